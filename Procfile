@@ -1,0 +1,1 @@
+web: python server.py --host 0.0.0.0 --web-port ${PORT:-8000}

@@ -1,0 +1,3 @@
+"""A self-hosted chess server. docs/architecture.md is the map."""
+
+__version__ = "1.0.0"

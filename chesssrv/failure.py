@@ -1,0 +1,10 @@
+"""The root of every expected error."""
+
+
+class Failure(Exception):
+    """Something went wrong for a known reason, and `str()` of it tells a person which."""
+
+    message = "That did not work."
+
+    def __init__(self, message: str | None = None) -> None:
+        super().__init__(message or self.message)
