@@ -1,0 +1,1 @@
+"""The SQLite database: its folder, schema, queries and the one writer. No chess rules, no sockets."""

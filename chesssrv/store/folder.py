@@ -1,0 +1,77 @@
+"""The data folder: private to its owner, and served by one server at a time."""
+
+import fcntl
+import logging
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO
+
+from chesssrv.failure import Failure
+
+log = logging.getLogger(__name__)
+
+_OWN_FILES = ("chess.db", "secret.key", "server.lock", "README.md")
+
+
+def open_private(path: str, flags: int) -> int:
+    """An opener for `open` that creates files only their owner can read."""
+    return os.open(path, flags, 0o600)
+
+
+class DataFolder:
+    def __init__(self, path: Path) -> None:
+        self.path = path.absolute()
+        self.database = self.path / "chess.db"
+        self.key = self.path / "secret.key"
+
+    def prepare(self) -> None:
+        """Create the folder and an empty database if need be, and shut other users out."""
+        try:
+            self.path.mkdir(mode=0o700, parents=True, exist_ok=True)
+            if not os.access(self.path, os.W_OK | os.X_OK):
+                raise PermissionError(0, "Permission denied")
+            # Never opened if it exists: closing any descriptor of a database drops this process's locks on it.
+            if not self.database.exists():
+                self.database.touch(mode=0o600)
+            self._make_private()
+        except OSError as error:
+            raise Failure(f"cannot write to the data folder {self.path}: {error.strerror}") from None
+
+    def claim(self) -> IO[str]:
+        """Be the folder's only server until the returned file is closed or the process dies."""
+        self.prepare()
+        lock = open(self.path / "server.lock", "a", opener=open_private)  # noqa: SIM115
+        try:
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            lock.close()
+            raise Failure(f"another server is already running on the data folder {self.path}") from None
+        return lock
+
+    @contextmanager
+    def setting_up(self) -> Iterator[None]:
+        """Keep two processes that start together from both migrating, or both making a key."""
+        descriptor = os.open(self.path, os.O_RDONLY)
+        try:
+            fcntl.flock(descriptor, fcntl.LOCK_EX)
+            yield
+        finally:
+            os.close(descriptor)
+
+    def _make_private(self) -> None:
+        for path in (self.database, self.key):
+            if path.exists():
+                _shut_others_out(path)
+        if all(entry.name.startswith(_OWN_FILES) for entry in self.path.iterdir()):
+            _shut_others_out(self.path)
+        elif self.path.stat().st_mode & 0o077:
+            # It might be /tmp or a home folder, whose mode is not ours to change.
+            log.warning("%s holds other files too, so only the server's own are made private", self.path)
+
+
+def _shut_others_out(path: Path) -> None:
+    status = path.stat()
+    if status.st_mode & 0o077 and status.st_uid == os.geteuid():
+        path.chmod(status.st_mode & 0o700)

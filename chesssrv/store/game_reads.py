@@ -1,0 +1,208 @@
+"""Reading games. Every query here is served by an index, or is paged."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from peewee import JOIN, SQL, fn
+
+from chesssrv.store.database import Store
+from chesssrv.store.models import DrawOffer, Game, GameTag, Move, Pairing, PendingPromotion
+from chesssrv.store.statements import Prepared, arg
+
+
+class GameRow(NamedTuple):
+    id: int
+    public_id: str
+    status: str
+    white_name: str
+    white_account_id: int | None
+    white_via: str
+    white_time: str | None
+    white_archived: bool
+    black_name: str | None
+    black_account_id: int | None
+    black_via: str | None
+    black_time: str | None
+    black_archived: bool
+    is_open: bool
+    is_invitation: bool
+    is_transient: bool
+    start_fen: str
+    fen: str
+    plies: int
+    result: str | None
+    termination: str | None
+    pairing_id: int | None
+    import_key: str | None
+    created_at: str
+    started_at: str | None
+    ended_at: str | None
+    from_square: str | None
+    to_square: str | None
+    offered_by: str | None
+    lapses_at: str | None
+    latest_moves: str | None
+    """The last move that `fen` includes, if there is one, and any that it trails by."""
+
+
+@dataclass(frozen=True)
+class GameFilter:
+    player: str | None = None
+    status: str | None = None
+    public_ids: tuple[str, ...] = ()
+    since: str | None = None
+    before: str | None = None
+    tournament_id: int | None = None
+    only_started: bool = False
+    only_listed: bool = False
+    """Leave out games that wait for a particular opponent, since their IDs let anyone join."""
+
+
+_PAGE = 200
+_COLUMNS = {**PendingPromotion._meta.columns, **DrawOffer._meta.columns, **Game._meta.columns}
+_LATEST_MOVES = Move.select(fn.group_concat(Move.uci, SQL("' '"))).where(
+    (Move.game == Game.id) & (Move.ply >= Game.plies)
+)
+_ROWS = (
+    Game.select(*(_COLUMNS[name] for name in GameRow._fields[:-1]), _LATEST_MOVES)
+    .join_from(Game, PendingPromotion, JOIN.LEFT_OUTER)
+    .join_from(Game, DrawOffer, JOIN.LEFT_OUTER)
+)
+_UNFINISHED = SQL("status IN ('waiting', 'playing')")
+_MATED = SQL("status = 'finished' AND termination = 'checkmate'")
+_UNTIMED = SQL("white_time IS NULL AND black_time IS NULL")
+_URGENT = SQL("iif(status = 'waiting', black_account_id = :account, coalesce(white_time, black_time) NOTNULL)")
+_LIVE = SQL("termination IS NULL AND (is_transient OR white_time IS NOT NULL OR black_time IS NOT NULL)")
+
+
+def _ids_of_account(*conditions: SQL, unarchived: bool = False) -> Prepared:
+    sides = [(Game.white_account, Game.white_archived), (Game.black_account, Game.black_archived)]
+    white, black = (
+        Game.select(Game.id).where(seat == arg("account"), *conditions, *([~archived] if unarchived else []))
+        for seat, archived in sides
+    )
+    return Prepared(white + black)
+
+
+_BY_PUBLIC_ID = Prepared(_ROWS.where(Game.public_id == arg("id")))
+_BY_IDS = Prepared(_ROWS.where(Game.id.in_(SQL("(SELECT value FROM json_each(:ids))"))))
+_MOVES = Prepared(Move.select(Move.uci, Move.clock_ms).where(Move.game == arg("game")).order_by(Move.ply))
+_LAST_PLY = Prepared(Move.select(fn.max(Move.ply)).where(Move.game == arg("game")))
+_TAGS = Prepared(
+    GameTag.select(GameTag.name, GameTag.value).where(GameTag.game == arg("game")).order_by(GameTag.position)
+)
+_UNFINISHED_OF = _ids_of_account(_UNFINISHED)
+_UNARCHIVED_MATES_OF = _ids_of_account(_MATED, _UNTIMED, unarchived=True)
+_UNTIMED_OF = _ids_of_account(_UNTIMED)
+_URGENT_OF = _ids_of_account(_UNFINISHED, _URGENT)
+_ENDED_OF = _ids_of_account(SQL("status IN ('finished', 'aborted')"))
+
+
+def find(store: Store, public_id: str) -> GameRow | None:
+    rows = _BY_PUBLIC_ID.rows(store.reader, id=public_id)
+    return GameRow._make(rows[0]) if rows else None
+
+
+def with_ids(store: Store, ids: list[int]) -> list[GameRow]:
+    """The games with these row IDs, in the same order."""
+    if not ids:
+        return []
+    found = {row[0]: row for row in _BY_IDS.rows(store.reader, ids=str(ids))}
+    return [GameRow._make(found[row_id]) for row_id in ids if row_id in found]
+
+
+def moves(store: Store, game_id: int) -> list[tuple[str, int | None]]:
+    """Each move in UCI, with the mover's milliseconds left."""
+    return _MOVES.rows(store.reader, game=game_id)
+
+
+def last_ply(store: Store, game_id: int) -> int:
+    return _LAST_PLY.rows(store.reader, game=game_id)[0][0] or 0
+
+
+def tags(store: Store, game_id: int) -> dict[str, str]:
+    return dict(_TAGS.rows(store.reader, game=game_id))
+
+
+def unfinished_ids(store: Store, account_id: int) -> list[int]:
+    return _ids(_UNFINISHED_OF.rows(store.reader, account=account_id))
+
+
+def unarchived_mate_ids(store: Store, account_id: int) -> list[int]:
+    return _ids(_UNARCHIVED_MATES_OF.rows(store.reader, account=account_id))
+
+
+def untimed_ids(store: Store, account_id: int) -> list[int]:
+    return _ids(_UNTIMED_OF.rows(store.reader, account=account_id))
+
+
+def urgent_ids(store: Store, account_id: int) -> list[int]:
+    return _ids(_URGENT_OF.rows(store.reader, account=account_id))
+
+
+def ended_ids(store: Store, account_id: int) -> list[int]:
+    return _ids(_ENDED_OF.rows(store.reader, account=account_id))
+
+
+def open_ids(store: Store, *, only_untimed: bool) -> list[int]:
+    query = Game.select(Game.id).where(Game.status == "waiting", Game.is_open)
+    return _ids(store.rows(query.where(_UNTIMED) if only_untimed else query))
+
+
+def live_ids(store: Store) -> list[int]:
+    """Unfinished games that have a clock, or depend on a connection."""
+    return _ids(store.rows(Game.select(Game.id).from_(SQL("games AS t1 INDEXED BY games_live")).where(_LIVE)))
+
+
+def recently_ended(store: Store, count: int) -> list[GameRow]:
+    query = _ROWS.where(Game.ended_at.is_null(False), Game.result.is_null(False))
+    return _fetch(store, query.order_by(Game.ended_at.desc()).limit(count))
+
+
+def page(store: Store, wanted: GameFilter, count: int, before_id: int | None = None) -> list[GameRow]:
+    """The newest matching games, starting below a row ID."""
+    query = _matching(wanted) if before_id is None else _matching(wanted).where(Game.id < before_id)
+    return _fetch(store, query.order_by(Game.id.desc()).limit(count))
+
+
+def stream(store: Store, wanted: GameFilter) -> Iterator[GameRow]:
+    """All matching games, oldest first, with only a page of them in memory and no cursor left open."""
+    query, after = _matching(wanted).order_by(Game.id).limit(_PAGE), 0
+    while rows := _fetch(store, query.where(Game.id > after)):
+        yield from rows
+        after = rows[-1].id
+
+
+def count(store: Store, wanted: GameFilter) -> int:
+    return int(store.rows(_matching(wanted).select(fn.count(Game.id)))[0][0])
+
+
+def _matching(wanted: GameFilter) -> Any:
+    query = _ROWS
+    if wanted.player is not None:
+        query = query.where((Game.white_name == wanted.player) | (Game.black_name == wanted.player))
+    if wanted.status is not None:
+        query = query.where(Game.status == wanted.status)
+    if wanted.public_ids:
+        query = query.where(Game.public_id.in_(wanted.public_ids))
+    if wanted.since is not None:
+        query = query.where(Game.started_at >= wanted.since)
+    if wanted.before is not None:
+        query = query.where(Game.started_at < wanted.before)
+    if wanted.tournament_id is not None:
+        pairings = Pairing.select(Pairing.id).where(Pairing.tournament == wanted.tournament_id)
+        query = query.where(Game.pairing.in_(pairings), SQL("status <> 'aborted'"))
+    if wanted.only_started:
+        query = query.where(Game.status != "waiting")
+    if wanted.only_listed:
+        query = query.where((Game.status != "waiting") | Game.is_open)
+    return query
+
+
+def _fetch(store: Store, query: Any) -> list[GameRow]:
+    return [GameRow._make(row) for row in store.rows(query)]
+
+
+def _ids(rows: list[tuple[int]]) -> list[int]:
+    return sorted({row_id for (row_id,) in rows})

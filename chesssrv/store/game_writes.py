@@ -1,0 +1,65 @@
+"""The jobs that change games. `Writer.write` makes any number of them one change."""
+
+import json
+from collections.abc import Sequence
+
+from peewee import SQL, SqliteDatabase, fn
+
+from chesssrv.store.models import DrawOffer, Game, GameTag, Move, PendingPromotion
+from chesssrv.store.statements import Job, Prepared, arg, delete, insert, insert_many, update
+
+_UNJOINED = Prepared(
+    Game.select(fn.count(Game.id)).where(Game.white_account == arg("account"), SQL("status = 'waiting'"))
+)
+_CATCH_UP = """
+    UPDATE games SET fen = json_extract(value, '$[2]'), plies = json_extract(value, '$[1]')
+    FROM json_each(?) WHERE games.id = json_extract(value, '$[0]') AND plies < json_extract(value, '$[1]')
+"""
+
+
+def add(**columns: object) -> Job:
+    return insert(Game, **columns)
+
+
+def change(game_id: int, **columns: object) -> Job:
+    return update(Game, game_id, **columns)
+
+
+def remove(game_id: int) -> Job:
+    return delete(Game, game_id)
+
+
+def count_unjoined(database: SqliteDatabase, account_id: int | None) -> int:
+    return int(_UNJOINED.rows(database, account=account_id)[0][0])
+
+
+def catch_up(positions: Sequence[tuple[int, int, str]]) -> Job:
+    """Store each game's ply count and FEN, unless a later position is there already."""
+    rows = json.dumps(positions)
+    return lambda database: database.execute_sql(_CATCH_UP, (rows,)).rowcount
+
+
+def add_promotion(game_id: int, from_square: str | None, to_square: str) -> Job:
+    return insert(PendingPromotion, game_id=game_id, from_square=from_square, to_square=to_square)
+
+
+def clear_promotion(game_id: int) -> Job:
+    return delete(PendingPromotion, game_id)
+
+
+def add_offer(game_id: int, offered_by: str, lapses_at: str) -> Job:
+    return insert(DrawOffer, game_id=game_id, offered_by=offered_by, lapses_at=lapses_at)
+
+
+def clear_offer(game_id: int) -> Job:
+    return delete(DrawOffer, game_id)
+
+
+def add_imported_moves(game_id: int, moves: Sequence[tuple[str, int | None]]) -> Job:
+    rows = [(game_id, ply, uci, clock_ms, None) for ply, (uci, clock_ms) in enumerate(moves, 1)]
+    return insert_many(Move, ("game_id", "ply", "uci", "clock_ms", "played_at"), rows)
+
+
+def add_tags(game_id: int, tags: dict[str, str]) -> Job:
+    rows = [(game_id, position, name, value) for position, (name, value) in enumerate(tags.items())]
+    return insert_many(GameTag, ("game_id", "position", "name", "value"), rows)

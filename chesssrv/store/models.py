@@ -1,0 +1,134 @@
+"""The tables as peewee models. Constraints, defaults and indexes are in the migrations.
+
+The models are bound to no database: each query names the reader or the writer's connection.
+"""
+
+from peewee import BooleanField, CompositeKey, FloatField, ForeignKeyField, IntegerField, Model, TextField
+
+
+class Account(Model):
+    id = IntegerField(primary_key=True)
+    name = TextField()
+    password_hash = TextField(null=True)
+    sealed_sha1 = TextField(null=True)
+    is_spectator = BooleanField()
+    is_disabled = BooleanField()
+    is_imported = BooleanField()
+    revision = IntegerField()
+    created_at = TextField()
+
+    class Meta:
+        table_name = "accounts"
+
+
+class Tournament(Model):
+    id = IntegerField(primary_key=True)
+    name = TextField()
+    format = TextField()
+    status = TextField()
+    movetime_ms = IntegerField()
+    wait_seconds = IntegerField()
+    created_at = TextField()
+
+    class Meta:
+        table_name = "tournaments"
+
+
+class Pairing(Model):
+    id = IntegerField(primary_key=True)
+    tournament = ForeignKeyField(Tournament)
+    round = IntegerField()
+    white_account = ForeignKeyField(Account)
+    black_account = ForeignKeyField(Account)
+    start_fen = TextField()
+    is_void = BooleanField()
+
+    class Meta:
+        table_name = "pairings"
+
+
+class Game(Model):
+    id = IntegerField(primary_key=True)
+    public_id = TextField()
+    status = TextField()
+    white_name = TextField()
+    white_account = ForeignKeyField(Account, null=True)
+    white_via = TextField()
+    white_time = TextField(null=True)
+    white_archived = BooleanField()
+    black_name = TextField(null=True)
+    black_account = ForeignKeyField(Account, null=True)
+    black_via = TextField(null=True)
+    black_time = TextField(null=True)
+    black_archived = BooleanField()
+    is_open = BooleanField()
+    is_invitation = BooleanField()
+    is_transient = BooleanField()
+    start_fen = TextField()
+    fen = TextField()
+    plies = IntegerField()
+    result = TextField(null=True)
+    termination = TextField(null=True)
+    rating_due = BooleanField()
+    pairing = ForeignKeyField(Pairing, null=True)
+    import_key = TextField(null=True)
+    created_at = TextField()
+    started_at = TextField(null=True)
+    ended_at = TextField(null=True)
+
+    class Meta:
+        table_name = "games"
+
+
+class Move(Model):
+    game = ForeignKeyField(Game)
+    ply = IntegerField()
+    uci = TextField()
+    clock_ms = IntegerField(null=True)
+    played_at = TextField(null=True)
+
+    class Meta:
+        table_name = "moves"
+        primary_key = CompositeKey("game", "ply")
+
+
+class PendingPromotion(Model):
+    game = ForeignKeyField(Game, primary_key=True)
+    from_square = TextField(null=True)
+    to_square = TextField()
+
+    class Meta:
+        table_name = "pending_promotions"
+
+
+class DrawOffer(Model):
+    game = ForeignKeyField(Game, primary_key=True)
+    offered_by = TextField()
+    lapses_at = TextField()
+
+    class Meta:
+        table_name = "draw_offers"
+
+
+class GameTag(Model):
+    game = ForeignKeyField(Game)
+    position = IntegerField()
+    name = TextField()
+    value = TextField()
+
+    class Meta:
+        table_name = "game_tags"
+        primary_key = CompositeKey("game", "position")
+
+
+class Rating(Model):
+    account = ForeignKeyField(Account)
+    number = IntegerField()
+    game = ForeignKeyField(Game)
+    rating = FloatField()
+    deviation = FloatField()
+    volatility = FloatField()
+
+    class Meta:
+        table_name = "ratings"
+        primary_key = CompositeKey("account", "number")

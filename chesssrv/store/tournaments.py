@@ -1,0 +1,122 @@
+"""Reading and changing tournaments. Scores come from the SQL views, so every display agrees with them."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from peewee import SQL, SqliteDatabase, Table, fn
+
+from chesssrv.store.database import Store
+from chesssrv.store.models import Account, Game, Pairing, Tournament
+from chesssrv.store.statements import Job, Prepared, arg, insert, insert_many, update
+
+
+class TournamentRow(NamedTuple):
+    id: int
+    name: str
+    format: str
+    status: str
+    movetime_ms: int
+    wait_seconds: int
+    created_at: str
+
+
+class PairingRow(NamedTuple):
+    id: int
+    tournament_id: int
+    round: int
+    white_account_id: int
+    black_account_id: int
+    start_fen: str
+
+
+class StandingRow(NamedTuple):
+    place: int
+    player: str
+    played: int
+    won: int
+    drawn: int
+    lost: int
+    points: float
+    sonneborn_berger: float
+
+
+class ScoreRow(NamedTuple):
+    player: str
+    opponent: str
+    played: int
+    points: float
+
+
+_ALL = Tournament.select(*(getattr(Tournament, name) for name in TournamentRow._fields))
+_RUNNING = Prepared(_ALL.where(SQL("status = 'running'")).order_by(Tournament.id))
+_PAIRINGS = Pairing.select(*(Pairing._meta.columns[name] for name in PairingRow._fields))
+_COUNTED_GAME = Game.select(SQL("1")).where(Game.pairing == Pairing.id, SQL("status <> 'aborted'"))
+_DECIDED = Pairing.is_void | fn.EXISTS(_COUNTED_GAME.where(Game.result.is_null(False)))
+_ROUND = Prepared(Pairing.select(Tournament.name, Pairing.round).join(Tournament).where(Pairing.id == arg("id")))
+_END = Prepared(Tournament.update(status=arg("status")).where(Tournament.id == arg("id"), SQL("status = 'running'")))
+
+
+def everything(store: Store) -> list[TournamentRow]:
+    return [TournamentRow._make(row) for row in store.rows(_ALL.order_by(Tournament.id.desc()))]
+
+
+def find(store: Store, name: str) -> TournamentRow | None:
+    rows = store.rows(_ALL.where(Tournament.name == name))
+    return TournamentRow._make(rows[0]) if rows else None
+
+
+def running(store: Store) -> list[TournamentRow]:
+    return [TournamentRow._make(row) for row in _RUNNING.rows(store.reader)]
+
+
+def undecided(store: Store, tournament_id: int) -> list[PairingRow]:
+    query = _PAIRINGS.where(Pairing.tournament == tournament_id, ~_DECIDED).order_by(Pairing.id)
+    return [PairingRow._make(row) for row in store.rows(query)]
+
+
+def entrants(store: Store, tournament_id: int) -> dict[int, str]:
+    """The name of each bot by its account's ID."""
+    plays = (Account.id == Pairing.white_account) | (Account.id == Pairing.black_account)
+    query = Account.select(Account.id, Account.name).join(Pairing, on=plays).distinct()
+    return dict(store.rows(query.where(Pairing.tournament == tournament_id)))
+
+
+def progress(store: Store, tournament_id: int) -> tuple[int, int]:
+    """How many pairings are decided, and how many there are."""
+    query = Pairing.select(fn.sum(_DECIDED), fn.count(Pairing.id)).where(Pairing.tournament == tournament_id)
+    decided, total = store.rows(query)[0]
+    return decided, total
+
+
+def name_and_round(store: Store, pairing_id: int) -> tuple[str, int]:
+    name, number = _ROUND.rows(store.reader, id=pairing_id)[0]
+    return name, number
+
+
+def standings(store: Store, name: str) -> list[StandingRow]:
+    query = Table("tournament_standings", StandingRow._fields).select().where(SQL("tournament = ?", [name]))
+    return sorted(StandingRow._make(row) for row in store.rows(query))
+
+
+def scores(store: Store, name: str) -> list[ScoreRow]:
+    query = Table("tournament_scores", ScoreRow._fields).select().where(SQL("tournament = ?", [name]))
+    return [ScoreRow._make(row) for row in store.rows(query)]
+
+
+def add(pairings: Sequence[tuple[int, int, int, str]], **columns: object) -> Job:
+    """Add a tournament with its pairings: round, White's account, Black's account and start position."""
+
+    def job(database: SqliteDatabase) -> None:
+        tournament_id = insert(Tournament, status="running", **columns)(database)
+        rows = [(tournament_id, *pairing) for pairing in pairings]
+        insert_many(Pairing, PairingRow._fields[1:], rows)(database)
+
+    return job
+
+
+def end(tournament_id: int, status: str) -> Job:
+    return _END.job(id=tournament_id, status=status)
+
+
+def void(pairing_id: int) -> Job:
+    return update(Pairing, pairing_id, is_void=True)

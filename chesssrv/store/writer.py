@@ -1,0 +1,206 @@
+"""The one writer, with group commit.
+
+A caller blocks until its change is on disk. Changes that arrive while one transaction syncs share the
+next, and a bad change fails alone. SQLite runs on a real thread, so the event loop never waits for it.
+"""
+
+import logging
+import sqlite3
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+import gevent
+import peewee
+from gevent.event import Event
+from gevent.threadpool import ThreadPool
+
+from chesssrv import limits
+from chesssrv.store.errors import Conflict, StoreClosed, StoreUnavailable
+from chesssrv.store.models import Move
+from chesssrv.store.statements import Job, insert_many
+
+log = logging.getLogger(__name__)
+
+T = TypeVar("T")
+MoveRow = tuple[int, int, str, int | None]
+
+_STALL_SECONDS = 0.25
+_RETRY_SECONDS = 0.25
+_DISK_ERRORS = (peewee.OperationalError, sqlite3.OperationalError)
+
+
+def add_moves(moves: list[MoveRow]) -> Job:
+    return insert_many(Move, ("game_id", "ply", "uci", "clock_ms"), moves)
+
+
+@dataclass(slots=True)
+class _Batch:
+    moves: list[MoveRow] = field(default_factory=list)
+    changes: list[tuple[Job, ...]] = field(default_factory=list)
+    move_errors: dict[int, Exception] = field(default_factory=dict)
+    results: list[Any] = field(default_factory=list)
+    error: Exception | None = None
+    done: Event = field(default_factory=Event)
+
+
+class Writer:
+    def __init__(self, database: peewee.SqliteDatabase) -> None:
+        self.commits = 0
+        self.failures = 0
+        self._database = database
+        self._thread = ThreadPool(1)
+        self._next: _Batch | None = None
+        self._pump: gevent.Greenlet[..., None] | None = None
+        self._busy_since: float | None = None
+        self._is_failing = False
+        self._is_closed = False
+
+    def write(self, *jobs: Job) -> Any:
+        """Store the jobs as one change, and return what the last one returned."""
+        batch = self._open_batch()
+        index = len(batch.changes)
+        batch.changes.append(jobs)
+        _wait_for(batch)
+        result = batch.results[index]
+        if isinstance(result, Exception):
+            raise _as_store_error(result)
+        return result
+
+    def append_move(self, move: MoveRow) -> None:
+        """Store a change that is one move and nothing else. A batch inserts all of these in one step."""
+        batch = self._open_batch()
+        index = len(batch.moves)
+        batch.moves.append(move)
+        _wait_for(batch)
+        if index in batch.move_errors:
+            raise _as_store_error(batch.move_errors[index])
+
+    def persist(self, action: Callable[..., T], *arguments: object) -> T:
+        """Repeat an action until the disk takes it. For when there is nobody to send an error to."""
+        while True:
+            try:
+                return action(*arguments)
+            except StoreUnavailable:
+                gevent.sleep(_RETRY_SECONDS)
+
+    def is_stalled(self) -> bool:
+        """Whether a change would have to wait long, or fail."""
+        since = self._busy_since
+        return self._is_failing or (since is not None and time.monotonic() - since > _STALL_SECONDS)
+
+    def probe(self) -> None:
+        """Make a real write that changes nothing."""
+        self.write(_touch)
+
+    def close(self) -> None:
+        """Refuse new changes, finish the accepted ones, and close the connection."""
+        self._is_closed = True
+        if self._pump is not None:
+            self._pump.join()
+        self._thread.kill()
+        self._database.close()
+
+    def _open_batch(self) -> _Batch:
+        if self._is_closed:
+            raise StoreClosed
+        if self._next is None:
+            self._next = _Batch()
+            if self._pump is None:
+                self._pump = gevent.spawn(self._commit_batches)
+        return self._next
+
+    def _commit_batches(self) -> None:
+        while (batch := self._next) is not None:
+            self._next = None
+            self._busy_since = time.monotonic()
+            batch.error = self._thread.apply(self._commit_when_unlocked, (batch,))
+            self._busy_since = None
+            self._note(batch.error)
+            batch.done.set()
+        self._pump = None
+
+    def _note(self, error: Exception | None) -> None:
+        if error is None:
+            self.commits += 1
+            if self._is_failing:
+                log.warning("the database can be written again")
+        else:
+            self.failures += 1
+            if not self._is_failing:
+                log.error("cannot write to the database: %s", error)
+                gevent.spawn(self._await_recovery)
+        self._is_failing = error is not None
+
+    def _await_recovery(self) -> None:
+        try:
+            self.persist(self.probe)
+        except StoreClosed:
+            return
+
+    # From here down, everything runs on the writer's thread.
+
+    def _commit_when_unlocked(self, batch: _Batch) -> Exception | None:
+        # SQLite waits only briefly for a lock, so that closing need not sit out another program's.
+        give_up_at = time.monotonic() + limits.WRITE_LOCK_SECONDS
+        while True:
+            try:
+                self._commit(batch)
+            except Exception as error:
+                if "locked" not in str(error) or self._is_closed or time.monotonic() > give_up_at:
+                    return error
+            else:
+                return None
+
+    def _commit(self, batch: _Batch) -> None:
+        # One statement is its own transaction, which saves handing the GIL back and forth.
+        if not batch.changes and self._insert_together(batch.moves):
+            return
+        connection = self._database.connection()
+        connection.execute("BEGIN IMMEDIATE")
+        try:
+            batch.results = [self._apply(jobs) for jobs in batch.changes]
+            if batch.moves and not self._insert_together(batch.moves):
+                results = [self._apply((add_moves([move]),)) for move in batch.moves]
+                batch.move_errors = {at: one for at, one in enumerate(results) if isinstance(one, Exception)}
+            connection.execute("COMMIT")
+        finally:
+            connection.rollback()
+
+    def _insert_together(self, moves: list[MoveRow]) -> bool:
+        try:
+            add_moves(moves)(self._database)
+        except peewee.IntegrityError:
+            return False
+        return True
+
+    def _apply(self, jobs: tuple[Job, ...]) -> Any:
+        """Return the last job's result, or else the error for which this change alone was undone."""
+        connection = self._database.connection()
+        connection.execute("SAVEPOINT change")
+        try:
+            result = [job(self._database) for job in jobs][-1]
+        except _DISK_ERRORS:
+            raise
+        except Exception as error:
+            connection.execute("ROLLBACK TO change")
+            result = error
+        connection.execute("RELEASE change")
+        return result
+
+
+def _wait_for(batch: _Batch) -> None:
+    batch.done.wait()
+    if batch.error is not None:
+        raise StoreUnavailable(f"The server could not save that ({batch.error}). Nothing changed.")
+
+
+def _as_store_error(error: Exception) -> Exception:
+    if isinstance(error, peewee.IntegrityError):
+        return Conflict(f"The database refused that ({error}). Nothing changed.")
+    return error
+
+
+def _touch(database: peewee.SqliteDatabase) -> None:
+    database.pragma("user_version", database.pragma("user_version"))
