@@ -1,0 +1,87 @@
+"""Time controls and a game's pair of clocks. The time is always passed in."""
+
+from dataclasses import dataclass
+
+import chess
+
+from chesssrv import limits
+from chesssrv.core.errors import BadTimeControl
+
+
+@dataclass(frozen=True, slots=True)
+class TimeControl:
+    seconds: float
+    increment: float = 0
+    per_move: bool = False
+    """Each move gets `seconds` afresh."""
+    margin: float = 0
+    """Unannounced extra time for the network."""
+
+    @classmethod
+    def for_game(cls, seconds: int, increment: int = 0) -> "TimeControl":
+        if not 1 <= seconds <= limits.CLOCK_SECONDS:
+            raise BadTimeControl(f"A clock has from 1 to {limits.CLOCK_SECONDS} seconds.")
+        if not 0 <= increment <= limits.INCREMENT_SECONDS:
+            raise BadTimeControl(f"An increment is from 0 to {limits.INCREMENT_SECONDS} seconds.")
+        return cls(seconds, increment)
+
+    @classmethod
+    def for_each_move(cls, milliseconds: int, margin_ms: int) -> "TimeControl":
+        return cls(milliseconds / 1000, per_move=True, margin=margin_ms / 1000)
+
+    @classmethod
+    def parse(cls, text: str) -> "TimeControl":
+        """The reverse of `str`."""
+        if text.startswith("1/"):
+            return cls(float(text[2:]), per_move=True)
+        seconds, _, increment = text.partition("+")
+        return cls(float(seconds), float(increment or 0))
+
+    def __str__(self) -> str:
+        """PGN's notation: `300`, `300+2`, or `1/5` for one move in five seconds."""
+        if self.per_move:
+            return f"1/{self.seconds:.10g}"
+        return f"{self.seconds:.10g}+{self.increment:.10g}" if self.increment else f"{self.seconds:.10g}"
+
+
+class Clock:
+    """Both sides' time. A side without a time control has no limit."""
+
+    __slots__ = ("_controls", "_left", "_since", "running")
+
+    def __init__(self, white: TimeControl | None, black: TimeControl | None) -> None:
+        self._controls = (black, white)
+        self._left = [control.seconds if control else 0.0 for control in self._controls]
+        self._since = 0.0
+        self.running: chess.Color | None = None
+
+    def start(self, color: chess.Color, now: float) -> None:
+        if self._controls[color] is not None:
+            self.running, self._since = color, now
+
+    def stop(self, now: float) -> None:
+        if self.running is not None:
+            self._left[self.running] -= max(0.0, now - self._since)
+            self.running = None
+
+    def left(self, color: chess.Color, now: float) -> float | None:
+        if self._controls[color] is None:
+            return None
+        spent = max(0.0, now - self._since) if color == self.running else 0.0
+        return max(0.0, self._left[color] - spent)
+
+    def falls_at(self) -> float | None:
+        """When the running side's flag will fall."""
+        if self.running is None or (control := self._controls[self.running]) is None:
+            return None
+        return self._since + self._left[self.running] + control.margin
+
+    def reading_after_move(self, color: chess.Color) -> int | None:
+        """The milliseconds to store with a move for which the clock has been stopped."""
+        control = self._controls[color]
+        return None if control is None else round((max(0.0, self._left[color]) + control.increment) * 1000)
+
+    def record_move(self, color: chess.Color, reading: int | None) -> None:
+        control = self._controls[color]
+        if control is not None and reading is not None:
+            self._left[color] = control.seconds if control.per_move else reading / 1000

@@ -1,0 +1,115 @@
+"""The core put together, with its background work."""
+
+import logging
+import os
+from collections.abc import Callable
+from contextlib import suppress
+
+import gevent
+
+from chesssrv.core import events
+from chesssrv.core.accounts import Accounts
+from chesssrv.core.chat import Chat
+from chesssrv.core.games import Games
+from chesssrv.core.lobby import Lobby
+from chesssrv.core.logins import Logins
+from chesssrv.core.matchmaker import Matchmaker
+from chesssrv.core.passwords import Passwords
+from chesssrv.core.presence import Presence
+from chesssrv.core.ratings import Ratings
+from chesssrv.core.records import Records
+from chesssrv.core.recovery import Recovery
+from chesssrv.core.secret_key import SecretKey
+from chesssrv.core.timekeeper import Timekeeper
+from chesssrv.core.tournaments.director import Director
+from chesssrv.core.tournaments.registry import Tournaments
+from chesssrv.settings import Settings
+from chesssrv.store import accounts as account_rows
+from chesssrv.store.database import Store
+from chesssrv.store.errors import StoreError
+
+log = logging.getLogger(__name__)
+
+_POLL_SECONDS = 0.25
+_FEN_SECONDS = 0.7
+
+
+class Core:
+    def __init__(self, store: Store, settings: Settings, time: Timekeeper, hashing_threads: int = 4) -> None:
+        self.store = store
+        self.settings = settings
+        self.time = time
+        self.key = SecretKey(store.folder)
+        self.passwords = Passwords(min(os.cpu_count() or 1, hashing_threads))
+        self.accounts = Accounts(store, self.passwords, self.key)
+        self.logins = Logins(self.accounts, time, settings)
+        self.presence = Presence(time)
+        self.chat = Chat(self.presence, time, settings.chats_per_minute)
+        self.records = Records(store, time)
+        self.games = Games(store, time, self.presence, settings.max_unjoined_games)
+        self.ratings = Ratings(store)
+        self.tournaments = Tournaments(store)
+        self.director = Director(store, self.games, time)
+        self.matchmaker = Matchmaker(self.games, self.director, mixed=settings.mixed_pairing)
+        self.lobby = Lobby(self.games, self.matchmaker, self.presence)
+        self.games.observers.append(_log_event)
+        self._recovery = Recovery(self.games, self.records, self.lobby, self.presence, time)
+        self._revision_seen = 0
+        self._chores: list[gevent.Greenlet[..., None]] = []
+
+    def start(self) -> None:
+        self._recovery.after_start()
+        self._chores = [
+            gevent.spawn(self.time.keep_play_time, self.store.writer.is_stalled),
+            gevent.spawn(_attempt, lambda: self.games.trail.repair(self.records)),
+            gevent.spawn(_repeat, _FEN_SECONDS, self.games.trail.flush),
+            gevent.spawn(_repeat, _POLL_SECONDS, self.ratings.rate_due_games),
+            # Commands run in other processes, and reach the server only through the database.
+            gevent.spawn(_repeat, _POLL_SECONDS, self._end_revoked_logins),
+            gevent.spawn(_repeat, _POLL_SECONDS, self._direct_tournaments),
+        ]
+
+    def stop(self) -> None:
+        """Finish writing. After this no game can change, whatever its connections do."""
+        self.director.close()
+        gevent.killall(self._chores)
+        flush = gevent.spawn(_attempt, self.games.trail.flush)
+        self._recovery.before_stop()
+        flush.join(timeout=1)
+        self.store.writer.close()
+
+    def _end_revoked_logins(self) -> None:
+        for account_id, revision in account_rows.revised_since(self.store, self._revision_seen).items():
+            self._revision_seen = max(self._revision_seen, revision)
+            for visit in self.presence.revoke(account_id, revision):
+                log.info("%s: logged out %r, whose account changed", visit.via, visit.account.name)
+
+    def _direct_tournaments(self) -> None:
+        self.director.refresh()
+        self.matchmaker.hand_over_registered()
+        self.director.supervise()
+
+
+def _repeat(seconds: float, chore: Callable[[], None]) -> None:
+    while True:
+        gevent.sleep(seconds)
+        _attempt(chore)
+
+
+def _attempt(chore: Callable[[], None]) -> None:
+    try:
+        # The writer logs a failing disk once; the chore simply comes round again.
+        with suppress(StoreError):
+            chore()
+    except Exception:
+        log.exception("background work failed")
+
+
+def _log_event(event: events.GameEvent) -> None:
+    game = event.game
+    if isinstance(event, events.Started):
+        white, black = game.seats
+        log.info("game %r began: %r (%s) against %r (%s)", game.id, white.name, white.via, black.name, black.via)
+    elif isinstance(event, events.Ended):
+        names = (seat.name for seat in game.seats)
+        log.info("game %r ended: %r against %r, %s", game.id, *names, str(event.outcome).lower())

@@ -1,0 +1,127 @@
+"""Why the core refuses something. A refusal changes nothing; each protocol maps these to its own replies."""
+
+from chesssrv.failure import Failure
+
+
+class Refusal(Failure):
+    pass
+
+
+class BadName(Refusal):
+    pass
+
+
+class BadPassword(Refusal):
+    pass
+
+
+class NameTaken(Refusal):
+    message = "That name is taken."
+
+
+class NoSuchAccount(Refusal):
+    message = "There is no account with that name."
+
+
+class WrongPassword(Refusal):
+    message = "Wrong name or password."
+
+
+class SignupClosed(Refusal):
+    message = "Sign-up is closed on this server. Ask its operator for an account."
+
+
+class OverLimit(Refusal):
+    """A rate or a quota is used up."""
+
+
+class BadGameId(Refusal):
+    pass
+
+
+class BadTimeControl(Refusal):
+    pass
+
+
+class GameIdTaken(Refusal):
+    message = "A game with that ID exists already."
+
+
+class NoSuchGame(Refusal):
+    message = "There is no such game."
+
+
+class NotAPlayer(Refusal):
+    message = "You are not a player in that game."
+
+
+class AlreadyInGame(Refusal):
+    message = "You are in that game already."
+
+
+class GameFull(Refusal):
+    message = "That game already has two players."
+
+
+class NotAvailable(Refusal):
+    """The other person cannot be invited or written to."""
+
+
+class NoOpponent(Refusal):
+    message = "The game has not started."
+
+
+class GameOver(Refusal):
+    message = "The game is over."
+
+
+class NotYourTurn(Refusal):
+    message = "It is not your turn."
+
+
+class OfferUnanswered(Refusal):
+    message = "Answer the draw offer first."
+
+
+class PromotionPending(Refusal):
+    message = "Choose a piece for your promotion first."
+
+
+class IllegalMove(Refusal):
+    message = "That move is not legal."
+
+
+class WrongColor(IllegalMove):
+    message = "That is your opponent's piece."
+
+
+class PromotionPieceNeeded(IllegalMove):
+    message = "A pawn that reaches the last rank needs a promotion piece."
+
+
+class NothingToPromote(Refusal):
+    message = "You have no pawn to promote."
+
+
+class BadPromotionPiece(Refusal):
+    message = "A pawn becomes a queen, rook, bishop or knight."
+
+
+class NoOffer(Refusal):
+    message = "There is no draw offer to answer."
+
+
+class AlreadyOffered(Refusal):
+    message = "You have offered a draw already."
+
+
+class BadMessage(Refusal):
+    pass
+
+
+class BadTournament(Refusal):
+    pass
+
+
+class NoSuchTournament(Refusal):
+    pass

@@ -1,0 +1,53 @@
+"""Keeps `games.fen` close behind the moves.
+
+The moves are the truth. Writing the FEN with each of them would cost more than the move itself.
+"""
+
+from contextlib import suppress
+
+import gevent
+
+from chesssrv.core.game_state import GameState
+from chesssrv.core.records import GameFilter, Records
+from chesssrv.core.timekeeper import paced
+from chesssrv.store import game_writes
+from chesssrv.store.errors import StoreUnavailable
+from chesssrv.store.writer import Writer
+
+_PER_CHANGE = 200
+_REPAIR_PAGE = 50
+
+
+class FenTrail:
+    def __init__(self, writer: Writer) -> None:
+        self._writer = writer
+        self._behind: set[GameState] = set()
+
+    def note(self, game: GameState) -> None:
+        self._behind.add(game)
+
+    def forget(self, game: GameState) -> None:
+        self._behind.discard(game)
+
+    def flush(self) -> None:
+        games = list(self._behind)
+        with suppress(StoreUnavailable):
+            for start in range(0, len(games), _PER_CHANGE):
+                self._store(games[start : start + _PER_CHANGE])
+
+    def repair(self, records: Records) -> None:
+        """Catch up the games that a killed server left behind, slowly enough to go unnoticed."""
+        before_id = None
+        while page := records.page(GameFilter(status="playing"), _REPAIR_PAGE, before_id):
+            behind = [(one.row.id, one.plies, one.board.fen()) for one in page if one.plies > one.row.plies]
+            if behind:
+                self._writer.persist(self._writer.write, game_writes.catch_up(behind))
+            before_id = page[-1].row.id
+            gevent.sleep(0.05)
+
+    def _store(self, games: list[GameState]) -> None:
+        positions = [(game.row_id, len(game.position.moves), game.position.board.fen()) for game in paced(games)]
+        self._writer.write(game_writes.catch_up(positions))
+        for game, (_, plies, _) in zip(games, positions, strict=True):
+            if len(game.position.moves) == plies:
+                self._behind.discard(game)

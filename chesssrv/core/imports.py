@@ -1,0 +1,130 @@
+"""Storing accounts and games that come from files."""
+
+import time
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from itertools import islice
+
+import chess
+import gevent
+from peewee import SqliteDatabase
+
+from chesssrv import limits
+from chesssrv.core.core import Core
+from chesssrv.core.outcome import Outcome
+from chesssrv.core.passwords import hash_password, verify_password
+from chesssrv.core.position import Promotion
+from chesssrv.core.seat import Seat
+from chesssrv.store import accounts as account_rows
+from chesssrv.store import game_reads, game_writes
+from chesssrv.store.statements import Job
+
+_PER_COMMIT = 25
+
+
+@dataclass
+class ImportedGame:
+    id: str
+    key: str
+    """A digest of the source, by which a second import knows the game."""
+    white: str
+    black: str | None
+    start_fen: str
+    fen: str
+    outcome: Outcome | None
+    moves: list[tuple[str, int | None]] = field(default_factory=list)
+    tags: dict[str, str] = field(default_factory=dict)
+    promotion: Promotion | None = None
+    offered_by: chess.Color | None = None
+    is_open: bool = False
+    archived: tuple[bool, bool] = (False, False)
+    """For White and for Black."""
+    started_at: str | None = None
+
+
+@dataclass(frozen=True)
+class Holder:
+    """What is known of the account that already has a name."""
+
+    has_password: bool
+    is_imported: bool
+    was_changed: bool
+    has_games: bool
+
+
+class Imports:
+    def __init__(self, core: Core) -> None:
+        self._core = core
+        self._store = core.store
+
+    def holder_of(self, name: str) -> Holder | None:
+        row = account_rows.find(self._store, name)
+        if row is None:
+            return None
+        has_games = game_reads.unfinished_ids(self._store, row.id) or game_reads.ended_ids(self._store, row.id)
+        return Holder(row.password_hash is not None, bool(row.is_imported), row.revision > 0, bool(has_games))
+
+    def check_passwords(self, passwords: dict[str, str]) -> Iterator[bool]:
+        """Whether each is the password of the account with that name. Uses all cores."""
+        rows = [account_rows.find(self._store, name) for name in passwords]
+        pairs = [(passwords[row.name], row.password_hash) for row in rows if row is not None]
+        return self._core.passwords.map(lambda pair: pair[1] is not None and verify_password(pair[0], pair[1]), pairs)
+
+    def hash_passwords(self, passwords: Iterable[str | None]) -> Iterator[str | None]:
+        return self._core.passwords.map(lambda password: password and hash_password(password), passwords)
+
+    def add_accounts(self, accounts: Iterable[tuple[str, str | None, str | None]]) -> None:
+        """Add accounts from their names, passwords and hashes. One without a password is disabled."""
+        self._commit_in_pieces(
+            account_rows.add(
+                name,
+                password_hash=password_hash,
+                sealed_sha1=password and self._core.key.seal_sha1(password),
+                is_disabled=password is None,
+                is_imported=True,
+            )
+            for name, password, password_hash in accounts
+        )
+
+    def add_games(self, games: Iterable[ImportedGame], account_names: set[str]) -> None:
+        """Add games, each one whole or not at all. Players outside `account_names` are only names."""
+        account_ids = {name: self._core.accounts.get(name).id for name in account_names}
+        self._commit_in_pieces(self._game_job(game, account_ids) for game in games)
+
+    def _commit_in_pieces(self, jobs: Iterator[Job]) -> None:
+        # The write lock is held briefly and then left free for as long, so that a running server plays on.
+        while piece := list(islice(jobs, _PER_COMMIT)):
+            began = time.monotonic()
+            self._store.writer.write(*piece)
+            gevent.sleep(min(time.monotonic() - began, 0.1))
+
+    def _game_job(self, game: ImportedGame, account_ids: dict[str, int]) -> Job:
+        columns: dict[str, object] = {"status": "playing" if game.black else "waiting"}
+        for side, name, archived in zip(("white", "black"), (game.white, game.black), game.archived, strict=True):
+            if name is not None:
+                columns |= Seat(name, account_ids.get(name), "import").columns(side)
+            columns[f"{side}_archived"] = archived
+        add = game_writes.add(
+            **columns | (game.outcome.columns() if game.outcome else {}),
+            public_id=game.id,
+            import_key=game.key,
+            start_fen=game.start_fen,
+            fen=game.fen,
+            plies=len(game.moves),
+            is_open=game.is_open,
+            started_at=game.started_at,
+        )
+        lapses_at = self._core.time.stamp(limits.DRAW_OFFER_SECONDS)
+
+        def job(database: SqliteDatabase) -> None:
+            row_id = add(database)
+            if game.moves:
+                game_writes.add_imported_moves(row_id, game.moves)(database)
+            if game.tags:
+                game_writes.add_tags(row_id, game.tags)(database)
+            if game.promotion is not None:
+                game_writes.add_promotion(row_id, None, chess.square_name(game.promotion.to_square))(database)
+            if game.offered_by is not None:
+                game_writes.add_offer(row_id, chess.COLOR_NAMES[game.offered_by], lapses_at)(database)
+
+        return job

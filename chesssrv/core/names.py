@@ -1,0 +1,49 @@
+"""What a new name, password or game ID may look like."""
+
+import secrets
+import unicodedata
+
+from chesssrv import limits
+from chesssrv.core.errors import BadGameId, BadName, BadPassword, Refusal
+
+GUEST_NAMES = ("guest-black", "guest-white")
+"""Indexed by colour."""
+
+_ID_LETTERS = "abcdefghjkmnpqrstuvwxyz"
+
+
+def check_name(name: str) -> None:
+    _check_label(name, "A name", BadName)
+    if name != name.strip():
+        raise BadName("A name cannot start or end with a space.")
+    if name in GUEST_NAMES:
+        raise BadName(f"The name {name} is reserved for guests.")
+
+
+def check_game_id(game_id: str, what: str = "A game ID") -> None:
+    _check_label(game_id, what, BadGameId)
+    if any(character in game_id for character in " /\\"):
+        raise BadGameId(f"{what} cannot hold a space, a slash or a backslash.")
+
+
+def check_password(password: str) -> None:
+    if not 0 < len(password) <= limits.PASSWORD_CHARACTERS:
+        raise BadPassword(f"A password has 1 to {limits.PASSWORD_CHARACTERS} characters.")
+    if any(unicodedata.category(character) in ("Cc", "Cs") for character in password):
+        raise BadPassword("A password cannot hold a control character.")
+
+
+def new_game_id() -> str:
+    """An ID that cannot be guessed, since knowing it lets a person join. Its letters are hard to misread."""
+    number = secrets.randbits(64)
+    return "".join(_ID_LETTERS[number // len(_ID_LETTERS) ** place % len(_ID_LETTERS)] for place in range(12))
+
+
+def _check_label(text: str, what: str, error: type[Refusal]) -> None:
+    if not 0 < len(text) <= limits.NAME_CHARACTERS:
+        raise error(f"{what} has 1 to {limits.NAME_CHARACTERS} characters.")
+    if "," in text or not text.isprintable():
+        raise error(f"{what} cannot hold a comma or a control character.")
+    # A spreadsheet that opens an export would run it as a formula.
+    if text[0] in "=+-@":
+        raise error(f"{what} cannot start with =, +, - or @.")

@@ -1,0 +1,79 @@
+"""Hashing and checking passwords, off the event loop."""
+
+import hashlib
+import hmac
+import os
+import secrets
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from typing import TypeVar
+
+from cachetools import LRUCache
+from gevent import monkey
+from gevent.threadpool import ThreadPool
+from passlib.hash import argon2
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+_ARGON2 = argon2.using(type="ID", memory_cost=19 * 1024, rounds=2, parallelism=1)
+_REMEMBERED = 20_000
+_native_thread_id = monkey.get_original("_thread", "get_native_id")
+
+
+def hash_password(password: str) -> str:
+    return str(_ARGON2.hash(password))
+
+
+def verify_password(password: str, stored_hash: str) -> bool:
+    return bool(_ARGON2.verify(password, stored_hash))
+
+
+class Passwords:
+    """A bounded pool of hashing threads, and a memory of the passwords that proved right.
+
+    Bots log in again for every game. The memory spares them argon2 without touching what is stored: it
+    holds keyed digests, under a key that dies with the process. A wrong password always pays in full.
+    """
+
+    def __init__(self, threads: int) -> None:
+        self._pool = ThreadPool(threads)
+        self._key = secrets.token_bytes(32)
+        self._proven: LRUCache[str, bytes] = LRUCache(_REMEMBERED)
+
+    def hash(self, password: str) -> str:
+        stored_hash = self._run(hash_password, password)
+        self._proven[stored_hash] = self._digest(password, stored_hash)
+        return stored_hash
+
+    def verify(self, password: str, stored_hash: str) -> bool:
+        digest = self._digest(password, stored_hash)
+        if hmac.compare_digest(digest, self._proven.get(stored_hash, b"")):
+            return True
+        is_right = self._run(verify_password, password, stored_hash)
+        if is_right:
+            self._proven[stored_hash] = digest
+        return is_right
+
+    def map(self, work: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
+        """Do hashing work on all threads at once."""
+        yield from self._pool.imap(lambda item: _politely(work, item), items)
+
+    def close(self) -> None:
+        self._pool.kill()
+
+    def _run(self, work: Callable[..., R], *arguments: str) -> R:
+        result: R = self._pool.apply(_politely, (work, *arguments))
+        return result
+
+    def _digest(self, password: str, stored_hash: str) -> bytes:
+        return hmac.digest(self._key, f"{stored_hash} {password}".encode(), hashlib.sha256)
+
+
+def _politely(work: Callable[..., R], *arguments: object) -> R:
+    # On Linux a thread has a priority of its own. Moves come before logins.
+    if sys.platform == "linux":
+        with suppress(OSError):
+            os.setpriority(os.PRIO_PROCESS, _native_thread_id(), 10)
+    return work(*arguments)

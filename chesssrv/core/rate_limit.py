@@ -1,0 +1,27 @@
+"""So many actions in so much time, for each account or address."""
+
+from collections.abc import Hashable
+
+from cachetools import TTLCache
+
+from chesssrv.core.errors import OverLimit
+from chesssrv.core.timekeeper import Timekeeper
+
+
+class RateLimit:
+    """A token bucket: the whole allowance may be spent at once, and it refills evenly."""
+
+    def __init__(self, time: Timekeeper, count: int, seconds: float, what: str) -> None:
+        self._time = time
+        self._count = count
+        self._per_second = count / seconds
+        self._what = what
+        self._buckets: TTLCache[Hashable, tuple[float, float]] = TTLCache(100_000, seconds, time.now)
+
+    def spend(self, key: Hashable) -> None:
+        now = self._time.now()
+        tokens, counted_at = self._buckets.get(key, (self._count, now))
+        tokens = min(self._count, tokens + (now - counted_at) * self._per_second)
+        if tokens < 1:
+            raise OverLimit(f"Too many {self._what}. Please wait a little.")
+        self._buckets[key] = (tokens - 1, now)

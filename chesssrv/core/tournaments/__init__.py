@@ -1,0 +1,1 @@
+"""Tournaments between bots: their schedules, their running and their scores."""

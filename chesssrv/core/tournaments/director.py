@@ -1,0 +1,204 @@
+"""Runs tournaments: gives each bot that logs in its next game, and forfeits those that stay away.
+
+A bot must be told its colour on entering, before its opponent may have come. That cannot deadlock. An
+arriving bot always takes a game with a waiting one if their colours allow it, so a bot only ever waits for
+one that is absent, playing, or was waiting before it came; and the first to wait is not waiting for a waiter.
+"""
+
+import logging
+import math
+from dataclasses import dataclass, replace
+
+import chess
+
+from chesssrv.core import events
+from chesssrv.core.clock import TimeControl
+from chesssrv.core.entrant import Entrant, start_game
+from chesssrv.core.game import Game
+from chesssrv.core.games import Games
+from chesssrv.core.outcome import Outcome, Termination
+from chesssrv.core.timekeeper import Timekeeper
+from chesssrv.core.tournaments.running import RunningTournament
+from chesssrv.store import tournaments as rows
+from chesssrv.store.database import Store
+from chesssrv.store.tournaments import PairingRow
+
+log = logging.getLogger(__name__)
+
+_OVERDUE_SECONDS = 10
+
+
+@dataclass(frozen=True, slots=True)
+class _Option:
+    tournament: RunningTournament
+    pairing: PairingRow
+    color: chess.Color
+    opponent: int
+
+
+@dataclass(frozen=True, slots=True)
+class _Waiter:
+    entrant: Entrant
+    plan: _Option | None
+    """None for a bot that has played all its games."""
+
+
+class Director:
+    def __init__(self, store: Store, games: Games, time: Timekeeper) -> None:
+        self.changes = 0
+        self._store = store
+        self._games = games
+        self._time = time
+        self._running: dict[int, RunningTournament] = {}
+        self._waiting: dict[int, _Waiter] = {}
+        self._present: dict[int, Entrant] = {}
+        self._left_at: dict[int, float] = {}
+        self._is_closed = False
+        games.observers.append(self._on_event)
+
+    def refresh(self) -> None:
+        """Take note of tournaments created or cancelled since the last look."""
+        known, self._running = self._running, {}
+        for row in rows.running(self._store):
+            self._running[row.id] = known.get(row.id) or RunningTournament(
+                row, rows.entrants(self._store, row.id), rows.undecided(self._store, row.id)
+            )
+        self.changes += known.keys() != self._running.keys()
+
+    def close(self) -> None:
+        self._is_closed = True
+
+    def enter(self, entrant: Entrant) -> bool:
+        """Take charge of a bot if it is in a tournament."""
+        self.refresh()
+        bot = self._admit(entrant)
+        if bot is None:
+            return False
+        options = self._options(bot)
+        ready = next((option for option in options if self._is_expected(option)), None)
+        # Failing that, the next scheduled game whose opponent is likely to come.
+        plan = ready or min(
+            options, key=lambda one: self._is_late(one.opponent, one.tournament, _OVERDUE_SECONDS), default=None
+        )
+        entrant.assign(plan.color if plan else chess.WHITE)
+        if ready is None or self._is_closed:
+            self._waiting[bot] = _Waiter(entrant, plan)
+        else:
+            self._start(ready, entrant, self._waiting.pop(ready.opponent).entrant)
+        return True
+
+    def adopt(self, entrant: Entrant) -> bool:
+        """As `enter`, for a bot that was told to expect White before its tournament existed."""
+        bot = self._admit(entrant)
+        if bot is None:
+            return False
+        plan = next((option for option in self._options(bot) if option.color == chess.WHITE), None)
+        if plan is None or self._waiting:
+            entrant.dismiss()
+        else:
+            self._waiting[bot] = _Waiter(entrant, plan)
+        return True
+
+    def leave(self, entrant: Entrant) -> None:
+        bot = entrant.seat(chess.WHITE).account_id
+        if bot is not None and self._present.get(bot) is entrant:
+            del self._present[bot]
+            self._waiting.pop(bot, None)
+            self._left_at[bot] = self._time.now()
+
+    def supervise(self) -> None:
+        for bot in list(self._waiting):
+            if waiter := self._waiting.get(bot):
+                self._review(bot, waiter)
+        for tournament in list(self._running.values()):
+            self._void_deserted_games(tournament)
+            if tournament.is_complete:
+                self._store.writer.write(rows.end(tournament.row.id, "finished"))
+                log.info("tournament %r finished", tournament.row.name)
+
+    def _admit(self, entrant: Entrant) -> int | None:
+        bot, now = entrant.seat(chess.WHITE).account_id, self._time.now()
+        if bot is None or not (tournaments := self._tournaments_of(bot)):
+            return None
+        for tournament in tournaments:
+            is_deserted = all(self._is_away(one, tournament.row.wait_seconds) for one in tournament.entrants)
+            if is_deserted or tournament.attended_since is None:
+                tournament.attended_since = now
+        self._present[bot] = entrant
+        return bot
+
+    def _tournaments_of(self, bot: int) -> list[RunningTournament]:
+        return [tournament for tournament in self._running.values() if bot in tournament.entrants]
+
+    def _options(self, bot: int) -> list[_Option]:
+        """The games that a bot could play next, in scheduled order."""
+        options = [_Option(one, *game) for one in self._tournaments_of(bot) for game in one.next_games(bot)]
+        return sorted(options, key=lambda option: option.pairing.id)
+
+    def _is_expected(self, option: _Option) -> bool:
+        waiter = self._waiting.get(option.opponent)
+        return bool(waiter and waiter.plan and waiter.plan.color != option.color and waiter.entrant.is_connected())
+
+    def _is_away(self, bot: int, seconds: float) -> bool:
+        return bot not in self._present and self._time.now() - self._left_at.get(bot, -math.inf) >= seconds
+
+    def _is_late(self, bot: int, tournament: RunningTournament, seconds: float | None = None) -> bool:
+        """Whether a bot has kept the others waiting this long; by default, long enough to forfeit."""
+        since, wait = tournament.attended_since, seconds or tournament.row.wait_seconds
+        return since is not None and self._time.now() - since >= wait and self._is_away(bot, wait)
+
+    def _review(self, bot: int, waiter: _Waiter) -> None:
+        options, plan = self._options(bot), waiter.plan
+        if plan is None:
+            is_stale = bool(options) or not self._tournaments_of(bot)
+        else:
+            is_stale = plan.tournament.row.id not in self._running
+        if is_stale:
+            # Its colour cannot be taken back, so it has to log in again.
+            del self._waiting[bot]
+            waiter.entrant.dismiss()
+            return
+        for option in options:
+            if plan and option.color == plan.color and self._is_late(option.opponent, option.tournament):
+                del self._waiting[bot]
+                self._start(option, waiter.entrant, None).impose(Outcome(Termination.NO_SHOW, option.color))
+                return
+
+    def _void_deserted_games(self, tournament: RunningTournament) -> None:
+        """Once some bot has played all its games, give up on those for which neither side has come."""
+        late = {bot for bot in tournament.entrants if self._is_late(bot, tournament)}
+        if len(late) < 2 or all(any(tournament.next_games(bot)) for bot in tournament.entrants):
+            return
+        deserted = tournament.pending_among(late)
+        if not deserted:
+            return
+        for pairing in deserted:
+            tournament.take(pairing)
+        is_stored = False
+        try:
+            self._store.writer.write(*(rows.void(pairing.id) for pairing in deserted))
+            is_stored = True
+        finally:
+            for pairing in reversed(deserted):
+                tournament.settle(pairing.id, replay=not is_stored)
+
+    def _start(self, option: _Option, entrant: Entrant, opponent: Entrant | None) -> Game:
+        tournament, color = option.tournament, option.color
+        seat = entrant.seat(color)
+        margin = seat.time.margin if seat.time else 0
+        seat = replace(seat, time=TimeControl(tournament.row.movetime_ms / 1000, per_move=True, margin=margin))
+        other = replace(seat, name=tournament.entrants[option.opponent], account_id=option.opponent)
+        entrants = {color: entrant, not color: opponent} if opponent else {color: entrant}
+        white, black = (seat, other) if color else (other, seat)
+        pairing = option.pairing
+        tournament.take(pairing)
+        try:
+            return start_game(self._games, white, black, entrants, start_fen=pairing.start_fen, pairing_id=pairing.id)
+        except Exception:
+            tournament.settle(pairing.id, replay=True)
+            raise
+
+    def _on_event(self, event: events.GameEvent) -> None:
+        if isinstance(event, events.Ended) and event.game.pairing_id is not None:
+            for tournament in self._running.values():
+                tournament.settle(event.game.pairing_id, replay=event.outcome.is_aborted)
