@@ -1,0 +1,1 @@
+"""Text formats, in files and on the wire."""

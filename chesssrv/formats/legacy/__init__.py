@@ -1,0 +1,1 @@
+"""The data folder of the original correspondence server. See docs/legacy.md."""

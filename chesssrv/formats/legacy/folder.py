@@ -1,0 +1,146 @@
+"""Reading a whole legacy folder, and noting every problem in it. The database plays no part here."""
+
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from chesssrv import limits
+from chesssrv.core.imports import ImportedGame
+from chesssrv.failure import Failure
+from chesssrv.formats.findings import BadFile, Progress
+from chesssrv.formats.legacy import board_file, table
+from chesssrv.formats.legacy.rows import LAYOUTS, Row
+from chesssrv.formats.text import TextReader
+
+ACCOUNTS_FILE = "accounts.csv"
+GAMES_FILE = "active_games.csv"
+BOARDS_FOLDER = "games"
+
+_NAME_HEADINGS = {"name", "username", "user", "account", "accountname", "login", "player"}
+_PASSWORD_HEADINGS = {"password", "passwords", "pass", "passwd", "pwd", "pw"}
+_REORDERED = "the header shows that the columns were reordered"
+
+Place = tuple[Path, int | None]
+
+
+@dataclass
+class Contents:
+    games: list[tuple[Place, ImportedGame]] = field(default_factory=list)
+    passwords: dict[str, tuple[Place, str]] = field(default_factory=dict)
+    unreadable_accounts: set[str] = field(default_factory=set)
+    chosen_players: set[str] = field(default_factory=set)
+    """Names that the operator gave, meaning the accounts that have them."""
+
+
+def locate(path: Path) -> Path:
+    for folder in (path, path / "serverdata"):
+        if (folder / GAMES_FILE).exists() or (folder / ACCOUNTS_FILE).exists():
+            return folder
+    raise Failure(f"{path} is not a legacy folder: neither it nor a serverdata folder in it has {GAMES_FILE}")
+
+
+def read_board(reader: TextReader, path: Path, row: Row) -> ImportedGame:
+    lines = replace(reader, max_bytes=limits.BOARD_FILE_BYTES).lines(path)
+    return row.to_game(*board_file.parse(lines))
+
+
+class FolderReader:
+    def __init__(self, folder: Path, reader: TextReader, quotes: str | None, progress: Progress) -> None:
+        self._folder = folder
+        self._reader = reader
+        self._findings = reader.findings
+        self._quotes = quotes
+        self._progress = progress
+        self._contents = Contents()
+
+    def read(self) -> Contents:
+        lines = self._game_lines()
+        players = {name for line in lines or () for name in line.cells[1:3]}
+        if not self._read_accounts(players):
+            self._contents.unreadable_accounts = players
+        if lines is not None:
+            self._read_games(lines)
+        return self._contents
+
+    def _table(self, path: Path, widths: tuple[int, ...]) -> list[table.Line] | None:
+        try:
+            return table.split(list(self._reader.lines(path)), widths, self._quotes)
+        except BadFile as error:
+            self._findings.problem(path, error.line, error)
+            return None
+
+    def _game_lines(self) -> list[table.Line] | None:
+        path = self._folder / GAMES_FILE
+        lines = self._table(path, tuple(LAYOUTS))
+        while lines and _is_heading_of_games(lines[0].cells):
+            heading = lines.pop(0)
+            labels = [cell.casefold() for cell in heading.cells]
+            if "white" in labels and "black" in labels and labels[1:3] != ["white", "black"]:
+                self._findings.problem(path, heading.number, _REORDERED)
+                return None
+            self._findings.note(path, heading.number, "skipped as a title or header")
+        return lines
+
+    def _read_games(self, lines: list[table.Line]) -> None:
+        path, boards = self._folder / GAMES_FILE, self._folder / BOARDS_FOLDER
+        first_lines: dict[str, int] = {}
+        for line in self._progress(lines, "Reading games"):
+            place: Place = (path, line.number)
+            try:
+                if (first := first_lines.setdefault(line.cells[0], line.number)) != line.number:
+                    raise BadFile(f"the ID {line.cells[0]!r} is on line {first} too")
+                row = Row.parse(line.cells)
+            except BadFile as error:
+                self._findings.problem(*place, error)
+                continue
+            board_path = boards / f"{row.id}.txt"
+            try:
+                self._contents.games.append((place, read_board(self._reader, board_path, row)))
+            except BadFile as error:
+                if error.line is None:
+                    self._findings.problem(*place, f"{BOARDS_FOLDER}/{board_path.name}: {error}")
+                else:
+                    self._findings.problem(board_path, error.line, error)
+        for board_path in sorted(boards.glob("*.txt")):
+            if board_path.name.removesuffix(".txt") not in first_lines:
+                self._findings.note(board_path, None, f"skipped: it has no line in {GAMES_FILE}, so no players")
+
+    def _read_accounts(self, players: set[str]) -> bool:
+        path, contents = self._folder / ACCOUNTS_FILE, self._contents
+        lines = self._table(path, (2,)) if path.exists() else []
+        if lines is None:
+            return False
+        if lines and _is_account_header(lines[0].cells[::-1]):
+            self._findings.problem(path, lines[0].number, _REORDERED)
+            return False
+        while lines and lines[0].cells[0] not in players and _is_heading_of_accounts(lines[0].cells):
+            self._findings.note(path, lines.pop(0).number, "skipped as a title or header")
+        for line in lines:
+            # No message here quotes a cell, since any of them might be a password.
+            name = line.cells[0]
+            if len(line.cells) != 2 or not name or "," in name:
+                cause = f"an account is a name and a password, and this has {sum(map(bool, line.cells))} columns"
+            elif name in contents.passwords and contents.passwords[name][1] != line.cells[1]:
+                cause = f"the same name has another password on line {contents.passwords[name][0][1]}"
+            else:
+                contents.passwords.setdefault(name, ((path, line.number), line.cells[1]))
+                continue
+            self._findings.problem(path, line.number, cause)
+            contents.unreadable_accounts.add(name)
+        for name in contents.unreadable_accounts:
+            contents.passwords.pop(name, None)
+        return True
+
+
+def _is_heading_of_games(cells: list[str]) -> bool:
+    is_title = len(cells) <= 2 and not any(delimiter in cells[0] for delimiter in "|\t")
+    return is_title or (len(cells) in LAYOUTS and not any(cell.isdigit() for cell in cells))
+
+
+def _is_account_header(cells: list[str]) -> bool:
+    labels = [cell.casefold().replace(" ", "").replace("_", "") for cell in cells]
+    return len(labels) == 2 and labels[0] in _NAME_HEADINGS and labels[1] in _PASSWORD_HEADINGS
+
+
+def _is_heading_of_accounts(cells: list[str]) -> bool:
+    # The original protocol cannot carry a password with a space in it.
+    return len(cells) == 1 or _is_account_header(cells) or (len(cells) == 2 and " " in cells[1])

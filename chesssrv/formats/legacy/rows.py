@@ -1,0 +1,143 @@
+"""A game as a row of `active_games.csv`, which is also its record on the wire."""
+
+import hashlib
+from dataclasses import dataclass
+
+import chess
+
+from chesssrv.core import names
+from chesssrv.core.imports import ImportedGame
+from chesssrv.core.outcome import Outcome, Termination
+from chesssrv.core.position import Promotion
+from chesssrv.core.record import GameRecord
+from chesssrv.core.seat import Seat
+from chesssrv.formats.findings import BadFile
+
+CLASSIC_COLUMNS = (
+    *("id", "white", "black", "side to move", "turn"),
+    *("white in check", "white mated", "black in check", "black mated", "promotion needed"),
+)
+ANDROID_COLUMNS = (
+    *("id", "white", "black", "open", "state", "turn", "white archived", "black archived"),
+    *("draw offered", "drawn", "winner", "forfeit", "white in check", "black in check", "promotion needed"),
+)
+LAYOUTS = {
+    10: CLASSIC_COLUMNS,
+    13: tuple(name for name in ANDROID_COLUMNS if name not in ("open", "forfeit")),
+    14: tuple(name for name in ANDROID_COLUMNS if name != "forfeit"),
+    15: ANDROID_COLUMNS,
+}
+_TEXT_COLUMNS = ("id", "white", "black", "winner")
+
+
+def values_of(record: GameRecord, columns: tuple[str, ...]) -> list[int | str]:
+    board, outcome = record.shown, record.outcome
+    players = {chess.WHITE: _name(record.white, chess.WHITE), chess.BLACK: _name(record.black, chess.BLACK)}
+    winner = outcome.winner if outcome else None
+    termination = outcome.termination if outcome else None
+    values: dict[str, int | str] = {
+        "id": record.id,
+        "open": record.row.is_open,
+        "side to move": int(board.turn == chess.BLACK),
+        "state": int(record.acting == chess.BLACK),
+        "turn": board.fullmove_number,
+        "white archived": record.row.white_archived,
+        "black archived": record.row.black_archived,
+        "draw offered": int(record.offered_by is not None),
+        "drawn": int(outcome is not None and winner is None),
+        "winner": "" if winner is None else players[winner],
+        "forfeit": int(winner is not None and termination not in (Termination.CHECKMATE, Termination.RECORDED)),
+        "promotion needed": int(record.promotion is not None and outcome is None),
+    }
+    for color, side in ((chess.WHITE, "white"), (chess.BLACK, "black")):
+        king = board.king(color)
+        values[side] = players[color]
+        values[f"{side} in check"] = int(king is not None and board.is_attacked_by(not color, king))
+        values[f"{side} mated"] = int(termination is Termination.CHECKMATE and winner != color)
+    return [values[name] for name in columns]
+
+
+def _name(seat: Seat | None, color: chess.Color) -> str:
+    # A bare name might hold a comma, or be somebody else's account.
+    if seat is None:
+        return ""
+    return names.GUEST_NAMES[color] if seat.account_id is None else seat.name
+
+
+@dataclass(frozen=True)
+class Row:
+    id: str
+    white: str
+    black: str
+    winner: str = ""
+    turn: int = 1
+    flags: frozenset[str] = frozenset()
+    """The columns that hold 1."""
+
+    @classmethod
+    def parse(cls, cells: list[str]) -> "Row":
+        if len(cells) not in LAYOUTS:
+            raise BadFile(f"a game has 10, 13, 14 or 15 columns, and this has {len(cells)}")
+        values = dict(zip(LAYOUTS[len(cells)], cells, strict=True))
+        turn = values.pop("turn")
+        if not (turn.isascii() and turn.isdigit() and len(turn) < 7 and int(turn) >= 1):
+            raise BadFile(f"the turn is a whole number from 1, not {turn[:20]!r}")
+        game_id, white, black, winner = (values.pop(name, "") for name in _TEXT_COLUMNS)
+        for name, value in values.items():
+            if value not in ("0", "1"):
+                raise BadFile(f"the column “{name}” is 0 or 1, not {value[:20]!r}")
+        return cls(game_id, white, black, winner, int(turn), frozenset(n for n in values if values[n] == "1"))
+
+    def __post_init__(self) -> None:
+        if not self.id or not self.white:
+            raise BadFile("a game needs an ID and a White player")
+        if any(character in self.id for character in "/\\,"):
+            raise BadFile(f"the ID {self.id!r} holds a slash, a backslash or a comma")
+        if "," in self.white + self.black:
+            raise BadFile("a player's name holds a comma")
+        if self.white == self.black:
+            raise BadFile(f"{self.white!r} is both White and Black")
+        if self.winner not in ("", self.white, self.black):
+            raise BadFile(f"the winner {self.winner!r} is neither of the players")
+        if bool(self.winner) + len(self.flags & {"drawn", "white mated", "black mated"}) > 1:
+            raise BadFile("the game has two different results")
+
+    def to_game(self, board: chess.Board, promotion: Promotion | None) -> ImportedGame:
+        on_board = None if promotion else Outcome.on_board(board)
+        outcome = self._recorded_outcome(on_board) or on_board
+        if outcome is not None and not self.black:
+            raise BadFile("the game is over, but nobody has joined it")
+        names_black = bool(self.flags & {"state", "side to move"})
+        # When a move ends the game, the original server leaves state and turn at the mover.
+        stopped_early = on_board is not None and names_black and board.turn == chess.WHITE
+        board.fullmove_number = self.turn + stopped_early
+        has_offer = "draw offered" in self.flags and outcome is None and bool(self.black)
+        game = ImportedGame(
+            id=self.id,
+            key="",
+            white=self.white,
+            black=self.black or None,
+            start_fen=board.fen(en_passant="fen"),
+            fen=board.fen(),
+            outcome=outcome,
+            promotion=promotion,
+            # The state names whoever is to answer.
+            offered_by=names_black if has_offer else None,
+            is_open="open" in self.flags and not self.black,
+            archived=("white archived" in self.flags, "black archived" in self.flags),
+        )
+        source = (self.id, self.white, self.black, game.start_fen, outcome and outcome.result, game.offered_by)
+        game.key = hashlib.sha256("\n".join(map(str, source)).encode()).hexdigest()
+        return game
+
+    def _recorded_outcome(self, on_board: Outcome | None) -> Outcome | None:
+        if mated := self.flags & {"white mated", "black mated"}:
+            return Outcome(Termination.CHECKMATE, "black mated" in mated)
+        if "drawn" in self.flags:
+            recorded = Outcome(Termination.AGREEMENT)
+        elif self.winner:
+            termination = Termination.RESIGNATION if "forfeit" in self.flags else Termination.RECORDED
+            recorded = Outcome(termination, self.winner == self.white)
+        else:
+            return None
+        return on_board if on_board is not None and on_board.winner == recorded.winner else recorded

@@ -1,0 +1,71 @@
+"""Splitting the two CSV files into cells, whether the original server or a spreadsheet wrote them last."""
+
+import csv
+import re
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from chesssrv.formats.findings import BadFile
+
+_DELIMITERS = ",;\t"
+_QUOTED = re.compile(r'"(?:[^"]|"")*"')
+_PREAMBLE_LINES = 3
+
+
+@dataclass(frozen=True)
+class Line:
+    number: int
+    cells: list[str]
+
+
+def split(lines: list[tuple[int, str]], widths: Collection[int], quotes: str | None) -> list[Line]:
+    """Return the rows that are not empty. `quotes` is "literal", "csv", or None to find out."""
+    delimiter = max(_DELIMITERS, key=lambda one: sum(len(_literal(text, one)) in widths for _, text in lines))
+    if quotes is None:
+        quotes = "csv" if _is_quoted(lines, delimiter, widths) else "literal"
+    rows = []
+    for number, text in lines:
+        cells = _unquoted(text, delimiter, number) if quotes == "csv" else _literal(text, delimiter)
+        if cells:
+            rows.append(Line(number, cells))
+    return rows
+
+
+def _literal(text: str, delimiter: str) -> list[str]:
+    return _trimmed(text.split(delimiter))
+
+
+def _unquoted(text: str, delimiter: str, number: int) -> list[str]:
+    try:
+        return _trimmed(next(csv.reader([text], delimiter=delimiter, skipinitialspace=True)))
+    except csv.Error as error:
+        raise BadFile(f"this is not CSV: {error}", number) from None
+
+
+def _trimmed(cells: list[str]) -> list[str]:
+    # No row of either file ends in an empty cell, but spreadsheets add them.
+    cells = [cell.strip() for cell in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def _is_quoted(lines: list[tuple[int, str]], delimiter: str, widths: Collection[int]) -> bool:
+    """To the original server a quote is an ordinary character, so quoting has to show a spreadsheet's habits."""
+    rows = [(number, _literal(text, delimiter)) for number, text in lines]
+    data = [(number, cells) for number, cells in rows if len(cells) in widths] or rows
+    with_quotes = [(number, cell) for number, cells in data for cell in cells if '"' in cell]
+    if not with_quotes:
+        return any(cells and cells[0].startswith('"') for _, cells in rows[:_PREAMBLE_LINES])
+    if delimiter != ",":
+        return True
+    if not all(_QUOTED.fullmatch(cell) for _, cell in with_quotes):
+        return False
+    bare = [cells for _, cells in data if any(cell and cell[0] != '"' and not cell.isdigit() for cell in cells)]
+    if not bare or (len(data) > 2 and bare == [data[0][1]]):
+        return True
+    # A spreadsheet that quotes only when it must leaves a cell like "word" alone.
+    if any('""' not in cell[1:-1] for _, cell in with_quotes):
+        return False
+    cause = "these quotes may be a spreadsheet's or part of the text; say which with --quotes csv or --quotes literal"
+    raise BadFile(cause, with_quotes[0][0])

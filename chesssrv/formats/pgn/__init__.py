@@ -1,0 +1,1 @@
+"""Portable Game Notation. See docs/pgn.md."""
