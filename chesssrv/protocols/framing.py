@@ -1,0 +1,75 @@
+"""Cutting a byte stream into messages, however it was split into packets. No sockets here."""
+
+from typing import Protocol
+
+
+class Framer(Protocol):
+    @property
+    def is_mid_message(self) -> bool: ...
+
+    def feed(self, data: bytes) -> list[bytes | None]:
+        """Return the messages that these bytes complete, with None for each one that is too long."""
+
+
+class LineFramer:
+    """Lines end in LF or CRLF. Blank ones are skipped; a long one is reported at once and then discarded."""
+
+    __slots__ = ("_is_discarding", "_limit", "_partial")
+
+    def __init__(self, limit: int) -> None:
+        self._limit = limit
+        self._partial = b""
+        self._is_discarding = False
+
+    @property
+    def is_mid_message(self) -> bool:
+        return self._is_discarding or bool(self._partial.strip())
+
+    def feed(self, data: bytes) -> list[bytes | None]:
+        if self._is_discarding:
+            _, newline, data = data.partition(b"\n")
+            self._is_discarding = not newline
+        *lines, self._partial = (self._partial + data).split(b"\n")
+        messages: list[bytes | None] = []
+        for line in filter(None, lines):
+            line = line.removesuffix(b"\r")
+            if len(line) > self._limit:
+                messages.append(None)
+            elif line.strip():
+                messages.append(line)
+        if self._partial and len(self._partial.removesuffix(b"\r")) > self._limit:
+            messages.append(None)
+            self._partial, self._is_discarding = b"", True
+        return messages
+
+
+class PrefixFramer:
+    """Each message follows its length in two big-endian bytes. Nothing can follow one that is too long."""
+
+    __slots__ = ("_is_lost", "_limit", "_partial")
+
+    def __init__(self, limit: int) -> None:
+        self._limit = limit
+        self._partial = b""
+        self._is_lost = False
+
+    @property
+    def is_mid_message(self) -> bool:
+        return bool(self._partial)
+
+    def feed(self, data: bytes) -> list[bytes | None]:
+        if self._is_lost:
+            return []
+        data, start = self._partial + data, 0
+        messages: list[bytes | None] = []
+        while len(data) - start >= 2:
+            length = data[start] << 8 | data[start + 1]
+            if length > self._limit:
+                self._is_lost = True
+                return [*messages, None]
+            if start + 2 + length > len(data):
+                break
+            messages.append(data[start + 2 : start + 2 + length])
+            start += 2 + length
+        self._partial = data[start:]
+        return messages

@@ -1,0 +1,416 @@
+"""The XML protocol: timed games by invitation, chat, GPS and relayed extensions. See docs/protocols/xml.md.
+
+A `Session` is one connection. A `User` is one login, which outlives a dropped connection for a while.
+"""
+
+import logging
+import math
+import re
+import secrets
+from collections.abc import Callable
+from contextlib import suppress
+from xml.etree.ElementTree import Element
+
+import chess
+
+from chesssrv import limits
+from chesssrv.core import errors, events
+from chesssrv.core.accounts import Account
+from chesssrv.core.clock import TimeControl
+from chesssrv.core.core import Core
+from chesssrv.core.game import Game
+from chesssrv.core.lobby import is_direct
+from chesssrv.core.outcome import Outcome, Termination
+from chesssrv.core.presence import Visit
+from chesssrv.core.rate_limit import RateLimit
+from chesssrv.core.timekeeper import Timer
+from chesssrv.failure import Failure
+from chesssrv.formats.xml_line import BadXml, element, escape, parse, rewrite
+from chesssrv.protocols.connection import Connection
+from chesssrv.protocols.framing import LineFramer
+from chesssrv.protocols.service import Service
+from chesssrv.store.errors import StoreClosed
+
+log = logging.getLogger(__name__)
+
+_ACK = element("ack")
+_RESERVED_TAGS = {"auth", "chess", "chat", "gps", "hello", "ack", "nack", "quit"}
+_SQUARES = dict(zip(chess.SQUARE_NAMES, chess.SQUARES, strict=True))
+_PIECES = {"Q": chess.QUEEN, "R": chess.ROOK, "B": chess.BISHOP, "N": chess.KNIGHT}
+_DECIMAL = re.compile(r"[-+]?(\d{1,20}(\.\d{0,20})?|\.\d{1,20})([eE][-+]?\d{1,2})?", re.ASCII)
+
+
+def _line(markup: str) -> bytes:
+    return f"{markup}\n".encode()
+
+
+def _nack(reason: object) -> str:
+    return element("nack", msg=reason)
+
+
+class Xml(Service):
+    refusal = _line(_nack("The server has too many connections."))
+
+    def __init__(self, core: Core) -> None:
+        super().__init__(core)
+        self.users: dict[str, User] = {}
+        self.positions: dict[str, tuple[str, str]] = {}
+        self.relays = RateLimit(core.time, core.settings.relays_per_minute, 60, "extension messages")
+        self.timer_unit = 60 if core.settings.xml_legacy_client else 1
+
+    def serve(self, connection: Connection) -> None:
+        Session(self, connection).run()
+
+
+class User:
+    def __init__(self, service: Xml, account: Account, via: str) -> None:
+        self.account = account
+        self.connection: Connection | None = None
+        self._service = service
+        self._core = service.core
+        self._visit = Visit(account, via, self._disconnect, self._on_event)
+        self._grace: Timer | None = None
+        self._is_holding = False
+        self._held = bytearray()
+        service.users[account.name] = self
+        self._core.presence.enter(self._visit)
+        for game in self._core.lobby.direct_games(account.id):
+            if game.invited is not None and game.invited.account_id == account.id:
+                self._on_event(events.Created(game))
+
+    def attach(self, connection: Connection, account: Account) -> None:
+        if self._grace is not None:
+            self._grace.close()
+        self.connection, self._grace, self._is_holding = connection, None, True
+        self._visit.account, self._visit.is_connected = account, True
+
+    def detach(self) -> None:
+        self.connection, self._visit.is_connected = None, False
+        self._grace = self._core.time.call_later(limits.RECONNECT_SECONDS, self._give_up)
+
+    def log_out(self, termination: Termination) -> None:
+        """Leave the games and invitations that were taken up on this protocol, or that only it could answer."""
+        self._core.presence.leave(self._visit)
+        del self._service.users[self.account.name]
+        for game in self._core.lobby.direct_games(self.account.id):
+            color = game.white.account_id == self.account.id
+            is_unanswerable = game.invited and game.is_transient and not self._is_here_otherwise()
+            if game.seat(color).via == self._visit.via or (is_unanswerable and color == chess.BLACK):
+                game.walk_away(color, Outcome(termination, not color))
+
+    def hold(self) -> None:
+        """Keep notifications back, so that the reply to a command comes before what the command sets off."""
+        self._is_holding = True
+
+    def release(self) -> bytes:
+        held, self._is_holding = bytes(self._held), False
+        self._held.clear()
+        return held
+
+    def tell(self, markup: str) -> None:
+        if self.connection is not None and not self._is_holding:
+            self.connection.send(_line(markup))
+        elif len(self._held) < self._core.settings.max_queued_kib * limits.KIB:
+            self._held += _line(markup)
+        else:
+            self._disconnect()
+
+    @property
+    def is_congested(self) -> bool:
+        held_up = len(self._held) > self._core.settings.max_queued_kib * limits.KIB // 2
+        return held_up or (self.connection is not None and self.connection.is_congested)
+
+    def _is_here_otherwise(self) -> bool:
+        return self._core.presence.is_listening(self.account.id)
+
+    def _disconnect(self) -> None:
+        if self.connection is not None:
+            self.connection.close()
+
+    def _give_up(self) -> None:
+        if self.connection is None and self._service.users.get(self.account.name) is self:
+            log.info("xml: %r did not come back", self.account.name)
+            with suppress(StoreClosed):
+                self.log_out(Termination.ABANDONMENT)
+
+    def _on_event(self, event: events.Event) -> None:
+        if isinstance(event, events.ChatLine):
+            if event.recipient == self.account.name:
+                self.tell(element("chat", element("msg", escape(event.text)), username=event.sender))
+        elif is_direct(event.game):
+            color = event.game.white.account_id == self.account.id
+            for news in self._news(event, color):
+                self.tell(element("chess", news, username=event.game.seat(not color).name))
+
+    def _news(self, event: events.GameEvent, own: chess.Color) -> list[str]:
+        match event:
+            case events.Moved(color=color, move=move) if color != own:
+                squares = {"from": chess.square_name(move.from_square), "to": chess.square_name(move.to_square)}
+                if move.promotion is None:
+                    return [element("move", **squares)]
+                return [element("movepromote", **squares, promotion=chess.piece_symbol(move.promotion).upper())]
+            case events.Created(game=game) if own == chess.BLACK and (time := game.white.time):
+                increment = {"increment": int(time.increment)} if time.increment else {}
+                return [element("invite", timers=math.ceil(time.seconds / self._service.timer_unit), **increment)]
+            case events.Started() if own == chess.WHITE:
+                return [element("inviteaccept")]
+            case events.Cancelled(color=color) if color != own:
+                return [element("invitedecline")]
+            case events.DrawOffered(color=color) if color != own:
+                return [element("drawask")]
+            case events.DrawDeclined(color=color) if color != own:
+                return [element("drawdecline")]
+            case events.Ended(outcome=outcome, color=color):
+                if color == (not own) and self._core.settings.xml_legacy_client:
+                    return [element("drawaccept" if outcome.winner is None else "resign"), _result(outcome)]
+                return [_result(outcome)]
+        return []
+
+
+def _result(outcome: Outcome) -> str:
+    if outcome.winner is not None:
+        return element("end", winner=chess.COLOR_NAMES[outcome.winner])
+    return element("draw", aborted="yes") if outcome.is_aborted else element("draw")
+
+
+class Session:
+    def __init__(self, service: Xml, connection: Connection) -> None:
+        self._service = service
+        self._core = service.core
+        self._connection = connection
+        self._salt = secrets.token_hex(16)
+        self._user: User | None = None
+
+    def run(self) -> None:
+        self._await_login()
+        self._connection.send(_line(element("hello", salt=self._salt)))
+        patience = self._core.settings.login_timeout
+        too_slow = _line(_nack(f"The line was not finished within {patience} seconds."))
+        try:
+            for line in self._connection.messages(LineFramer(limits.XML_LINE_BYTES), patience, too_slow):
+                if self._user is not None:
+                    self._user.hold()
+                reply = self._answer(line)
+                self._connection.reply(reply + self._user.release() if self._user else reply)
+        finally:
+            if self._user is not None:
+                self._user.detach()
+
+    def login(self, command: Element) -> None:
+        if self._user is not None:
+            raise errors.Refusal("You are logged in already.")
+        peer, name = self._connection.peer, _required(command, "username")
+        try:
+            account = self._core.logins.with_challenge(peer, name, self._salt, _required(command, "challenge"))
+        except errors.NoSuchAccount:
+            raise errors.WrongPassword from None
+        user = self._service.users.get(name) or User(self._service, account, peer.via)
+        if user.connection is not None:
+            raise errors.Refusal("That account is logged in on another connection.")
+        self._user = user
+        user.attach(self._connection, account)
+        self._connection.logged_in()
+
+    def logout(self, command: Element) -> None:
+        if (user := self._user) is not None:
+            self._user = None
+            user.log_out(Termination.RESIGNATION)
+            self._await_login()
+
+    def create(self, command: Element, name: str) -> None:
+        seconds = _whole_number(command, "timers") * self._service.timer_unit
+        time = TimeControl.for_game(seconds, _whole_number(command, "increment", "0"))
+        host = self._account.seat(self._connection.peer.via, time)
+        self._core.lobby.invite(host, self._core.accounts.get(name), live=True)
+
+    def accept(self, command: Element, name: str) -> None:
+        self._invitation_from(name).join(self._account.seat(self._connection.peer.via))
+
+    def decline(self, command: Element, name: str) -> None:
+        self._invitation_from(name).cancel(chess.BLACK)
+
+    def move(self, command: Element, name: str) -> None:
+        game, color = self._game_with(name)
+        game.move(color, _parse_move(command))
+
+    def drawask(self, command: Element, name: str) -> None:
+        Game.offer_draw(*self._game_with(name))
+
+    def drawaccept(self, command: Element, name: str) -> None:
+        Game.accept_draw(*self._game_with(name))
+
+    def drawdecline(self, command: Element, name: str) -> None:
+        Game.decline_draw(*self._game_with(name))
+
+    def resign(self, command: Element, name: str) -> None:
+        game, color = self._game_with(name)
+        if game.black is None:
+            game.cancel(color)
+        else:
+            game.resign(color)
+
+    def timers(self, command: Element, name: str) -> str:
+        return element("timers", **_clocks(self._game_with(name)[0]))
+
+    def state(self, command: Element, name: str) -> str:
+        game, color = self._game_with(name)
+        offer = {} if game.offered_by is None else {"drawask": chess.COLOR_NAMES[game.offered_by]}
+        position = {"fen": game.position.board.fen(), "moves": " ".join(game.position.moves)}
+        return element("state", color=chess.COLOR_NAMES[color], **position, **_clocks(game), **offer)
+
+    def chat(self, command: Element, name: str) -> None:
+        if len(command):
+            raise BadXml("A msg element holds only text.")
+        recipient = self._core.accounts.get(name)
+        self._refuse_if_congested(name)
+        self._core.chat.send(self._account, recipient, command.text or "")
+
+    def register_position(self, command: Element) -> None:
+        self._require_gps()
+        position = _required(command, "long"), _required(command, "lat")
+        if not all(_DECIMAL.fullmatch(value) for value in position):
+            raise BadXml("long and lat must be finite decimal numbers.")
+        self._service.positions[self._account.name] = position
+
+    def get_position(self, command: Element) -> str:
+        self._require_gps()
+        name = _required(command, "username")
+        long, lat = self._service.positions.get(name, ("N/A", "N/A"))
+        account = self._core.accounts.find(name)
+        logged = "yes" if account and self._core.presence.is_logged_in(account.id) else "no"
+        return element("position", username=name, long=long, lat=lat, logged=logged)
+
+    @property
+    def _account(self) -> Account:
+        assert self._user is not None, "only a login gets past `_answer` without one"
+        return self._user.account
+
+    def _answer(self, line: bytes | None) -> bytes:
+        try:
+            root = parse(line)
+        except BadXml as error:
+            return _line(_nack(error))
+        if root.tag == "quit":
+            self.logout(root)
+            self._connection.close()
+            return b""
+        key = (root.tag, root[0].tag if len(root) == 1 else "")
+        if self._user is None and key != ("auth", "login"):
+            return _line(element("auth", _nack("Log in first.")))
+        name = root.get("username")
+        try:
+            answer = self._dispatch(root, key) or _ACK
+        except Failure as failure:
+            answer = _nack(failure)
+        except Exception:
+            log.exception("%s: %r failed", self._connection.peer, key)
+            answer = _nack("Server error.")
+        if root.tag in ("auth", "gps") or (name is None and root.tag in ("chess", "chat")):
+            return _line(element(root.tag, answer))
+        if name is None or root.tag in ("hello", "ack", "nack"):
+            return _line(answer)
+        # Without its declaration a prefix would make the reply unreadable.
+        return _line(element(root.tag.rpartition(":")[2] or "extension", answer, username=name))
+
+    def _dispatch(self, root: Element, key: tuple[str, str]) -> str | None:
+        if key in _ADDRESSED_COMMANDS:
+            return _ADDRESSED_COMMANDS[key](self, root[0], _required(root, "username"))
+        if key in _PLAIN_COMMANDS:
+            return _PLAIN_COMMANDS[key](self, root[0])
+        if root.tag.rpartition(":")[2] in _RESERVED_TAGS:
+            raise BadXml("That is not a command, and its tag is reserved.")
+        self._relay(root, _required(root, "username"))
+        return None
+
+    def _relay(self, root: Element, name: str) -> None:
+        target = self._service.users.get(name)
+        if target is self._user:
+            raise errors.NotAvailable("You cannot write to yourself.")
+        if target is None or target.connection is None:
+            raise errors.NotAvailable("That user is not online.")
+        self._service.relays.spend(self._account.id)
+        self._refuse_if_congested(name)
+        root.set("username", self._account.name)
+        markup = rewrite(root)
+        if len(markup.encode()) > limits.XML_LINE_BYTES:
+            raise BadXml(f"Written out again, that has more than {limits.XML_LINE_BYTES} bytes.")
+        target.tell(markup)
+
+    def _refuse_if_congested(self, name: str) -> None:
+        # Otherwise anyone could overflow a slow player's queue, and so disconnect them.
+        if name in self._service.users and self._service.users[name].is_congested:
+            raise errors.OverLimit("That user has too much unread. Please wait a little.")
+
+    def _await_login(self) -> None:
+        seconds = self._core.settings.login_timeout
+        self._connection.await_login(seconds, _line(element("auth", _nack(f"No login within {seconds} seconds."))))
+
+    def _require_gps(self) -> None:
+        if self._core.settings.no_gps:
+            raise errors.Refusal("GPS is turned off on this server.")
+
+    def _game_with(self, name: str) -> tuple[Game, chess.Color]:
+        account_id = self._account.id
+        game = self._core.lobby.direct_game(account_id, name)
+        if game is None:
+            raise errors.NoSuchGame("You have no game with that user.")
+        return game, game.white.account_id == account_id
+
+    def _invitation_from(self, name: str) -> Game:
+        game = self._core.lobby.direct_game(self._account.id, name)
+        if game is None or game.invited is None or game.white.name != name:
+            raise errors.NoSuchGame("That user has not invited you.")
+        return game
+
+
+def _required(node: Element, attribute: str) -> str:
+    value = node.get(attribute)
+    if value is None:
+        raise BadXml(f"The attribute {attribute} is missing.")
+    return value
+
+
+def _whole_number(node: Element, attribute: str, default: str = "") -> int:
+    text = node.get(attribute, default)
+    if not (text.isascii() and text.isdigit() and len(text) < 10):
+        raise BadXml(f"The attribute {attribute} must be a whole number.")
+    return int(text)
+
+
+def _parse_move(command: Element) -> chess.Move:
+    origin, target = _SQUARES.get(_required(command, "from")), _SQUARES.get(_required(command, "to"))
+    if origin is None or target is None:
+        raise errors.IllegalMove("from and to must be squares, such as e2.")
+    letter = _required(command, "promotion") if command.tag == "movepromote" else command.get("promotion") or None
+    if letter is not None and letter.upper() not in _PIECES:
+        raise errors.BadPromotionPiece("promotion must be Q, R, B or N.")
+    return chess.Move(origin, target, _PIECES[letter.upper()] if letter else None)
+
+
+def _clocks(game: Game) -> dict[str, int]:
+    if game.black is None:
+        raise errors.NoOpponent
+    return {chess.COLOR_NAMES[color]: math.ceil(game.time_left(color) or 0) for color in chess.COLORS}
+
+
+# A command returns what goes inside its reply, or None for an ack.
+_PLAIN_COMMANDS: dict[tuple[str, str], Callable[[Session, Element], str | None]] = {
+    ("auth", "login"): Session.login,
+    ("auth", "logout"): Session.logout,
+    ("gps", "register"): Session.register_position,
+    ("gps", "get"): Session.get_position,
+}
+_ADDRESSED_COMMANDS: dict[tuple[str, str], Callable[[Session, Element, str], str | None]] = {
+    ("chess", "create"): Session.create,
+    ("chess", "inviteaccept"): Session.accept,
+    ("chess", "invitedecline"): Session.decline,
+    ("chess", "move"): Session.move,
+    ("chess", "movepromote"): Session.move,
+    ("chess", "drawask"): Session.drawask,
+    ("chess", "drawaccept"): Session.drawaccept,
+    ("chess", "drawdecline"): Session.drawdecline,
+    ("chess", "resign"): Session.resign,
+    ("chess", "timers"): Session.timers,
+    ("chess", "state"): Session.state,
+    ("chat", "msg"): Session.chat,
+}
