@@ -1,0 +1,77 @@
+"""The Flask application: its pages, its headers, and how it shows errors."""
+
+import logging
+from datetime import timedelta
+
+from flask import Flask, jsonify, render_template, request
+from flask.sessions import SecureCookieSessionInterface
+from flask.typing import ResponseReturnValue
+from werkzeug import Response
+from werkzeug.exceptions import HTTPException
+from werkzeug.middleware.proxy_fix import ProxyFix
+
+from chesssrv import limits
+from chesssrv.failure import Failure
+from chesssrv.web import api, auth, display, games, lobby, players, stream, tournaments, visitors
+from chesssrv.web.site import Site, peer
+
+log = logging.getLogger(__name__)
+
+_HEADERS = {
+    # chessground's stylesheets hold their images as data URLs.
+    "Content-Security-Policy": (
+        "default-src 'self'; img-src 'self' data:; object-src 'none'; base-uri 'none'; "
+        "form-action 'self'; frame-ancestors 'none'"
+    ),
+    "X-Content-Type-Options": "nosniff",
+    "Referrer-Policy": "same-origin",
+}
+
+
+class _Sessions(SecureCookieSessionInterface):
+    def get_cookie_secure(self, app: Flask) -> bool:
+        return request.is_secure
+
+
+def create_app(site: Site) -> Flask:
+    app = Flask(__name__)
+    app.extensions["chesssrv"] = site
+    app.session_interface = _Sessions()
+    app.config.update(
+        SECRET_KEY=site.core.key.derive("web sessions"),
+        SESSION_COOKIE_NAME="chesssrv",
+        SESSION_COOKIE_SAMESITE="Lax",
+        # Otherwise a slow response could bring back a login that has just been ended.
+        SESSION_REFRESH_EACH_REQUEST=False,
+        PERMANENT_SESSION_LIFETIME=timedelta(days=30),
+        MAX_CONTENT_LENGTH=limits.WEB_BODY_BYTES,
+    )
+    app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
+    app.jinja_env.globals.update(display.TEMPLATE_HELPERS, settings=site.core.settings)
+    app.before_request(visitors.admit)
+    app.after_request(_add_headers)
+    app.register_error_handler(Exception, _explain)
+    for module in (api, auth, games, lobby, players, stream, tournaments):
+        app.register_blueprint(module.blueprint)
+    if site.core.settings.behind_proxy:
+        app.wsgi_app = ProxyFix(app.wsgi_app, x_for=1, x_proto=1, x_host=1)  # type: ignore[method-assign]
+    return app
+
+
+def _add_headers(response: Response) -> Response:
+    response.headers.update(_HEADERS)
+    response.headers.setdefault("Cache-Control", "no-store")
+    return response
+
+
+def _explain(error: Exception) -> ResponseReturnValue:
+    if isinstance(error, HTTPException):
+        status, message = error.code or 500, error.description
+    elif isinstance(error, Failure):
+        status, message = display.status_of(error), str(error)
+    else:
+        log.error("%s: %s failed", peer(), request.endpoint, exc_info=error)
+        status, message = 500, "Something went wrong on the server. It has been logged."
+    if visitors.wants_json():
+        return jsonify(error=message), status
+    return render_template("error.html", status=status, message=message), status

@@ -1,0 +1,69 @@
+"""Signing up, logging in and out, and changing a password."""
+
+from collections.abc import Callable
+
+from flask import Blueprint, abort, flash, redirect, render_template, request, session, url_for
+from flask.typing import ResponseReturnValue
+
+from chesssrv.core import errors
+from chesssrv.core.accounts import Account
+from chesssrv.failure import Failure
+from chesssrv.web import visitors
+from chesssrv.web.display import status_of
+from chesssrv.web.site import core, peer
+
+blueprint = Blueprint("auth", __name__)
+
+
+@blueprint.route("/login", methods=["GET", "POST"])
+def login() -> ResponseReturnValue:
+    return _form("login.html", lambda: _check(_field("name").strip(), _field("password")))
+
+
+@blueprint.route("/signup", methods=["GET", "POST"])
+def signup() -> ResponseReturnValue:
+    if core().settings.no_signup:
+        abort(403, errors.SignupClosed.message)
+    return _form("signup.html", lambda: core().logins.sign_up(peer(), _field("name").strip(), _field("password")))
+
+
+@blueprint.route("/password", methods=["GET", "POST"])
+def password() -> ResponseReturnValue:
+    name = visitors.member().name
+
+    def change() -> Account:
+        _check(name, _field("current"))
+        account = core().accounts.set_password(name, _field("password"))
+        flash("Your password is changed, and your other connections are closed.")
+        return account
+
+    return _form("password.html", change)
+
+
+@blueprint.post("/logout")
+def logout() -> ResponseReturnValue:
+    if (account := visitors.visitor()) is not None:
+        core().presence.stop_browsing(account.id)
+    session.clear()
+    return redirect(url_for("lobby.home"), 303)
+
+
+def _form(template: str, submit: Callable[[], Account]) -> ResponseReturnValue:
+    if request.method != "POST":
+        return render_template(template)
+    try:
+        visitors.remember(submit())
+    except Failure as failure:
+        return render_template(template, error=failure), status_of(failure)
+    return visitors.go_on(url_for("lobby.home"))
+
+
+def _check(name: str, password: str) -> Account:
+    try:
+        return core().logins.with_password(peer(), name, password)
+    except errors.NoSuchAccount:
+        raise errors.WrongPassword from None
+
+
+def _field(name: str) -> str:
+    return request.form.get(name, "")

@@ -1,0 +1,57 @@
+"""Pages about people: one's own games, a player's record, and the leaderboard."""
+
+from flask import Blueprint, render_template, request
+from flask.typing import ResponseReturnValue
+
+from chesssrv.core.accounts import Account
+from chesssrv.core.record import GameRecord
+from chesssrv.web import visitors
+from chesssrv.web.display import is_turn_of
+from chesssrv.web.rating_chart import RatingChart
+from chesssrv.web.site import core, cursor
+
+blueprint = Blueprint("players", __name__)
+
+_PAGE = 30
+_CHART_GAMES = 300
+_LEADERS = 100
+
+
+@blueprint.get("/my-games")
+def my_games() -> ResponseReturnValue:
+    account = visitors.member()
+    groups: dict[str, list[GameRecord]] = {"Your turn": [], "Their turn": [], "Not started": []}
+    for record in core().records.of_account(account.id):
+        group = "Your turn" if is_turn_of(record, account.id) else "Their turn" if record.black else "Not started"
+        groups[group].append(record)
+    return render_template("my_games.html", groups=groups, **_past_games(account))
+
+
+@blueprint.get("/players/<name>")
+def page(name: str) -> ResponseReturnValue:
+    account = core().accounts.get(name)
+    history = core().ratings.history(account.id, _CHART_GAMES)
+    return render_template(
+        "player.html",
+        player=account,
+        rating=history[-1] if history else None,
+        chart=RatingChart.of(history) if history else None,
+        tally=core().ratings.tally(account.id),
+        playing=[record for record in core().records.of_account(account.id) if record.black],
+        **_past_games(account),
+    )
+
+
+@blueprint.get("/player")
+def by_query() -> ResponseReturnValue:
+    return page(request.args.get("name", ""))
+
+
+@blueprint.get("/leaderboard")
+def leaderboard() -> ResponseReturnValue:
+    return render_template("leaderboard.html", rows=core().ratings.leaderboard(_LEADERS))
+
+
+def _past_games(account: Account) -> dict[str, object]:
+    records = core().records.ended_of_account(account.id, _PAGE + 1, cursor())
+    return {"past": records[:_PAGE], "older": records[_PAGE - 1].row.id if len(records) > _PAGE else None}

@@ -1,0 +1,96 @@
+"""Runs the Flask application on a listener's connections, with the same limits as the other protocols."""
+
+import io
+import logging
+import socket as stdlib_socket
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import IO, Any
+
+from gevent import pywsgi
+from gevent.socket import socket
+from gevent.ssl import SSLSocket
+
+from chesssrv import limits
+from chesssrv.core.addresses import Peer
+from chesssrv.core.core import Core
+from chesssrv.core.timekeeper import Timer, give_way
+from chesssrv.web.app import create_app
+from chesssrv.web.site import Site
+
+log = logging.getLogger(__name__)
+
+
+class Web:
+    refusal = b"HTTP/1.1 503 Service Unavailable\r\nConnection: close\r\n\r\nToo many connections.\n"
+    capacity: int | None = None
+
+    def __init__(self, core: Core, ports: Mapping[str, int], connections: Mapping[str, int]) -> None:
+        self._core = core
+        app = create_app(Site(core, ports, connections))
+        environ = {"SERVER_NAME": core.settings.host, "SERVER_PORT": str(ports["web"])}
+        # Never started: it only holds what pywsgi's handlers need.
+        self._server = pywsgi.WSGIServer(("", 0), app, log=None, error_log=log, environ=environ)
+
+    def handle(self, sock: socket, peer: Peer) -> None:
+        # Nothing is queued for a browser. Its own greenlet waits for it, and gives up after this long.
+        sock.settimeout(self._core.settings.login_timeout)
+        with suppress(OSError):
+            _Handler(sock, peer, self._server, self._core).handle()
+
+
+class _Handler(pywsgi.WSGIHandler):
+    environ: dict[str, Any]
+    wsgi_input: pywsgi.Input
+
+    def __init__(self, sock: socket, peer: Peer, server: pywsgi.WSGIServer, core: Core) -> None:
+        super().__init__(sock, (peer.host, peer.port), server)  # type: ignore[arg-type]
+        self._peer = peer
+        self._core = core
+        self._deadline: Timer | None = None
+
+    def handle_one_request(self) -> Any:
+        give_way()
+        self._deadline = self._core.time.call_later(self._core.settings.login_timeout, self._hang_up)
+        try:
+            return super().handle_one_request()
+        finally:
+            self._deadline.close()
+
+    def MessageClass(self, stream: IO[bytes], *rest: Any) -> Any:  # type: ignore[override]
+        lines, budget = [], limits.WEB_HEADER_BYTES
+        while (line := stream.readline(budget + 1)) not in (b"\r\n", b"\n"):
+            budget -= len(line)
+            if not line or budget < 0:
+                raise ValueError("the headers are too long or unfinished")
+            lines.append(line)
+        return super().MessageClass(io.BytesIO(b"".join(lines)), *rest)
+
+    def run_application(self) -> None:
+        # The whole request must arrive in time; the answer, which may be an endless stream, need not.
+        body = self.wsgi_input.read(limits.WEB_BODY_BYTES + 1)
+        if self._deadline is not None:
+            self._deadline.close()
+        if len(body) > limits.WEB_BODY_BYTES:
+            self.close_connection = True
+            self.wsgi_input = pywsgi.Input(io.BytesIO(), 0)  # type: ignore[arg-type]
+        scheme = "https" if isinstance(self.socket, SSLSocket) else "http"
+        self.environ.pop("HTTP_TRANSFER_ENCODING", None)
+        self.environ |= {"wsgi.input": io.BytesIO(body), "CONTENT_LENGTH": str(len(body)), "wsgi.url_scheme": scheme}
+        super().run_application()
+
+    def log_request(self) -> None:
+        """Requests are not events of note, and a stray line on this port might hold a password."""
+
+    def _handle_client_error(self, error: Exception) -> tuple[str, bytes]:
+        log.debug("%s sent a request that is not HTTP", self._peer)
+        return "400", b"HTTP/1.1 400 Bad Request\r\nConnection: close\r\nContent-Length: 0\r\n\r\n"
+
+    def handle_error(self, kind: Any, error: Any, traceback: Any) -> None:
+        self.close_connection = True
+        if isinstance(error, Exception) and not isinstance(error, OSError):
+            log.error("%s: a request failed", self._peer, exc_info=error)
+
+    def _hang_up(self) -> None:
+        with suppress(OSError, AttributeError):
+            self.socket.shutdown(stdlib_socket.SHUT_RDWR)

@@ -1,0 +1,40 @@
+"""What a request handler can reach."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from flask import current_app, request
+from werkzeug.exceptions import BadRequest
+
+from chesssrv.core.addresses import Peer
+from chesssrv.core.core import Core
+
+VIA = "web"
+
+
+@dataclass(frozen=True)
+class Site:
+    core: Core
+    ports: Mapping[str, int]
+    connections: Mapping[str, int]
+
+
+def site() -> Site:
+    current: Site = current_app.extensions["chesssrv"]
+    return current
+
+
+def core() -> Core:
+    return site().core
+
+
+def peer() -> Peer:
+    return Peer(VIA, request.remote_addr or "", int(request.environ.get("REMOTE_PORT") or 0))
+
+
+def cursor() -> int | None:
+    """The row ID below which a page of games starts."""
+    text = request.args.get("before")
+    if text is not None and not (text.isascii() and text.isdigit() and len(text) < 16):
+        raise BadRequest("“before” must be a whole number.")
+    return None if text is None else int(text)

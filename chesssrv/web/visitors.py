@@ -1,0 +1,67 @@
+"""Who is asking, and whether they may."""
+
+import hmac
+import secrets
+
+from flask import abort, g, redirect, request, session, url_for
+from werkzeug import Response
+
+from chesssrv.core.accounts import Account
+from chesssrv.web.site import core
+
+_ALWAYS_PUBLIC = {"static", "auth.login", "auth.signup", "api.health", "api.metrics"}
+_FOR_PROGRAMS = ("/api/", "/events")
+
+
+def admit() -> None:
+    """Runs before every request."""
+    g.account = None
+    if request.endpoint == "static":
+        return
+    account = core().accounts.find(session["name"]) if "name" in session else None
+    if account is not None and account.revision == session.get("revision") and not account.is_disabled:
+        g.account = account
+        core().presence.note_browsing(account.id)
+    if request.method == "POST" and request.endpoint is not None:
+        sent, expected = request.form.get("csrf", "").encode(), session.get("csrf", "").encode()
+        if not expected or not hmac.compare_digest(sent, expected):
+            abort(403, "That form has expired, or cookies are blocked. Reload the page and try again.")
+    if core().settings.private and request.endpoint not in _ALWAYS_PUBLIC:
+        member()
+
+
+def visitor() -> Account | None:
+    account: Account | None = g.get("account")
+    return account
+
+
+def member() -> Account:
+    """The visitor's account. Anyone without one is sent to log in."""
+    account = visitor()
+    if account is None:
+        if wants_json():
+            abort(401, "Log in first.")
+        destination = request.full_path.removesuffix("?") if request.method == "GET" else None
+        abort(redirect(url_for("auth.login", next=destination), 303))
+    return account
+
+
+def wants_json() -> bool:
+    return request.path.startswith(_FOR_PROGRAMS) or request.accept_mimetypes.best == "application/json"
+
+
+def csrf_token() -> str:
+    return str(session.setdefault("csrf", secrets.token_urlsafe(24)))
+
+
+def remember(account: Account) -> None:
+    session.pop("csrf", None)
+    session.permanent = True
+    session.update(name=account.name, revision=account.revision)
+
+
+def go_on(default: str) -> Response:
+    """Redirect to where the visitor was heading, if that is on this site."""
+    target = request.args.get("next", "")
+    is_local = target.startswith("/") and target.isprintable() and "\\" not in target and target[1:2] != "/"
+    return redirect(target if is_local else default, 303)
