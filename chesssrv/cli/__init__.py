@@ -1,0 +1,61 @@
+"""The command line. Each subcommand is a module with `add_arguments` and `run`; its docstring is its help."""
+
+import argparse
+import os
+import sqlite3
+import sys
+from collections.abc import Sequence
+
+import peewee
+
+from chesssrv import __version__
+from chesssrv.cli import backup, bot, check, export, games, import_, options, serve, show, tournament, user
+from chesssrv.cli.output import warn
+from chesssrv.failure import Failure
+from chesssrv.serving import logs
+
+_COMMANDS = (serve, user, games, show, import_, export, backup, check, bot, tournament)
+_INTERRUPTED = 130
+
+
+def run(argv: Sequence[str]) -> int:
+    arguments = build_parser().parse_args(argv)
+    try:
+        settings = options.read_settings(arguments, os.environ)
+        logs.set_up(settings.log_level)
+        status: int = arguments.command.run(arguments, settings)
+        sys.stdout.flush()
+    except KeyboardInterrupt:
+        return _INTERRUPTED
+    except BrokenPipeError:
+        # Whoever was reading has seen enough. Python would complain again while closing stdout.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except (Failure, UnicodeError) as failure:
+        warn(f"chesssrv: {failure}")
+    except OSError as error:
+        warn(f"chesssrv: {error.filename or 'error'}: {error.strerror or error}")
+    except (peewee.DatabaseError, sqlite3.DatabaseError) as error:
+        warn(f"chesssrv: the database failed: {error}")
+    else:
+        return status
+    return 1
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="chesssrv",
+        description="A self-hosted chess server. With no command it serves.",
+        epilog="Every setting is also an environment variable: --ccp-max-games is CHESSSRV_CCP_MAX_GAMES.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"chesssrv {__version__}")
+    parser.set_defaults(command=serve)
+    options.add_settings(parser)
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND")
+    for module in _COMMANDS:
+        name = module.__name__.rpartition(".")[2].rstrip("_")
+        command = options.add_command(commands, name, module.__doc__ or "")
+        command.set_defaults(command=module)
+        module.add_arguments(command)
+    return parser

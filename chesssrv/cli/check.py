@@ -1,0 +1,25 @@
+"""Check the database's integrity, and replay every game."""
+
+import argparse
+
+from chesssrv.cli.opening import open_core
+from chesssrv.cli.output import counted, progress, say, warn
+from chesssrv.core.audit import audit_games
+from chesssrv.core.records import GameFilter
+from chesssrv.settings import Settings
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """This command has none of its own."""
+
+
+def run(arguments: argparse.Namespace, settings: Settings) -> int:
+    with open_core(settings) as core, core.store.snapshot():
+        problems = core.store.integrity_problems()
+        total = core.records.count(GameFilter())
+        verdicts = progress(audit_games(core.store), "Replaying games", total)
+        problems += [f"game {game_id!r}: {problem}" for game_id, problem in verdicts if problem]
+    for problem in problems:
+        warn(f"problem: {problem}")
+    say(f"Checked {counted(total, 'game')}: {counted(len(problems), 'problem') if problems else 'all is well'}.")
+    return int(bool(problems))

@@ -1,0 +1,23 @@
+"""The core for a subcommand: on the same database as a running server, but without its background work."""
+
+import os
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+
+from chesssrv.core.core import Core
+from chesssrv.core.timekeeper import Timekeeper
+from chesssrv.failure import Failure
+from chesssrv.settings import Settings
+from chesssrv.store.database import Store
+from chesssrv.store.folder import DataFolder
+
+
+@contextmanager
+def open_core(settings: Settings, *, create: bool = False) -> Iterator[Core]:
+    folder = DataFolder(settings.data_dir)
+    if not create and not folder.database.exists():
+        raise Failure(f"there is no database at {folder.database}; is --data-dir right?")
+    with closing(Store(folder)) as store:
+        core = Core(store, settings, Timekeeper(), hashing_threads=os.cpu_count() or 1)
+        with closing(core.passwords):
+            yield core

@@ -1,0 +1,81 @@
+"""Settings as flags and environment variables, and what subcommands share in parsing."""
+
+import argparse
+import getpass
+import sys
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import fields
+from typing import Any, TypeVar
+
+from chesssrv.failure import Failure
+from chesssrv.settings import Settings
+
+T = TypeVar("T")
+
+
+def flag(setting: str) -> str:
+    return "--" + setting.replace("_", "-")
+
+
+def variable(setting: str) -> str:
+    return f"CHESSSRV_{setting.upper()}"
+
+
+def checked(parse: Callable[[str], T]) -> Callable[[str], T]:
+    """Make argparse show a parser's own explanation."""
+
+    def parse_or_explain(text: str) -> T:
+        try:
+            return parse(text)
+        except (ValueError, LookupError) as error:
+            raise argparse.ArgumentTypeError(f"{error}, not {text!r}") from None
+
+    return parse_or_explain
+
+
+def add_settings(parser: argparse.ArgumentParser, only: Collection[str] | None = None) -> None:
+    for setting in fields(Settings):
+        if only is not None and setting.name not in only:
+            continue
+        about = setting.metadata["about"]
+        details: dict[str, Any] = {"action": "store_true"}
+        if setting.metadata["metavar"]:
+            details = {"type": checked(setting.metadata["parse"]), "metavar": setting.metadata["metavar"]}
+            about += f" (default: {setting.default})" if setting.default else ""
+        # Suppressed, so that a subcommand's default cannot undo a flag given before it.
+        parser.add_argument(flag(setting.name), default=argparse.SUPPRESS, help=about, **details)
+
+
+def add_command(commands: Any, name: str, about: str) -> argparse.ArgumentParser:
+    parser: argparse.ArgumentParser = commands.add_parser(name, help=about, description=about, allow_abbrev=False)
+    add_settings(parser, only=("data_dir", "log_level"))
+    return parser
+
+
+def read_settings(arguments: argparse.Namespace, environment: Mapping[str, str]) -> Settings:
+    values = {}
+    for setting in fields(Settings):
+        if setting.name in arguments:
+            values[setting.name] = getattr(arguments, setting.name)
+        elif text := environment.get(variable(setting.name)):
+            try:
+                values[setting.name] = setting.metadata["parse"](text)
+            except ValueError as error:
+                raise Failure(f"{variable(setting.name)}: {error}, not {text!r}") from None
+    return Settings(**values)
+
+
+def add_password_flag(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--password-stdin", action="store_true", help="read the password from standard input")
+
+
+def read_password(arguments: argparse.Namespace, *, confirm: bool) -> str:
+    if arguments.password_stdin or not sys.stdin.isatty():
+        return sys.stdin.readline().rstrip("\r\n")
+    try:
+        password = getpass.getpass("Password: ")
+        if confirm and getpass.getpass("Once more: ") != password:
+            raise Failure("the two passwords differ")
+    except EOFError:
+        raise Failure("no password was given") from None
+    return password

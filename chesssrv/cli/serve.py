@@ -1,0 +1,35 @@
+"""Run the server."""
+
+import argparse
+import logging
+from dataclasses import fields
+
+from chesssrv.cli import options
+from chesssrv.cli.output import say
+from chesssrv.cli.stopping import stop_request
+from chesssrv.core.timekeeper import Timekeeper
+from chesssrv.serving.server import Server
+from chesssrv.settings import Settings
+
+log = logging.getLogger(__name__)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    options.add_settings(parser, only={setting.name for setting in fields(Settings)} - {"data_dir", "log_level"})
+
+
+def run(arguments: argparse.Namespace, settings: Settings) -> int:
+    stop = stop_request()
+    server = Server(settings, Timekeeper())
+    host = f"[{settings.host}]" if ":" in settings.host else settings.host
+    for name, listener in server.listeners.items():
+        address = f"{host}:{listener.port}"
+        if name == "web":
+            say(f"{name:9}{'https' if listener.has_tls else 'http'}://{address}")
+        else:
+            say(f"{name:9}{address}{' (TLS)' if listener.has_tls else ''}")
+    say(f"database {server.core.store.folder.database}")
+    stop.wait()
+    log.info("stopping")
+    server.stop()
+    return 0

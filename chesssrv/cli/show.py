@@ -1,0 +1,47 @@
+"""Print a game's board and moves."""
+
+import argparse
+import textwrap
+
+import chess
+
+from chesssrv.cli.opening import open_core
+from chesssrv.cli.output import print_json, say
+from chesssrv.core.record import GameRecord
+from chesssrv.formats import game_json
+from chesssrv.settings import Settings
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("game", metavar="GAME", help="the game's ID")
+    parser.add_argument("--json", action="store_true")
+
+
+def run(arguments: argparse.Namespace, settings: Settings) -> int:
+    with open_core(settings) as core:
+        record = core.records.get(arguments.game)
+        if arguments.json:
+            print_json(game_json.details(core.records, record))
+            return 0
+        moves = [chess.Move.from_uci(uci) for uci, _ in core.records.moves(record)]
+    say(f"{record.id}: {record.white.name} against {record.black.name if record.black else 'nobody yet'}")
+    say()
+    for rank, pieces in zip(reversed(chess.RANK_NAMES), str(record.shown).splitlines(), strict=True):
+        say(f"{rank}  {pieces}")
+    say(f"   {' '.join(chess.FILE_NAMES)}")
+    say()
+    for line in textwrap.wrap(chess.Board(record.row.start_fen).variation_san(moves), 78, break_on_hyphens=False):
+        say(line)
+    say(_state(record))
+    say(f"FEN {record.board.fen()}")
+    return 0
+
+
+def _state(record: GameRecord) -> str:
+    if record.outcome is not None:
+        return f"{record.outcome} ({record.result})."
+    if record.black is None:
+        return "Waiting for an opponent."
+    task = f"promote on {chess.square_name(record.promotion.to_square)}" if record.promotion else "move"
+    offer = "" if record.offered_by is None else f" {chess.COLOR_NAMES[record.offered_by].title()} offers a draw."
+    return f"{chess.COLOR_NAMES[record.board.turn].title()} to {task}.{offer}"

@@ -1,0 +1,139 @@
+"""Create and follow tournaments between bots."""
+
+import argparse
+from collections.abc import Iterator
+from pathlib import Path
+
+import gevent
+
+from chesssrv import limits
+from chesssrv.cli import options
+from chesssrv.cli.opening import open_core
+from chesssrv.cli.output import counted, print_findings, print_table, progress, say
+from chesssrv.core.accounts import Account
+from chesssrv.core.core import Core
+from chesssrv.core.tournaments.registry import Report
+from chesssrv.core.tournaments.schedule import FORMATS
+from chesssrv.failure import Failure
+from chesssrv.formats.findings import Findings
+from chesssrv.formats.openings import read_openings
+from chesssrv.formats.text import TextReader
+from chesssrv.protocols import arena
+from chesssrv.settings import Settings, whole_number
+
+_POLL_SECONDS = 0.5
+_BAR_WIDTH = 30
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    actions = parser.add_subparsers(metavar="ACTION", required=True)
+    commands = {}
+    for name, action in (("create", _create), ("list", _list), ("show", _show), ("cancel", _cancel)):
+        commands[name] = options.add_command(actions, name, action.__doc__ or "")
+        commands[name].set_defaults(action=action)
+        if action is not _list:
+            commands[name].add_argument("name", metavar="NAME")
+    commands["show"].add_argument("--follow", action="store_true", help="show progress until the tournament ends")
+    create, positive = commands["create"], options.checked(whole_number(1))
+    create.add_argument("bots", nargs="+", metavar="BOT", help="accounts; in a gauntlet the first meets all others")
+    create.add_argument("--format", choices=FORMATS, default="round-robin", help="default: round-robin")
+    create.add_argument("--games", type=positive, metavar="N", help="for each pairing (default: 2 for each opening)")
+    create.add_argument("--movetime", type=positive, default=1000, metavar="MS", help="default: 1000")
+    create.add_argument("--openings", type=Path, metavar="FILE", help="start positions, in a PGN or EPD file")
+    create.add_argument(
+        "--wait", type=positive, default=120, metavar="SECONDS", help="before an absent bot forfeits (default: 120)"
+    )
+
+
+def run(arguments: argparse.Namespace, settings: Settings) -> int:
+    with open_core(settings) as core:
+        arguments.action(core, arguments)
+    return 0
+
+
+def _create(core: Core, arguments: argparse.Namespace) -> None:
+    """Schedule a tournament. Its games begin as its bots log in."""
+    openings = _openings(core, arguments.openings) if arguments.openings else []
+    core.tournaments.create(
+        arguments.name,
+        [_bot(core, name) for name in arguments.bots],
+        format=arguments.format,
+        games=arguments.games or 2 * max(1, len(openings)),
+        movetime_ms=arguments.movetime,
+        wait_seconds=arguments.wait,
+        openings=openings,
+    )
+    say(f"Created {arguments.name} with {counted(core.tournaments.report(arguments.name).total, 'game')}.")
+
+
+def _list(core: Core, arguments: argparse.Namespace) -> None:
+    """List tournaments, newest first."""
+    rows = (
+        (one.name, one.format, one.status, f"{decided}/{total}", f"{one.movetime_ms} ms", one.created_at)
+        for one, decided, total in core.tournaments.overview()
+    )
+    print_table(("Name", "Format", "Status", "Games", "Move time", "Created (UTC)"), rows)
+
+
+def _show(core: Core, arguments: argparse.Namespace) -> None:
+    """Print the standings and the crosstable."""
+    if arguments.follow:
+        for _ in progress(_decided_games(core, arguments.name), "Games", core.tournaments.report(arguments.name).total):
+            pass
+    _print_report(core.tournaments.report(arguments.name))
+
+
+def _cancel(core: Core, arguments: argparse.Namespace) -> None:
+    """Start no more games. Those in play finish, and count."""
+    core.tournaments.cancel(arguments.name)
+    say(f"Cancelled {arguments.name}.")
+
+
+def _bot(core: Core, name: str) -> Account:
+    account = core.accounts.find(name)
+    if account is None:
+        raise Failure(f"there is no account named {name}; create it with `user add`")
+    if not arena.NAME.fullmatch(name):
+        raise Failure(f"{name} could never log in: the arena allows only letters, digits and spaces in a name")
+    return account
+
+
+def _openings(core: Core, path: Path) -> list[str]:
+    findings = Findings()
+    openings = read_openings(TextReader(findings, core.settings.max_import_mib * limits.MIB), path)
+    print_findings(findings)
+    if findings.problems:
+        raise Failure(f"no tournament was created, because of {counted(len(findings.problems), 'problem')}")
+    return openings
+
+
+def _decided_games(core: Core, name: str) -> Iterator[int]:
+    """Yield once for each game as it is decided, until the tournament ends."""
+    seen = 0
+    while True:
+        report = core.tournaments.report(name)
+        yield from range(seen, report.decided)
+        seen = report.decided
+        if report.tournament.status != "running":
+            return
+        gevent.sleep(_POLL_SECONDS)
+
+
+def _print_report(report: Report) -> None:
+    tournament, players = report.tournament, [row.player for row in report.standings]
+    bar = ("#" * (_BAR_WIDTH * report.decided // report.total)).ljust(_BAR_WIDTH, ".")
+    say(f"{tournament.name}: {tournament.format}, {tournament.movetime_ms} ms a move, {tournament.status}")
+    say(f"[{bar}] {report.decided} of {counted(report.total, 'game')}")
+    say()
+    rows = (
+        (
+            *(row.place, row.player, f"{row.points:g}", f"{row.sonneborn_berger:g}"),
+            *(row.played, row.won, row.drawn, row.lost),
+            *(report.score_text(row.player, opponent) for opponent in players),
+        )
+        for row in report.standings
+    )
+    print_table(("#", "Bot", "Points", "SB", "Played", "Won", "Drawn", "Lost", *players), rows)
+    if report.match is not None:
+        say()
+        say(f"{players[0]} against {players[1]}: {report.match}")

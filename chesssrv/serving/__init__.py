@@ -1,0 +1,1 @@
+"""Puts the core, the protocols and the web front behind listening sockets."""

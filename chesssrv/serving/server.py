@@ -1,0 +1,76 @@
+"""The whole server, started and stopped in the right order."""
+
+import ssl
+from contextlib import ExitStack
+
+import gevent
+from gevent.ssl import SSLContext
+
+from chesssrv.core.core import Core
+from chesssrv.core.timekeeper import Timekeeper
+from chesssrv.failure import Failure
+from chesssrv.protocols import SERVICES
+from chesssrv.serving.gate import Gate
+from chesssrv.serving.listener import Handler, Listener
+from chesssrv.settings import Settings
+from chesssrv.store.database import Store
+from chesssrv.store.folder import DataFolder
+from chesssrv.web.service import Web
+
+LISTENERS = ("web", *SERVICES)
+
+
+class Server:
+    """A running server. If it cannot start it raises `Failure`, having changed no game."""
+
+    def __init__(self, settings: Settings, time: Timekeeper) -> None:
+        tls = _tls_context(settings)
+        folder = DataFolder(settings.data_dir)
+        self.gate = Gate(settings)
+        self.listeners: dict[str, Listener] = {}
+        with ExitStack() as cleanup:
+            cleanup.enter_context(folder.claim())
+            store = Store(folder)
+            cleanup.callback(store.close)
+            for name in LISTENERS:
+                if (port := settings.port_of(name)) is not None:
+                    self.listeners[name] = Listener(name, port, settings, self.gate, tls.get(name))
+                    cleanup.callback(self.listeners[name].stop_accepting)
+            self.core = Core(store, settings, time)
+            cleanup.callback(self.core.passwords.close)
+            self.core.start()
+            for name, listener in self.listeners.items():
+                listener.start(self._handler(name))
+            self._cleanup = cleanup.pop_all()
+
+    @property
+    def ports(self) -> dict[str, int]:
+        return {name: listener.port for name, listener in self.listeners.items()}
+
+    def stop(self) -> None:
+        for listener in self.listeners.values():
+            listener.stop_accepting()
+        self.core.stop()
+        # Whoever was waiting for the last commit still has a reply to send.
+        gevent.sleep(0.01)
+        gevent.joinall([gevent.spawn(listener.drop_connections) for listener in self.listeners.values()])
+        self._cleanup.close()
+
+    def _handler(self, name: str) -> Handler:
+        return Web(self.core, self.ports, self.gate.by_listener) if name == "web" else SERVICES[name](self.core)
+
+
+def _tls_context(settings: Settings) -> dict[str, SSLContext]:
+    if not (settings.tls or settings.tls_cert or settings.tls_key):
+        return {}
+    if not (settings.tls and settings.tls_cert and settings.tls_key):
+        raise Failure("TLS needs all of --tls-cert, --tls-key, and --tls with the listeners that are to speak it")
+    if unknown := sorted(set(settings.tls) - set(LISTENERS)):
+        raise Failure(f"--tls: {unknown[0]} is not one of {', '.join(LISTENERS)}")
+    context = SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.minimum_version = ssl.TLSVersion.TLSv1_2
+    try:
+        context.load_cert_chain(settings.tls_cert, settings.tls_key, password="")
+    except OSError as error:
+        raise Failure(f"cannot load {settings.tls_cert} with the key {settings.tls_key}: {error.strerror}") from None
+    return dict.fromkeys(settings.tls, context)
