@@ -1,0 +1,56 @@
+import logging
+import os
+from contextlib import ExitStack
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+pytest.register_assert_rewrite("tests.support")
+
+from tests.support.hosts import InProcess, Subprocess  # noqa: E402
+
+# Seeded, so that a failure comes back. EXAMPLES=5000 searches for longer.
+settings.register_profile(
+    "quick",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=int(os.environ.get("EXAMPLES", "100")),
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("quick")
+
+
+@pytest.fixture(autouse=True)
+def no_logged_exceptions(request, caplog):
+    """The server answers an unexpected exception politely, so a test could pass without noticing one."""
+    yield
+    if "expects_errors" not in request.keywords:
+        assert [record.getMessage() for record in caplog.get_records("call") if record.levelno >= logging.ERROR] == []
+
+
+@pytest.fixture
+def hosts():
+    with ExitStack() as stack:
+        yield stack
+
+
+@pytest.fixture
+def start(tmp_path, hosts):
+    """Start a server inside the test's process, on a clock that the test moves. Takes settings."""
+
+    def start_server(**overrides):
+        return hosts.enter_context(InProcess(overrides.pop("data_dir", tmp_path / "data"), **overrides))
+
+    return start_server
+
+
+@pytest.fixture
+def server(start):
+    return start()
+
+
+@pytest.fixture
+def launch(tmp_path, hosts):
+    """Start `server.py` as a process of its own. Takes flags."""
+    return lambda *flags, **options: hosts.enter_context(Subprocess(tmp_path / "data", *flags, **options))

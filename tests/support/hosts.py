@@ -1,0 +1,215 @@
+"""Real servers for tests: real sockets on free ports, and a real SQLite file."""
+
+import io
+import os
+import signal
+import sqlite3
+import sys
+from contextlib import closing, contextmanager, redirect_stderr, redirect_stdout
+from dataclasses import dataclass
+from unittest import mock
+
+import gevent
+from gevent import subprocess
+from passlib.hash import argon2
+
+from chesssrv import cli
+from chesssrv.core.secret_key import SecretKey
+from chesssrv.serving.server import LISTENERS, Server
+from chesssrv.settings import Settings
+from chesssrv.store.database import Store
+from chesssrv.store.folder import DataFolder
+from tests.support import clients, web_client
+from tests.support.manual_time import ManualTime
+from tests.support.tools import PATIENCE, ROOT
+
+# Most tests need accounts, not the cost of hashing their passwords.
+CHEAP_ARGON2 = argon2.using(type="ID", memory_cost=8, rounds=1, parallelism=1)
+FREE_PORTS = {f"CHESSSRV_{name.upper()}_PORT": "0" for name in LISTENERS}
+CHESSSRV = (sys.executable, str(ROOT / "server.py"))
+
+
+@dataclass
+class Output:
+    status: int
+    out: str
+    err: str
+
+
+def run_cli(data_dir, *arguments, stdin=""):
+    out, err = io.StringIO(), io.StringIO()
+    with redirect_stdout(out), redirect_stderr(err), mock.patch("sys.stdin", io.StringIO(stdin)):
+        try:
+            status = cli.run([*map(str, arguments), "--data-dir", str(data_dir)])
+        except SystemExit as usage:
+            status = usage.code
+    return Output(status, out.getvalue(), err.getvalue())
+
+
+class Database:
+    """A data folder, with or without a server on it."""
+
+    def __init__(self, data_dir):
+        self.data_dir = data_dir
+        self.path = data_dir / "chess.db"
+
+    def cli(self, *arguments, stdin=""):
+        return run_cli(self.data_dir, *arguments, stdin=stdin)
+
+    def ok(self, *arguments, stdin=""):
+        output = self.cli(*arguments, stdin=stdin)
+        assert output.status == 0, output
+        return output.out
+
+    def sql(self, query, *values):
+        with closing(sqlite3.connect(self.path, isolation_level=None)) as connection:
+            return connection.execute(query, values).fetchall()
+
+    def moves(self, game_id=None):
+        """The moves of a game, by default the newest."""
+        game_id = game_id or self.newest_game()
+        return [uci for (uci,) in self.sql("SELECT uci FROM game_moves WHERE game = ? ORDER BY ply", game_id)]
+
+    def ending(self, game_id=None):
+        return self.sql("SELECT result, termination FROM game_list WHERE game = ?", game_id or self.newest_game())[0]
+
+    def newest_game(self):
+        return self.sql("SELECT public_id FROM games ORDER BY id DESC LIMIT 1")[0][0]
+
+    def dump(self):
+        with closing(sqlite3.connect(self.path)) as connection:
+            return list(connection.iterdump())
+
+    def add_accounts(self, *names, spectator=False):
+        """Each password is the name followed by -pw."""
+        folder = DataFolder(self.data_dir)
+        if not self.path.exists():
+            Store(folder).close()
+        key = SecretKey(folder)
+        for name in names:
+            if not self.sql("SELECT 1 FROM accounts WHERE name = ?", name):
+                values = name, CHEAP_ARGON2.hash(f"{name}-pw"), key.seal_sha1(f"{name}-pw"), spectator
+                self.sql(
+                    "INSERT INTO accounts (name, password_hash, sealed_sha1, is_spectator) VALUES (?, ?, ?, ?)", *values
+                )
+
+    @contextmanager
+    def write_locked(self):
+        with closing(sqlite3.connect(self.path, isolation_level=None)) as connection:
+            connection.execute("BEGIN IMMEDIATE")
+            yield
+
+
+class Host(Database):
+    """Each client method connects, and logs in if given a name, making the account if need be."""
+
+    def __init__(self, data_dir):
+        super().__init__(data_dir)
+        self.ports = {}
+        self._clients = []
+
+    def classic(self, name=None, **options):
+        return self._connect(clients.Classic, "classic", name, options)
+
+    def android(self, name=None, **options):
+        return self._connect(clients.Android, "android", name, options)
+
+    def xml(self, name=None, **options):
+        return self._connect(clients.Xml, "xml", name, options)
+
+    def ccp(self, **options):
+        return self._connect(clients.Ccp, "ccp", None, options)
+
+    def arena(self, name=None, **options):
+        return self._connect(clients.Arena, "arena", name, options)
+
+    def web(self, name=None, **options):
+        return self._connect(web_client.Web, "web", name, options)
+
+    def raw(self, listener, **options):
+        return self._connect(clients.Client, listener, None, options)
+
+    def restart(self):
+        self.stop()
+        self.start()
+
+    def _connect(self, kind, listener, name, options):
+        client = kind(self.ports[listener], **options)
+        self._clients.append(client)
+        if name is not None:
+            self.add_accounts(name)
+            client.log_in(name)
+        return client
+
+    def __enter__(self):
+        self.start()
+        return self
+
+    def __exit__(self, *error):
+        self.stop()
+        for client in self._clients:
+            client.close()
+
+
+class InProcess(Host):
+    def __init__(self, data_dir, **overrides):
+        super().__init__(data_dir)
+        self.settings = Settings(data_dir=data_dir, **{f"{name}_port": 0 for name in LISTENERS} | overrides)
+        self.server = None
+
+    def start(self):
+        self.time = ManualTime()
+        self.server = Server(self.settings, self.time)
+        self.core, self.ports = self.server.core, self.server.ports
+
+    def stop(self):
+        if self.server is not None:
+            self.server.stop()
+            self.server = None
+
+    def connections(self):
+        return self.server.gate.by_listener.total()
+
+
+class Subprocess(Host):
+    def __init__(self, data_dir, *flags, command=CHESSSRV, **options):
+        super().__init__(data_dir)
+        self.log_path = data_dir.with_name("server.log")
+        self._command = [*command, "--data-dir", str(data_dir), *map(str, flags)]
+        self._options = options
+        self.process = None
+
+    def start(self):
+        """A restart keeps the ports, so that clients can come back."""
+        ports = {f"CHESSSRV_{name.upper()}_PORT": str(port) for name, port in self.ports.items()}
+        with self.log_path.open("a") as log:
+            self.process = subprocess.Popen(
+                self._command,
+                env=os.environ | FREE_PORTS | ports,
+                stdout=subprocess.PIPE,
+                stderr=log,
+                text=True,
+                **self._options,
+            )
+        self.banner = []
+        with gevent.Timeout(PATIENCE):
+            while not (line := self.process.stdout.readline()).startswith("database"):
+                assert line, self.log()
+                self.banner.append(line)
+                self.ports[line.split()[0]] = int(line.split()[1].rpartition(":")[2])
+        self.banner.append(line)
+
+    def stop(self, signal_number=signal.SIGTERM):
+        if self.process.poll() is None:
+            self.process.send_signal(signal_number)
+        try:
+            return self.process.wait(timeout=5)
+        finally:
+            self.process.kill()
+            self.process.stdout.close()
+
+    def log(self):
+        return self.log_path.read_text()
+
+    def url(self, path=""):
+        return f"http://127.0.0.1:{self.ports['web']}{path}"
