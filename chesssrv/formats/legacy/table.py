@@ -52,13 +52,13 @@ def _trimmed(cells: list[str]) -> list[str]:
 
 def _is_quoted(lines: list[tuple[int, str]], delimiter: str, widths: Collection[int]) -> bool:
     """To the original server a quote is an ordinary character, so quoting has to show a spreadsheet's habits."""
+    if delimiter != ",":
+        return True
     rows = [(number, _literal(text, delimiter)) for number, text in lines]
     data = [(number, cells) for number, cells in rows if len(cells) in widths] or rows
     with_quotes = [(number, cell) for number, cells in data for cell in cells if '"' in cell]
     if not with_quotes:
         return any(cells and cells[0].startswith('"') for _, cells in rows[:_PREAMBLE_LINES])
-    if delimiter != ",":
-        return True
     if not all(_QUOTED.fullmatch(cell) for _, cell in with_quotes):
         return False
     bare = [cells for _, cells in data if any(cell and cell[0] != '"' and not cell.isdigit() for cell in cells)]
