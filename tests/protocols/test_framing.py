@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -8,7 +10,7 @@ LIMIT = 8
 
 def fed_in_pieces(framer, data, cuts):
     edges = [0, *sorted(cut % (len(data) + 1) for cut in cuts), len(data)]
-    return [message for start, end in zip(edges, edges[1:], strict=False) for message in framer.feed(data[start:end])]
+    return [message for start, end in pairwise(edges) for message in framer.feed(data[start:end])]
 
 
 cuts = st.lists(st.integers(0, 1000))
