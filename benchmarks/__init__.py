@@ -1,0 +1,1 @@
+"""Speed and memory, measured over loopback. See docs/performance.md."""

@@ -1,0 +1,45 @@
+"""Run the benchmarks, and print a Markdown table. The exit status is 1 if a target is missed."""
+
+import argparse
+import resource
+import sys
+from pathlib import Path
+
+from benchmarks import disturbance, games, memory, scale, speed
+
+MEASURES = {
+    "throughput": speed.throughput,
+    "one-game": speed.one_game,
+    "logins": disturbance.logins,
+    "spectators": disturbance.spectators,
+    "footprint": memory.footprint,
+    "long-run": memory.long_run,
+    "stored-games": scale.stored_games,
+    "files": scale.files,
+}
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("measures", nargs="*", metavar="MEASURE", help=f"{', '.join(MEASURES)} (default: all)")
+    parser.add_argument("--pgn", type=Path, help="play these games instead of seeded ones")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.measures) - MEASURES.keys():
+        parser.error(f"there is no measure named {unknown.pop()}")
+    lines = games.from_pgn(arguments.pgn) if arguments.pgn else games.seeded(200, plies=80)
+    if not lines:
+        parser.error(f"{arguments.pgn} holds no game from the standard position")
+    _, most_files = resource.getrlimit(resource.RLIMIT_NOFILE)
+    resource.setrlimit(resource.RLIMIT_NOFILE, (most_files, most_files))
+
+    print("| Measure | Result | Target | Basis |\n|---|---|---|---|")
+    all_met = True
+    for name in arguments.measures or MEASURES:
+        for figure in MEASURES[name](lines):
+            print(figure, flush=True)
+            all_met &= figure.is_met
+    return int(not all_met)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,135 @@
+"""What ten times the stored games cost."""
+
+import sqlite3
+import subprocess
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, closing
+from pathlib import Path
+from statistics import median
+from time import perf_counter
+
+import chess
+
+from benchmarks import hosts, tables
+from benchmarks.games import Line
+from benchmarks.hosts import Host
+from benchmarks.loop import Script
+from benchmarks.report import Figure, milliseconds
+from benchmarks.speed import median_reply_time, warm_up
+
+_PLAYERS = 200
+_ROUNDS = 3
+_TEMPLATES = 50
+_FILL_GAMES = """
+    WITH RECURSIVE counter(n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM counter WHERE n < :count),
+    plan AS (SELECT n, n % :players AS white, (n + 1) % :players AS black,
+                    n % :players >= 10 AND n % :players < 30 AS is_playing FROM counter)
+    INSERT INTO games (id, public_id, status, result, termination, start_fen, fen, plies, ended_at,
+                       white_name, white_account_id, white_via, black_name, black_account_id, black_via)
+    SELECT n, 'old' || n, iif(is_playing, 'playing', 'finished'), iif(is_playing, NULL, '1-0'),
+           iif(is_playing, NULL, 'resignation'), :start, fen, plies, iif(is_playing, NULL, CURRENT_TIMESTAMP),
+           'p' || white, white + 1, 'classic', 'p' || black, black + 1, 'classic'
+    FROM plan CROSS JOIN template WHERE number = n % :templates
+"""
+_FILL_MOVES = """
+    INSERT INTO moves (game_id, ply, uci)
+    SELECT id, ply, uci FROM games CROSS JOIN template_move WHERE number = id % :templates
+"""
+
+
+def stored_games(lines: Sequence[Line]) -> Iterator[Figure]:
+    sizes = (10_000, 100_000)
+    times: dict[tuple[str, int], list[float]] = {}
+    with ExitStack() as stack:
+        folders = {size: _fill(stack.enter_context(hosts.data_folder(_PLAYERS)), lines, size) for size in sizes}
+        for _ in range(_ROUNDS):
+            for size, data in folders.items():
+                with hosts.chesssrv(data) as host:
+                    times.setdefault(("Start-up", size), []).append(host.startup_seconds)
+                    times.setdefault(("Login", size), []).append(_median_login_time(host))
+                    times.setdefault(("Move", size), []).append(median_reply_time(host, lines))
+                _forget_games_after(data, size)
+    for what in ("Move", "Login", "Start-up"):
+        small, large = (median(times[what, size]) for size in sizes)
+        basis = f"{milliseconds(large)} against {milliseconds(small)}"
+        yield Figure(
+            f"{what} time with {sizes[1]:,} stored games, against {sizes[0]:,}", large / small, basis, at_most=1.3
+        )
+
+
+def files(lines: Sequence[Line]) -> Iterator[Figure]:
+    sizes = (1000, 10_000)
+    for kind, name in (("PGN", "games.pgn"), ("legacy", "serverdata")):
+        exports, imports = [], []
+        for size in sizes:
+            with hosts.data_folder(_PLAYERS) as data:
+                exports.append(_run("export", data.with_name(name), _fill(data, lines, size)))
+                imports.append(_run("import", data.with_name(name), data.with_name("imported")))
+        scale = f"for {sizes[1]:,} games, against {sizes[0]:,}"
+        for what, ((small, _), (large, _)) in (("export", exports), ("import", imports)):
+            yield Figure(
+                f"Time of {kind} {what} {scale}", large / small, f"{large:.1f} s against {small:.1f} s", at_most=11
+            )
+        (_, small), (_, large) = exports
+        yield Figure(
+            f"Peak memory of {kind} export {scale}",
+            large / small,
+            f"{large:.0f} MiB against {small:.0f} MiB",
+            at_most=1.2,
+        )
+
+
+def _fill(data: Path, lines: Sequence[Line], count: int) -> Path:
+    """Store resigned games for every player, and a tenth of all as still in play for twenty of them."""
+    templates = list(enumerate([line for line in lines if line.outcome is None][:_TEMPLATES]))
+    values = {"count": count, "players": _PLAYERS, "templates": len(templates), "start": chess.STARTING_FEN}
+    with closing(sqlite3.connect(data / "chess.db")) as database, database:
+        database.execute("CREATE TEMP TABLE template (number PRIMARY KEY, fen, plies)")
+        database.execute("CREATE TEMP TABLE template_move (number INTEGER, ply, uci, PRIMARY KEY (number, ply))")
+        for number, line in templates:
+            database.execute("INSERT INTO template VALUES (?, ?, ?)", (number, line.fen, len(line.moves)))
+            moves = [(number, ply, uci) for ply, uci in enumerate(line.moves, 1)]
+            database.executemany("INSERT INTO template_move VALUES (?, ?, ?)", moves)
+        database.execute(_FILL_GAMES, values)
+        database.execute(_FILL_MOVES, values)
+    return data
+
+
+def _forget_games_after(data: Path, count: int) -> None:
+    with closing(sqlite3.connect(data / "chess.db")) as database, database:
+        for table, column in (
+            ("ratings", "game_id"),
+            ("moves", "game_id"),
+            ("pending_promotions", "game_id"),
+            ("games", "id"),
+        ):
+            database.execute(f"DELETE FROM {table} WHERE {column} > ?", (count,))
+
+
+def _median_login_time(host: Host) -> float:
+    """Without argon2, which would hide any growth."""
+    times = []
+
+    def log_in() -> Script:
+        for _ in range(1000):
+            began = perf_counter()
+            host.loop.disconnect((yield from tables.log_in_classic(host, "p0")))
+            times.append(perf_counter() - began)
+
+    warm_up(host)
+    host.loop.finish(log_in())
+    return median(times)
+
+
+def _run(command: str, path: Path, data: Path) -> tuple[float, float]:
+    """Return the seconds and the peak MiB that a command takes."""
+    began, peak = perf_counter(), 0.0
+    arguments = [*hosts.CHESSSRV, command, str(path), f"--data-dir={data}"]
+    with subprocess.Popen(arguments, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
+        while process.poll() is None:
+            peak = max(peak, hosts.memory_mib(process.pid, "VmHWM"))
+            time.sleep(0.02)
+    if process.returncode:
+        raise subprocess.CalledProcessError(process.returncode, arguments)
+    return perf_counter() - began, peak
