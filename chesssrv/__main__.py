@@ -2,10 +2,12 @@
 
 import sys
 
-from gevent import monkey
+from gevent import config, monkey
 
 
 def main() -> None:
+    # Otherwise each greenlet keeps a copy of the stack that spawned it.
+    config.track_greenlet_tree = False
     monkey.patch_all()
     # Imported only now, so that every library sees the patched sockets and locks.
     from chesssrv import cli

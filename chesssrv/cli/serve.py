@@ -1,7 +1,9 @@
 """Run the server."""
 
 import argparse
+import gc
 import logging
+import sys
 from dataclasses import fields
 
 from chesssrv.cli import options
@@ -21,6 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace, settings: Settings) -> int:
     stop = stop_request()
     server = Server(settings, Timekeeper())
+    _tune_interpreter()
     host = f"[{settings.host}]" if ":" in settings.host else settings.host
     for name, listener in server.listeners.items():
         address = f"{host}:{listener.port}"
@@ -33,3 +36,11 @@ def run(arguments: argparse.Namespace, settings: Settings) -> int:
     log.info("stopping")
     server.stop()
     return 0
+
+
+def _tune_interpreter() -> None:
+    # A commit needs the GIL a few times, and by default waits up to 5 ms for each while the loop is busy.
+    sys.setswitchinterval(0.0005)
+    # Moves make almost no reference cycles, and a collection pauses every game.
+    gc.freeze()
+    gc.set_threshold(10_000)

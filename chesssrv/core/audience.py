@@ -5,7 +5,7 @@ from collections import deque
 import gevent
 
 from chesssrv.core.events import Event, Listener, deliver
-from chesssrv.core.timekeeper import give_way
+from chesssrv.core.timekeeper import rest
 
 _AT_A_TIME = 4
 
@@ -38,6 +38,6 @@ class Audience:
         while backlog:
             event, listeners = backlog.popleft()
             for start in range(0, len(listeners), _AT_A_TIME):
-                give_way()
+                rest()
                 deliver(event, listeners[start : start + _AT_A_TIME])
         self._backlog = None

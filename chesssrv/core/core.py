@@ -31,7 +31,7 @@ from chesssrv.store.errors import StoreError
 log = logging.getLogger(__name__)
 
 _POLL_SECONDS = 0.25
-_FEN_SECONDS = 0.7
+_FEN_SECONDS = 0.02
 
 
 class Core:
@@ -62,7 +62,7 @@ class Core:
         self._chores = [
             gevent.spawn(self.time.keep_play_time, self.store.writer.is_stalled),
             gevent.spawn(_attempt, lambda: self.games.trail.repair(self.records)),
-            gevent.spawn(_repeat, _FEN_SECONDS, self.games.trail.flush),
+            gevent.spawn(_repeat, _FEN_SECONDS, self.games.trail.flush_due),
             gevent.spawn(_repeat, _POLL_SECONDS, self.ratings.rate_due_games),
             # Commands run in other processes, and reach the server only through the database.
             gevent.spawn(_repeat, _POLL_SECONDS, self._end_revoked_logins),

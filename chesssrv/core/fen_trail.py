@@ -3,7 +3,9 @@
 The moves are the truth. Writing the FEN with each of them would cost more than the move itself.
 """
 
-from contextlib import suppress
+import math
+import time
+from itertools import takewhile
 
 import gevent
 
@@ -11,9 +13,9 @@ from chesssrv.core.game_state import GameState
 from chesssrv.core.records import GameFilter, Records
 from chesssrv.core.timekeeper import paced
 from chesssrv.store import game_writes
-from chesssrv.store.errors import StoreUnavailable
 from chesssrv.store.writer import Writer
 
+_TRAIL_SECONDS = 0.7
 _PER_CHANGE = 200
 _REPAIR_PAGE = 50
 
@@ -21,19 +23,23 @@ _REPAIR_PAGE = 50
 class FenTrail:
     def __init__(self, writer: Writer) -> None:
         self._writer = writer
-        self._behind: set[GameState] = set()
+        self._behind_since: dict[GameState, float] = {}
 
     def note(self, game: GameState) -> None:
-        self._behind.add(game)
+        if game not in self._behind_since:
+            self._behind_since[game] = time.monotonic()
 
     def forget(self, game: GameState) -> None:
-        self._behind.discard(game)
+        self._behind_since.pop(game, None)
 
-    def flush(self) -> None:
-        games = list(self._behind)
-        with suppress(StoreUnavailable):
-            for start in range(0, len(games), _PER_CHANGE):
-                self._store(games[start : start + _PER_CHANGE])
+    def flush_due(self) -> None:
+        """Called often, this spreads the work as evenly as the moves that caused it."""
+        self.flush(before=time.monotonic() - _TRAIL_SECONDS)
+
+    def flush(self, before: float = math.inf) -> None:
+        games = [game for game, _ in takewhile(lambda entry: entry[1] < before, self._behind_since.items())]
+        for start in range(0, len(games), _PER_CHANGE):
+            self._store(games[start : start + _PER_CHANGE])
 
     def repair(self, records: Records) -> None:
         """Catch up the games that a killed server left behind, slowly enough to go unnoticed."""
@@ -49,5 +55,5 @@ class FenTrail:
         positions = [(game.row_id, len(game.position.moves), game.position.board.fen()) for game in paced(games)]
         self._writer.write(game_writes.catch_up(positions))
         for game, (_, plies, _) in zip(games, positions, strict=True):
-            if len(game.position.moves) == plies:
-                self._behind.discard(game)
+            if self._behind_since.pop(game, None) is not None and len(game.position.moves) > plies:
+                self.note(game)

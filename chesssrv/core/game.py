@@ -53,9 +53,9 @@ class Game(GameState):
             self._require_move(color, received, in_turn=False)
             promotion = self.position.promotion
             if promotion is None:
-                self._play(received, *self._preview(move))
+                self._play(color, received, move)
             elif move.promotion and promotion == Promotion(move.from_square, move.to_square):
-                self._promote(received, promotion, move.promotion)
+                self._promote(color, received, promotion, move.promotion)
             else:
                 raise errors.PromotionPending
 
@@ -67,14 +67,10 @@ class Game(GameState):
             if self.position.promotion is not None:
                 raise errors.PromotionPending
             try:
-                standard, outcome = self._preview(move)
+                self._play(color, received, move, literally=True)
             except errors.PromotionPieceNeeded:
                 self._begin_promotion(received, move)
                 return True
-            # The king was put on its rook, which python-chess takes for castling.
-            if standard.to_square != move.to_square:
-                raise errors.IllegalMove
-            self._play(received, standard, outcome)
             return False
 
     def promote(self, color: chess.Color, piece: chess.PieceType | None, *, in_turn: bool = False) -> None:
@@ -84,7 +80,7 @@ class Game(GameState):
             promotion = self.position.promotion
             if promotion is None or color != self.position.board.turn:
                 raise errors.NothingToPromote
-            self._promote(received, promotion, piece)
+            self._promote(color, received, promotion, piece)
 
     def offer_draw(self, color: chess.Color, *, in_turn: bool = False) -> None:
         """Claim a draw if the position allows it, accept the opponent's offer, or else make one."""
@@ -167,30 +163,37 @@ class Game(GameState):
         if self.offered_by != (not color):
             raise errors.NoOffer
 
-    def _preview(self, move: chess.Move) -> tuple[chess.Move, Outcome | None]:
-        claim_draws = self.white.claims_draws or self.seat(chess.BLACK).claims_draws
-        return self.position.preview(move, claim_draws=claim_draws)
-
-    def _play(self, received: float, move: chess.Move, outcome: Outcome | None) -> None:
+    def _play(self, color: chess.Color, received: float, move: chess.Move, *, literally: bool = False) -> None:
         position, clock = self.position, self.clock
-        color, ply, reading = position.board.turn, len(position.moves) + 1, None
+        claim_draws = self.white.claims_draws or self.seat(chess.BLACK).claims_draws
+        try:
+            standard, outcome = position.stage(move, claim_draws=claim_draws)
+            # The king was put on its rook, which python-chess takes for castling.
+            if literally and standard.to_square != move.to_square:
+                raise errors.IllegalMove
+            uci, reading = standard.uci(), None
+            if clock is not None:
+                clock.stop(received)
+                reading = clock.reading_after_move(color)
+            self._commit_move(received, uci, reading, outcome)
+        except BaseException:
+            position.drop()
+            raise
+        moved = events.Moved(self, color, standard, position.promotion is not None, outcome is not None)
+        position.keep(uci)
         if clock is not None:
-            clock.stop(received)
-            reading = clock.reading_after_move(color)
-        row = (self.row_id, ply, move.uci(), reading)
-        jobs = self._clearing_jobs()
+            clock.record_move(color, reading)
+        self._conclude(moved, outcome)
+
+    def _commit_move(self, received: float, uci: str, reading: int | None, outcome: Outcome | None) -> None:
+        ply = len(self.position.moves) + 1
+        row, jobs = (self.row_id, ply, uci, reading), self._clearing_jobs()
         if outcome is not None:
-            jobs.append(self._ending_job(outcome, position.fen_after(move), ply))
+            jobs.append(self._ending_job(outcome, self.position.staged_fen(), ply))
         if jobs:
             self._commit(received, add_moves([row]), *jobs)
         else:
             self._commit(received, only_move=row)
-
-        moved = events.Moved(self, color, move, position.promotion is not None, outcome is not None)
-        position.push(move)
-        if clock is not None:
-            clock.record_move(color, reading)
-        self._conclude(moved, outcome)
 
     def _conclude(self, moved: events.Moved, outcome: Outcome | None) -> None:
         self._apply_outcome(outcome)
@@ -206,11 +209,11 @@ class Game(GameState):
         self.position.promotion = Promotion(move.from_square, move.to_square)
         self._tell(events.PromotionBegun(self, self.position.board.turn, move))
 
-    def _promote(self, received: float, promotion: Promotion, piece: chess.PieceType | None) -> None:
+    def _promote(self, color: chess.Color, received: float, promotion: Promotion, piece: chess.PieceType | None) -> None:
         if piece is None or piece not in PROMOTION_PIECES:
             raise errors.BadPromotionPiece
         if promotion.from_square is not None:
-            self._play(received, *self._preview(chess.Move(promotion.from_square, promotion.to_square, piece)))
+            self._play(color, received, chess.Move(promotion.from_square, promotion.to_square, piece))
             return
         # An imported pawn came from nobody knows where, so there is no move to store: the game starts here.
         board = promotion.completed_on(self.position.board, piece)
@@ -220,4 +223,4 @@ class Game(GameState):
         self._commit(received, *jobs, *([self._ending_job(outcome, fen, 0)] if outcome else []))
         self.position = Position(fen)
         in_place = chess.Move(promotion.to_square, promotion.to_square, piece)
-        self._conclude(events.Moved(self, not board.turn, in_place, True, outcome is not None), outcome)
+        self._conclude(events.Moved(self, color, in_place, True, outcome is not None), outcome)

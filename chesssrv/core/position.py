@@ -44,41 +44,56 @@ class Promotion:
 
 
 class Position:
-    __slots__ = ("board", "moves", "promotion", "start_fen")
+    """A move is first staged, and then kept or dropped once its commit is through. Until then it is invisible."""
+
+    __slots__ = ("_board", "_is_staged", "moves", "promotion", "start_fen")
 
     def __init__(self, start_fen: str, moves: Iterable[str] = (), promotion: Promotion | None = None) -> None:
         self.start_fen = sys.intern(start_fen)
-        self.board = chess.Board(start_fen)
         self.moves: list[str] = []
-        self.promotion = None
+        self._board = chess.Board(start_fen)
+        self._is_staged = False
         for uci in moves:
-            self.push(self.board.parse_uci(uci))
+            self._board.push_uci(uci)
+            self.keep(uci)
         self.promotion = promotion
+
+    @property
+    def board(self) -> chess.Board:
+        if not self._is_staged:
+            return self._board
+        # Few look during a commit, so they pay for a copy and the move need not be made twice.
+        before = self._board.copy()
+        before.pop()
+        return before
 
     def shown(self) -> chess.Board:
         return self.promotion.shown_on(self.board) if self.promotion else self.board
 
-    def preview(self, move: chess.Move, *, claim_draws: bool) -> tuple[chess.Move, Outcome | None]:
-        """Return a move in its standard form (e1g1, never e1h1) and the ending it brings. Changes nothing."""
-        board = self.board
+    def stage(self, move: chess.Move, *, claim_draws: bool) -> tuple[chess.Move, Outcome | None]:
+        """Return the move in its standard form (e1g1, never e1h1), and the ending that it brings."""
+        board = self._board
         if not board.is_legal(move):
             raise self._why_illegal(move)
         board.push(move)
-        outcome = Outcome.on_board(board) or (Outcome.claimable(board) if claim_draws else None)
-        return board.pop(), outcome
+        self._is_staged = True
+        return board.peek(), Outcome.on_board(board) or (Outcome.claimable(board) if claim_draws else None)
 
-    def fen_after(self, move: chess.Move) -> str:
-        after = self.board.copy(stack=False)
-        after.push(move)
-        return after.fen()
+    def staged_fen(self) -> str:
+        return self._board.fen()
 
-    def push(self, move: chess.Move) -> None:
-        self.board.push(move)
-        self.moves.append(sys.intern(move.uci()))
+    def keep(self, uci: str) -> None:
+        self._is_staged = False
+        self.moves.append(sys.intern(uci))
         self.promotion = None
         # No position before a capture or pawn move can recur, and the stack is most of a game's memory.
-        if self.board.halfmove_clock == 0:
-            self.board.clear_stack()
+        if self._board.halfmove_clock == 0:
+            self._board.clear_stack()
+
+    def drop(self) -> None:
+        if self._is_staged:
+            self._board.pop()
+            self._is_staged = False
 
     def _why_illegal(self, move: chess.Move) -> IllegalMove:
         if not move:

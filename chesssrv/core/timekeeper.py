@@ -70,9 +70,14 @@ def give_way() -> None:
     gevent.sleep(1e-9)
 
 
+def rest() -> None:
+    """As `give_way`, but long enough that the writer's thread gets the GIL too."""
+    gevent.sleep(0.0002)
+
+
 def paced(items: Iterable[T], at_a_time: int = 10) -> Iterator[T]:
     """Go through a long piece of work without holding up anyone's move."""
     for count, item in enumerate(items):
         if count and count % at_a_time == 0:
-            give_way()
+            rest()
         yield item

@@ -9,6 +9,7 @@ import re
 import struct
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 import chess
 
@@ -223,6 +224,7 @@ def _encode(values: Iterable[int | str]) -> bytes:
     return b"".join(f"{value}\r\n".encode() if isinstance(value, str) else _integer(value) for value in values)
 
 
+@lru_cache(maxsize=4096)
 def _parse_move(text: str) -> chess.Move:
     match = _MOVE.fullmatch(text)
     if match is None:

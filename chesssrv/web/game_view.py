@@ -10,7 +10,7 @@ from chesssrv.core.game import Game
 from chesssrv.core.outcome import Termination
 from chesssrv.core.position import Position
 from chesssrv.core.record import color_among
-from chesssrv.core.timekeeper import give_way
+from chesssrv.core.timekeeper import rest
 from chesssrv.web.site import VIA
 
 _BETWEEN_PAUSES = 20
@@ -31,7 +31,7 @@ class _Scoresheet:
             self._board.clear_stack()
             self.entries.append(_entry(self._board) | {"uci": uci, "san": san, "number": number})
             if len(self.entries) % _BETWEEN_PAUSES == 0:
-                give_way()
+                rest()
 
 
 _scoresheets: WeakKeyDictionary[Game, _Scoresheet] = WeakKeyDictionary()

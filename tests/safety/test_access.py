@@ -2,6 +2,7 @@ import datetime
 import logging
 import ssl
 
+import chess
 import pytest
 from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
@@ -105,12 +106,12 @@ def test_disabling_or_a_new_password_ends_every_connection_of_the_account(server
 def test_an_unexpected_exception_is_logged_answered_and_harms_nobody_else(server, caplog, protocol, message, reply):
     unlucky = new_game(server, protocol)[0].client
     broken = server.core.games.get(server.newest_game())
-    broken._preview = lambda move: 1 / 0
+    broken._commit_move = lambda *arguments: 1 / 0
     other = new_game(server, protocol, 2)
     unlucky.write(message)
     assert unlucky.read(len(reply)) == reply
     assert "ZeroDivisionError" in caplog.text
-    assert server.ending(broken.id)[0] == "*"
+    assert (server.ending(broken.id)[0], broken.position.board) == ("*", chess.Board())
     play(other, games.FOOLS_MATE.moves, "0-1")
 
 
