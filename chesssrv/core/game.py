@@ -209,7 +209,9 @@ class Game(GameState):
         self.position.promotion = Promotion(move.from_square, move.to_square)
         self._tell(events.PromotionBegun(self, self.position.board.turn, move))
 
-    def _promote(self, color: chess.Color, received: float, promotion: Promotion, piece: chess.PieceType | None) -> None:
+    def _promote(
+        self, color: chess.Color, received: float, promotion: Promotion, piece: chess.PieceType | None
+    ) -> None:
         if piece is None or piece not in PROMOTION_PIECES:
             raise errors.BadPromotionPiece
         if promotion.from_square is not None:

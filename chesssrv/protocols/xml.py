@@ -9,6 +9,7 @@ import re
 import secrets
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
 from xml.etree.ElementTree import Element
 
 import chess
@@ -145,10 +146,7 @@ class User:
     def _news(self, event: events.GameEvent, own: chess.Color) -> list[str]:
         match event:
             case events.Moved(color=color, move=move) if color != own:
-                squares = {"from": chess.square_name(move.from_square), "to": chess.square_name(move.to_square)}
-                if move.promotion is None:
-                    return [element("move", **squares)]
-                return [element("movepromote", **squares, promotion=chess.piece_symbol(move.promotion).upper())]
+                return [_move_element(move.from_square, move.to_square, move.promotion)]
             case events.Created(game=game) if own == chess.BLACK and (time := game.white.time):
                 increment = {"increment": int(time.increment)} if time.increment else {}
                 return [element("invite", timers=math.ceil(time.seconds / self._service.timer_unit), **increment)]
@@ -165,6 +163,14 @@ class User:
                     return [element("drawaccept" if outcome.winner is None else "resign"), _result(outcome)]
                 return [_result(outcome)]
         return []
+
+
+@cache
+def _move_element(origin: chess.Square, target: chess.Square, piece: chess.PieceType | None) -> str:
+    squares = {"from": chess.square_name(origin), "to": chess.square_name(target)}
+    if piece is None:
+        return element("move", **squares)
+    return element("movepromote", **squares, promotion=chess.piece_symbol(piece).upper())
 
 
 def _result(outcome: Outcome) -> str:

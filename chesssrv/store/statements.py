@@ -48,6 +48,8 @@ def delete(model: type[Model], key: int) -> Job:
 
 def insert_many(model: type[Model], columns: tuple[str, ...], rows: Sequence[Sequence[object]]) -> Job:
     """Insert rows in one step. `executemany` would fight the event loop for the GIL after every row."""
+    if len(rows) == 1:
+        return insert(model, **dict(zip(columns, rows[0], strict=True)))
     return _insert_many(model, columns).job(rows=json.dumps(rows))
 
 

@@ -14,12 +14,12 @@ from typing import Any, TypeVar
 import gevent
 import peewee
 from gevent.event import Event
-from gevent.threadpool import ThreadPool
 
 from chesssrv import limits
 from chesssrv.store.errors import Conflict, StoreClosed, StoreUnavailable
 from chesssrv.store.models import Move
 from chesssrv.store.statements import Job, insert_many
+from chesssrv.store.thread import WorkerThread
 
 log = logging.getLogger(__name__)
 
@@ -50,10 +50,10 @@ class Writer:
         self.commits = 0
         self.failures = 0
         self._database = database
-        self._thread = ThreadPool(1)
+        self._thread = WorkerThread(self._end_batch)
         self._next: _Batch | None = None
-        self._pump: gevent.Greenlet[..., None] | None = None
-        self._busy_since: float | None = None
+        self._current: _Batch | None = None
+        self._busy_since = 0.0
         self._is_failing = False
         self._is_closed = False
 
@@ -87,8 +87,7 @@ class Writer:
 
     def is_stalled(self) -> bool:
         """Whether a change would have to wait long, or fail."""
-        since = self._busy_since
-        return self._is_failing or (since is not None and time.monotonic() - since > _STALL_SECONDS)
+        return self._is_failing or (self._current is not None and time.monotonic() - self._busy_since > _STALL_SECONDS)
 
     def probe(self) -> None:
         """Make a real write that changes nothing."""
@@ -97,9 +96,9 @@ class Writer:
     def close(self) -> None:
         """Refuse new changes, finish the accepted ones, and close the connection."""
         self._is_closed = True
-        if self._pump is not None:
-            self._pump.join()
-        self._thread.kill()
+        if (last := self._next or self._current) is not None:
+            last.done.wait()
+        self._thread.close()
         self._database.close()
 
     def _open_batch(self) -> _Batch:
@@ -107,19 +106,22 @@ class Writer:
             raise StoreClosed
         if self._next is None:
             self._next = _Batch()
-            if self._pump is None:
-                self._pump = gevent.spawn(self._commit_batches)
+            if self._current is None:
+                # Not at once: whatever else arrived in this turn of the event loop can still join.
+                gevent.get_hub().loop.run_callback(self._begin_batch)
         return self._next
 
-    def _commit_batches(self) -> None:
-        while (batch := self._next) is not None:
-            self._next = None
+    def _begin_batch(self) -> None:
+        self._current, self._next = self._next, None
+        if (batch := self._current) is not None:
             self._busy_since = time.monotonic()
-            batch.error = self._thread.apply(self._commit_when_unlocked, (batch,))
-            self._busy_since = None
-            self._note(batch.error)
-            batch.done.set()
-        self._pump = None
+            self._thread.start(lambda: self._commit_when_unlocked(batch))
+
+    def _end_batch(self) -> None:
+        assert self._current is not None
+        self._note(self._current.error)
+        self._current.done.set()
+        self._begin_batch()
 
     def _note(self, error: Exception | None) -> None:
         if error is None:
@@ -141,17 +143,16 @@ class Writer:
 
     # From here down, everything runs on the writer's thread.
 
-    def _commit_when_unlocked(self, batch: _Batch) -> Exception | None:
+    def _commit_when_unlocked(self, batch: _Batch) -> None:
         # SQLite waits only briefly for a lock, so that closing need not sit out another program's.
         give_up_at = time.monotonic() + limits.WRITE_LOCK_SECONDS
         while True:
             try:
-                self._commit(batch)
+                return self._commit(batch)
             except Exception as error:
                 if "locked" not in str(error) or self._is_closed or time.monotonic() > give_up_at:
-                    return error
-            else:
-                return None
+                    batch.error = error
+                    return None
 
     def _commit(self, batch: _Batch) -> None:
         # One statement is its own transaction, which saves handing the GIL back and forth.
