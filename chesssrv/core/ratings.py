@@ -24,10 +24,10 @@ class Ratings:
         return rows.newest(self._store, account_id, count)[::-1]
 
     def leaderboard(self, count: int) -> list[LeaderboardRow]:
-        return rows.leaderboard(self._store, count)
+        return self._store.aside(rows.leaderboard, count)
 
     def tally(self, account_id: int) -> tuple[int, int, int]:
-        return rows.tally(self._store, account_id)
+        return self._store.aside(rows.tally, account_id)
 
     def rate_due_games(self) -> None:
         while games := rows.due(self._store, _GAMES_PER_CHANGE):

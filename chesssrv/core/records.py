@@ -64,14 +64,14 @@ class Records:
 
     def ended_of_account(self, account_id: int, count: int, before_id: int | None = None) -> list[GameRecord]:
         """Newest first, starting below a row ID."""
-        ids = [one for one in game_reads.ended_ids(self._store, account_id) if one < (before_id or one + 1)]
+        ids = [one for one in self._store.aside(game_reads.ended_ids, account_id) if one < (before_id or one + 1)]
         return list(self._paced(ids[: -count - 1 : -1]))
 
     def open_untimed_games(self) -> Iterator[GameRecord]:
-        return self._paced(game_reads.open_ids(self._store, only_untimed=True))
+        return self._paced(self._store.aside(game_reads.open_ids, only_untimed=True))
 
     def newest_open_games(self, count: int) -> list[GameRecord]:
-        return list(self._paced(game_reads.open_ids(self._store, only_untimed=False)[: -count - 1 : -1]))
+        return list(self._paced(self._store.aside(game_reads.open_ids, only_untimed=False)[: -count - 1 : -1]))
 
     def live(self) -> Iterator[GameRecord]:
         """Unfinished games that have a clock, or depend on a connection."""
@@ -81,7 +81,7 @@ class Records:
         return list(self._wrap(game_reads.recently_ended(self._store, count)))
 
     def page(self, wanted: GameFilter, count: int, before_id: int | None = None) -> list[GameRecord]:
-        return list(self._wrap(game_reads.page(self._store, wanted, count, before_id)))
+        return list(self._wrap(self._store.aside(game_reads.page, wanted, count, before_id)))
 
     def stream(self, wanted: GameFilter) -> Iterator[GameRecord]:
         return self._wrap(game_reads.stream(self._store, wanted))

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from peewee import SQL, fn
 
-from chesssrv.store.database import Store
+from chesssrv.store.database import Reader
 from chesssrv.store.models import Account
 from chesssrv.store.statements import Job, Prepared, arg, insert, update
 
@@ -30,16 +30,16 @@ _RESEAL = Prepared(
 )
 
 
-def find(store: Store, name: str) -> AccountRow | None:
+def find(store: Reader, name: str) -> AccountRow | None:
     rows = _BY_NAME.rows(store.reader, name=name)
     return AccountRow._make(rows[0]) if rows else None
 
 
-def everyone(store: Store) -> list[AccountRow]:
+def everyone(store: Reader) -> list[AccountRow]:
     return [AccountRow._make(row) for row in store.rows(_ALL.order_by(Account.id))]
 
 
-def revised_since(store: Store, revision: int) -> dict[int, int]:
+def revised_since(store: Reader, revision: int) -> dict[int, int]:
     """The new revision of each account whose logins were ended after `revision`."""
     return dict(_REVISED.rows(store.reader, since=revision))
 

@@ -1,40 +1,31 @@
-"""Opening the database: one connection that reads on the event loop, and one for the writer."""
+"""Opening the database: a connection for quick reads on the event loop, one for slow reads, one for the writer."""
 
 import sqlite3
-from contextlib import AbstractContextManager
+from collections.abc import Callable
+from contextlib import AbstractContextManager, closing
 from pathlib import Path
-from typing import Any
+from typing import Any, Concatenate, ParamSpec, TypeVar
 
 import peewee
+from gevent.threadpool import ThreadPool
 from playhouse.migrations import Runner
 
 from chesssrv.failure import Failure
 from chesssrv.store.folder import DataFolder
 from chesssrv.store.writer import Writer
 
+T = TypeVar("T")
+P = ParamSpec("P")
+
 _MIGRATIONS = Path(__file__).with_name("migrations")
 _PRAGMAS = {"synchronous": "full", "foreign_keys": "on", "journal_size_limit": 16 * 1024 * 1024}
 
 
-class Store:
-    """An open, fully migrated database.
+class Reader:
+    """A connection for queries. In WAL mode a read never waits for a writer, and sees only what is on disk."""
 
-    All greenlets share `reader`. That is safe because no read yields, and every result is fetched whole.
-    In WAL mode a read never waits for a writer, and sees only what is on disk.
-    """
-
-    def __init__(self, folder: DataFolder) -> None:
-        folder.prepare()
-        self.folder = folder
-        self.reader = _connect(folder.database, busy_seconds=5)
-        try:
-            with folder.setting_up():
-                _migrate(self.reader, folder.database)
-        except (peewee.DatabaseError, sqlite3.DatabaseError) as error:
-            self.reader.close()
-            raise Failure(f"cannot open the database {folder.database}: {error}") from None
-        self.reader.pragma("query_only", "on")
-        self.writer = Writer(_connect(folder.database, busy_seconds=0.1))
+    def __init__(self, path: Path) -> None:
+        self.reader = _connect(path, busy_seconds=5, query_only="on")
 
     def rows(self, query: peewee.Query) -> list[Any]:
         rows: list[Any] = self.reader.execute(query).fetchall()
@@ -44,6 +35,41 @@ class Store:
         """Make all reads in a block see one moment. A server must not yield inside it."""
         transaction: AbstractContextManager[object] = self.reader.atomic()
         return transaction
+
+
+class Store(Reader):
+    """An open, fully migrated database.
+
+    All greenlets share its connection. That is safe because no read yields, and every result is fetched whole.
+    """
+
+    def __init__(self, folder: DataFolder) -> None:
+        folder.prepare()
+        self.folder = folder
+        try:
+            with folder.setting_up(), closing(_connect(folder.database, busy_seconds=5)) as database:
+                _migrate(database, folder.database)
+        except (peewee.DatabaseError, sqlite3.DatabaseError) as error:
+            raise Failure(f"cannot open the database {folder.database}: {error}") from None
+        super().__init__(folder.database)
+        self.writer = Writer(_connect(folder.database, busy_seconds=0.1))
+        self._side_reader = Reader(folder.database)
+        self._side_thread = ThreadPool(1)
+
+    def aside(self, read: Callable[Concatenate[Reader, P], T], *arguments: P.args, **options: P.kwargs) -> T:
+        """Do a read that grows with the database on a thread, from one snapshot, while games go on."""
+
+        def attempt() -> T | Exception:
+            try:
+                with self._side_reader.snapshot():
+                    return read(self._side_reader, *arguments, **options)
+            except Exception as error:
+                return error
+
+        result: T | Exception = self._side_thread.apply(attempt)
+        if isinstance(result, Exception):
+            raise result
+        return result
 
     def data_version(self) -> int:
         """A number that changes whenever anything is committed."""
@@ -65,14 +91,16 @@ class Store:
         return damage + [f"a row of {table} refers to a missing row of {to}" for table, _, to, _ in orphans]
 
     def close(self) -> None:
+        self._side_thread.kill()
+        self._side_reader.reader.close()
         self.reader.close()
         self.writer.close()
 
 
-def _connect(path: Path, busy_seconds: float) -> peewee.SqliteDatabase:
+def _connect(path: Path, busy_seconds: float, **pragmas: str) -> peewee.SqliteDatabase:
     # Left to itself, peewee would open a connection for every greenlet.
     return peewee.SqliteDatabase(
-        str(path), pragmas=_PRAGMAS, timeout=busy_seconds, thread_safe=False, check_same_thread=False
+        str(path), pragmas=_PRAGMAS | pragmas, timeout=busy_seconds, thread_safe=False, check_same_thread=False
     )
 
 
@@ -80,7 +108,6 @@ def _migrate(database: peewee.SqliteDatabase, path: Path) -> None:
     runner = Runner(database, str(_MIGRATIONS))
     status = runner.status()
     if unknown := [migration.name for migration in status if migration.path is None]:
-        database.close()
         raise Failure(f"{path} is from a newer version of chesssrv (it has migration {unknown[0]}); upgrade")
     database.pragma("journal_mode", "wal")
     if not all(migration.applied for migration in status):

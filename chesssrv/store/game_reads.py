@@ -1,4 +1,4 @@
-"""Reading games. Every query here is served by an index, or is paged."""
+"""Reading games. Lists come as row IDs or in pages, so that none has to be held whole."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from peewee import JOIN, SQL, fn
 
-from chesssrv.store.database import Store
+from chesssrv.store.database import Reader
 from chesssrv.store.models import DrawOffer, Game, GameTag, Move, Pairing, PendingPromotion
 from chesssrv.store.statements import Prepared, arg
 
@@ -99,12 +99,12 @@ _URGENT_OF = _ids_of_account(_UNFINISHED, _URGENT)
 _ENDED_OF = _ids_of_account(SQL("status IN ('finished', 'aborted')"))
 
 
-def find(store: Store, public_id: str) -> GameRow | None:
+def find(store: Reader, public_id: str) -> GameRow | None:
     rows = _BY_PUBLIC_ID.rows(store.reader, id=public_id)
     return GameRow._make(rows[0]) if rows else None
 
 
-def with_ids(store: Store, ids: list[int]) -> list[GameRow]:
+def with_ids(store: Reader, ids: list[int]) -> list[GameRow]:
     """The games with these row IDs, in the same order."""
     if not ids:
         return []
@@ -112,61 +112,61 @@ def with_ids(store: Store, ids: list[int]) -> list[GameRow]:
     return [GameRow._make(found[row_id]) for row_id in ids if row_id in found]
 
 
-def moves(store: Store, game_id: int) -> list[tuple[str, int | None]]:
+def moves(store: Reader, game_id: int) -> list[tuple[str, int | None]]:
     """Each move in UCI, with the mover's milliseconds left."""
     return _MOVES.rows(store.reader, game=game_id)
 
 
-def last_ply(store: Store, game_id: int) -> int:
+def last_ply(store: Reader, game_id: int) -> int:
     return _LAST_PLY.rows(store.reader, game=game_id)[0][0] or 0
 
 
-def tags(store: Store, game_id: int) -> dict[str, str]:
+def tags(store: Reader, game_id: int) -> dict[str, str]:
     return dict(_TAGS.rows(store.reader, game=game_id))
 
 
-def unfinished_ids(store: Store, account_id: int) -> list[int]:
+def unfinished_ids(store: Reader, account_id: int) -> list[int]:
     return _ids(_UNFINISHED_OF.rows(store.reader, account=account_id))
 
 
-def unarchived_mate_ids(store: Store, account_id: int) -> list[int]:
+def unarchived_mate_ids(store: Reader, account_id: int) -> list[int]:
     return _ids(_UNARCHIVED_MATES_OF.rows(store.reader, account=account_id))
 
 
-def untimed_ids(store: Store, account_id: int) -> list[int]:
+def untimed_ids(store: Reader, account_id: int) -> list[int]:
     return _ids(_UNTIMED_OF.rows(store.reader, account=account_id))
 
 
-def urgent_ids(store: Store, account_id: int) -> list[int]:
+def urgent_ids(store: Reader, account_id: int) -> list[int]:
     return _ids(_URGENT_OF.rows(store.reader, account=account_id))
 
 
-def ended_ids(store: Store, account_id: int) -> list[int]:
+def ended_ids(store: Reader, account_id: int) -> list[int]:
     return _ids(_ENDED_OF.rows(store.reader, account=account_id))
 
 
-def open_ids(store: Store, *, only_untimed: bool) -> list[int]:
+def open_ids(store: Reader, *, only_untimed: bool) -> list[int]:
     query = Game.select(Game.id).where(Game.status == "waiting", Game.is_open)
     return _ids(store.rows(query.where(_UNTIMED) if only_untimed else query))
 
 
-def live_ids(store: Store) -> list[int]:
+def live_ids(store: Reader) -> list[int]:
     """Unfinished games that have a clock, or depend on a connection."""
     return _ids(store.rows(Game.select(Game.id).from_(SQL("games AS t1 INDEXED BY games_live")).where(_LIVE)))
 
 
-def recently_ended(store: Store, count: int) -> list[GameRow]:
+def recently_ended(store: Reader, count: int) -> list[GameRow]:
     query = _ROWS.where(Game.ended_at.is_null(False), Game.result.is_null(False))
     return _fetch(store, query.order_by(Game.ended_at.desc()).limit(count))
 
 
-def page(store: Store, wanted: GameFilter, count: int, before_id: int | None = None) -> list[GameRow]:
+def page(store: Reader, wanted: GameFilter, count: int, before_id: int | None = None) -> list[GameRow]:
     """The newest matching games, starting below a row ID."""
     query = _matching(wanted) if before_id is None else _matching(wanted).where(Game.id < before_id)
     return _fetch(store, query.order_by(Game.id.desc()).limit(count))
 
 
-def stream(store: Store, wanted: GameFilter) -> Iterator[GameRow]:
+def stream(store: Reader, wanted: GameFilter) -> Iterator[GameRow]:
     """All matching games, oldest first, with only a page of them in memory and no cursor left open."""
     query, after = _matching(wanted).order_by(Game.id).limit(_PAGE), 0
     while rows := _fetch(store, query.where(Game.id > after)):
@@ -174,7 +174,7 @@ def stream(store: Store, wanted: GameFilter) -> Iterator[GameRow]:
         after = rows[-1].id
 
 
-def count(store: Store, wanted: GameFilter) -> int:
+def count(store: Reader, wanted: GameFilter) -> int:
     return int(store.rows(_matching(wanted).select(fn.count(Game.id)))[0][0])
 
 
@@ -200,7 +200,7 @@ def _matching(wanted: GameFilter) -> Any:
     return query
 
 
-def _fetch(store: Store, query: Any) -> list[GameRow]:
+def _fetch(store: Reader, query: Any) -> list[GameRow]:
     return [GameRow._make(row) for row in store.rows(query)]
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from peewee import SQL, Case, Table, fn
 
-from chesssrv.store.database import Store
+from chesssrv.store.database import Reader
 from chesssrv.store.models import Game, Rating
 from chesssrv.store.statements import Job, Prepared, arg, insert_many, update
 
@@ -39,12 +39,12 @@ _DUE = Prepared(
 )
 
 
-def newest(store: Store, account_id: int, count: int) -> list[RatingRow]:
+def newest(store: Reader, account_id: int, count: int) -> list[RatingRow]:
     """An account's latest ratings, newest first."""
     return [RatingRow._make(row) for row in _NEWEST.rows(store.reader, account=account_id, count=count)]
 
 
-def due(store: Store, count: int) -> list[tuple[int, int, int, str]]:
+def due(store: Reader, count: int) -> list[tuple[int, int, int, str]]:
     """Row ID, White's and Black's accounts and result of the games not yet rated, in the order they ended."""
     return _DUE.rows(store.reader, count=count)
 
@@ -56,12 +56,12 @@ def add(ratings: list[RatingRow]) -> list[Job]:
     return [insert_many(Rating, RatingRow._fields, ratings), *marks]
 
 
-def leaderboard(store: Store, count: int) -> list[LeaderboardRow]:
+def leaderboard(store: Reader, count: int) -> list[LeaderboardRow]:
     query = Table("leaderboard", LeaderboardRow._fields).select().limit(count)
     return [LeaderboardRow._make(row) for row in store.rows(query)]
 
 
-def tally(store: Store, account_id: int) -> tuple[int, int, int]:
+def tally(store: Reader, account_id: int) -> tuple[int, int, int]:
     """An account's wins, draws and losses, rated or not."""
     own_win = Case(None, [(Game.white_account == account_id, "1-0")], "0-1")
     kind = Case(Game.result, [("1/2-1/2", "drawn"), (own_win, "won")], "lost")

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from peewee import SQL, SqliteDatabase, Table, fn
 
-from chesssrv.store.database import Store
+from chesssrv.store.database import Reader
 from chesssrv.store.models import Account, Game, Pairing, Tournament
 from chesssrv.store.statements import Job, Prepared, arg, insert, insert_many, update
 
@@ -56,49 +56,49 @@ _ROUND = Prepared(Pairing.select(Tournament.name, Pairing.round).join(Tournament
 _END = Prepared(Tournament.update(status=arg("status")).where(Tournament.id == arg("id"), SQL("status = 'running'")))
 
 
-def everything(store: Store) -> list[TournamentRow]:
+def everything(store: Reader) -> list[TournamentRow]:
     return [TournamentRow._make(row) for row in store.rows(_ALL.order_by(Tournament.id.desc()))]
 
 
-def find(store: Store, name: str) -> TournamentRow | None:
+def find(store: Reader, name: str) -> TournamentRow | None:
     rows = store.rows(_ALL.where(Tournament.name == name))
     return TournamentRow._make(rows[0]) if rows else None
 
 
-def running(store: Store) -> list[TournamentRow]:
+def running(store: Reader) -> list[TournamentRow]:
     return [TournamentRow._make(row) for row in _RUNNING.rows(store.reader)]
 
 
-def undecided(store: Store, tournament_id: int) -> list[PairingRow]:
+def undecided(store: Reader, tournament_id: int) -> list[PairingRow]:
     query = _PAIRINGS.where(Pairing.tournament == tournament_id, ~_DECIDED).order_by(Pairing.id)
     return [PairingRow._make(row) for row in store.rows(query)]
 
 
-def entrants(store: Store, tournament_id: int) -> dict[int, str]:
+def entrants(store: Reader, tournament_id: int) -> dict[int, str]:
     """The name of each bot by its account's ID."""
     plays = (Account.id == Pairing.white_account) | (Account.id == Pairing.black_account)
     query = Account.select(Account.id, Account.name).join(Pairing, on=plays).distinct()
     return dict(store.rows(query.where(Pairing.tournament == tournament_id)))
 
 
-def progress(store: Store, tournament_id: int) -> tuple[int, int]:
+def progress(store: Reader, tournament_id: int) -> tuple[int, int]:
     """How many pairings are decided, and how many there are."""
     query = Pairing.select(fn.sum(_DECIDED), fn.count(Pairing.id)).where(Pairing.tournament == tournament_id)
     decided, total = store.rows(query)[0]
     return decided, total
 
 
-def name_and_round(store: Store, pairing_id: int) -> tuple[str, int]:
+def name_and_round(store: Reader, pairing_id: int) -> tuple[str, int]:
     name, number = _ROUND.rows(store.reader, id=pairing_id)[0]
     return name, number
 
 
-def standings(store: Store, name: str) -> list[StandingRow]:
+def standings(store: Reader, name: str) -> list[StandingRow]:
     query = Table("tournament_standings", StandingRow._fields).select().where(SQL("tournament = ?", [name]))
     return sorted(StandingRow._make(row) for row in store.rows(query))
 
 
-def scores(store: Store, name: str) -> list[ScoreRow]:
+def scores(store: Reader, name: str) -> list[ScoreRow]:
     query = Table("tournament_scores", ScoreRow._fields).select().where(SQL("tournament = ?", [name]))
     return [ScoreRow._make(row) for row in store.rows(query)]
 

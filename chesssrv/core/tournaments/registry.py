@@ -12,7 +12,7 @@ from chesssrv.core.errors import BadTournament, NoSuchTournament
 from chesssrv.core.tournaments import schedule
 from chesssrv.core.tournaments.statistics import MatchEstimate
 from chesssrv.store import tournaments as rows
-from chesssrv.store.database import Store
+from chesssrv.store.database import Reader, Store
 from chesssrv.store.errors import Conflict
 from chesssrv.store.tournaments import StandingRow, TournamentRow
 
@@ -79,27 +79,35 @@ class Tournaments:
         self._store.writer.write(rows.end(tournament.id, "cancelled"))
 
     def get(self, name: str) -> TournamentRow:
-        tournament = rows.find(self._store, name)
-        if tournament is None:
-            raise NoSuchTournament(f"There is no tournament named {name}.")
-        return tournament
+        return _get(self._store, name)
 
     def overview(self) -> list[tuple[TournamentRow, int, int]]:
         """Every tournament, newest first, with its numbers of decided and scheduled games."""
-        return [(one, *rows.progress(self._store, one.id)) for one in rows.everything(self._store)]
+        return self._store.aside(
+            lambda reader: [(one, *rows.progress(reader, one.id)) for one in rows.everything(reader)]
+        )
 
     def name_and_round(self, pairing_id: int) -> tuple[str, int]:
         return rows.name_and_round(self._store, pairing_id)
 
     def report(self, name: str) -> Report:
-        with self._store.snapshot():
-            tournament = self.get(name)
-            standings = rows.standings(self._store, name)
-            crosstable: dict[str, dict[str, float]] = {row.player: {} for row in standings}
-            for score in rows.scores(self._store, name):
-                if score.played:
-                    crosstable[score.player][score.opponent] = score.points
-            return Report(tournament, *rows.progress(self._store, tournament.id), standings, crosstable)
+        return self._store.aside(_report, name)
+
+
+def _get(reader: Reader, name: str) -> TournamentRow:
+    tournament = rows.find(reader, name)
+    if tournament is None:
+        raise NoSuchTournament(f"There is no tournament named {name}.")
+    return tournament
+
+
+def _report(reader: Reader, name: str) -> Report:
+    tournament, standings = _get(reader, name), rows.standings(reader, name)
+    crosstable: dict[str, dict[str, float]] = {row.player: {} for row in standings}
+    for score in rows.scores(reader, name):
+        if score.played:
+            crosstable[score.player][score.opponent] = score.points
+    return Report(tournament, *rows.progress(reader, tournament.id), standings, crosstable)
 
 
 def _check_bots(bots: Sequence[Account]) -> None:
