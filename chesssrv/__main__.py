@@ -1,5 +1,6 @@
 """The entry point: patch the standard library for gevent, then run the command line."""
 
+import io
 import sys
 
 from gevent import config, monkey
@@ -12,6 +13,9 @@ def main() -> None:
     # Imported only now, so that every library sees the patched sockets and locks.
     from chesssrv import cli
 
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A name that the terminal's encoding lacks must not stop a listing.
+        sys.stdout.reconfigure(errors="backslashreplace")
     sys.exit(cli.run(sys.argv[1:]))
 
 

@@ -14,6 +14,8 @@ from gevent import monkey
 from gevent.threadpool import ThreadPool
 from passlib.hash import argon2
 
+from chesssrv import limits
+
 T = TypeVar("T")
 R = TypeVar("R")
 
@@ -27,7 +29,8 @@ def hash_password(password: str) -> str:
 
 
 def verify_password(password: str, stored_hash: str) -> bool:
-    return bool(_ARGON2.verify(password, stored_hash))
+    # passlib raises an error for a huge password, which can only be a wrong one.
+    return len(password) <= limits.LINE_BYTES and bool(_ARGON2.verify(password, stored_hash))
 
 
 class Passwords:

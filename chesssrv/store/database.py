@@ -111,4 +111,6 @@ def _migrate(database: peewee.SqliteDatabase, path: Path) -> None:
         raise Failure(f"{path} is from a newer version of chesssrv (it has migration {unknown[0]}); upgrade")
     database.pragma("journal_mode", "wal")
     if not all(migration.applied for migration in status):
-        runner.up()
+        # The runner notes local time, and every other time in the database is UTC.
+        history = runner.History
+        history.update(applied=peewee.SQL("CURRENT_TIMESTAMP")).where(history.name.in_(runner.up())).execute()

@@ -1,10 +1,12 @@
 import json
+import os
 import shutil
+import subprocess
 
 import pytest
 
 from tests.support import games
-from tests.support.hosts import Database
+from tests.support.hosts import CHESSSRV, Database
 from tests.support.seats import correspondence_game, play
 
 
@@ -73,6 +75,12 @@ def test_a_name_cannot_command_the_terminal(server, tmp_path):
     (tmp_path / "in.pgn").write_text('[White "\x1b[2Jx"]\n1. e4 *')
     server.ok("import", tmp_path / "in.pgn")
     assert r"\x1b[2Jx" in server.ok("games")
+
+
+def test_a_name_that_the_terminal_cannot_show_is_spelled_out(server):
+    server.add_accounts("Zoë")
+    command = [*CHESSSRV, "user", "list", "--data-dir", server.data_dir]
+    assert rb"Zo\xeb" in subprocess.check_output(command, env=os.environ | {"PYTHONIOENCODING": "ascii"})
 
 
 def test_a_backup_of_a_live_database_restores_with_its_key(server, start, tmp_path):

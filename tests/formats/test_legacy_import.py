@@ -196,6 +196,25 @@ def test_a_problem_is_located_and_stops_everything_unless_skipped(database, sour
     assert database.ok("import", source, "--skip-bad").startswith("Imported 8 games")
 
 
+@pytest.mark.parametrize(
+    ("name", "text", "report"),
+    [
+        ("active_games.csv", "Dear club\nhere are our games\n", "csv:1: a game has 10"),
+        ("active_games.csv", "mate,bob\nopen,ann,,1,0,1,0,0,0,0,,0,0,0,0\n", "csv:1: a game has 10"),
+        ("active_games.csv", "ID,Black,White" + ",flag" * 12, "csv:1: the header shows that the columns were"),
+        ("accounts.csv", "ann ann-pw\nbob bob-pw\n", "csv:1: an account is a name and a password"),
+        ("accounts.csv", "ann\nbob,bob-pw\n", "csv:1: an account is a name and a password"),
+        ("accounts.csv", "Club\npassword,name\nann-pw,ann\n", "csv:2: the header shows that the columns were"),
+        ("accounts.csv", "ann," + "x" * 5000, "csv:1: the password is too long"),
+    ],
+    ids=range(7),
+)
+def test_damaged_data_is_not_taken_for_a_title(database, source, name, text, report):
+    (source / name).write_text(text)
+    output = database.cli("import", source)
+    assert (output.status, report in output.err) == (1, True), output.err
+
+
 def test_a_dry_run_only_reports(database, source):
     assert database.ok("import", source, "--dry-run").startswith("Would import 9 games and 5 accounts")
     assert not database.data_dir.exists()

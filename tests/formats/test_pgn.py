@@ -53,8 +53,9 @@ def pgn_extract_complaints(path):
         ANNOTATED.replace("]\n[", "] ["),
         ANNOTATED.replace("O-O", "0-0").replace("exf6", "exf6 e.p. +-").replace("1/2-1/2", "½-½").replace(". ", "."),
         ANNOTATED.removesuffix("*\n"),
+        ANNOTATED.replace("%clk ", "%clk\xa0").replace(". ", ".\xa0"),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_main_lines_are_read_however_the_file_was_saved(tmp_path, saved):
     parsed, problems = read(tmp_path, saved)

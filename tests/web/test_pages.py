@@ -30,8 +30,8 @@ def test_signing_up_changing_the_password_and_logging_out(server):
     assert "cannot hold a comma" in browser.post("/signup", name="a,b", password="pw").words
     browser.log_in("ann", "first", path="/signup")
     assert "That name is taken" in elsewhere.post("/signup", name="ann", password="pw").words
-    for name in ("ann", "nobody"):
-        assert "Wrong name or password" in elsewhere.post("/login", name=name, password="guess").words
+    for name, guess in (("ann", "guess"), ("nobody", "guess"), ("ann", "x" * 5000), ("ann", "a\0b"), ("ann", "")):
+        assert "Wrong name or password" in elsewhere.post("/login", name=name, password=guess).words
     elsewhere.log_in("ann", "first")
     assert browser.post("/password", current="guess", password="second").status == 403
     assert browser.post("/password", current="first", password="second").status == 303

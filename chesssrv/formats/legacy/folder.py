@@ -1,6 +1,8 @@
 """Reading a whole legacy folder, and noting every problem in it. The database plays no part here."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from itertools import takewhile
 from pathlib import Path
 
 from chesssrv import limits
@@ -17,8 +19,8 @@ BOARDS_FOLDER = "games"
 
 _NAME_HEADINGS = {"name", "username", "user", "account", "accountname", "login", "player"}
 _PASSWORD_HEADINGS = {"password", "passwords", "pass", "passwd", "pwd", "pw"}
-_REORDERED = "the header shows that the columns were reordered"
 
+Test = Callable[[list[str]], bool]
 Place = tuple[Path, int | None]
 
 
@@ -51,6 +53,7 @@ class FolderReader:
         self._quotes = quotes
         self._progress = progress
         self._contents = Contents()
+        self._board_names = {path.name for path in (folder / BOARDS_FOLDER).glob("*.txt")}
 
     def read(self) -> Contents:
         lines = self._game_lines()
@@ -68,17 +71,33 @@ class FolderReader:
             self._findings.problem(path, error.line, error)
             return None
 
+    def _drop_preamble(self, path: Path, lines: list[table.Line], is_title: Test, is_header: Test) -> None:
+        """Remove a title and a header. Titles with nothing below them are more likely data that is damaged."""
+        count = len(list(takewhile(lambda line: is_title(line.cells), lines[: table.PREAMBLE_LINES])))
+        if count < len(lines) and is_header(lines[count].cells):
+            count += 1
+        elif count == len(lines) or is_title(lines[count].cells):
+            return
+        for line in lines[:count]:
+            self._findings.note(path, line.number, "skipped as a title or header")
+        del lines[:count]
+
     def _game_lines(self) -> list[table.Line] | None:
+        def is_title(cells: list[str]) -> bool:
+            return len(cells) <= 2 and f"{cells[0]}.txt" not in self._board_names
+
         path = self._folder / GAMES_FILE
         lines = self._table(path, tuple(LAYOUTS))
-        while lines and _is_heading_of_games(lines[0].cells):
-            heading = lines.pop(0)
-            labels = [cell.casefold() for cell in heading.cells]
-            if "white" in labels and "black" in labels and labels[1:3] != ["white", "black"]:
-                self._findings.problem(path, heading.number, _REORDERED)
-                return None
-            self._findings.note(path, heading.number, "skipped as a title or header")
+        if lines is None or self._is_reordered(path, lines, _is_reordered_games_header):
+            return None
+        self._drop_preamble(path, lines, is_title, _is_games_header)
         return lines
+
+    def _is_reordered(self, path: Path, lines: list[table.Line], shows_it: Test) -> bool:
+        header = next((line for line in lines[: table.PREAMBLE_LINES + 1] if shows_it(line.cells)), None)
+        if header is not None:
+            self._findings.problem(path, header.number, "the header shows that the columns were reordered")
+        return header is not None
 
     def _read_games(self, lines: list[table.Line]) -> None:
         path, boards = self._folder / GAMES_FILE, self._folder / BOARDS_FOLDER
@@ -100,25 +119,27 @@ class FolderReader:
                     self._findings.problem(*place, f"{BOARDS_FOLDER}/{board_path.name}: {error}")
                 else:
                     self._findings.problem(board_path, error.line, error)
-        for board_path in sorted(boards.glob("*.txt")):
-            if board_path.name.removesuffix(".txt") not in first_lines:
-                self._findings.note(board_path, None, f"skipped: it has no line in {GAMES_FILE}, so no players")
+        for name in sorted(self._board_names):
+            if name.removesuffix(".txt") not in first_lines:
+                self._findings.note(boards / name, None, f"skipped: it has no line in {GAMES_FILE}, so no players")
 
     def _read_accounts(self, players: set[str]) -> bool:
+        def is_title(cells: list[str]) -> bool:
+            # The original protocol cannot carry a password with a space in it.
+            return cells[0] not in players and (len(cells) == 1 or (len(cells) == 2 and " " in cells[1]))
+
         path, contents = self._folder / ACCOUNTS_FILE, self._contents
         lines = self._table(path, (2,)) if path.exists() else []
-        if lines is None:
+        if lines is None or self._is_reordered(path, lines, lambda cells: _is_accounts_header(cells[::-1])):
             return False
-        if lines and _is_account_header(lines[0].cells[::-1]):
-            self._findings.problem(path, lines[0].number, _REORDERED)
-            return False
-        while lines and lines[0].cells[0] not in players and _is_heading_of_accounts(lines[0].cells):
-            self._findings.note(path, lines.pop(0).number, "skipped as a title or header")
+        self._drop_preamble(path, lines, is_title, lambda cells: cells[0] not in players and _is_accounts_header(cells))
         for line in lines:
             # No message here quotes a cell, since any of them might be a password.
             name = line.cells[0]
             if len(line.cells) != 2 or not name or "," in name:
                 cause = f"an account is a name and a password, and this has {sum(map(bool, line.cells))} columns"
+            elif len(line.cells[1]) > limits.LINE_BYTES:
+                cause = "the password is too long for any client to send"
             elif name in contents.passwords and contents.passwords[name][1] != line.cells[1]:
                 cause = f"the same name has another password on line {contents.passwords[name][0][1]}"
             else:
@@ -131,16 +152,15 @@ class FolderReader:
         return True
 
 
-def _is_heading_of_games(cells: list[str]) -> bool:
-    is_title = len(cells) <= 2 and not any(delimiter in cells[0] for delimiter in "|\t")
-    return is_title or (len(cells) in LAYOUTS and not any(cell.isdigit() for cell in cells))
+def _is_games_header(cells: list[str]) -> bool:
+    return len(cells) in LAYOUTS and not any(cell.isdigit() for cell in cells)
 
 
-def _is_account_header(cells: list[str]) -> bool:
+def _is_reordered_games_header(cells: list[str]) -> bool:
+    labels = [cell.casefold() for cell in cells]
+    return _is_games_header(cells) and {"white", "black"} <= set(labels) and labels[1:3] != ["white", "black"]
+
+
+def _is_accounts_header(cells: list[str]) -> bool:
     labels = [cell.casefold().replace(" ", "").replace("_", "") for cell in cells]
     return len(labels) == 2 and labels[0] in _NAME_HEADINGS and labels[1] in _PASSWORD_HEADINGS
-
-
-def _is_heading_of_accounts(cells: list[str]) -> bool:
-    # The original protocol cannot carry a password with a space in it.
-    return len(cells) == 1 or _is_account_header(cells) or (len(cells) == 2 and " " in cells[1])

@@ -9,7 +9,7 @@ from chesssrv.formats.findings import BadFile
 
 _DELIMITERS = ",;\t"
 _QUOTED = re.compile(r'"(?:[^"]|"")*"')
-_PREAMBLE_LINES = 3
+PREAMBLE_LINES = 3
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ def _is_quoted(lines: list[tuple[int, str]], delimiter: str, widths: Collection[
     data = [(number, cells) for number, cells in rows if len(cells) in widths] or rows
     with_quotes = [(number, cell) for number, cells in data for cell in cells if '"' in cell]
     if not with_quotes:
-        return any(cells and cells[0].startswith('"') for _, cells in rows[:_PREAMBLE_LINES])
+        return any(cells and cells[0].startswith('"') for _, cells in rows[:PREAMBLE_LINES])
     if not all(_QUOTED.fullmatch(cell) for _, cell in with_quotes):
         return False
     bare = [cells for _, cells in data if any(cell and cell[0] != '"' and not cell.isdigit() for cell in cells)]

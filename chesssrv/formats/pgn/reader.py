@@ -13,7 +13,7 @@ from chesssrv.formats.pgn.tokens import Token, split_games, tokenize
 from chesssrv.formats.positions import require_possible
 from chesssrv.formats.text import TextReader
 
-_CLOCK = re.compile(r"\[%clk\s+(\d{1,4}):(\d\d?):(\d\d?(?:\.\d+)?)\s*\]", re.ASCII)
+_CLOCK = re.compile(r"\[%clk\s+(\d{1,4}):(\d\d?):(\d\d?(?:\.\d+)?)\s*\]")
 _TYPESET = str.maketrans({"\u2013": "-", "\u00bd": "1/2"})
 _STANDARD_VARIANTS = ("", "?", "standard", "chess", "normal", "from position")
 _TERMINATIONS = {
