@@ -7,17 +7,14 @@ import math
 import time
 from itertools import takewhile
 
-import gevent
-
 from chesssrv.core.game_state import GameState
-from chesssrv.core.records import GameFilter, Records
+from chesssrv.core.records import Records
 from chesssrv.core.timekeeper import paced
 from chesssrv.store import game_writes
 from chesssrv.store.writer import Writer
 
 _TRAIL_SECONDS = 0.7
 _PER_CHANGE = 200
-_REPAIR_PAGE = 50
 
 
 class FenTrail:
@@ -42,14 +39,10 @@ class FenTrail:
             self._store(games[start : start + _PER_CHANGE])
 
     def repair(self, records: Records) -> None:
-        """Catch up the games that a killed server left behind, slowly enough to go unnoticed."""
-        before_id = None
-        while page := records.page(GameFilter(status="playing"), _REPAIR_PAGE, before_id):
-            behind = [(one.row.id, one.plies, one.board.fen()) for one in page if one.plies > one.row.plies]
-            if behind:
-                self._writer.persist(self._writer.write, game_writes.catch_up(behind))
-            before_id = page[-1].row.id
-            gevent.sleep(0.05)
+        """Catch up the games that a killed server left behind."""
+        behind = [(record.row.id, record.plies, record.board.fen()) for record in records.trailing()]
+        if behind:
+            self._writer.persist(self._writer.write, game_writes.catch_up(behind))
 
     def _store(self, games: list[GameState]) -> None:
         positions = [(game.row_id, len(game.position.moves), game.position.board.fen()) for game in paced(games)]

@@ -147,6 +147,9 @@ class GameState:
         self.run_clock()
         for event in events:
             self._services.publish(event)
+        if self.outcome is not None:
+            # They refer back to the game, and a cycle would keep it until the next full collection.
+            self.players = ()
 
     def _clearing_jobs(self) -> list[Job]:
         """Remove the draw offer and the half-made promotion, neither of which outlasts a move or the game."""

@@ -77,6 +77,10 @@ class Records:
         """Unfinished games that have a clock, or depend on a connection."""
         return self._paced(game_reads.live_ids(self._store))
 
+    def trailing(self) -> Iterator[GameRecord]:
+        """Games whose stored FEN is behind their moves."""
+        return self._paced(self._store.aside(game_reads.trailing_ids))
+
     def recently_ended(self, count: int) -> list[GameRecord]:
         return list(self._wrap(game_reads.recently_ended(self._store, count)))
 

@@ -114,7 +114,8 @@ class _Client:
         self._arena = arena
         self._core = arena.core
         self._connection = connection
-        self._visit = Visit(account, connection.peer.via, self.dismiss)
+        self._account = account
+        self._visit: Visit | None = Visit(account, connection.peer.via, self.dismiss)
         self._is_mirrored = False
         self._core.presence.enter(self._visit)
 
@@ -124,7 +125,9 @@ class _Client:
 
     def _release(self) -> None:
         """Free the name. This comes before closing, so that the client can log in again at once."""
-        self._core.presence.leave(self._visit)
+        if self._visit is not None:
+            self._core.presence.leave(self._visit)
+            self._visit = None
 
     def _send_start(self, game: GameState, time: TimeControl | None) -> None:
         board = game.position.board.mirror() if self._is_mirrored else game.position.board
@@ -182,11 +185,11 @@ class Player(_Client):
             self._game.impose(Outcome(termination, winner))
 
     def seat(self, color: chess.Color) -> Seat:
-        account = self._visit.account
-        return Seat(account.name, account.id, self._visit.via, self._arena.time, is_transient=True, claims_draws=True)
+        account, via = self._account, self._connection.peer.via
+        return Seat(account.name, account.id, via, self._arena.time, is_transient=True, claims_draws=True)
 
     def is_connected(self) -> bool:
-        return self._visit.is_connected and self._connection.is_alive()
+        return self._visit is not None and self._connection.is_alive()
 
     def assign(self, color: chess.Color) -> None:
         self._role = color
@@ -206,7 +209,6 @@ class Player(_Client):
         super().dismiss(self._verdict or last_words)
 
     def _release(self) -> None:
-        self._visit.is_connected = False
         self._core.matchmaker.leave(self)
         super()._release()
 

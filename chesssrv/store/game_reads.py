@@ -155,6 +155,11 @@ def live_ids(store: Reader) -> list[int]:
     return _ids(store.rows(Game.select(Game.id).from_(SQL("games AS t1 INDEXED BY games_live")).where(_LIVE)))
 
 
+def trailing_ids(store: Reader) -> list[int]:
+    later_move = Move.select(SQL("1")).where(Move.game == Game.id, Move.ply > Game.plies)
+    return _ids(store.rows(Game.select(Game.id).where(Game.status == "playing", fn.EXISTS(later_move))))
+
+
 def recently_ended(store: Reader, count: int) -> list[GameRow]:
     query = _ROWS.where(Game.ended_at.is_null(False), Game.result.is_null(False))
     return _fetch(store, query.order_by(Game.ended_at.desc()).limit(count))

@@ -1,5 +1,3 @@
-import gc
-
 import chess
 import pytest
 
@@ -35,7 +33,7 @@ def test_a_finished_game_leaves_memory(server, protocol):
     play(seats, games.FOOLS_MATE.moves, "0-1")
     for client in clients_of(seats):
         client.close()
-    eventually(lambda: gc.collect() >= 0 and not server.core.games.loaded())
+    eventually(lambda: not server.core.games.loaded())
 
 
 @pytest.mark.expects_errors
