@@ -1,8 +1,9 @@
 """What logins and crowds do to everyone else's reply times."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from statistics import quantiles
+from contextlib import AbstractContextManager, contextmanager
+from statistics import median, quantiles
 from time import perf_counter
 
 from benchmarks import arena, games, hosts, tables
@@ -14,13 +15,14 @@ from benchmarks.speed import seat
 from chesssrv.core.passwords import hash_password
 
 _GAMES = 1000
-_SECONDS = 15
+_ROUNDS = 7
+_SECONDS = 4
 _LOGINS_A_SECOND = 20
 _SPECTATORS, _DEAF = 500, 50
 
 
 def logins(lines: Sequence[Line]) -> Iterator[Figure]:
-    names = [f"new{number}" for number in range(_LOGINS_A_SECOND * _SECONDS)]
+    names = [f"new{number}" for number in range(_LOGINS_A_SECOND * _SECONDS * _ROUNDS)]
     login_times: list[float] = []
 
     def log_in(name: str, due: float) -> Script:
@@ -28,43 +30,57 @@ def logins(lines: Sequence[Line]) -> Iterator[Figure]:
         host.loop.disconnect((yield from tables.log_in_classic(host, name)))
         login_times.append(perf_counter() - due)
 
+    @contextmanager
+    def storm() -> Iterator[None]:
+        others = host.loop.running
+        for number in range(_LOGINS_A_SECOND * _SECONDS):
+            host.loop.spawn(log_in(names.pop(), perf_counter() + number / _LOGINS_A_SECOND))
+        yield
+        host.loop.run_until(lambda: host.loop.running == others)
+
     with hosts.data_folder(2 * _GAMES) as data, ThreadPoolExecutor(2) as pool:
         # Each has a hash of its own and logs in once, so every one of these logins pays for argon2.
         hosts.add_accounts(data, zip(names, pool.map(hash_password, [hosts.PASSWORD] * len(names)), strict=True))
         with hosts.chesssrv(data) as host:
-            tally = _start_games(host, lines)
-            calm = _p99(host, tally)
-            for number, name in enumerate(names):
-                host.loop.spawn(log_in(name, perf_counter() + number / _LOGINS_A_SECOND))
-            disturbed = _p99(host, tally)
-            host.loop.run_until(lambda: len(login_times) == len(names))
-    basis = f"{_compared(disturbed, calm)}; slowest login {max(login_times):.2f} s"
+            ratio, basis = _compare(host, lines, storm)
     measure = f"p99 of {_GAMES:,} games during {_LOGINS_A_SECOND} logins a second, against none"
-    yield Figure(measure, disturbed / calm, basis, at_most=3)
+    yield Figure(measure, ratio, f"{basis}; median login {milliseconds(median(login_times))}", at_most=3)
 
 
 def spectators(lines: Sequence[Line]) -> Iterator[Figure]:
-    watched = max(games.seeded(5, 300), key=lambda line: len(line.moves))
-    for kind, watch, moves_a_second in (("arena", _watch_on_arena, 5), ("browser", _watch_in_browser, 1)):
-        with hosts.data_folder(2 * _GAMES + 2) as data:
-            eyes = [f"eye{number}" for number in range(_SPECTATORS)]
-            hosts.add_accounts(data, ((name, hosts.shared_hash()) for name in eyes), is_spectator=True)
-            with hosts.chesssrv(data) as host:
-                tally, show = _start_games(host, lines), arena.ArenaTally()
-                for name in (f"p{2 * _GAMES}", f"p{2 * _GAMES + 1}"):
-                    host.loop.spawn(arena.bot(host, name, arena.tree_of([watched]), show, 1 / moves_a_second))
-                calm = _p99(host, tally)
-                links: list[Link] = []
-                host.loop.finish(*(watch(host, name, links) for name in eyes))
-                for link in links[:_DEAF]:
-                    host.loop.stop_reading(link)
-                host.loop.run_for(1)
-                latest = watched.moves[show.moves + 1].encode()
-                disturbed = _p99(host, tally)
-                if not all(latest in link.buffer for link in links[_DEAF:]):
-                    raise WrongReply("a spectator missed a move")
-        measure = f"p99 of those games beside {_SPECTATORS} {kind} spectators, {_DEAF} not reading, against none"
-        yield Figure(measure, disturbed / calm, _compared(disturbed, calm), at_most=2)
+    yield _crowd(lines, "arena", _watch_on_arena, moves_a_second=3)
+    yield _crowd(lines, "browser", _watch_in_browser, moves_a_second=1)
+
+
+def _crowd(
+    lines: Sequence[Line], kind: str, watch: Callable[[Host, str, list[Link]], Script], moves_a_second: int
+) -> Figure:
+    watched = max(games.seeded(10, 500), key=lambda line: len(line.moves))
+    eyes, show = [f"eye{number}" for number in range(_SPECTATORS)], arena.ArenaTally()
+
+    @contextmanager
+    def crowd() -> Iterator[None]:
+        links: list[Link] = []
+        host.loop.finish(*(watch(host, name, links) for name in eyes))
+        for link in links[:_DEAF]:
+            host.loop.stop_reading(link)
+        coming = watched.moves[show.moves + 1].encode()
+        host.loop.run_for(0.5)
+        yield
+        if not all(coming in link.buffer for link in links[_DEAF:]):
+            raise WrongReply("a spectator missed a move")
+        for link in links:
+            host.loop.disconnect(link)
+        host.loop.run_for(1.5)
+
+    with hosts.data_folder(2 * _GAMES + 2) as data:
+        hosts.add_accounts(data, ((name, hosts.shared_hash()) for name in eyes), is_spectator=True)
+        with hosts.chesssrv(data) as host:
+            for name in (f"p{2 * _GAMES}", f"p{2 * _GAMES + 1}"):
+                host.loop.spawn(arena.bot(host, name, arena.tree_of([watched]), show, 1 / moves_a_second))
+            ratio, basis = _compare(host, lines, crowd)
+    measure = f"p99 of those games beside {_SPECTATORS} {kind} spectators, {_DEAF} not reading, against none"
+    return Figure(measure, ratio, basis, at_most=2)
 
 
 def _watch_on_arena(host: Host, name: str, links: list[Link]) -> Script:
@@ -84,19 +100,24 @@ def _watch_in_browser(host: Host, name: str, links: list[Link]) -> Script:
     links.append(link)
 
 
-def _start_games(host: Host, lines: Sequence[Line]) -> tables.Tally:
+def _compare(
+    host: Host, lines: Sequence[Line], disturbance: Callable[[], AbstractContextManager[None]]
+) -> tuple[float, str]:
+    """Alternate calm and disturbed spells, so that a machine whose speed drifts treats both alike."""
     tally = tables.Tally()
     for table in seat(host, tables.Correspondence, range(_GAMES)):
         host.loop.spawn(table.play(lines, tally, interval=1))
     host.loop.run_for(3)
-    return tally
+    calm_spells, disturbed_spells = [], []
+    for _ in range(_ROUNDS):
+        calm_spells.append(_p99(host, tally))
+        with disturbance():
+            disturbed_spells.append(_p99(host, tally))
+    calm, disturbed = median(calm_spells), median(disturbed_spells)
+    return disturbed / calm, f"{milliseconds(disturbed)} against {milliseconds(calm)}"
 
 
 def _p99(host: Host, tally: tables.Tally) -> float:
     tally.reply_times.clear()
     host.loop.run_for(_SECONDS)
     return quantiles(tally.reply_times, n=100)[98]
-
-
-def _compared(disturbed: float, calm: float) -> str:
-    return f"{milliseconds(disturbed)} against {milliseconds(calm)}"

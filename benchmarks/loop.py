@@ -50,7 +50,6 @@ class Loop:
     def __init__(self) -> None:
         self._poller = select.epoll()
         self._links: dict[int, Link] = {}
-        self._deaf: list[Link] = []
         self._sleepers: list[tuple[float, int, Script]] = []
         self._order = itertools.count()
         self.running = 0
@@ -64,7 +63,6 @@ class Loop:
 
     def stop_reading(self, link: Link) -> None:
         self._poller.unregister(link.socket)
-        self._deaf.append(self._links.pop(link.socket.fileno()))
 
     def disconnect(self, link: Link) -> None:
         if not link.is_closed:
@@ -100,7 +98,7 @@ class Loop:
         self.run_until(lambda: self.running <= others)
 
     def close(self) -> None:
-        for link in (*self._links.values(), *self._deaf):
+        for link in self._links.values():
             link.socket.close()
         self._poller.close()
 

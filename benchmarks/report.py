@@ -23,4 +23,4 @@ class Figure:
 
 
 def milliseconds(seconds: float) -> str:
-    return f"{seconds * 1000:.2f} ms"
+    return f"{seconds * 1000:,.{2 if seconds < 0.01 else 0}f} ms"

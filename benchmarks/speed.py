@@ -64,11 +64,14 @@ def throughput(lines: Sequence[Line]) -> Iterator[Figure]:
 
 
 def one_game(lines: Sequence[Line]) -> Iterator[Figure]:
-    with hosts.ceiling() as host:
-        bare_reply = median_reply_time(host, lines)
-    with hosts.data_folder(2) as data, hosts.chesssrv(data) as host:
-        reply = median_reply_time(host, lines)
-    commit = _bare_commit_time()
+    rounds = []
+    for _ in range(_ROUNDS):
+        with hosts.ceiling() as host:
+            bare_reply = median_reply_time(host, lines)
+        with hosts.data_folder(2) as data, hosts.chesssrv(data) as host:
+            reply = median_reply_time(host, lines)
+        rounds.append((reply, _bare_commit_time(), bare_reply))
+    reply, commit, bare_reply = (median(times) for times in zip(*rounds, strict=True))
     basis = f"{milliseconds(reply)} against {milliseconds(commit)} + {milliseconds(bare_reply)}"
     measure = "One game alone: median reply time, in bare commits plus ceiling replies"
     yield Figure(measure, reply / (commit + bare_reply), basis, at_most=2.5)
