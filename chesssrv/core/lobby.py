@@ -59,6 +59,11 @@ class Lobby:
     def direct_games(self, account_id: int) -> list[Game]:
         return list(self._direct.get(account_id, {}).values())
 
+    def names_in_play(self, via: str) -> set[str]:
+        """Everyone who has taken a seat on this listener in a direct game that has begun."""
+        games = (game for games in self._direct.values() for game in games.values() if game.black)
+        return {seat.name for game in games for seat in game.seats if seat.via == via}
+
     def register(self, game: Game) -> None:
         if is_direct(game):
             for seat, other in zip(game.seats, reversed(game.seats), strict=True):

@@ -33,7 +33,12 @@ class Presence:
 
     def enter(self, visit: Visit) -> None:
         self._set(visit.account.id, (*self._visits.get(visit.account.id, ()), visit))
-        self._arrived(visit.account.id)
+        if visit.is_connected:
+            self._arrived(visit.account.id)
+
+    def reconnect(self, visit: Visit, account: Account) -> None:
+        visit.account, visit.is_connected = account, True
+        self._arrived(account.id)
 
     def leave(self, visit: Visit) -> None:
         others = tuple(one for one in self._visits.get(visit.account.id, ()) if one is not visit)

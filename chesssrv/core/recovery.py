@@ -33,6 +33,8 @@ class Recovery:
         """Drop what depended on a connection, and stop the clocks of the rest until their players return."""
         live = []
         for record in self._records.live():
+            if record.status == "waiting" and record.invited is None:
+                continue
             try:
                 live.append(self._games.get(record.id))
             except ValueError as error:

@@ -34,6 +34,7 @@ from chesssrv.store.errors import StoreClosed
 
 log = logging.getLogger(__name__)
 
+_VIA = "xml"
 _ACK = element("ack")
 _RESERVED_TAGS = {"auth", "chess", "chat", "gps", "hello", "ack", "nack", "quit"}
 _SQUARES = dict(zip(chess.SQUARE_NAMES, chess.SQUARES, strict=True))
@@ -58,18 +59,20 @@ class Xml(Service):
         self.positions: dict[str, tuple[str, str]] = {}
         self.relays = RateLimit(core.time, core.settings.relays_per_minute, 60, "extension messages")
         self.timer_unit = 60 if core.settings.xml_legacy_client else 1
+        for name in core.lobby.names_in_play(_VIA):
+            User(self, core.accounts.get(name)).await_return_after_restart()
 
     def serve(self, connection: Connection) -> None:
         Session(self, connection).run()
 
 
 class User:
-    def __init__(self, service: Xml, account: Account, via: str) -> None:
+    def __init__(self, service: Xml, account: Account) -> None:
         self.account = account
         self.connection: Connection | None = None
         self._service = service
         self._core = service.core
-        self._visit = Visit(account, via, self._disconnect, self._on_event)
+        self._visit = Visit(account, _VIA, self._disconnect, self._on_event, is_connected=False)
         self._grace: Timer | None = None
         self._is_holding = False
         self._held = bytearray()
@@ -83,20 +86,23 @@ class User:
         if self._grace is not None:
             self._grace.close()
         self.connection, self._grace, self._is_holding = connection, None, True
-        self._visit.account, self._visit.is_connected = account, True
+        self._core.presence.reconnect(self._visit, account)
 
     def detach(self) -> None:
         self.connection, self._visit.is_connected = None, False
         self._grace = self._core.time.call_later(limits.RECONNECT_SECONDS, self._give_up)
 
+    def await_return_after_restart(self) -> None:
+        """Collect what an opponent who is back first may do meanwhile."""
+        self._grace = self._core.time.call_later(limits.RESUME_SECONDS + limits.RECONNECT_SECONDS, self._expire)
+
     def log_out(self, termination: Termination) -> None:
         """Leave the games and invitations that were taken up on this protocol, or that only it could answer."""
-        self._core.presence.leave(self._visit)
-        del self._service.users[self.account.name]
+        self._forget()
         for game in self._core.lobby.direct_games(self.account.id):
             color = game.white.account_id == self.account.id
             is_unanswerable = game.invited and game.is_transient and not self._is_here_otherwise()
-            if game.seat(color).via == self._visit.via or (is_unanswerable and color == chess.BLACK):
+            if game.seat(color).via == _VIA or (is_unanswerable and color == chess.BLACK):
                 game.walk_away(color, Outcome(termination, not color))
 
     def hold(self) -> None:
@@ -127,6 +133,14 @@ class User:
     def _disconnect(self) -> None:
         if self.connection is not None:
             self.connection.close()
+
+    def _forget(self) -> None:
+        self._core.presence.leave(self._visit)
+        del self._service.users[self.account.name]
+
+    def _expire(self) -> None:
+        if self.connection is None:
+            self._forget()
 
     def _give_up(self) -> None:
         if self.connection is None and self._service.users.get(self.account.name) is self:
@@ -210,7 +224,7 @@ class Session:
             account = self._core.logins.with_challenge(peer, name, self._salt, _required(command, "challenge"))
         except errors.NoSuchAccount:
             raise errors.WrongPassword from None
-        user = self._service.users.get(name) or User(self._service, account, peer.via)
+        user = self._service.users.get(name) or User(self._service, account)
         if user.connection is not None:
             raise errors.Refusal("That account is logged in on another connection.")
         self._user = user
@@ -226,11 +240,11 @@ class Session:
     def create(self, command: Element, name: str) -> None:
         seconds = _whole_number(command, "timers") * self._service.timer_unit
         time = TimeControl.for_game(seconds, _whole_number(command, "increment", "0"))
-        host = self._account.seat(self._connection.peer.via, time)
+        host = self._account.seat(_VIA, time)
         self._core.lobby.invite(host, self._core.accounts.get(name), live=True)
 
     def accept(self, command: Element, name: str) -> None:
-        self._invitation_from(name).join(self._account.seat(self._connection.peer.via))
+        self._invitation_from(name).join(self._account.seat(_VIA))
 
     def decline(self, command: Element, name: str) -> None:
         self._invitation_from(name).cancel(chess.BLACK)

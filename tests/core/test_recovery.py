@@ -40,6 +40,17 @@ def test_a_timed_game_waits_with_stopped_clocks_until_both_are_back(server):
     assert bob.chess("ann", "<timers />").attrib == {"white": "280", "black": "270"}
 
 
+def test_whoever_is_back_second_hears_what_the_first_did(server):
+    xml_game(server)
+    server.restart()
+    server.xml("ann").do("bob", '<move from="e2" to="e4" />')
+    server.time.advance(500)
+    bob = server.xml("bob")
+    bob.hears("ann", '<move from="e2" to="e4" />')
+    server.time.advance(200)
+    assert bob.chess("ann", "<timers />").attrib == {"white": "300", "black": "100"}
+
+
 def test_a_timed_game_is_aborted_if_one_player_stays_away_ten_minutes(server):
     play(xml_game(server), ["e2e4"])
     server.restart()
