@@ -1,8 +1,7 @@
 """A game as its page sees it. The browser knows no chess: positions, notation and legal moves come from here."""
 
-from weakref import WeakKeyDictionary
-
 import chess
+from cachetools import LRUCache
 
 from chesssrv.core.accounts import Account
 from chesssrv.core.core import Core
@@ -34,7 +33,7 @@ class _Scoresheet:
                 rest()
 
 
-_scoresheets: WeakKeyDictionary[Game, _Scoresheet] = WeakKeyDictionary()
+_scoresheets: LRUCache[str, _Scoresheet] = LRUCache(300)
 
 
 def color_of(game: Game, account: Account | None) -> chess.Color | None:
@@ -50,9 +49,9 @@ def can_chat(core: Core, game: Game, color: chess.Color) -> bool:
 
 def state(core: Core, game: Game, account: Account | None, known_plies: int) -> dict[str, object]:
     """Everything on the page that can change, leaving out the first `known_plies` positions."""
-    sheet = _scoresheets.get(game)
+    sheet = _scoresheets.get(game.id)
     if sheet is None or sheet.position is not game.position:
-        sheet = _scoresheets[game] = _Scoresheet(game.position)
+        sheet = _scoresheets[game.id] = _Scoresheet(game.position)
     sheet.catch_up()
     position, color = game.position, color_of(game, account)
     is_playing = game.status == "playing"

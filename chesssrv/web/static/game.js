@@ -36,7 +36,8 @@ function update(next) {
 function drawPanels() {
   const isPlaying = state.status === "playing" && state.you !== null;
   const mustAnswer = isPlaying && state.offeredBy !== null && state.offeredBy !== state.you;
-  document.body.classList.toggle("is-playing", state.you !== null && !state.result);
+  const hasClock = state.you !== null && state.clocks[state.you] !== null;
+  document.body.classList.toggle("has-clock", hasClock && !state.result);
   document.title = state.legal.length ? `Your turn · ${title}` : title;
   byId("headline").textContent = state.headline;
   byId("result").textContent = state.result === "*" ? "" : (state.result ?? "").replaceAll("1/2", "½");

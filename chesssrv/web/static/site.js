@@ -69,10 +69,10 @@ on("boards", (latest) => {
 });
 for (const input of document.querySelectorAll("input.copy")) input.addEventListener("focus", () => input.select());
 
-// A browser allows six connections to a host, so a hidden tab gives its own up unless a game is being played on it.
+// A browser allows six connections to a host, so a hidden tab gives its own up unless the visitor's clock may run on it.
 document.addEventListener("visibilitychange", () => {
   if (!document.hidden) connect();
-  else if (!document.body.classList.contains("is-playing")) disconnect();
+  else if (!document.body.classList.contains("has-clock")) disconnect();
 });
 addEventListener("pagehide", disconnect);
 addEventListener("pageshow", connect);
