@@ -21,6 +21,13 @@ def warn(text: str) -> None:
     print(printable(text), file=sys.stderr)
 
 
+def clear_terminal() -> bool:
+    """Make room to draw the output again, and return whether there is a terminal to do that on."""
+    if sys.stdout.isatty():
+        print("\x1b[H\x1b[J", end="")
+    return sys.stdout.isatty()
+
+
 def print_json(value: object) -> None:
     print(json.dumps(value, indent=2))
 
@@ -30,6 +37,7 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> No
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
     for row in table:
         print("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip())
+    sys.stdout.flush()
 
 
 def print_findings(findings: Findings) -> None:

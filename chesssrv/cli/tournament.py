@@ -1,7 +1,6 @@
 """Create and follow tournaments between bots."""
 
 import argparse
-from collections.abc import Iterator
 from pathlib import Path
 
 import gevent
@@ -9,7 +8,7 @@ import gevent
 from chesssrv import limits
 from chesssrv.cli import options
 from chesssrv.cli.opening import open_core
-from chesssrv.cli.output import counted, print_findings, print_table, progress, say
+from chesssrv.cli.output import clear_terminal, counted, print_findings, print_table, say
 from chesssrv.core.accounts import Account
 from chesssrv.core.core import Core
 from chesssrv.core.tournaments.registry import Report
@@ -33,7 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         commands[name].set_defaults(action=action)
         if action is not _list:
             commands[name].add_argument("name", metavar="NAME")
-    commands["show"].add_argument("--follow", action="store_true", help="show progress until the tournament ends")
+    commands["show"].add_argument("--follow", action="store_true", help="keep it current until the tournament ends")
     create, positive = commands["create"], options.checked(whole_number(1))
     create.add_argument("bots", nargs="+", metavar="BOT", help="accounts; in a gauntlet the first meets all others")
     create.add_argument("--format", choices=FORMATS, default="round-robin", help="default: round-robin")
@@ -77,10 +76,18 @@ def _list(core: Core, arguments: argparse.Namespace) -> None:
 
 def _show(core: Core, arguments: argparse.Namespace) -> None:
     """Print the standings and the crosstable."""
-    if arguments.follow:
-        for _ in progress(_decided_games(core, arguments.name), "Games", core.tournaments.report(arguments.name).total):
-            pass
-    _print_report(core.tournaments.report(arguments.name))
+    shown = None
+    while (report := core.tournaments.report(arguments.name)).tournament.status == "running" and arguments.follow:
+        if report.decided != shown:
+            shown = report.decided
+            if clear_terminal():
+                _print_report(report)
+            else:
+                say(_progress_line(report))
+        gevent.sleep(_POLL_SECONDS)
+    if shown is not None:
+        clear_terminal()
+    _print_report(report)
 
 
 def _cancel(core: Core, arguments: argparse.Namespace) -> None:
@@ -107,23 +114,15 @@ def _openings(core: Core, path: Path) -> list[str]:
     return openings
 
 
-def _decided_games(core: Core, name: str) -> Iterator[int]:
-    """Yield once for each game as it is decided, until the tournament ends."""
-    seen = 0
-    while True:
-        report = core.tournaments.report(name)
-        yield from range(seen, report.decided)
-        seen = report.decided
-        if report.tournament.status != "running":
-            return
-        gevent.sleep(_POLL_SECONDS)
+def _progress_line(report: Report) -> str:
+    bar = ("#" * (_BAR_WIDTH * report.decided // report.total)).ljust(_BAR_WIDTH, ".")
+    return f"[{bar}] {report.decided} of {counted(report.total, 'game')}"
 
 
 def _print_report(report: Report) -> None:
     tournament, players = report.tournament, [row.player for row in report.standings]
-    bar = ("#" * (_BAR_WIDTH * report.decided // report.total)).ljust(_BAR_WIDTH, ".")
     say(f"{tournament.name}: {tournament.format}, {tournament.movetime_ms} ms a move, {tournament.status}")
-    say(f"[{bar}] {report.decided} of {counted(report.total, 'game')}")
+    say(_progress_line(report))
     say()
     rows = (
         (

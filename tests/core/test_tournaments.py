@@ -125,7 +125,7 @@ def test_standings_break_ties_by_sonneborn_berger(server):
         (3, "cat", 1.5, 2.25),
         (4, "dan", 0.5, 0.75),
     ]
-    table = [" ".join(line.split()) for line in server.ok("tournament", "show", "cup", "--follow").splitlines()]
+    table = [" ".join(line.split()) for line in server.ok("tournament", "show", "cup").splitlines()]
     assert table[1].endswith("] 6 of 6 games")
     assert table[3:5] == ["# Bot Points SB Played Won Drawn Lost ann bob cat dan", "1 ann 2 2.5 3 2 0 1 x 1 0 1"]
     assert "1 ann 2 2.5 2, 0, 1 x 1 0 1" in server.web().get("/tournaments/cup").words
@@ -137,7 +137,7 @@ def test_two_bots_get_an_elo_difference(server):
     play_next(server, ("ann", "bob"))
     play_next(server, ("ann", "bob"), games.STALEMATE.moves)
     verdict = "bob against ann: Elo difference +191 (95% interval -68 to +∞), likelihood of superiority 84.1%"
-    assert verdict in server.ok("tournament", "show", "cup")
+    assert verdict in server.ok("tournament", "show", "cup", "--follow")
     assert verdict in server.web().get("/tournaments/cup").words
 
 
