@@ -16,13 +16,14 @@ from gevent import monkey
 from gevent.socket import socket, wait_read, wait_write
 
 from chesssrv.core.addresses import Peer
-from chesssrv.core.timekeeper import Timekeeper, Timer, give_way
+from chesssrv.core.timekeeper import Timekeeper, Timer, give_way, rest
 from chesssrv.protocols.framing import Framer
 
 log = logging.getLogger(__name__)
 
 # A whole TLS record, so that no decrypted data is left where the event loop cannot see it.
 _READ_BYTES = 16 * 1024
+_FLOOD_BYTES = 4 * 1024
 _FLUSH_SECONDS = 5
 _LINGER_SECONDS = 1
 _READ_EVENT = 1
@@ -78,6 +79,8 @@ class Connection:
                     if self.is_closed:
                         return
                     yield message
+                if len(data) > _FLOOD_BYTES:
+                    rest()
                 if patience and timer is None and framer.is_mid_message:
                     timer = self._time.call_later(patience, lambda: self._expire("finish a message", too_slow))
         finally:

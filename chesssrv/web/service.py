@@ -3,10 +3,14 @@
 import io
 import logging
 import socket as stdlib_socket
+import string
+import time
 from collections.abc import Mapping
 from contextlib import suppress
 from typing import IO, Any
+from urllib.parse import quote
 
+import gevent
 from gevent import pywsgi
 from gevent.socket import socket
 from gevent.ssl import SSLSocket
@@ -14,11 +18,14 @@ from gevent.ssl import SSLSocket
 from chesssrv import limits
 from chesssrv.core.addresses import Peer
 from chesssrv.core.core import Core
-from chesssrv.core.timekeeper import Timer, give_way
+from chesssrv.core.timekeeper import Timer
 from chesssrv.web.app import create_app
 from chesssrv.web.site import Site
 
 log = logging.getLogger(__name__)
+
+_REST_FOR_EACH_SECOND_OF_WORK = 9
+_LONGEST_REST_SECONDS = 0.05
 
 
 class Web:
@@ -48,9 +55,11 @@ class _Handler(pywsgi.WSGIHandler):
         self._peer = peer
         self._core = core
         self._deadline: Timer | None = None
+        self._cost = 0.0
 
     def handle_one_request(self) -> Any:
-        give_way()
+        # A page costs as much as dozens of moves, so a connection that asks without pause is made to take one.
+        gevent.sleep(min(self._cost * _REST_FOR_EACH_SECOND_OF_WORK, _LONGEST_REST_SECONDS))
         self._deadline = self._core.time.call_later(self._core.settings.login_timeout, self._hang_up)
         try:
             return super().handle_one_request()
@@ -77,7 +86,11 @@ class _Handler(pywsgi.WSGIHandler):
         scheme = "https" if isinstance(self.socket, SSLSocket) else "http"
         self.environ.pop("HTTP_TRANSFER_ENCODING", None)
         self.environ |= {"wsgi.input": io.BytesIO(body), "CONTENT_LENGTH": str(len(body)), "wsgi.url_scheme": scheme}
+        # Werkzeug fails on raw bytes in a query that are not UTF-8, but takes them escaped.
+        self.environ["QUERY_STRING"] = quote(self.environ["QUERY_STRING"], string.punctuation, "latin-1")
+        began = time.thread_time()
         super().run_application()
+        self._cost = time.thread_time() - began
 
     def log_request(self) -> None:
         """Requests are not events of note, and a stray line on this port might hold a password."""

@@ -43,6 +43,12 @@ def test_errors_are_json(server, path, status):
     assert (page.status, list(page.json)) == (status, ["error"])
 
 
+def test_raw_bytes_in_a_query_are_no_server_error(server):
+    client = server.raw("web")
+    client.write(b"GET /api/games?player=\x80 HTTP/1.0\r\n\r\n")
+    assert client.rest().endswith(b'{"games":[],"next":null}\n')
+
+
 def test_it_is_read_only(server):
     assert server.web("ann").post("/api/games").status == 405
 
