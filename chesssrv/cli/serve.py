@@ -34,7 +34,9 @@ def run(arguments: argparse.Namespace, settings: Settings) -> int:
     say(f"database {server.core.store.folder.database}")
     stop.wait()
     log.info("stopping")
-    server.stop()
+    server.stop(is_exiting=True)
+    # Spares the interpreter a last collection of every connection and game.
+    gc.freeze()
     return 0
 
 

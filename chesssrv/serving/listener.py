@@ -62,7 +62,7 @@ class Listener:
         self._socket.close()
 
     def drop_connections(self) -> None:
-        self._connections.kill(timeout=0.5)
+        self._connections.kill()
 
     def _serve(self, sock: socket, address: tuple[Any, ...]) -> None:
         peer = Peer(self.name, address[0], address[1])

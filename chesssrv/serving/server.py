@@ -47,13 +47,16 @@ class Server:
     def ports(self) -> dict[str, int]:
         return {name: listener.port for name, listener in self.listeners.items()}
 
-    def stop(self) -> None:
+    def stop(self, *, is_exiting: bool = False) -> None:
+        """A process that `is_exiting` leaves its connections to the kernel, which closes thousands much faster."""
         for listener in self.listeners.values():
             listener.stop_accepting()
         self.core.stop()
         # Whoever was waiting for the last commit still has a reply to send.
         gevent.sleep(0.01)
-        gevent.joinall([gevent.spawn(listener.drop_connections) for listener in self.listeners.values()])
+        if not is_exiting:
+            for listener in self.listeners.values():
+                listener.drop_connections()
         self._cleanup.close()
 
     def _handler(self, name: str) -> Handler:
