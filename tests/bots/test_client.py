@@ -1,4 +1,5 @@
 import re
+import signal
 import socket
 import sys
 from contextlib import ExitStack
@@ -128,8 +129,8 @@ def test_four_stockfish_bots_finish_a_double_round_robin_across_a_kill(launch, b
         bot(server, f"sf{level}", *flags, f"Skill Level={level}")
     halfway = "SELECT count(result) >= 3 AND sum(status = 'playing' AND plies < 20) FROM game_list"
     eventually(lambda: server.sql(halfway)[0][0], patience=120)
-    server.process.kill()
-    server.restart()
+    server.stop(signal.SIGKILL)
+    server.start(keeping="arena")
     eventually(lambda: server.sql("SELECT status FROM tournaments") == [("finished",)], patience=120)
 
     endings = dict(server.sql("SELECT termination, count(*) FROM games GROUP BY 1"))

@@ -183,9 +183,9 @@ class Subprocess(Host):
         self._options = options
         self.process = None
 
-    def start(self):
-        """A restart keeps the ports, so that clients can come back."""
-        ports = {f"CHESSSRV_{name.upper()}_PORT": str(port) for name, port in self.ports.items()}
+    def start(self, keeping=None):
+        """`keeping` names a listener that keeps its port, so that its clients can come back."""
+        ports = {f"CHESSSRV_{keeping.upper()}_PORT": str(self.ports[keeping])} if keeping else {}
         with self.log_path.open("a") as log:
             self.process = subprocess.Popen(
                 self._command,

@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from tests.support import games
-from tests.support.seats import XmlSeat, correspondence_game, play
+from tests.support.seats import XmlSeat, arena_game, correspondence_game, play
 from tests.support.tools import PATIENCE, program
 
 expect.set_options(timeout=PATIENCE * 1000)
@@ -181,11 +181,22 @@ def test_a_page_catches_up_after_the_server_restarts(site, visit, problems):
     page.goto("/games/game")
     site.stop()
     expect(page.locator("#offline")).to_be_visible()
-    site.start()
+    site.start(keeping="web")
     site.classic("ann").move("game", "e2e4")
     expect(page.locator("#moves button")).to_have_text(["e4"])
     expect(page.locator("#offline")).to_be_hidden()
     problems[:] = [problem for problem in problems if "net::ERR_" not in problem]
+
+
+def test_a_tournaments_standings_are_live(site, visit):
+    site.add_accounts("ann", "bob")
+    site.ok("tournament", "create", "cup", "ann", "bob", "--games", 1, "--movetime", 60_000)
+    page = visit()
+    page.goto("/tournaments/cup")
+    expect(page.locator("#standings")).to_contain_text("running: 0 of 1 games")
+    play(arena_game(site), games.FOOLS_MATE.moves, "0-1")
+    expect(page.locator("#standings")).to_contain_text("finished: 1 of 1 games")
+    expect(page.locator("#standings tbody tr").first).to_contain_text("bob")
 
 
 def test_the_home_page_is_live_and_no_page_overflows_a_phone(site, visit):
