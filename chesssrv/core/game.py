@@ -32,7 +32,7 @@ class Game(GameState):
             started = {"status": "playing", "started_at": self._services.time.stamp()}
             closed = {"is_open": False, "is_transient": False}
             self._commit(0, game_writes.change(self.row_id, **seat.columns("black"), **started, **closed))
-            self.black, self.invited, self.is_open, self.is_transient = seat, None, False, False
+            self.black, self.invited, self.is_transient = seat, None, False
             self._tell(events.Started(self))
 
     def cancel(self, color: chess.Color) -> None:

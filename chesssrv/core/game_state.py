@@ -44,7 +44,6 @@ class GameState:
         self.white = record.white
         self.black = record.black
         self.invited = record.invited
-        self.is_open = bool(row.is_open)
         self.is_invitation = bool(row.is_invitation)
         self.is_transient = bool(row.is_transient)
         self.is_cancelled = False

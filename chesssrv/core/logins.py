@@ -6,7 +6,6 @@ account is ever locked, and a right password is never delayed except by queueing
 
 import logging
 from collections.abc import Callable
-from dataclasses import dataclass, field
 from weakref import WeakValueDictionary
 
 from cachetools import TTLCache
@@ -28,11 +27,6 @@ _FORGET_SECONDS = 600
 _LONGEST_QUEUE_SECONDS = 25
 
 
-@dataclass
-class _Queue:
-    turn: BoundedSemaphore = field(default_factory=BoundedSemaphore)
-
-
 class Logins:
     def __init__(self, accounts: Accounts, time: Timekeeper, settings: Settings) -> None:
         self.failed = 0
@@ -41,7 +35,7 @@ class Logins:
         self._settings = settings
         self._signups = RateLimit(time, settings.signups_per_hour, 3600, "sign-ups from your address")
         self._failures: TTLCache[str, int] = TTLCache(100_000, _FORGET_SECONDS, time.now)
-        self._queues: WeakValueDictionary[str, _Queue] = WeakValueDictionary()
+        self._turns: WeakValueDictionary[str, BoundedSemaphore] = WeakValueDictionary()
 
     def sign_up(self, peer: Peer, name: str, password: str) -> Account:
         if self._settings.no_signup:
@@ -64,8 +58,8 @@ class Logins:
         key = addresses.limit_key(peer.host, self._settings.limit_loopback)
         if key is None:
             return self._check(peer, name, check)
-        queue = self._queues.setdefault(key, _Queue())
-        if not queue.turn.acquire(timeout=_LONGEST_QUEUE_SECONDS):
+        turn = self._turns.setdefault(key, BoundedSemaphore())
+        if not turn.acquire(timeout=_LONGEST_QUEUE_SECONDS):
             raise OverLimit("Too many logins from your address. Please try again.")
         try:
             return self._check(peer, name, check)
@@ -75,7 +69,7 @@ class Logins:
                 self._time.sleep(_DELAYS[min(failures - _FREE_FAILURES, len(_DELAYS)) - 1])
             raise
         finally:
-            queue.turn.release()
+            turn.release()
 
     def _check(self, peer: Peer, name: str, check: Callable[[], Account]) -> Account:
         try:

@@ -6,7 +6,7 @@ import chess
 
 from chesssrv.core.errors import NoSuchGame, NotAPlayer
 from chesssrv.core.record import GameRecord
-from chesssrv.core.timekeeper import Timekeeper, rest
+from chesssrv.core.timekeeper import Timekeeper, paced
 from chesssrv.store import game_reads, game_writes
 from chesssrv.store.database import Store
 from chesssrv.store.game_reads import GameFilter, GameRow
@@ -95,9 +95,7 @@ class Records:
 
     def _paced(self, ids: list[int]) -> Iterator[GameRecord]:
         # One account's long list must not hold up everyone else's moves.
-        for start in range(0, len(ids), _BETWEEN_PAUSES):
-            if start:
-                rest()
+        for start in paced(range(0, len(ids), _BETWEEN_PAUSES), at_a_time=1):
             yield from self._wrap(game_reads.with_ids(self._store, ids[start : start + _BETWEEN_PAUSES]))
 
     def _wrap(self, rows: Iterable[GameRow]) -> Iterator[GameRecord]:
