@@ -40,6 +40,12 @@ def color_of(game: Game, account: Account | None) -> chess.Color | None:
     return color_among(game.white, game.black, account.id) if account else None
 
 
+def opponent_id(game: Game, account: Account | None) -> int | None:
+    """The account that this one plays against here, if it plays here and against an account."""
+    color = color_of(game, account)
+    return None if color is None or game.black is None else game.seat(not color).account_id
+
+
 def can_chat(core: Core, game: Game, color: chess.Color) -> bool:
     opponent = game.black if color else game.white
     if opponent is None or opponent.account_id is None:

@@ -63,8 +63,7 @@ def _posted_game() -> Game:
 
 def _render(game: Game) -> str:
     account = visitors.visitor()
-    color = game_view.color_of(game, account)
-    opponent_id = game.seat(not color).account_id if color is not None and game.black else None
+    opponent_id = game_view.opponent_id(game, account)
     return render_template(
         "game.html",
         game=game,

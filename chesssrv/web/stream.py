@@ -53,7 +53,8 @@ class Feed:
         visit = self._account and Visit(self._account, VIA, self._end, self._on_own_event)
         if visit:
             self._core.presence.enter(visit)
-        if self._game:
+        # A player hears of the game through the visit, and as a spectator too would be sent each change twice.
+        if self._game and game_view.color_of(self._game, self._account) is None:
             self._game.audience.add(self._on_game_event)
         try:
             yield "retry: 1000\n\n"
@@ -100,9 +101,7 @@ class Feed:
         return self._core.games.other_events, self._core.matchmaker.changes, self._core.director.changes
 
     def _opponent_id(self) -> int | None:
-        game = self._game
-        color = game_view.color_of(game, self._account) if game and game.black else None
-        return None if game is None or color is None else game.seat(not color).account_id
+        return game_view.opponent_id(self._game, self._account) if self._game else None
 
     def _on_game_event(self, event: events.Event) -> None:
         self._mark("game")
