@@ -49,6 +49,7 @@ class Cancelled(GameEvent):
 class PromotionBegun(GameEvent):
     color: chess.Color
     move: chess.Move
+    lapses_offer: bool
 
 
 @dataclass(slots=True)
@@ -59,6 +60,8 @@ class Moved(GameEvent):
     """`PromotionBegun` has announced the squares."""
     is_last: bool
     """`Ended` follows."""
+    lapses_offer: bool = False
+    """A draw offer was never answered, and ends with this move."""
 
 
 @dataclass(slots=True)

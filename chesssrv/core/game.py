@@ -46,11 +46,16 @@ class Game(GameState):
             self.is_cancelled = True
             self._tell(events.Cancelled(self, color))
 
-    def move(self, color: chess.Color, move: chess.Move) -> None:
-        """Make a whole move, promotion included. It may complete a promotion begun with `step`."""
+    def move(self, color: chess.Color, move: chess.Move, *, after_offer: bool = False) -> None:
+        """Make a whole move, promotion included. It may complete a promotion begun with `step`.
+
+        With `after_offer` it is refused while either side's draw offer stands.
+        """
         received = self._services.time.play_now()
         with self._lock:
             self._require_move(color, received, in_turn=False)
+            if after_offer and self.offered_by is not None:
+                raise errors.OfferUnanswered("The draw offer has to be answered first.")
             promotion = self.position.promotion
             if promotion is None:
                 self._play(color, received, move)
@@ -179,7 +184,8 @@ class Game(GameState):
         except BaseException:
             position.drop()
             raise
-        moved = events.Moved(self, color, standard, position.promotion is not None, outcome is not None)
+        was_begun, lapses_offer = position.promotion is not None, self._offer is not None
+        moved = events.Moved(self, color, standard, was_begun, outcome is not None, lapses_offer)
         position.keep(uci)
         if clock is not None:
             clock.record_move(color, reading)
@@ -205,9 +211,10 @@ class Game(GameState):
     def _begin_promotion(self, received: float, move: chess.Move) -> None:
         squares = chess.square_name(move.from_square), chess.square_name(move.to_square)
         self._commit(received, *self._clearing_jobs(), game_writes.add_promotion(self.row_id, *squares))
+        begun = events.PromotionBegun(self, self.position.board.turn, move, self._offer is not None)
         self._offer = None
         self.position.promotion = Promotion(move.from_square, move.to_square)
-        self._tell(events.PromotionBegun(self, self.position.board.turn, move))
+        self._tell(begun)
 
     def _promote(
         self, color: chess.Color, received: float, promotion: Promotion, piece: chess.PieceType | None

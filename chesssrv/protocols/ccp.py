@@ -26,6 +26,7 @@ _PIECE_NUMBERS = {piece: number for number, piece in _PIECES.items()}
 _COORDINATES = [f"{chess.square_file(square)} {chess.square_rank(square)}" for square in chess.SQUARES]
 _SQUARES = {tuple(text.split()): square for square, text in zip(chess.SQUARES, _COORDINATES, strict=True)}
 _CLAIMS = (Termination.THREEFOLD_REPETITION, Termination.FIFTY_MOVES)
+_EASILY_MISSED = (Termination.INSUFFICIENT_MATERIAL, Termination.FIVEFOLD_REPETITION, Termination.SEVENTYFIVE_MOVES)
 
 
 class Error(IntEnum):
@@ -57,8 +58,10 @@ class Table:
         self._core = core
         self._votes: dict[chess.Color, bool] = {}
         self._timer: Timer | None = None
+        self._ending: Termination | None = None
 
-    def open_vote(self) -> None:
+    def open_vote(self, ending: Termination) -> None:
+        self._ending = ending
         if self._timer is None:
             self._timer = self._core.time.call_later(limits.REPLAY_VOTE_SECONDS, self.break_up)
         if len(self.sessions) < 2:
@@ -77,15 +80,19 @@ class Table:
         else:
             self.break_up()
 
+    def is_end_missed_by(self, color: chess.Color) -> bool:
+        """Whether a move from this side, in place of a vote, shows that its client takes the game to be going on."""
+        return self.awaits(color) and self._ending in _EASILY_MISSED
+
     def leave(self, color: chess.Color) -> None:
         del self.sessions[color]
         if self._timer is not None:
             self.break_up()
 
-    def break_up(self) -> None:
+    def break_up(self, *, tell_only_voters: bool = False) -> None:
         self._close_vote()
-        for session in self.sessions.values():
-            session.dismiss(b"REPLAY No\n")
+        for color, session in self.sessions.items():
+            session.dismiss(b"" if tell_only_voters and color not in self._votes else b"REPLAY No\n")
 
     def _close_vote(self) -> None:
         if self._timer is not None:
@@ -137,6 +144,10 @@ class Session:
         self._connection.close(last_words)
 
     def move(self, from_x: str, from_y: str, to_x: str, to_y: str) -> Error | None:
+        if self._table is not None and self._table.is_end_missed_by(self._color):
+            # Such a client would hang on an error, and takes a verdict for an invalid message.
+            self._table.break_up(tell_only_voters=True)
+            return None
         if self._game is None:
             return Error.MESSAGE
         origin, target = _SQUARES.get((from_x, from_y)), _SQUARES.get((to_x, to_y))
@@ -194,7 +205,7 @@ class Session:
                 self._game = None
                 # A client sees only the endings that its own board shows. Closing is the one way to tell of others.
                 if self._table is not None and last_move is not None and outcome.termination not in _CLAIMS:
-                    self._table.open_vote()
+                    self._table.open_vote(outcome.termination)
                 else:
                     self.dismiss()
 

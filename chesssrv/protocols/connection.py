@@ -10,6 +10,7 @@ import socket as stdlib_socket
 import ssl
 from collections.abc import Iterator
 from contextlib import suppress
+from typing import TypeVar
 
 import gevent
 from gevent import monkey
@@ -20,6 +21,8 @@ from chesssrv.core.timekeeper import Timekeeper, Timer, give_way, rest
 from chesssrv.protocols.framing import Framer
 
 log = logging.getLogger(__name__)
+
+M = TypeVar("M")
 
 # A whole TLS record, so that no decrypted data is left where the event loop cannot see it.
 _READ_BYTES = 16 * 1024
@@ -62,14 +65,14 @@ class Connection:
         poller.register(self._socket.fileno(), _HUNG_UP)
         return not poller.poll(0)
 
-    def messages(self, framer: Framer, patience: float = 0, too_slow: bytes = b"") -> Iterator[bytes | None]:
+    def messages(self, framer: Framer[M], patience: float = 0, too_slow: bytes = b"") -> Iterator[M]:
         """Yield each message until the connection closes.
 
         With `patience`, a peer that takes longer to finish a started message is told `too_slow` and closed.
         """
         timer = None
         try:
-            while data := self._receive():
+            while (data := self._receive(framer.longest_pause)) is not None:
                 for count, message in enumerate(framer.feed(data)):
                     if timer is not None:
                         timer.close()
@@ -81,7 +84,10 @@ class Connection:
                     yield message
                 if len(data) > _FLOOD_BYTES:
                     rest()
-                if patience and timer is None and framer.is_mid_message:
+                if timer is not None and not framer.is_mid_message:
+                    timer.close()
+                    timer = None
+                elif patience and timer is None and framer.is_mid_message:
                     timer = self._time.call_later(patience, lambda: self._expire("finish a message", too_slow))
         finally:
             if timer is not None:
@@ -139,17 +145,29 @@ class Connection:
             self._sender.kill()
         self._readable.close()
 
-    def _receive(self) -> bytes:
+    def _receive(self, pause: float | None) -> bytes | None:
+        """Return no bytes after a pause with none, and None once the connection has closed."""
         while not self.is_closed:
+            has_paused = False
             try:
                 # Waiting first saves a failed read for each message, and makes a flood take turns.
-                self._hub.wait(self._readable)
-                return self._socket.recv(_READ_BYTES)
+                if pause is None:
+                    self._hub.wait(self._readable)
+                else:
+                    has_paused = self._stays_silent(pause)
+                return self._socket.recv(_READ_BYTES) or None
             except _NOT_READY:
-                continue
+                if has_paused:
+                    return b""
             except (OSError, _Interrupted):
                 break
-        return b""
+        return None
+
+    def _stays_silent(self, seconds: float) -> bool:
+        with suppress(TimeoutError), gevent.Timeout(seconds, TimeoutError):
+            self._hub.wait(self._readable)
+            return False
+        return True
 
     def _write(self, data: bytes) -> None:
         if self.is_closed or not data:

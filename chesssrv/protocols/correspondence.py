@@ -32,6 +32,7 @@ _integer = struct.Struct(">i").pack
 _SUCCESS = _integer(0)
 _SERVER_ERROR = _integer(-1)
 _MOVE = re.compile(r"(-?\d+),(-?\d+)->(-?\d+),(-?\d+)", re.ASCII)
+_SPACE_AND_BELOW = "".join(map(chr, range(0x21)))
 _PIECES = {"q": chess.QUEEN, "r": chess.ROOK, "b": chess.BISHOP, "n": chess.KNIGHT}
 
 
@@ -59,6 +60,9 @@ class Revision:
     must_promote: int
     columns: tuple[str, ...]
     is_classic: bool
+    read: Callable[[bytes], list[str]]
+    """Splits a line into its command and arguments."""
+    write: Callable[[str], bytes]
     commands: Mapping[str, Command]
 
 
@@ -139,7 +143,7 @@ class Session:
     def loadgame(self, game_id: str) -> bytes:
         record = self._core.records.get_own(game_id, self._account.id)
         heading = b"" if self._revision.is_classic else self._record(record)
-        return _SUCCESS + heading + _encode(board_file.values_of(record))
+        return _SUCCESS + heading + self._encode(board_file.values_of(record))
 
     def move(self, game_id: str, squares: str) -> bytes:
         move = _parse_move(squares)
@@ -177,7 +181,7 @@ class Session:
     def _answer(self, line: bytes | None) -> bytes:
         revision = self._revision
         try:
-            name, *arguments = (line or b"").decode().rstrip(" ").split(" ")
+            name, *arguments = revision.read(line or b"")
             command = revision.commands[name]
         except (UnicodeDecodeError, KeyError):
             return _integer(revision.bad_format)
@@ -213,15 +217,41 @@ class Session:
         return _SUCCESS
 
     def _record(self, record: GameRecord) -> bytes:
-        return _encode(rows.values_of(record, self._revision.columns))
+        return self._encode(rows.values_of(record, self._revision.columns))
 
     def _listing(self, records: Iterable[GameRecord]) -> bytes:
         encoded = [self._record(record) for record in records]
         return _integer(len(encoded)) + b"".join(encoded)
 
+    def _encode(self, values: Iterable[int | str]) -> bytes:
+        write = self._revision.write
+        return b"".join(write(value) + b"\r\n" if isinstance(value, str) else _integer(value) for value in values)
 
-def _encode(values: Iterable[int | str]) -> bytes:
-    return b"".join(f"{value}\r\n".encode() if isinstance(value, str) else _integer(value) for value in values)
+
+def _read_classic(line: bytes) -> list[str]:
+    words = line.decode().rstrip(" ").split(" ")
+    has_empty_password = words[0] == "create" and len(words) == 2 and line.endswith(b" ")
+    return [*words, ""] if has_empty_password else words
+
+
+def _read_android(line: bytes) -> list[str]:
+    try:
+        text = line.decode()
+    except UnicodeDecodeError:
+        # A client may send back the very bytes that it was given.
+        text = line.decode("latin-1")
+    name, _, arguments = text.partition(" ")
+    # After joining a game, the app takes an unread return code for the start of its ID: four NULs.
+    arguments = arguments.strip(_SPACE_AND_BELOW)
+    return [name, *arguments.split(" ")] if arguments else [name]
+
+
+def _write_android(text: str) -> bytes:
+    """The app reads one byte for each character."""
+    try:
+        return text.encode("latin-1")
+    except UnicodeEncodeError:
+        return text.encode()
 
 
 @lru_cache(maxsize=4096)
@@ -269,6 +299,8 @@ CLASSIC = Revision(
     must_promote=4,
     columns=rows.CLASSIC_COLUMNS,
     is_classic=True,
+    read=_read_classic,
+    write=str.encode,
     commands={
         **_SHARED_COMMANDS,
         "creategame": Command(Session.creategame, (1, 2), _NEW_GAME),
@@ -298,6 +330,8 @@ ANDROID = Revision(
     must_promote=1,
     columns=rows.ANDROID_COLUMNS,
     is_classic=False,
+    read=_read_android,
+    write=_write_android,
     commands={
         **_SHARED_COMMANDS,
         "creategame": Command(Session.creategame, (2,), _NEW_GAME),

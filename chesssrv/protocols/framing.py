@@ -1,20 +1,28 @@
 """Cutting a byte stream into messages, however it was split into packets. No sockets here."""
 
-from typing import Protocol
+from collections.abc import Iterable
+from typing import Protocol, TypeVar
+
+M_co = TypeVar("M_co", covariant=True)
 
 
-class Framer(Protocol):
+class Framer(Protocol[M_co]):
     @property
     def is_mid_message(self) -> bool: ...
 
-    def feed(self, data: bytes) -> list[bytes | None]:
-        """Return the messages that these bytes complete, with None for each one that is too long."""
+    @property
+    def longest_pause(self) -> float | None:
+        """After this many seconds of silence, the framer is to be fed no bytes."""
+
+    def feed(self, data: bytes) -> Iterable[M_co]:
+        """Return the messages that these bytes complete."""
 
 
 class LineFramer:
-    """Lines end in LF or CRLF. Blank ones are skipped; a long one is reported at once and then discarded."""
+    """Lines end in LF or CRLF. Blank ones are skipped; a long one comes out at once, as None."""
 
     __slots__ = ("_is_discarding", "_limit", "_partial")
+    longest_pause = None
 
     def __init__(self, limit: int) -> None:
         self._limit = limit
@@ -44,9 +52,10 @@ class LineFramer:
 
 
 class PrefixFramer:
-    """Each message follows its length in two big-endian bytes. Nothing can follow one that is too long."""
+    """Each message follows its length in two big-endian bytes. One that is too long is None, and the last."""
 
     __slots__ = ("_is_lost", "_limit", "_partial")
+    longest_pause = None
 
     def __init__(self, limit: int) -> None:
         self._limit = limit

@@ -26,9 +26,9 @@ from chesssrv.core.presence import Visit
 from chesssrv.core.rate_limit import RateLimit
 from chesssrv.core.timekeeper import Timer
 from chesssrv.failure import Failure
-from chesssrv.formats.xml_line import BadXml, element, escape, parse, rewrite
+from chesssrv.formats.xml_message import BadXml, element, escape, rewrite
+from chesssrv.formats.xml_stream import XmlFramer
 from chesssrv.protocols.connection import Connection
-from chesssrv.protocols.framing import LineFramer
 from chesssrv.protocols.service import Service
 from chesssrv.store.errors import StoreClosed
 
@@ -39,6 +39,7 @@ _ACK = element("ack")
 _RESERVED_TAGS = {"auth", "chess", "chat", "gps", "hello", "ack", "nack", "quit"}
 _SQUARES = dict(zip(chess.SQUARE_NAMES, chess.SQUARES, strict=True))
 _PIECES = {"Q": chess.QUEEN, "R": chess.ROOK, "B": chess.BISHOP, "N": chess.KNIGHT}
+_SEEN_BY_CLIENT = (Termination.CHECKMATE, Termination.TIMEOUT)
 _DECIMAL = re.compile(r"[-+]?(\d{1,20}(\.\d{0,20})?|\.\d{1,20})([eE][-+]?\d{1,2})?", re.ASCII)
 
 
@@ -58,7 +59,10 @@ class Xml(Service):
         self.users: dict[str, User] = {}
         self.positions: dict[str, tuple[str, str]] = {}
         self.relays = RateLimit(core.time, core.settings.relays_per_minute, 60, "extension messages")
-        self.timer_unit = 60 if core.settings.xml_legacy_client else 1
+        self.suits_original_client = core.settings.xml_legacy_client
+        self.timer_unit = 60 if self.suits_original_client else 1
+        # The original client connects as it starts, and a person then types the login.
+        self.login_seconds = max(core.settings.login_timeout, core.settings.idle_timeout * self.suits_original_client)
         for name in core.lobby.names_in_play(_VIA):
             User(self, core.accounts.get(name)).await_return_after_restart()
 
@@ -154,7 +158,8 @@ class User:
                 self.tell(element("chat", element("msg", escape(event.text)), username=event.sender))
         elif is_direct(event.game):
             color = event.game.white.account_id == self.account.id
-            for news in self._news(event, color):
+            preface = _preface(event, color) if self._service.suits_original_client else []
+            for news in preface + self._news(event, color):
                 self.tell(element("chess", news, username=event.game.seat(not color).name))
 
     def _news(self, event: events.GameEvent, own: chess.Color) -> list[str]:
@@ -172,11 +177,21 @@ class User:
                 return [element("drawask")]
             case events.DrawDeclined(color=color) if color != own:
                 return [element("drawdecline")]
-            case events.Ended(outcome=outcome, color=color):
-                if color == (not own) and self._core.settings.xml_legacy_client:
-                    return [element("drawaccept" if outcome.winner is None else "resign"), _result(outcome)]
+            case events.Ended(outcome=outcome):
                 return [_result(outcome)]
         return []
+
+
+def _preface(event: events.GameEvent, own: chess.Color) -> list[str]:
+    """What the original client must hear first, or its board would freeze or ignore the result."""
+    match event:
+        case events.Moved(lapses_offer=True) | events.PromotionBegun(lapses_offer=True):
+            return [element("drawdecline")]
+        case events.Ended(outcome=outcome) if outcome.winner == own and outcome.termination not in _SEEN_BY_CLIENT:
+            return [element("resign")]
+        case events.Ended(outcome=Outcome(termination=Termination.AGREEMENT), color=color) if color != own:
+            return [element("drawaccept")]
+    return []
 
 
 @cache
@@ -205,12 +220,12 @@ class Session:
         self._await_login()
         self._connection.send(_line(element("hello", salt=self._salt)))
         patience = self._core.settings.login_timeout
-        too_slow = _line(_nack(f"The line was not finished within {patience} seconds."))
+        too_slow = _line(_nack(f"The message was not finished within {patience} seconds."))
         try:
-            for line in self._connection.messages(LineFramer(limits.XML_LINE_BYTES), patience, too_slow):
+            for message in self._connection.messages(XmlFramer(), patience, too_slow):
                 if self._user is not None:
                     self._user.hold()
-                reply = self._answer(line)
+                reply = self._answer(message)
                 self._connection.reply(reply + self._user.release() if self._user else reply)
         finally:
             if self._user is not None:
@@ -251,7 +266,7 @@ class Session:
 
     def move(self, command: Element, name: str) -> None:
         game, color = self._game_with(name)
-        game.move(color, _parse_move(command))
+        game.move(color, _parse_move(command), after_offer=self._service.suits_original_client)
 
     def drawask(self, command: Element, name: str) -> None:
         Game.offer_draw(*self._game_with(name))
@@ -305,11 +320,9 @@ class Session:
         assert self._user is not None, "only a login gets past `_answer` without one"
         return self._user.account
 
-    def _answer(self, line: bytes | None) -> bytes:
-        try:
-            root = parse(line)
-        except BadXml as error:
-            return _line(_nack(error))
+    def _answer(self, root: Element | BadXml) -> bytes:
+        if isinstance(root, BadXml):
+            return _line(_nack(root))
         if root.tag == "quit":
             self.logout(root)
             self._connection.close()
@@ -352,8 +365,8 @@ class Session:
         self._refuse_if_congested(name)
         root.set("username", self._account.name)
         markup = rewrite(root)
-        if len(markup.encode()) > limits.XML_LINE_BYTES:
-            raise BadXml(f"Written out again, that has more than {limits.XML_LINE_BYTES} bytes.")
+        if len(markup.encode()) > limits.XML_MESSAGE_BYTES:
+            raise BadXml(f"Written out again, that has more than {limits.XML_MESSAGE_BYTES} bytes.")
         target.tell(markup)
 
     def _refuse_if_congested(self, name: str) -> None:
@@ -362,7 +375,7 @@ class Session:
             raise errors.OverLimit("That user has too much unread. Please wait a little.")
 
     def _await_login(self) -> None:
-        seconds = self._core.settings.login_timeout
+        seconds = self._service.login_seconds
         self._connection.await_login(seconds, _line(element("auth", _nack(f"No login within {seconds} seconds."))))
 
     def _require_gps(self) -> None:

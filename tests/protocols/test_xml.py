@@ -46,7 +46,7 @@ def test_a_challenge_is_no_good_on_another_connection(server):
     ("line", "cause"),
     [
         (b"<chess", "not well-formed"),
-        (b"<a /><b />", "not well-formed"),
+        (b"<a /></b>", "not well-formed"),
         (b"<a>\xff</a>", "not well-formed"),
         (b'<!DOCTYPE a [<!ENTITY e "x">]><a>&e;</a>', "DTD"),
         (b"<a>" * 33 + b"</a>" * 33, "32 deep"),

@@ -10,11 +10,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from chesssrv.core.timekeeper import give_way
-from chesssrv.formats import arena_message, xml_line
+from chesssrv.formats import arena_message, xml_message
 from chesssrv.formats.findings import Findings
 from chesssrv.formats.legacy.folder import FolderReader
 from chesssrv.formats.openings import read_openings
 from chesssrv.formats.text import TextReader
+from chesssrv.formats.xml_stream import XmlFramer
 from tests.support.seats import xml_game
 from tests.support.tools import FIXTURES
 
@@ -112,10 +113,10 @@ def test_an_arena_reason_always_fits(reason):
 
 @given(st.text(st.characters(exclude_categories=["Cs", "Cc", "Cn"], include_characters="\t\n\r\x85")))
 def test_any_text_round_trips_through_one_line_of_xml(text):
-    line = xml_line.element("a", xml_line.escape(text), b=text)
-    parsed = xml_line.parse(line.encode())
+    line = xml_message.element("a", xml_message.escape(text), b=text)
+    (parsed,) = XmlFramer().feed(line.encode())
     assert (len(line.splitlines()), parsed.text or "", parsed.get("b")) == (1, text, text)
-    assert xml_line.parse(xml_line.rewrite(parsed).encode()).get("b") == text
+    assert next(XmlFramer().feed(xml_message.rewrite(parsed).encode())).get("b") == text
 
 
 @pytest.mark.parametrize("name", ["accounts.csv", "active_games.csv", "games/promotion.txt", "games/42.txt"])

@@ -6,6 +6,7 @@ import struct
 from xml.etree import ElementTree
 from xml.sax.saxutils import quoteattr
 
+import gevent
 from gevent import socket
 
 from tests.support.tools import PATIENCE
@@ -42,11 +43,14 @@ class Client:
         return data
 
     def line(self, ending=b"\n"):
+        return self.raw_line(ending).decode()
+
+    def raw_line(self, ending):
         line = self._stream.readline()
         if not line.endswith(b"\n"):
             raise EOFError
         assert line.endswith(ending)
-        return line.removesuffix(ending).decode()
+        return line.removesuffix(ending)
 
     def rest(self):
         """Whatever comes until the server closes."""
@@ -113,18 +117,29 @@ class Android(Classic):
     def send(self, command):
         self.write(f"{command}\n".encode())
 
+    def line(self, ending=b"\r\n"):
+        data = self.raw_line(ending)
+        try:
+            return data.decode()
+        except UnicodeDecodeError:
+            return data.decode("latin-1")
+
     def board(self, game_id):
         assert self.ask(f"loadgame {game_id}") == 0
         return self.values(self.RECORD + self.BOARD)[15:]
 
 
 class Xml(Client):
-    def __init__(self, port, **options):
+    def __init__(self, port, framing=lambda markup: [f"{markup}\n"], **options):
         super().__init__(port, **options)
+        self._framing = framing
         self.salt = ElementTree.fromstring(self.line()).get("salt")
 
     def send(self, markup):
-        self.write(f"{markup}\n".encode())
+        for count, packet in enumerate(self._framing(markup)):
+            if count:
+                gevent.sleep(1e-9)
+            self.write(packet.encode())
 
     def ask(self, markup):
         self.send(markup)

@@ -74,6 +74,11 @@ BARE_KINGS = Finished(
     "1/2-1/2",
     "insufficient_material",
 )
+KING_AND_BISHOP = Finished(
+    [*BARE_KINGS.moves[:-2], *uci("Kf5 Kc2 d4 Kd1 d3 Kc1 d2+ Kb2 d1=B", board_after(BARE_KINGS.moves[:-2]).fen())],
+    "1/2-1/2",
+    "insufficient_material",
+)
 SHUFFLE = uci("Nf3 Nf6 Ng1 Ng8")
 THREEFOLD = Finished(SHUFFLE * 2, "1/2-1/2", "threefold_repetition")
 FIVEFOLD = Finished(SHUFFLE * 4, "1/2-1/2", "fivefold_repetition")

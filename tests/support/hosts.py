@@ -19,7 +19,7 @@ from chesssrv.serving.server import LISTENERS, Server
 from chesssrv.settings import Settings
 from chesssrv.store.database import Store
 from chesssrv.store.folder import DataFolder
-from tests.support import clients, web_client
+from tests.support import clients, originals, web_client
 from tests.support.manual_time import ManualTime
 from tests.support.tools import PATIENCE, ROOT
 
@@ -113,6 +113,9 @@ class Host(Database):
 
     def android(self, name=None, **options):
         return self._connect(clients.Android, "android", name, options)
+
+    def app(self, name=None, **options):
+        return self._connect(originals.AndroidApp, "android", name, options)
 
     def xml(self, name=None, **options):
         return self._connect(clients.Xml, "xml", name, options)

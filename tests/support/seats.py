@@ -3,6 +3,7 @@
 import chess
 
 from tests.support import clients
+from tests.support.originals import CcpProgram, XmlProgram
 from tests.support.tools import eventually
 
 
@@ -169,6 +170,20 @@ def new_game(host, protocol, label=""):
     if protocol in ("classic", "android"):
         return correspondence_game(host, protocol, f"game{label}", names)
     return ccp_game(host) if protocol == "ccp" else {"xml": xml_game, "arena": arena_game}[protocol](host, names)
+
+
+def original_game(host, protocol, label="", **options):
+    """As `new_game`, between two imitations of the protocol's original program."""
+    names, game_id = (f"alice{label}", f"bruno{label}"), f"game{label}"
+    if protocol == "android":
+        white, black = (host.app(name) for name in names)
+        assert white.ask(f"creategame {game_id} 1") == 0
+        return CorrespondenceSeat(white, game_id), CorrespondenceSeat(black, black.join(game_id))
+    if protocol == "ccp":
+        white, black = waiting_ccp(host), host.ccp()
+        return CcpProgram(white, chess.WHITE), CcpProgram(black, chess.BLACK)
+    seats = invite(*(host.xml(name, **options) for name in names), names, 'timers="60"')
+    return tuple(XmlProgram(seat.client, seat.opponent) for seat in seats)
 
 
 def clients_of(seats):

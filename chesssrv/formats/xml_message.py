@@ -1,12 +1,9 @@
-"""One XML element on one line, read safely and written so that any text stays text."""
+"""Writing an XML message: one element on one line, in which any text stays text."""
 
 import re
-from typing import NoReturn
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
-from xml.parsers import expat
 
-from chesssrv import limits
 from chesssrv.failure import Failure
 
 _LINE_BREAKS = {code: f"&#{code};" for code in (0x0A, 0x0D, 0x85, 0x2028, 0x2029)}
@@ -18,26 +15,6 @@ _is_plain = re.compile(r"[\w .-]*", re.ASCII).fullmatch
 
 class BadXml(Failure):
     pass
-
-
-def parse(line: bytes | None) -> Element:
-    """Parse a line, which is None if it was too long. No DTD is allowed, and so no entity can be defined."""
-    if line is None:
-        raise BadXml(f"A line has at most {limits.XML_LINE_BYTES} bytes.")
-    builder = ElementTree.TreeBuilder()
-    parser = expat.ParserCreate("utf-8")
-    parser.StartDoctypeDeclHandler = _refuse_dtd
-    parser.StartElementHandler = builder.start
-    parser.EndElementHandler = builder.end
-    parser.CharacterDataHandler = builder.data
-    try:
-        parser.Parse(line, True)
-    except expat.ExpatError as error:
-        raise BadXml(f"That is not well-formed XML in UTF-8: {expat.ErrorString(error.code)}.") from None
-    root = builder.close()
-    if line.count(b"<") > limits.XML_DEPTH and _depth(root) > limits.XML_DEPTH:
-        raise BadXml(f"Elements nest at most {limits.XML_DEPTH} deep.")
-    return root
 
 
 def escape(text: str) -> str:
@@ -58,14 +35,3 @@ def rewrite(root: Element) -> str:
     except ElementTree.ParseError:
         raise BadXml("The element misuses a namespace prefix.") from None
     return text
-
-
-def _refuse_dtd(*_: object) -> NoReturn:
-    raise BadXml("A DTD is not allowed.")
-
-
-def _depth(root: Element) -> int:
-    depth, level = 0, [root]
-    while level:
-        depth, level = depth + 1, [child for parent in level for child in parent]
-    return depth

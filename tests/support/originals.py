@@ -1,0 +1,122 @@
+"""Imitations of the protocols' original programs. Each keeps its quirks, and fails where the original would."""
+
+import struct
+from xml.etree import ElementTree
+
+import chess
+
+from tests.support import clients
+
+
+class AndroidApp(clients.Android):
+    """lukaswillsie/OnlineChess."""
+
+    def line(self, ending=b"\r\n"):
+        """It sends UTF-8, but reads one byte for each character."""
+        return self.raw_line(ending).decode("latin-1")
+
+    def log_in(self, name, password=None):
+        password = password or f"{name}-pw"
+        assert 5 <= len(name) <= 15, "the login form refuses this name"
+        assert 5 <= len(password) <= 15, "the login form refuses this password"
+        records = super().log_in(name, password)
+        assert all(name in record[1:3] for record in records), "a listed game is not its user's"
+        return records
+
+    def join(self, game_id):
+        """Return the ID as the app knows it from now on: it does not read the code before the record."""
+        assert self.ask(f"joingame {game_id}") == 0
+        self.send(f"getgamedata {game_id}")
+        known_as = self.values(self.RECORD)[0]
+        assert known_as == struct.pack(">i", 0).decode() + game_id
+        return known_as
+
+
+class CcpProgram:
+    """heig-lherman/dai-pw02, as one side of a game."""
+
+    def __init__(self, client, color):
+        self.client, self.color, self.board = client, color, chess.Board()
+        assert client.line() == f"COLOR {chess.COLOR_NAMES[color].upper()}"
+
+    def move(self, uci, is_last=False):
+        self.board.push_uci(uci)
+        for line in self.client.lines_for(uci):
+            self.client.send(line)
+
+    def hear(self, uci, is_last=False):
+        self.board.push_uci(uci)
+        assert [self.client.line() for _ in self.client.lines_for(uci)] == self.client.lines_for(uci)
+
+    def learn_end(self, result):
+        """It votes only after mate, stalemate or king against king. Otherwise it plays on until it is closed."""
+        sees_end = not any(self.board.legal_moves) or len(self.board.piece_map()) == 2
+        if sees_end:
+            self.client.send("REPLAY No")
+        elif self.board.turn == self.color:
+            self.move(next(iter(self.board.legal_moves)).uci())
+
+        def part():
+            assert self.client.rest() == (b"REPLAY No\n" if sees_end else b"")
+
+        return part
+
+
+class XmlProgram:
+    """colder/ChessServer's client, as one side of a game."""
+
+    def __init__(self, client, opponent):
+        self.client, self.opponent = client, opponent
+        self.board, self.has_offer, self.ending = chess.Board(), False, None
+
+    def move(self, uci, is_last=False):
+        """Return whether the server took it."""
+        is_taken = self.client.chess(self.opponent, self.client.move_element(uci)).tag == "ack"
+        if is_taken:
+            self._push(uci)
+        return is_taken
+
+    def offer_draw(self):
+        self.client.do(self.opponent, "<drawask />")
+        self.has_offer = True
+
+    def listen(self):
+        """Act on the next piece of news, and return its tag."""
+        news = self.client.news(self.opponent)
+        if news.tag in ("move", "movepromote"):
+            self._push(news.get("from") + news.get("to") + news.get("promotion", "").lower())
+        elif news.tag in ("drawask", "drawdecline"):
+            self.has_offer = news.tag == "drawask"
+        elif news.tag in ("resign", "drawaccept", "draw") or self.board.is_checkmate():
+            self.ending = self.ending or ElementTree.tostring(news, encoding="unicode")
+        return news.tag
+
+    def hear(self, uci, is_last=False):
+        while self.listen() not in ("move", "movepromote"):
+            pass
+        assert self.board.peek().uci() == uci
+
+    def learn_end(self, result):
+        while self.listen() not in ("end", "draw"):
+            pass
+        assert self.ending is not None, "its own board does not show why the game ended"
+
+    def _push(self, uci):
+        assert not self.has_offer, "a move while a draw offer stands freezes its board"
+        self.board.push_uci(uci)
+
+
+def _indented(markup):
+    root = ElementTree.fromstring(markup)
+    ElementTree.indent(root)
+    return ElementTree.tostring(root, encoding="unicode").replace('" ', '"\n      ') + "\r\n"
+
+
+XML_FRAMINGS = {
+    "lines": lambda markup: [f"{markup}\n"],
+    "no newline": lambda markup: [markup],
+    "indented": lambda markup: [_indented(markup)],
+    "declaration": lambda markup: [f'<?xml version="1.0" encoding="UTF-8"?>\n<!-- sent\n<chess> -->{markup}'],
+    "split": lambda markup: [_indented(markup)[at : at + 37] for at in range(0, len(_indented(markup)), 37)],
+}
+"""The packets in which clients written from the specification send a message."""
