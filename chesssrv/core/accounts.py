@@ -70,7 +70,7 @@ class Accounts:
         self._store.writer.write(rows.revise(self.get(name).id, is_disabled=True))
 
     def enable(self, name: str) -> None:
-        self._store.writer.write(rows.enable(self.get(name).id))
+        self._store.writer.write(rows.change(self.get(name).id, is_disabled=False))
 
     def has_password(self, name: str) -> bool:
         return self._row(name).password_hash is not None

@@ -86,6 +86,13 @@ class Imports:
             for name, password, password_hash in accounts
         )
 
+    def hand_over(self, name: str, password: str) -> None:
+        """Give a password to an account that an import left without, and enable it unless the operator disabled it."""
+        account, sealed = self._core.accounts.get(name), self._core.key.seal_sha1(password)
+        columns = {"password_hash": self._core.passwords.hash(password), "sealed_sha1": sealed}
+        is_disabled = account.is_disabled and account.revision > 0
+        self._store.writer.write(account_rows.change(account.id, **columns, is_disabled=is_disabled))
+
     def add_games(self, games: Iterable[ImportedGame], account_names: set[str]) -> None:
         """Add games, each one whole or not at all. Players outside `account_names` are only names."""
         account_ids = {name: self._core.accounts.get(name).id for name in account_names}

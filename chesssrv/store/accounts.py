@@ -48,8 +48,8 @@ def add(name: str, **columns: object) -> Job:
     return insert(Account, name=name, **columns)
 
 
-def enable(account_id: int) -> Job:
-    return update(Account, account_id, is_disabled=False)
+def change(account_id: int, **columns: object) -> Job:
+    return update(Account, account_id, **columns)
 
 
 def revise(account_id: int, **columns: object) -> Job:

@@ -1,6 +1,8 @@
 import csv
 import io
 import json
+import re
+import shutil
 from pathlib import Path
 
 import pytest
@@ -9,7 +11,7 @@ from chesssrv.core import passwords
 from tests.support import hosts
 from tests.support.hosts import Database
 from tests.support.seats import correspondence_game, play
-from tests.support.tools import FIXTURES, sample
+from tests.support.tools import FIXTURES, edit, files, sample
 
 
 @pytest.fixture(autouse=True)
@@ -24,15 +26,6 @@ def contents(database):
     if "Zoë" in accounts:
         assert passwords.verify_password('pa"ss;é', accounts["Zoë"])
     return games, list(accounts), database.sql("SELECT game, offered_by FROM open_offers")
-
-
-def files(folder):
-    return {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
-
-
-def edit(path, old, new):
-    assert old in path.read_text()
-    path.write_text(path.read_text().replace(old, new, 1))
 
 
 def test_a_folder_comes_in_with_the_original_servers_faults_mended(database, source):
@@ -129,6 +122,9 @@ ANY_FILE = {
 CSV_FILE = {
     "header": with_header,
     "title and header": lambda text: "Chess club,,\n,,\n" + with_header(text),
+    "title alone": lambda text: "Chess club\n" + text,
+    "decimals": lambda text: re.sub(r"(?<=,)(\d+)(?=[,\n])", r"\1.0", text),
+    "decimal commas": lambda text: re.sub(r"(?<=;)(\d+)(?=[;\r])", r"\1,00", respelled(";", csv.QUOTE_MINIMAL)(text)),
     "trailing commas": lambda text: text.replace("\n", ",,\n"),
     "semicolons": respelled(";", csv.QUOTE_MINIMAL),
     "separator hint": lambda text: "sep=;\n" + respelled(";", csv.QUOTE_MINIMAL)(text),
@@ -183,6 +179,9 @@ def test_a_password_in_quotes_keeps_them(server, source):
         ("games/stale.txt", "ppppppbp", "ppppppb", "stale.txt:6: a rank is eight of the letters"),
         ("games/stale.txt", "rnbqXrkX", "rnbqXrXX", "stale.txt:5: the position is impossible (missing king)"),
         ("games/stale.txt", "1\n1\n", "1\n", "stale.txt:12: a board file has 13 lines, and this has 12"),
+        ("active_games.csv", "stale,bob,ann,0,0,5", "stale,bob,ann,0,0,5.5", "csv:9: the turn is a whole number"),
+        ("active_games.csv", "stale,bob,", "stale,,", "csv:9: White's name is empty"),
+        ("active_games.csv", "stale,bob,", 'stale,"Day, B",', "csv:9: a name or an ID in quotes holds a comma"),
         ("accounts.csv", "dash-pw", "dash,pw", "accounts.csv:4: an account is a name and a password"),
         ("accounts.csv", "dash-pw\n", "dash-pw\n-dash,other\n", "accounts.csv:5: the same name has another password"),
     ],
@@ -213,6 +212,59 @@ def test_damaged_data_is_not_taken_for_a_title(database, source, name, text, rep
     (source / name).write_text(text)
     output = database.cli("import", source)
     assert (output.status, report in output.err) == (1, True), output.err
+
+
+@pytest.mark.parametrize(
+    ("row", "report"),
+    [
+        *((f"ann{typo}", "an account is a name and a password") for typo in (" ann-pw", ";ann-pw", "ann-pw", " a b")),
+        ("Ann secret", "an account is a name and a password"),
+        ("newcomer secret", "an account is a name and a password"),
+        (",ann-pw", "the name is empty"),
+        ('"Day, Ann",ann-pw', "the name holds a comma"),
+    ],
+)
+def test_a_damaged_first_account_is_reported_like_any_other(database, source, row, report):
+    edit(source / "accounts.csv", "ann,ann-pw", row)
+    output = database.cli("import", source)
+    assert (output.status, f"accounts.csv:1: {report}" in output.err, "ann-pw" in output.err) == (1, True, False)
+
+
+def test_swapped_columns_are_reported_without_showing_a_password(database, source):
+    (source / "accounts.csv").write_text("ann-pw,ann\nbob-pw,bob\n")
+    output = database.cli("import", source)
+    assert (output.status, "columns are swapped" in output.err, "-pw" in output.err) == (1, True, False)
+    assert database.ok("import", source, "--skip-bad").startswith("Imported 0 games and 0 accounts")
+
+
+def test_a_later_import_brings_the_passwords_that_an_earlier_one_lacked(server, source):
+    accounts = (source / "accounts.csv").rename(source.parent / "accounts.csv")
+    server.ok("import", source)
+    server.ok("user", "disable", "bob")
+    accounts.rename(source / "accounts.csv")
+    assert "'ann' had no password here" in server.cli("import", source, "--dry-run").err
+    assert server.android().ask("login ann ann-pw") == 2
+    output = server.cli("import", source)
+    assert "'ann' had no password here; it gets this one, and is enabled" in output.err
+    assert "'bob' had no password here; it gets this one, and stays disabled" in output.err
+    assert [server.android().ask(f"login {name} {name}-pw") for name in ("ann", "bob")] == [0, 2]
+    server.xml().log_in("ann")
+    assert "no password here" not in server.cli("import", source).err
+
+
+@pytest.mark.parametrize(
+    ("case", "name", "report"),
+    [
+        ("accounts-first-row-typo", "accounts", "accounts.csv:1: an account is a name and a password"),
+        ("accounts-swapped", "accounts", "the columns are swapped"),
+        ("games-decimals", "active_games", None),
+    ],
+)
+def test_the_sample_cases(database, tmp_path, case, name, report):
+    folder = shutil.copytree(sample("legacy-cases/good"), tmp_path / "case", copy_function=shutil.copyfile)
+    (folder / f"{name}.csv").write_bytes(sample(f"legacy-cases/{case}.csv").read_bytes())
+    output = database.cli("import", folder)
+    assert (output.status, (report or "Imported 4 games") in output.err + output.out) == (bool(report), True)
 
 
 def test_a_dry_run_only_reports(database, source):

@@ -36,6 +36,15 @@ def eventually(condition, patience=PATIENCE):
     return value
 
 
+def files(folder):
+    return {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+def edit(path, old, new):
+    assert old in path.read_text()
+    path.write_text(path.read_text().replace(old, new, 1))
+
+
 def together(*actions):
     greenlets = [gevent.spawn(action) for action in actions]
     return [greenlet.get() for greenlet in greenlets]

@@ -1,6 +1,5 @@
 """Reading a whole legacy folder, and noting every problem in it. The database plays no part here."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from itertools import takewhile
 from pathlib import Path
@@ -9,7 +8,7 @@ from chesssrv import limits
 from chesssrv.core.imports import ImportedGame
 from chesssrv.failure import Failure
 from chesssrv.formats.findings import BadFile, Progress
-from chesssrv.formats.legacy import board_file, table
+from chesssrv.formats.legacy import accounts_file, board_file, table
 from chesssrv.formats.legacy.rows import LAYOUTS, Row
 from chesssrv.formats.text import TextReader
 
@@ -17,10 +16,6 @@ ACCOUNTS_FILE = "accounts.csv"
 GAMES_FILE = "active_games.csv"
 BOARDS_FOLDER = "games"
 
-_NAME_HEADINGS = {"name", "username", "user", "account", "accountname", "login", "player"}
-_PASSWORD_HEADINGS = {"password", "passwords", "pass", "passwd", "pwd", "pw"}
-
-Test = Callable[[list[str]], bool]
 Place = tuple[Path, int | None]
 
 
@@ -53,10 +48,10 @@ class FolderReader:
         self._quotes = quotes
         self._progress = progress
         self._contents = Contents()
-        self._board_names = {path.name for path in (folder / BOARDS_FOLDER).glob("*.txt")}
+        self.board_names = {path.name for path in (folder / BOARDS_FOLDER).glob("*.txt")}
 
     def read(self) -> Contents:
-        lines = self._game_lines()
+        lines = self.game_lines()
         players = {name for line in lines or () for name in line.cells[1:3]}
         if not self._read_accounts(players):
             self._contents.unreadable_accounts = players
@@ -71,7 +66,7 @@ class FolderReader:
             self._findings.problem(path, error.line, error)
             return None
 
-    def _drop_preamble(self, path: Path, lines: list[table.Line], is_title: Test, is_header: Test) -> None:
+    def _drop_preamble(self, path: Path, lines: list[table.Line], is_title: table.Test, is_header: table.Test) -> None:
         """Remove a title and a header. Titles with nothing below them are more likely data that is damaged."""
         count = len(list(takewhile(lambda line: is_title(line.cells), lines[: table.PREAMBLE_LINES])))
         if count < len(lines) and is_header(lines[count].cells):
@@ -82,9 +77,9 @@ class FolderReader:
             self._findings.note(path, line.number, "skipped as a title or header")
         del lines[:count]
 
-    def _game_lines(self) -> list[table.Line] | None:
+    def game_lines(self) -> list[table.Line] | None:
         def is_title(cells: list[str]) -> bool:
-            return len(cells) <= 2 and f"{cells[0]}.txt" not in self._board_names
+            return len(cells) <= 2 and f"{cells[0]}.txt" not in self.board_names
 
         path = self._folder / GAMES_FILE
         lines = self._table(path, tuple(LAYOUTS))
@@ -93,7 +88,7 @@ class FolderReader:
         self._drop_preamble(path, lines, is_title, _is_games_header)
         return lines
 
-    def _is_reordered(self, path: Path, lines: list[table.Line], shows_it: Test) -> bool:
+    def _is_reordered(self, path: Path, lines: list[table.Line], shows_it: table.Test) -> bool:
         header = next((line for line in lines[: table.PREAMBLE_LINES + 1] if shows_it(line.cells)), None)
         if header is not None:
             self._findings.problem(path, header.number, "the header shows that the columns were reordered")
@@ -119,48 +114,38 @@ class FolderReader:
                     self._findings.problem(*place, f"{BOARDS_FOLDER}/{board_path.name}: {error}")
                 else:
                     self._findings.problem(board_path, error.line, error)
-        for name in sorted(self._board_names):
+        for name in sorted(self.board_names):
             if name.removesuffix(".txt") not in first_lines:
                 self._findings.note(boards / name, None, f"skipped: it has no line in {GAMES_FILE}, so no players")
 
     def _read_accounts(self, players: set[str]) -> bool:
-        def is_title(cells: list[str]) -> bool:
-            # The original protocol cannot carry a password with a space in it.
-            return cells[0] not in players and (len(cells) == 1 or (len(cells) == 2 and " " in cells[1]))
-
         path, contents = self._folder / ACCOUNTS_FILE, self._contents
         lines = self._table(path, (2,)) if path.exists() else []
-        if lines is None or self._is_reordered(path, lines, lambda cells: _is_accounts_header(cells[::-1])):
+        if lines is None or self._is_reordered(path, lines, lambda cells: accounts_file.is_header(cells[::-1])):
             return False
-        self._drop_preamble(path, lines, is_title, lambda cells: cells[0] not in players and _is_accounts_header(cells))
+        self._drop_preamble(path, lines, *accounts_file.preamble_tests(lines, players))
+        if accounts_file.is_swapped(lines, players):
+            swapped = "the columns are swapped: the players' names are in the second, which is for passwords"
+            self._findings.problem(path, lines[0].number, swapped)
+            return False
         for line in lines:
-            # No message here quotes a cell, since any of them might be a password.
-            name = line.cells[0]
-            if len(line.cells) != 2 or not name or "," in name:
-                cause = f"an account is a name and a password, and this has {sum(map(bool, line.cells))} columns"
-            elif len(line.cells[1]) > limits.LINE_BYTES:
-                cause = "the password is too long for any client to send"
-            elif name in contents.passwords and contents.passwords[name][1] != line.cells[1]:
+            name, cause = line.cells[0], accounts_file.fault_of(line.cells)
+            if cause is None and name in contents.passwords and contents.passwords[name][1] != line.cells[1]:
                 cause = f"the same name has another password on line {contents.passwords[name][0][1]}"
-            else:
+            if cause is None:
                 contents.passwords.setdefault(name, ((path, line.number), line.cells[1]))
-                continue
-            self._findings.problem(path, line.number, cause)
-            contents.unreadable_accounts.add(name)
+            else:
+                self._findings.problem(path, line.number, cause)
+                contents.unreadable_accounts |= {name} | accounts_file.players_meant(line, lines, players)
         for name in contents.unreadable_accounts:
             contents.passwords.pop(name, None)
         return True
 
 
 def _is_games_header(cells: list[str]) -> bool:
-    return len(cells) in LAYOUTS and not any(cell.isdigit() for cell in cells)
+    return len(cells) in LAYOUTS and all(table.whole_number(cell) is None for cell in cells)
 
 
 def _is_reordered_games_header(cells: list[str]) -> bool:
     labels = [cell.casefold() for cell in cells]
     return _is_games_header(cells) and {"white", "black"} <= set(labels) and labels[1:3] != ["white", "black"]
-
-
-def _is_accounts_header(cells: list[str]) -> bool:
-    labels = [cell.casefold().replace(" ", "").replace("_", "") for cell in cells]
-    return len(labels) == 2 and labels[0] in _NAME_HEADINGS and labels[1] in _PASSWORD_HEADINGS

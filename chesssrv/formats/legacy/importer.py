@@ -23,6 +23,8 @@ class LegacyImport:
         self._games: list[ImportedGame] = []
         self._new_accounts: dict[str, str | None] = {}
         self._same_accounts: set[str] = set()
+        self._late_passwords: dict[str, str] = {}
+        """For the accounts that an earlier import left without."""
 
         new_games = [(place, game) for place, game in contents.games if self._is_new(place, game)]
         self._match_accounts({name for _, game in new_games for name in _players(game)})
@@ -36,6 +38,8 @@ class LegacyImport:
         accounts = self._new_accounts
         hashes = self._progress(self._imports.hash_passwords(accounts.values()), "Hashing passwords", len(accounts))
         self._imports.add_accounts(zip(accounts, accounts.values(), list(hashes), strict=True))
+        for name, password in self._progress(self._late_passwords.items(), "Hashing passwords"):
+            self._imports.hand_over(name, password)
         self._imports.add_games(self._progress(self._games, "Storing games"), {*accounts, *self._same_accounts})
 
     def _is_new(self, place: Place, game: ImportedGame) -> bool:
@@ -55,6 +59,11 @@ class LegacyImport:
             holder = self._imports.holder_of(name)
             if holder is None:
                 self._new_accounts[name] = password
+            elif holder.is_imported and not holder.has_password:
+                self._late_passwords[name] = password
+                self._same_accounts.add(name)
+                state = "stays disabled, as the operator left it" if holder.was_changed else "is enabled"
+                self._findings.note(*place, f"{name!r} had no password here; it gets this one, and {state}")
             elif self._has_moved_on(name, holder, name in with_new_games):
                 self._same_accounts.add(name)
             else:
@@ -70,9 +79,9 @@ class LegacyImport:
 
     def _has_moved_on(self, name: str, holder: Holder, has_new_games: bool) -> bool:
         """Whether an earlier import made this account, so that its password says nothing about whose it is."""
-        if not holder.is_imported or (holder.has_password and not holder.was_changed):
+        if not holder.is_imported or not holder.was_changed:
             return False
-        return name in self._known_players or (holder.was_changed and not has_new_games)
+        return name in self._known_players or not has_new_games
 
     def _admit(self, place: Place, game: ImportedGame) -> None:
         unsettled = [name for name in _players(game) if not self._is_settled(name)]

@@ -12,6 +12,7 @@ from chesssrv.core.position import Promotion
 from chesssrv.core.record import GameRecord
 from chesssrv.core.seat import Seat
 from chesssrv.formats.findings import BadFile
+from chesssrv.formats.legacy import table
 
 CLASSIC_COLUMNS = (
     *("id", "white", "black", "side to move", "turn"),
@@ -76,21 +77,23 @@ class Row:
 
     @classmethod
     def parse(cls, cells: list[str]) -> "Row":
+        if table.has_quoted_comma(cells) and any(cell.count('"') == 1 for cell in cells):
+            raise BadFile("a name or an ID in quotes holds a comma, which none can")
         if len(cells) not in LAYOUTS:
             raise BadFile(f"a game has 10, 13, 14 or 15 columns, and this has {len(cells)}")
         values = dict(zip(LAYOUTS[len(cells)], cells, strict=True))
-        turn = values.pop("turn")
-        if not (turn.isascii() and turn.isdigit() and len(turn) < 7 and int(turn) >= 1):
-            raise BadFile(f"the turn is a whole number from 1, not {turn[:20]!r}")
-        game_id, white, black, winner = (values.pop(name, "") for name in _TEXT_COLUMNS)
-        for name, value in values.items():
-            if value not in ("0", "1"):
-                raise BadFile(f"the column “{name}” is 0 or 1, not {value[:20]!r}")
-        return cls(game_id, white, black, winner, int(turn), frozenset(n for n in values if values[n] == "1"))
+        if not (turn := table.whole_number(values["turn"])):
+            raise BadFile(f"the turn is a whole number from 1, not {values['turn'][:20]!r}")
+        game_id, white, black, winner, _ = (values.pop(name, "") for name in (*_TEXT_COLUMNS, "turn"))
+        flags = {name: table.whole_number(value) for name, value in values.items()}
+        for name, flag in flags.items():
+            if flag not in (0, 1):
+                raise BadFile(f"the column “{name}” is 0 or 1, not {values[name][:20]!r}")
+        return cls(game_id, white, black, winner, turn, frozenset(name for name, flag in flags.items() if flag))
 
     def __post_init__(self) -> None:
         if not self.id or not self.white:
-            raise BadFile("a game needs an ID and a White player")
+            raise BadFile("White's name is empty" if self.id else "the game's ID is empty")
         if any(character in self.id for character in "/\\,"):
             raise BadFile(f"the ID {self.id!r} holds a slash, a backslash or a comma")
         if "," in self.white + self.black:
@@ -104,7 +107,7 @@ class Row:
 
     def to_game(self, board: chess.Board, promotion: Promotion | None) -> ImportedGame:
         on_board = None if promotion else Outcome.on_board(board)
-        outcome = self._recorded_outcome(on_board) or on_board
+        outcome = self.recorded_outcome(on_board) or on_board
         if outcome is not None and not self.black:
             raise BadFile("the game is over, but nobody has joined it")
         names_black = bool(self.flags & {"state", "side to move"})
@@ -130,7 +133,7 @@ class Row:
         game.key = hashlib.sha256("\n".join(map(str, source)).encode()).hexdigest()
         return game
 
-    def _recorded_outcome(self, on_board: Outcome | None) -> Outcome | None:
+    def recorded_outcome(self, on_board: Outcome | None = None) -> Outcome | None:
         if mated := self.flags & {"white mated", "black mated"}:
             return Outcome(Termination.CHECKMATE, "black mated" in mated)
         if "drawn" in self.flags:

@@ -2,14 +2,20 @@
 
 import csv
 import re
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 
 from chesssrv.formats.findings import BadFile
 
 _DELIMITERS = ",;\t"
 _QUOTED = re.compile(r'"(?:[^"]|"")*"')
+_QUOTED_WITH_COMMA = re.compile(r'(?:^|,)"[^"]*,[^"]*"(?:,|$)')
+# A spreadsheet that shows decimals saves 7 as 7.0, or as 7,0.
+_WHOLE_NUMBER = re.compile(r"([0-9]{1,6})(?:[.,]0+)?")
 PREAMBLE_LINES = 3
+
+Test = Callable[[list[str]], bool]
+"""Tells a kind of row by its cells."""
 
 
 @dataclass(frozen=True)
@@ -29,6 +35,16 @@ def split(lines: list[tuple[int, str]], widths: Collection[int], quotes: str | N
         if cells:
             rows.append(Line(number, cells))
     return rows
+
+
+def whole_number(cell: str) -> int | None:
+    match = _WHOLE_NUMBER.fullmatch(cell)
+    return None if match is None else int(match[1])
+
+
+def has_quoted_comma(cells: list[str]) -> bool:
+    """Whether a spreadsheet's quoted cell was cut in two, because the file's quotes are taken literally."""
+    return bool(_QUOTED_WITH_COMMA.search(",".join(cells)))
 
 
 def _literal(text: str, delimiter: str) -> list[str]:
@@ -61,7 +77,7 @@ def _is_quoted(lines: list[tuple[int, str]], delimiter: str, widths: Collection[
         return any(cells and cells[0].startswith('"') for _, cells in rows[:PREAMBLE_LINES])
     if not all(_QUOTED.fullmatch(cell) for _, cell in with_quotes):
         return False
-    bare = [cells for _, cells in data if any(cell and cell[0] != '"' and not cell.isdigit() for cell in cells)]
+    bare = [cells for _, cells in data if any(cell and cell[0] != '"' and whole_number(cell) is None for cell in cells)]
     if not bare or (len(data) > 2 and bare == [data[0][1]]):
         return True
     # A spreadsheet that quotes only when it must leaves a cell like "word" alone.
