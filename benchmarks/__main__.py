@@ -9,6 +9,7 @@ from benchmarks import disturbance, games, memory, scale, speed
 
 MEASURES = {
     "throughput": speed.throughput,
+    "export-dir": speed.export_dir,
     "one-game": speed.one_game,
     "logins": disturbance.logins,
     "spectators": disturbance.spectators,

@@ -14,6 +14,7 @@ from benchmarks.report import Figure, milliseconds
 
 _GAMES = 200
 _ROUNDS = 3
+_PAIRS = 11
 _SECONDS = 4
 _PROTOCOLS: dict[str, tuple[type[tables.Table] | None, float]] = {
     "Correspondence": (tables.Correspondence, 0.6),
@@ -61,6 +62,25 @@ def throughput(lines: Sequence[Line]) -> Iterator[Figure]:
         rate, ceiling = median(rates[name]), median(ceilings)
         measure = f"{name} moves a second in {_GAMES} games, as a share of the ceiling"
         yield Figure(measure, rate / ceiling, f"{rate:,.0f} against {ceiling:,.0f}", at_least=target)
+
+
+def export_dir(lines: Sequence[Line]) -> Iterator[Figure]:
+    def rate(*, is_exporting: bool) -> float:
+        with hosts.data_folder(2 * _GAMES) as data:
+            flags = [f"--export-dir={data}.out"] if is_exporting else []
+            with hosts.chesssrv(data, *flags) as host:
+                return _moves_a_second(host, tables.Correspondence, lines)
+
+    plain: list[float] = []
+    exporting: list[float] = []
+    for pair in range(_PAIRS):
+        for rates in (plain, exporting) if pair % 2 else (exporting, plain):
+            rates.append(rate(is_exporting=rates is exporting))
+    ratios = sorted(one / other for one, other in zip(exporting, plain, strict=True))
+    basis = f"{median(exporting):,.0f} against {median(plain):,.0f}; pairs from {ratios[0]:.2f} to {ratios[-1]:.2f}"
+    yield Figure(
+        "Correspondence moves a second with `--export-dir`, against without", median(ratios), basis, at_least=0.9
+    )
 
 
 def one_game(lines: Sequence[Line]) -> Iterator[Figure]:

@@ -62,6 +62,7 @@ def _switch(about: str) -> bool:
 class Settings:
     data_dir: Path = _setting(Path("data"), Path, "DIR", "folder that holds chess.db and secret.key")
     host: str = _setting("127.0.0.1", str, "ADDRESS", "address to listen on")
+    export_dir: Path | None = _setting(None, Path, "DIR", "keep the legacy server's files current in this folder")
     log_level: str = _setting("info", parse_log_level, "LEVEL", ", ".join(LOG_LEVELS))
 
     web_port: int | None = _port(8000, "the web front")

@@ -6,7 +6,7 @@ import pytest
 from tests.support.tools import ROOT
 
 PACKAGE = ROOT / "chesssrv"
-BASICS = {"failure", "limits", "settings"}
+BASICS = {"failure", "limits", "settings", "threads"}
 MAY_IMPORT = {
     "store": BASICS,
     "core": BASICS | {"store"},

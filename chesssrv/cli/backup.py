@@ -3,13 +3,13 @@
 import argparse
 from pathlib import Path
 
-from chesssrv.cli.opening import open_core
+from chesssrv.cli.opening import existing_folder
 from chesssrv.cli.output import say
 from chesssrv.failure import Failure
 from chesssrv.formats.atomic_file import replacing
 from chesssrv.settings import Settings
-
-_SQLITE_MAGIC = b"SQLite format 3\0"
+from chesssrv.store.copies import copy_database, is_our_file
+from chesssrv.store.folder import DataFolder
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -17,19 +17,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace, settings: Settings) -> int:
-    path: Path = arguments.file
-    with open_core(settings) as core:
-        folder = core.store.folder
-        if path.resolve().parent == folder.path.resolve() and path.resolve().name.startswith(folder.database.name):
-            raise Failure(f"{path} is the live database, or could be taken for part of it")
-        if path.exists() and (path.samefile(folder.database) or not _is_replaceable(path)):
-            raise Failure(f"{path} exists and is not a backup; choose another name")
-        with replacing(path, private=True) as partial:
-            core.store.copy_to(partial)
-    say(f"Backed up to {path}. Keep a copy of {folder.key} too.")
+    # The database is never opened as a store, since a backup before an upgrade must not be the upgrade.
+    folder = existing_folder(settings)
+    _check_replaceable(arguments.file, folder)
+    with replacing(arguments.file, private=True) as partial:
+        copy_database(folder.database, partial)
+    say(f"Backed up to {arguments.file}. Keep a copy of {folder.key} too.")
     return 0
 
 
-def _is_replaceable(path: Path) -> bool:
-    with path.open("rb") as file:
-        return file.read(len(_SQLITE_MAGIC)) in (_SQLITE_MAGIC, b"")
+def _check_replaceable(path: Path, folder: DataFolder) -> None:
+    is_in_folder = path.resolve().parent == folder.path.resolve()
+    if is_in_folder and path.resolve().name.startswith((folder.database.name, folder.key.name, folder.lock.name)):
+        raise Failure(f"{path} is part of the live data folder, or could be taken for it")
+    if not path.exists():
+        return
+    if path.samefile(folder.database) or any(Path(f"{path}-{log}").exists() for log in ("wal", "journal")):
+        raise Failure(f"{path} is a database that is in use, or was not closed; choose another name")
+    if not path.is_file() or (path.stat().st_size and not is_our_file(path)):
+        raise Failure(f"{path} exists and is not a chesssrv database; choose another name")

@@ -1,29 +1,28 @@
 """Write games to a legacy folder, or to a file whose name ends in .pgn."""
 
 import argparse
-from collections.abc import Iterable
+import shutil
+from contextlib import closing
 from datetime import date, timedelta
 from pathlib import Path
-from typing import TypeVar
 
 from chesssrv.cli import options
 from chesssrv.cli.opening import open_core
-from chesssrv.cli.output import counted, print_findings, progress, say
+from chesssrv.cli.output import counted, print_findings, progress, say, warn
 from chesssrv.cli.stopping import stop_request
 from chesssrv.core.core import Core
 from chesssrv.core.records import GameFilter
 from chesssrv.failure import Failure
-from chesssrv.formats.atomic_file import rewriting
-from chesssrv.formats.findings import Findings
-from chesssrv.formats.legacy.exporter import LegacyExport
+from chesssrv.formats.atomic_file import rewriting, unused_name
+from chesssrv.formats.findings import Findings, WouldLose
+from chesssrv.formats.legacy.exporter import ExportFolder, write_games, write_new_passwords
+from chesssrv.formats.legacy.folder import ACCOUNTS_FILE
+from chesssrv.formats.legacy.mirror import Mirror
+from chesssrv.formats.legacy.survey import survey
+from chesssrv.formats.pgn import survey as pgn_survey
 from chesssrv.formats.pgn.writer import to_pgn
 from chesssrv.settings import Settings
-
-T = TypeVar("T")
-
-_POLL_SECONDS = 0.5
-# A draw offer lapses with no commit to show for it.
-_LONGEST_REST_SECONDS = 60
+from chesssrv.threads import SideThread
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -38,6 +37,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--follow", action="store_true", help="keep a legacy folder current until stopped")
     parser.add_argument("--classic", action="store_true", help="write the legacy layout with 10 columns")
     parser.add_argument("--new-passwords", action="store_true", help="write accounts.csv with random passwords")
+    parser.add_argument(
+        "--overwrite", action="store_true", help="replace games that the database does not have, keeping a copy"
+    )
 
 
 def run(arguments: argparse.Namespace, settings: Settings) -> int:
@@ -48,11 +50,9 @@ def run(arguments: argparse.Namespace, settings: Settings) -> int:
     with open_core(settings) as core:
         wanted = _filter(core, arguments, only_started=is_pgn)
         if is_pgn:
+            _make_room_for_pgn(core, path, overwrite=arguments.overwrite)
             return _report(_write_pgn(core, path, wanted), path)
-        export = LegacyExport(core, path, wanted, classic=arguments.classic)
-        if arguments.new_passwords:
-            export.write_new_passwords()
-        return _follow(core, export, path) if arguments.follow else _report(export.write(progress), path)
+        return _export_folder(core, ExportFolder(path, classic=arguments.classic), wanted, arguments)
 
 
 def _filter(core: Core, arguments: argparse.Namespace, *, only_started: bool) -> GameFilter:
@@ -78,30 +78,50 @@ def _write_pgn(core: Core, path: Path, wanted: GameFilter) -> Findings:
     return findings
 
 
-def _follow(core: Core, export: LegacyExport, path: Path) -> int:
-    stop = stop_request()
-    version, written_at = core.store.data_version(), core.time.now()
-    findings = export.write(progress, remember=True)
-    _report(findings, path)
+def _make_room_for_pgn(core: Core, path: Path, *, overwrite: bool) -> None:
+    try:
+        pgn_survey.require_nothing_foreign(core, path, progress)
+    except WouldLose:
+        if not overwrite:
+            raise
+        copy = shutil.copy2(path, unused_name(path, f"{path.stem}-replaced", path.suffix))
+        warn(f"note: what {path} held is kept in {copy}")
+
+
+def _export_folder(core: Core, folder: ExportFolder, wanted: GameFilter, arguments: argparse.Namespace) -> int:
+    with closing(SideThread()) as thread:
+        found = survey(core, folder.path, thread)
+    if not arguments.overwrite:
+        found.require_nothing_foreign()
+    if arguments.new_passwords:
+        print_findings(write_new_passwords(core, folder.path))
+    if found.foreign:
+        _set_aside(folder)
+    folder.prepare(found.stale)
+    if not arguments.follow:
+        return _report(write_games(core, folder, wanted, progress), folder.path)
+    stop, mirror = stop_request(), Mirror(core, folder, wanted)
+    status = _report(mirror.update(), folder.path)
     say("Following changes. Press Ctrl-C to stop.")
-    is_last_look = False
-    while not is_last_look:
-        is_last_look = stop.wait(_POLL_SECONDS)
-        if core.store.data_version() != version or core.time.now() - written_at > _LONGEST_REST_SECONDS:
-            version, written_at = core.store.data_version(), core.time.now()
-            earlier, findings = findings, export.write(_quietly, remember=True)
-            print_findings(findings.beyond(earlier))
-    return int(bool(findings.problems))
+    return status if mirror.follow(stop, print_findings) else 1
+
+
+def _set_aside(folder: ExportFolder) -> None:
+    """Move the games into a legacy folder of their own, which can be imported or served as it is."""
+    copy, accounts = unused_name(folder.games_file, "replaced"), folder.path / ACCOUNTS_FILE
+    copy.mkdir(mode=0o700)
+    if accounts.exists():
+        shutil.copy2(accounts, copy)
+    for path in (folder.games_file, folder.boards):
+        if path.exists():
+            shutil.move(path, copy)
+    warn(f"note: what {folder.path} held is kept in {copy}")
 
 
 def _report(findings: Findings, path: Path) -> int:
     print_findings(findings)
     say(f"Exported {counted(findings.counts['game'], 'game')} to {path}.")
     return int(bool(findings.problems))
-
-
-def _quietly(items: Iterable[T], what: str, total: int | None = None) -> Iterable[T]:
-    return items
 
 
 def _day(text: str) -> date:

@@ -12,11 +12,16 @@ from chesssrv.store.database import Store
 from chesssrv.store.folder import DataFolder
 
 
+def existing_folder(settings: Settings) -> DataFolder:
+    folder = DataFolder(settings.data_dir)
+    if not folder.database.exists():
+        raise Failure(f"there is no database at {folder.database}; is --data-dir right?")
+    return folder
+
+
 @contextmanager
 def open_core(settings: Settings, *, create: bool = False) -> Iterator[Core]:
-    folder = DataFolder(settings.data_dir)
-    if not create and not folder.database.exists():
-        raise Failure(f"there is no database at {folder.database}; is --data-dir right?")
+    folder = DataFolder(settings.data_dir) if create else existing_folder(settings)
     with closing(Store(folder)) as store:
         core = Core(store, settings, Timekeeper(), hashing_threads=os.cpu_count() or 1)
         with closing(core.passwords):

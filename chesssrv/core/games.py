@@ -52,6 +52,12 @@ class Games:
                 self._recent.popitem(last=False)
         return game
 
+    def lend_board(self, record: GameRecord) -> None:
+        """Spare a record the replaying of its latest moves, if its game is in memory and at the same one."""
+        game = self._loaded.get(record.id)
+        if game is not None and len(game.position.moves) == record.plies > record.row.plies:
+            record.board = game.position.board.copy(stack=False)
+
     def loaded(self) -> list[Game]:
         return list(self._loaded.values())
 

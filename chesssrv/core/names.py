@@ -10,6 +10,7 @@ GUEST_NAMES = ("guest-black", "guest-white")
 """Indexed by colour."""
 
 _ID_LETTERS = "abcdefghjkmnpqrstuvwxyz"
+_ID_LENGTH = 12
 
 
 def check_name(name: str) -> None:
@@ -36,7 +37,16 @@ def check_password(password: str) -> None:
 def new_game_id() -> str:
     """An ID that cannot be guessed, since knowing it lets a person join. Its letters are hard to misread."""
     number = secrets.randbits(64)
-    return "".join(_ID_LETTERS[number // len(_ID_LETTERS) ** place % len(_ID_LETTERS)] for place in range(12))
+    return "".join(_ID_LETTERS[number // len(_ID_LETTERS) ** place % len(_ID_LETTERS)] for place in range(_ID_LENGTH))
+
+
+def is_made_up_id(game_id: str) -> bool:
+    return len(game_id) == _ID_LENGTH and set(game_id) <= set(_ID_LETTERS)
+
+
+def new_password() -> str:
+    """As easy to type as an ID, and short enough for the Android app's form."""
+    return new_game_id()
 
 
 def _check_label(text: str, what: str, error: type[Refusal]) -> None:

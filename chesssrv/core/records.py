@@ -56,30 +56,30 @@ class Records:
             ids.update(game_reads.unarchived_mate_ids(self._store, account_id))
         if untimed:
             ids.update(game_reads.untimed_ids(self._store, account_id))
-        return self._paced(sorted(ids))
+        return self.with_row_ids(sorted(ids))
 
     def urgent_for(self, account_id: int, count: int) -> list[GameRecord]:
         """The newest invitations to an account, and games of its in which a clock runs."""
-        return list(self._paced(game_reads.urgent_ids(self._store, account_id)[-count:]))
+        return list(self.with_row_ids(game_reads.urgent_ids(self._store, account_id)[-count:]))
 
     def ended_of_account(self, account_id: int, count: int, before_id: int | None = None) -> list[GameRecord]:
         """Newest first, starting below a row ID."""
         ids = [one for one in self._store.aside(game_reads.ended_ids, account_id) if one < (before_id or one + 1)]
-        return list(self._paced(ids[: -count - 1 : -1]))
+        return list(self.with_row_ids(ids[: -count - 1 : -1]))
 
     def open_untimed_games(self) -> Iterator[GameRecord]:
-        return self._paced(self._store.aside(game_reads.open_ids, only_untimed=True))
+        return self.with_row_ids(self._store.aside(game_reads.open_ids, only_untimed=True))
 
     def newest_open_games(self, count: int) -> list[GameRecord]:
-        return list(self._paced(self._store.aside(game_reads.open_ids, only_untimed=False)[: -count - 1 : -1]))
+        return list(self.with_row_ids(self._store.aside(game_reads.open_ids, only_untimed=False)[: -count - 1 : -1]))
 
     def live(self) -> Iterator[GameRecord]:
         """Unfinished games that have a clock, or depend on a connection."""
-        return self._paced(game_reads.live_ids(self._store))
+        return self.with_row_ids(game_reads.live_ids(self._store))
 
     def trailing(self) -> Iterator[GameRecord]:
         """Games whose stored FEN is behind their moves."""
-        return self._paced(self._store.aside(game_reads.trailing_ids))
+        return self.with_row_ids(self._store.aside(game_reads.trailing_ids))
 
     def recently_ended(self, count: int) -> list[GameRecord]:
         return list(self._wrap(game_reads.recently_ended(self._store, count)))
@@ -93,7 +93,10 @@ class Records:
     def count(self, wanted: GameFilter) -> int:
         return game_reads.count(self._store, wanted)
 
-    def _paced(self, ids: list[int]) -> Iterator[GameRecord]:
+    def count_removed(self) -> int:
+        return self._store.aside(game_reads.count_removed)
+
+    def with_row_ids(self, ids: list[int]) -> Iterator[GameRecord]:
         # One account's long list must not hold up everyone else's moves.
         for start in paced(range(0, len(ids), _BETWEEN_PAUSES), at_a_time=1):
             yield from self._wrap(game_reads.with_ids(self._store, ids[start : start + _BETWEEN_PAUSES]))

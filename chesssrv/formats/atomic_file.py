@@ -5,6 +5,8 @@ import os
 import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import UTC, datetime
+from itertools import count
 from pathlib import Path
 from typing import TextIO
 
@@ -40,3 +42,10 @@ def rewriting(path: Path) -> Iterator[TextIO]:
 def write_if_changed(path: Path, text: str) -> None:
     with rewriting(path) as stream:
         stream.write(text)
+
+
+def unused_name(path: Path, stem: str, suffix: str = "") -> Path:
+    """A name beside `path` for keeping a copy, with today's date in it."""
+    day = datetime.now(UTC).date()
+    names = (path.with_name(f"{stem}-{day}-{number}{suffix}") for number in count(1))
+    return next(name for name in names if not name.exists())

@@ -1,7 +1,7 @@
 """What reading files turned up."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Protocol, TypeVar
@@ -19,8 +19,21 @@ class BadFile(Failure):
         self.line = line
 
 
+class WouldLose(Failure):
+    """An export would replace something that the database cannot give back."""
+
+    def __init__(self, path: Path, what: str) -> None:
+        advice = "Import it first, choose another place, or export with --overwrite, which keeps a copy"
+        super().__init__(f"{path} holds {what}. {advice}")
+
+
 class Progress(Protocol):
     def __call__(self, items: Iterable[T], what: str, total: int | None = None) -> Iterable[T]: ...
+
+
+def quietly(items: Iterable[T], what: str, total: int | None = None) -> Iterable[T]:
+    """The `Progress` that shows nothing."""
+    return items
 
 
 @dataclass
@@ -36,12 +49,10 @@ class Findings:
     def note(self, path: Path, line: int | None, remark: str) -> None:
         self.notes.append(_located(path, line, remark))
 
-    def beyond(self, earlier: "Findings") -> "Findings":
-        """What is new since an earlier look at the same thing."""
-        known = {*earlier.problems, *earlier.notes}
-        return Findings(
-            [one for one in self.problems if one not in known], [one for one in self.notes if one not in known]
-        )
+
+def listed(names: Sequence[str], most: int = 50) -> str:
+    rest = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(map(repr, names[:most])) + rest
 
 
 def _located(path: Path, line: int | None, text: object) -> str:

@@ -10,6 +10,7 @@ from chesssrv.core.core import Core
 from chesssrv.core.timekeeper import Timekeeper
 from chesssrv.failure import Failure
 from chesssrv.protocols import SERVICES
+from chesssrv.serving.export import BackgroundExport
 from chesssrv.serving.gate import Gate
 from chesssrv.serving.listener import Handler, Listener
 from chesssrv.settings import Settings
@@ -39,6 +40,8 @@ class Server:
             self.core = Core(store, settings, time)
             cleanup.callback(self.core.passwords.close)
             self.core.start()
+            if settings.export_dir is not None:
+                cleanup.callback(BackgroundExport(self.core, settings.export_dir).stop)
             for name, listener in self.listeners.items():
                 listener.start(self._handler(name))
             self._cleanup = cleanup.pop_all()

@@ -7,12 +7,13 @@ from pathlib import Path
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
 import peewee
-from gevent.threadpool import ThreadPool
 from playhouse.migrations import Runner
 
 from chesssrv.failure import Failure
+from chesssrv.store.copies import is_ours
 from chesssrv.store.folder import DataFolder
 from chesssrv.store.writer import Writer
+from chesssrv.threads import SideThread
 
 T = TypeVar("T")
 P = ParamSpec("P")
@@ -54,36 +55,20 @@ class Store(Reader):
         super().__init__(folder.database)
         self.writer = Writer(_connect(folder.database, busy_seconds=0.1))
         self._side_reader = Reader(folder.database)
-        self._side_thread = ThreadPool(1)
+        self._side_thread = SideThread()
 
     def aside(self, read: Callable[Concatenate[Reader, P], T], *arguments: P.args, **options: P.kwargs) -> T:
         """Do a read that grows with the database on a thread, from one snapshot, while games go on."""
 
-        def attempt() -> T | Exception:
-            try:
-                with self._side_reader.snapshot():
-                    return read(self._side_reader, *arguments, **options)
-            except Exception as error:
-                return error
+        def read_snapshot() -> T:
+            with self._side_reader.snapshot():
+                return read(self._side_reader, *arguments, **options)
 
-        result: T | Exception = self._side_thread.apply(attempt)
-        if isinstance(result, Exception):
-            raise result
-        return result
+        return self._side_thread.run(read_snapshot)
 
     def data_version(self) -> int:
         """A number that changes whenever anything is committed."""
         return int(self.reader.pragma("data_version"))
-
-    def copy_to(self, path: Path) -> None:
-        """Write a consistent copy to a new or empty file."""
-        copy = sqlite3.connect(path)
-        try:
-            self.reader.connection().backup(copy)
-            # The copy must be whole in one file, even on read-only media.
-            copy.execute("PRAGMA journal_mode = delete")
-        finally:
-            copy.close()
 
     def integrity_problems(self) -> list[str]:
         damage = [line for (line,) in self.reader.execute_sql("PRAGMA integrity_check") if line != "ok"]
@@ -91,7 +76,7 @@ class Store(Reader):
         return damage + [f"a row of {table} refers to a missing row of {to}" for table, _, to, _ in orphans]
 
     def close(self) -> None:
-        self._side_thread.kill()
+        self._side_thread.close()
         self._side_reader.reader.close()
         self.reader.close()
         self.writer.close()
@@ -105,6 +90,8 @@ def _connect(path: Path, busy_seconds: float, **pragmas: str) -> peewee.SqliteDa
 
 
 def _migrate(database: peewee.SqliteDatabase, path: Path) -> None:
+    if database.get_tables() and not is_ours(database.connection()):
+        raise Failure(f"{path} is some other program's database; choose another --data-dir")
     runner = Runner(database, str(_MIGRATIONS))
     status = runner.status()
     if unknown := [migration.name for migration in status if migration.path is None]:

@@ -25,6 +25,7 @@ class DataFolder:
         self.path = path.absolute()
         self.database = self.path / "chess.db"
         self.key = self.path / "secret.key"
+        self.lock = self.path / "server.lock"
 
     def prepare(self) -> None:
         """Create the folder and an empty database if need be, and shut other users out."""
@@ -42,7 +43,7 @@ class DataFolder:
     def claim(self) -> IO[str]:
         """Be the folder's only server until the returned file is closed or the process dies."""
         self.prepare()
-        lock = open(self.path / "server.lock", "a", opener=open_private)  # noqa: SIM115
+        lock = open(self.lock, "a", opener=open_private)  # noqa: SIM115
         try:
             fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:

@@ -1,5 +1,6 @@
 """Reading games. Lists come as row IDs or in pages, so that none has to be held whole."""
 
+import json
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -74,6 +75,9 @@ _MATED = SQL("status = 'finished' AND termination = 'checkmate'")
 _UNTIMED = SQL("white_time IS NULL AND black_time IS NULL")
 _URGENT = SQL("iif(status = 'waiting', black_account_id = :account, coalesce(white_time, black_time) NOTNULL)")
 _LIVE = SQL("termination IS NULL AND (is_transient OR white_time IS NOT NULL OR black_time IS NOT NULL)")
+_VERSION = """printf('%s,%s,%s,%s,%s,%d%d%d,%s,%s,%s', status, result, termination, white_name, black_name,
+    is_open, white_archived, black_archived, to_square, iif(lapses_at > ?, offered_by, ''),
+    (SELECT ply || uci FROM moves WHERE game_id = t1.id ORDER BY ply DESC LIMIT 1))"""
 
 
 def _ids_of_account(*conditions: SQL, unarchived: bool = False) -> Prepared:
@@ -181,6 +185,29 @@ def stream(store: Reader, wanted: GameFilter) -> Iterator[GameRow]:
 
 def count(store: Reader, wanted: GameFilter) -> int:
     return int(store.rows(_matching(wanted).select(fn.count(Game.id)))[0][0])
+
+
+def versions(store: Reader, wanted: GameFilter, now: str, ids: range | list[int]) -> dict[int, int]:
+    """For each matching game among these, a number that changes with its players, position or state."""
+    among = Game.id.between(ids.start, ids.stop - 1) if isinstance(ids, range) else Game.id.in_(_json_list(ids))
+    # One row in all, because a thread fights the event loop for the GIL after each.
+    query = _matching(wanted).where(among).select(fn.json_group_object(Game.id, SQL(_VERSION, [now])))
+    return {int(row_id): hash(version) for row_id, version in json.loads(store.rows(query)[0][0]).items()}
+
+
+def newest_and_unfinished_ids(store: Reader) -> tuple[int, list[int]]:
+    unfinished = Game.select(fn.json_group_array(Game.id)).where(_UNFINISHED)
+    return store.rows(Game.select(fn.max(Game.id)))[0][0] or 0, json.loads(store.rows(unfinished)[0][0])
+
+
+def count_removed(store: Reader) -> int:
+    """Row IDs are never used again, so each gap among them was a game."""
+    query = "SELECT total(seq) - (SELECT count(*) FROM games) FROM sqlite_sequence WHERE name = 'games'"
+    return int(store.reader.execute_sql(query).fetchone()[0])
+
+
+def _json_list(values: list[int]) -> SQL:
+    return SQL("(SELECT value FROM json_each(?))", [str(values)])
 
 
 def _matching(wanted: GameFilter) -> Any:

@@ -76,6 +76,7 @@ def test_new_passwords_are_private_random_and_never_overwrite(server, tmp_path):
     path = tmp_path / "out" / "accounts.csv"
     written = dict(line.split(",") for line in path.read_text().splitlines())
     assert (list(written), len(set(written.values())), path.stat().st_mode & 0o777) == (["ann", "bob"], 2, 0o600)
+    assert [5 <= len(password) <= 15 for password in written.values()] == [True, True]
     assert "exists already" in server.cli("export", tmp_path / "out", "--new-passwords").err
     server.classic("ann")
 

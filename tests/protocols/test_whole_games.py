@@ -4,7 +4,8 @@ import pytest
 
 from chesssrv.core.timekeeper import give_way
 from tests.support import games
-from tests.support.seats import clients_of, new_game, play
+from tests.support.originals import XML_FRAMINGS
+from tests.support.seats import clients_of, invite, new_game, original_game, play
 from tests.support.tools import together
 
 PROTOCOLS = ("classic", "android", "xml", "ccp", "arena")
@@ -27,10 +28,30 @@ def test_every_special_move_and_ending_is_played_and_stored(server, protocol):
     assert "all is well" in server.ok("check")
 
 
-@pytest.mark.parametrize("protocol", ["classic", "xml", "ccp", "arena"])
-def test_all_of_morphys_games(server, protocol):
+@pytest.mark.parametrize("protocol", ["android", "ccp", "xml"])
+def test_the_original_programs_play_to_every_ending(start, protocol):
+    server = start(xml_legacy_client=True)
+    for number, game in enumerate((*endings_on(protocol), games.KING_AND_BISHOP)):
+        play(original_game(server, protocol, number), game.moves, game.result)
+        assert (server.moves(), server.ending()) == (game.moves, (game.result, game.termination))
+
+
+@pytest.mark.parametrize("framing", XML_FRAMINGS)
+def test_an_xml_game_in_each_framing(server, framing):
+    ann, bob = (server.xml(name, framing=XML_FRAMINGS[framing]) for name in ("ann", "bob"))
+    play(invite(ann, bob), games.EVERY_SPECIAL_MOVE.moves, "0-1")
+
+
+@pytest.mark.parametrize("client", ["classic", "arena", "android", "ccp", *XML_FRAMINGS])
+def test_all_of_morphys_games_with_the_export_folder_kept_current(start, tmp_path, client):
     sample = games.sample_games("Morphy_UTF8.pgn")
     assert len(sample) == 211
+    server = start(export_dir=tmp_path / "out", xml_legacy_client=True)
+
+    def seat_players(label):
+        if client in XML_FRAMINGS:
+            return original_game(server, "xml", label, framing=XML_FRAMINGS[client])
+        return (new_game if client in ("classic", "arena") else original_game)(server, client, label)
 
     def play_and_check(seats, game_id, board):
         moves, outcome = [move.uci() for move in board.move_stack], board.outcome()
@@ -38,10 +59,9 @@ def test_all_of_morphys_games(server, protocol):
         assert (server.moves(game_id), server.ending(game_id)[0]) == (moves, board.result())
         assert server.core.records.get(game_id).board.fen() == board.fen()
 
-    tables = [
-        (new_game(server, protocol, at), server.newest_game(), one.end().board()) for at, one in enumerate(sample)
-    ]
+    tables = [(seat_players(at), server.newest_game(), one.end().board()) for at, one in enumerate(sample)]
     together(*(partial(play_and_check, *table) for table in tables))
+    server.await_export(tmp_path / "out")
     assert "all is well" in server.ok("check")
 
 

@@ -5,8 +5,10 @@ import os
 import signal
 import sqlite3
 import sys
+import tempfile
 from contextlib import closing, contextmanager, redirect_stderr, redirect_stdout
 from dataclasses import dataclass
+from pathlib import Path
 from unittest import mock
 
 import gevent
@@ -21,7 +23,7 @@ from chesssrv.store.database import Store
 from chesssrv.store.folder import DataFolder
 from tests.support import clients, originals, web_client
 from tests.support.manual_time import ManualTime
-from tests.support.tools import PATIENCE, ROOT
+from tests.support.tools import PATIENCE, ROOT, eventually, files
 
 # Most tests need accounts, not the cost of hashing their passwords.
 CHEAP_ARGON2 = argon2.using(type="ID", memory_cost=8, rounds=1, parallelism=1)
@@ -75,6 +77,20 @@ class Database:
 
     def newest_game(self):
         return self.sql("SELECT public_id FROM games ORDER BY id DESC LIMIT 1")[0][0]
+
+    def exported(self, folder):
+        """The files of a folder that is being written, or None if one went away in the meantime."""
+        try:
+            return files(folder)
+        except OSError:
+            return None
+
+    def await_export(self, folder):
+        """Wait until a folder that a server keeps current equals a fresh export."""
+        with tempfile.TemporaryDirectory() as fresh:
+            self.ok("export", fresh)
+            wanted = files(Path(fresh))
+        eventually(lambda: self.exported(folder) == wanted)
 
     def dump(self):
         with closing(sqlite3.connect(self.path)) as connection:

@@ -13,13 +13,15 @@ from chesssrv.formats.positions import require_possible
 _LINES = 13
 _ROOKS = (chess.A1, chess.H1, chess.A8, chess.H8)
 _EMPTY, _PASSED = "X", "E"
+_LETTERS = [(chess.Piece.from_symbol(letter), letter) for letter in "PRNBQKprnbqk"]
 
 
 def values(board: chess.Board) -> list[int | str]:
     """The thirteen lines of a board that shows any pawn awaiting promotion on its last rank."""
     letters = [_EMPTY] * 64
-    for square, piece in board.piece_map().items():
-        letters[square] = piece.symbol()
+    for piece, letter in _LETTERS:
+        for square in chess.scan_forward(board.pieces_mask(piece.piece_type, piece.color)):
+            letters[square] = letter
     if board.ep_square is not None:
         letters[board.ep_square] = _PASSED
     rights = board.clean_castling_rights()
@@ -39,7 +41,7 @@ def values_of(record: GameRecord) -> list[int | str]:
 
 
 def text(lines: Iterable[int | str]) -> str:
-    return "".join(f"{line}\n" for line in lines)
+    return "\n".join(map(str, lines)) + "\n"
 
 
 def parse(numbered_lines: Iterable[tuple[int, str]]) -> tuple[chess.Board, Promotion | None]:

@@ -14,6 +14,9 @@ from chesssrv.formats.positions import require_possible
 from chesssrv.formats.text import TextReader
 
 _CLOCK = re.compile(r"\[%clk\s+(\d{1,4}):(\d\d?):(\d\d?(?:\.\d+)?)\s*\]")
+_OWN_COMMENT = re.compile(
+    rf"\s*({_CLOCK.pattern})?\s*(((White won|Black won|Drawn)( by [\w -]+)?|Aborted|Unfinished|The piece on .*)\.)?\s*"
+)
 _TYPESET = str.maketrans({"\u2013": "-", "\u00bd": "1/2"})
 _STANDARD_VARIANTS = ("", "?", "standard", "chess", "normal", "from position")
 _TERMINATIONS = {
@@ -31,6 +34,8 @@ class PgnGame:
     """The final position, with the whole game on its stack."""
     clocks: list[int | None] = field(default_factory=list)
     outcome: Outcome = field(default_factory=lambda: Outcome(Termination.UNFINISHED))
+    is_annotated: bool = False
+    """It has variations, or comments other than those that our export writes."""
 
 
 def read_games(reader: TextReader, path: Path) -> Iterator[PgnGame]:
@@ -78,6 +83,9 @@ def _read_game(tokens: list[Token]) -> PgnGame:
         elif token.kind == "comment" and game.clocks and (clock := _CLOCK.search(token.text)):
             game.clocks[-1] = round((int(clock[1]) * 3600 + int(clock[2]) * 60 + float(clock[3])) * 1000)
     game.outcome = _outcome(game, tags.get("Result"), tokens[-1])
+    game.is_annotated = any(
+        token.kind == "open" or (token.kind == "comment" and not _OWN_COMMENT.fullmatch(token.text)) for token in tokens
+    )
     return game
 
 

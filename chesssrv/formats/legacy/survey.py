@@ -1,0 +1,143 @@
+"""What a legacy folder holds that the database does not, and so an export onto it would destroy."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import chess
+
+from chesssrv import limits
+from chesssrv.core import names
+from chesssrv.core.core import Core
+from chesssrv.core.position import PROMOTION_PIECES
+from chesssrv.core.record import GameRecord
+from chesssrv.core.timekeeper import paced
+from chesssrv.failure import Failure
+from chesssrv.formats.findings import BadFile, Findings, WouldLose, listed, quietly
+from chesssrv.formats.legacy import board_file, rows
+from chesssrv.formats.legacy.exporter import is_file_name
+from chesssrv.formats.legacy.folder import ACCOUNTS_FILE, BOARDS_FOLDER, GAMES_FILE, FolderReader
+from chesssrv.formats.legacy.rows import Row
+from chesssrv.formats.text import TextReader
+from chesssrv.threads import SideThread
+
+_BOARDS_AT_A_TIME = 200
+
+
+@dataclass
+class Survey:
+    path: Path
+    foreign: list[str] = field(default_factory=list)
+    """The games that the database lacks, or has only an earlier or different state of."""
+    stale: list[str] = field(default_factory=list)
+    """The games that the database had, and has removed."""
+
+    def require_nothing_foreign(self) -> None:
+        if self.foreign:
+            raise WouldLose(self.path, f"games or moves that this database does not have: {listed(self.foreign)}")
+
+
+def survey(core: Core, path: Path, thread: SideThread) -> Survey:
+    """Files are first touched on the thread, so that a folder that hangs holds up nobody else."""
+    return _Surveyor(core, path, thread).run()
+
+
+class _Surveyor:
+    def __init__(self, core: Core, path: Path, thread: SideThread) -> None:
+        self._core = core
+        self._path = path
+        self._thread = thread
+        self._found = Survey(path)
+        self._removed = core.records.count_removed()
+        self._has_accounts = thread.run((path / ACCOUNTS_FILE).exists)
+
+    def run(self) -> Survey:
+        cells_by_id = self._thread.run(self._read_rows)
+        game_ids = list(cells_by_id)
+        for start in range(0, len(game_ids), _BOARDS_AT_A_TIME):
+            some = game_ids[start : start + _BOARDS_AT_A_TIME]
+            for game_id, board in zip(paced(some, 3), self._thread.run(self._read_boards, some), strict=True):
+                try:
+                    is_held = self._is_held(game_id, cells_by_id[game_id], board)
+                except Failure:
+                    is_held = False
+                if not is_held:
+                    self._found.foreign.append(game_id)
+        return self._found
+
+    def _read_rows(self) -> dict[str, list[str] | None]:
+        """Each game's cells, or None for a board file with no row."""
+        for quotes in (None, "literal"):
+            reader = FolderReader(self._path, TextReader(Findings(), limits.EXPORTED_FILE_BYTES), quotes, quietly)
+            lines = reader.game_lines() if (self._path / GAMES_FILE).exists() else []
+            if lines is not None:
+                cells_by_id: dict[str, list[str] | None] = {line.cells[0]: line.cells for line in lines}
+                for name in sorted(reader.board_names):
+                    cells_by_id.setdefault(name.removesuffix(".txt"))
+                return cells_by_id
+        self._found.foreign.append(GAMES_FILE)
+        return {}
+
+    def _read_boards(self, game_ids: list[str]) -> list[bytes]:
+        boards = dict.fromkeys(game_ids, b"")
+        for game_id in filter(is_file_name, game_ids):
+            with suppress(FileNotFoundError), self._board_path(game_id).open("rb") as file:
+                boards[game_id] = file.read(limits.BOARD_FILE_BYTES)
+        return list(boards.values())
+
+    def _board_path(self, game_id: str) -> Path:
+        return self._path / BOARDS_FOLDER / f"{game_id}.txt"
+
+    def _is_held(self, game_id: str, cells: list[str] | None, board: bytes) -> bool:
+        record = self._core.records.find(game_id)
+        if record is None:
+            # A board file with no row and no game here is never written to.
+            return cells is None or self._was_withdrawn(Row.parse(cells))
+        row = None
+        if cells is not None and cells != list(map(str, rows.values_of(record, rows.LAYOUTS.get(len(cells), ())))):
+            row = Row.parse(cells)
+            if not _agrees(row, record):
+                return False
+        if board and board != board_file.text(board_file.values_of(record)).encode():
+            return self._has_passed_through(record, row.turn if row else 1)
+        return row is None or row.turn <= record.board.fullmove_number
+
+    def _was_withdrawn(self, row: Row) -> bool:
+        """A withdrawn game leaves only a gap among the row IDs, so this goes by what our own export looks like."""
+        is_own_export = names.is_made_up_id(row.id) or not self._has_accounts
+        if row.black or self._removed <= 0 or not is_own_export or self._core.accounts.find(row.white) is None:
+            return False
+        self._removed -= 1
+        if is_file_name(row.id):
+            self._found.stale.append(row.id)
+        return True
+
+    def _has_passed_through(self, record: GameRecord, turn: int) -> bool:
+        lines = TextReader(Findings(), limits.BOARD_FILE_BYTES).lines(self._board_path(record.id))
+        try:
+            board, promotion = board_file.parse(lines)
+        except BadFile:
+            return False
+        meant = [board, *(promotion.completed_on(board, piece) for piece in PROMOTION_PIECES if promotion)]
+        placements = {(one.board_fen(), one.turn) for one in meant}
+        return any(
+            known.fullmove_number >= turn and (known.board_fen(), known.turn) in placements
+            for known in self._positions(record)
+        )
+
+    def _positions(self, record: GameRecord) -> Iterator[chess.Board]:
+        yield record.shown
+        board = chess.Board(record.row.start_fen)
+        yield board
+        for uci, _ in paced(self._core.records.moves(record), 20):
+            board.push_uci(uci)
+            yield board
+
+
+def _agrees(row: Row, record: GameRecord) -> bool:
+    """Whether the row names the game's players, and no result but the game's own."""
+    white, black = rows.values_of(record, ("white", "black"))
+    recorded, outcome = row.recorded_outcome(), record.outcome
+    is_same_result = recorded is None or (outcome is not None and recorded.winner == outcome.winner)
+    return row.white == white and row.black in ("", black) and is_same_result

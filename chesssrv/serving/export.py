@@ -1,0 +1,37 @@
+"""The legacy folder that a server keeps current."""
+
+import logging
+from pathlib import Path
+
+import gevent
+from gevent.event import Event
+
+from chesssrv.core.core import Core
+from chesssrv.core.records import GameFilter
+from chesssrv.formats.findings import Findings
+from chesssrv.formats.legacy.exporter import ExportFolder
+from chesssrv.formats.legacy.mirror import Mirror
+
+log = logging.getLogger(__name__)
+
+_LAST_UPDATE_SECONDS = 1.5
+
+
+class BackgroundExport:
+    def __init__(self, core: Core, path: Path) -> None:
+        self._stop = Event()
+        self._reported: set[str] = set()
+        mirror = Mirror(core, ExportFolder(path, classic=False), GameFilter())
+        self._greenlet = gevent.spawn(mirror.follow, self._stop, self._report)
+
+    def stop(self) -> None:
+        """Write the last moves out, unless the folder is too slow."""
+        self._stop.set()
+        self._greenlet.join(_LAST_UPDATE_SECONDS)
+        self._greenlet.kill()
+
+    def _report(self, findings: Findings) -> None:
+        for line in (*findings.problems, *findings.notes):
+            if line not in self._reported:
+                self._reported.add(line)
+                log.warning("%s", line)
