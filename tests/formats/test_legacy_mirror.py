@@ -54,6 +54,7 @@ def test_an_offer_that_lapses_leaves_the_folder_with_no_commit(server, out):
     eventually(lambda: (out / "active_games.csv").read_text() == "game,ann,bob,0,0,1,0,0,0,0,,0,0,0,0\n")
 
 
+@pytest.mark.expects_errors
 @pytest.mark.parametrize("name", ["active_games.csv", "games/game.txt", "games/standard", "games", "."])
 def test_what_is_deleted_comes_back(server, out, name):
     play(correspondence_game(server), games.FOOLS_MATE.moves, "0-1")

@@ -100,9 +100,9 @@ class FolderReader:
         for line in self._progress(lines, "Reading games"):
             place: Place = (path, line.number)
             try:
-                if (first := first_lines.setdefault(line.cells[0], line.number)) != line.number:
-                    raise BadFile(f"the ID {line.cells[0]!r} is on line {first} too")
-                row = Row.parse(line.cells)
+                first, row = first_lines.setdefault(line.cells[0], line.number), Row.parse(line.cells)
+                if first != line.number:
+                    raise BadFile(f"the ID {row.id!r} is on line {first} too")
             except BadFile as error:
                 self._findings.problem(*place, error)
                 continue
