@@ -12,7 +12,7 @@ from benchmarks.hosts import Host
 from benchmarks.loop import Link, Script, WrongReply
 from benchmarks.report import Figure, milliseconds
 from benchmarks.speed import seat
-from chesssrv.core.passwords import hash_password
+from chesssrv.core.accounts.passwords import hash_password
 
 _GAMES = 1000
 _ROUNDS = 7

@@ -13,8 +13,8 @@ from pathlib import Path
 from time import perf_counter
 
 from benchmarks.loop import Loop
-from chesssrv.core.passwords import hash_password
-from chesssrv.core.secret_key import SecretKey
+from chesssrv.core.accounts.passwords import hash_password
+from chesssrv.core.accounts.secret_key import SecretKey
 from chesssrv.serving.server import LISTENERS
 from chesssrv.store import accounts
 from chesssrv.store.database import Store

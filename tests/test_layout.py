@@ -11,17 +11,32 @@ MAY_IMPORT = {
     "store": BASICS,
     "core": BASICS | {"store"},
     "formats": BASICS | {"core"},
-    "protocols": BASICS | {"core", "formats", "store.errors"},
-    "web": BASICS | {"core", "formats", "store.errors"},
-    "bots": BASICS | {"core.outcome", "formats"},
+    "protocols": BASICS | {"core", "formats"},
+    "web": BASICS | {"core", "formats"},
+    "bots": BASICS | {"core.rules", "formats"},
 }
+CORE_FROM_THE_TOP = (
+    *("imports", "core", "health", "lobby", "tournaments", "play", "accounts", "archive", "ratings"),
+    *("timekeeper", "rules", "errors"),
+)
 PROTOCOLS = ("arena", "ccp", "correspondence", "xml")
+MODULES = {".".join(path.relative_to(PACKAGE).with_suffix("").parts): path for path in PACKAGE.rglob("*.py")}
+
+
+def all_imports_of(path):
+    """Each imported name in full, with a dot after it, wherever in the file it stands."""
+    names = set()
+    for node in ast.walk(ast.parse(path.read_text())):
+        if isinstance(node, ast.ImportFrom):
+            assert node.level == 0, path
+            names |= {f"{node.module}.{alias.name}." for alias in node.names}
+        elif isinstance(node, ast.Import):
+            names |= {f"{alias.name}." for alias in node.names}
+    return names
 
 
 def imports_of(path):
-    nodes = [node for node in ast.walk(ast.parse(path.read_text())) if isinstance(node, ast.ImportFrom)]
-    names = {f"{node.module}.{alias.name}." for node in nodes for alias in node.names}
-    return {name.removeprefix("chesssrv.") for name in names if name.startswith("chesssrv.")}
+    return {name.removeprefix("chesssrv.") for name in all_imports_of(path) if name.startswith("chesssrv.")}
 
 
 @pytest.mark.parametrize("layer", MAY_IMPORT)
@@ -30,6 +45,25 @@ def test_imports_point_one_way(layer):
     imported = {name for path in (PACKAGE / layer).rglob("*.py") for name in imports_of(path)}
     assert imported
     assert [name for name in imported if not name.startswith(allowed)] == []
+
+
+def test_the_cores_subjects_import_only_downwards():
+    for module, path in MODULES.items():
+        if module.startswith("core.") and module != "core.__init__":
+            below = CORE_FROM_THE_TOP[CORE_FROM_THE_TOP.index(module.split(".")[1]) :]
+            subjects = {name.split(".")[1] for name in imports_of(path) if name.startswith("core.")}
+            assert subjects <= set(below), module
+
+
+def test_the_rules_need_neither_gevent_nor_the_store():
+    imported = {name for path in (PACKAGE / "core" / "rules").glob("*.py") for name in all_imports_of(path)}
+    assert [name for name in imported if name.startswith(("gevent", "time.", "chesssrv.store", "peewee"))] == []
+
+
+@pytest.mark.parametrize("layer", ["protocols", "web", "formats"])
+def test_nothing_reaches_through_the_core_into_the_store(layer):
+    paths = [path for path in (PACKAGE / layer).rglob("*") if path.suffix in (".py", ".html")]
+    assert [path for path in paths if re.search(r"\._?(store|writer)\b(?!\(| import)", path.read_text())] == []
 
 
 @pytest.mark.parametrize("protocol", PROTOCOLS)

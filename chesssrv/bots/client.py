@@ -11,7 +11,7 @@ from typing import IO, Any
 
 import chess
 
-from chesssrv.core.outcome import WINNERS
+from chesssrv.core.rules.outcome import WINNERS
 from chesssrv.failure import Failure
 from chesssrv.formats import arena_message
 from chesssrv.settings import Settings

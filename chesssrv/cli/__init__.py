@@ -9,12 +9,23 @@ from collections.abc import Sequence
 import peewee
 
 from chesssrv import __version__
-from chesssrv.cli import backup, bot, check, export, games, import_, options, serve, show, tournament, user
+from chesssrv.cli import backup, bot, check, export, import_, listing, options, serve, show, tournament, user
 from chesssrv.cli.output import warn
 from chesssrv.failure import Failure
 from chesssrv.serving import logs
 
-_COMMANDS = (serve, user, games, show, import_, export, backup, check, bot, tournament)
+_COMMANDS = {
+    "serve": serve,
+    "user": user,
+    "games": listing,
+    "show": show,
+    "import": import_,
+    "export": export,
+    "backup": backup,
+    "check": check,
+    "bot": bot,
+    "tournament": tournament,
+}
 _INTERRUPTED = 130
 
 
@@ -53,8 +64,7 @@ def build_parser() -> argparse.ArgumentParser:
     parser.set_defaults(command=serve)
     options.add_settings(parser)
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
-    for module in _COMMANDS:
-        name = module.__name__.rpartition(".")[2].rstrip("_")
+    for name, module in _COMMANDS.items():
         command = options.add_command(commands, name, module.__doc__ or "")
         command.set_defaults(command=module)
         module.add_arguments(command)

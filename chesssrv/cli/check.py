@@ -4,8 +4,8 @@ import argparse
 
 from chesssrv.cli.opening import open_core
 from chesssrv.cli.output import counted, progress, say, warn
-from chesssrv.core.audit import audit_games
-from chesssrv.core.records import GameFilter
+from chesssrv.core.archive.audit import audit_games
+from chesssrv.core.archive.catalogue import GameFilter
 from chesssrv.settings import Settings
 
 
@@ -14,7 +14,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace, settings: Settings) -> int:
-    with open_core(settings) as core, core.store.snapshot():
+    with open_core(settings) as core, core.records.snapshot():
         problems = core.store.integrity_problems()
         total = core.records.count(GameFilter())
         verdicts = progress(audit_games(core.store), "Replaying games", total)

@@ -10,8 +10,8 @@ from chesssrv.cli import options
 from chesssrv.cli.opening import open_core
 from chesssrv.cli.output import counted, print_findings, progress, say, warn
 from chesssrv.cli.stopping import stop_request
+from chesssrv.core.archive.catalogue import GameFilter
 from chesssrv.core.core import Core
-from chesssrv.core.records import GameFilter
 from chesssrv.failure import Failure
 from chesssrv.formats.atomic_file import rewriting, unused_name
 from chesssrv.formats.findings import Findings, WouldLose
@@ -71,7 +71,7 @@ def _filter(core: Core, arguments: argparse.Namespace, *, only_started: bool) ->
 
 def _write_pgn(core: Core, path: Path, wanted: GameFilter) -> Findings:
     findings = Findings()
-    with core.store.snapshot(), rewriting(path) as stream:
+    with core.records.snapshot(), rewriting(path) as stream:
         for record in progress(core.records.stream(wanted), "Writing games", core.records.count(wanted)):
             stream.write(to_pgn(core, record))
             findings.counts["game"] += 1

@@ -11,9 +11,9 @@ from chesssrv import limits
 from chesssrv.cli import options
 from chesssrv.cli.opening import open_core
 from chesssrv.cli.output import counted, print_findings, progress, say, warn
-from chesssrv.core import names
+from chesssrv.core.accounts import names
 from chesssrv.core.core import Core
-from chesssrv.failure import Failure
+from chesssrv.failure import Failure, NotSaved
 from chesssrv.formats.findings import BadFile, Findings
 from chesssrv.formats.legacy import folder
 from chesssrv.formats.legacy.importer import LegacyImport
@@ -21,7 +21,6 @@ from chesssrv.formats.legacy.rows import Row
 from chesssrv.formats.pgn.importer import PgnImport
 from chesssrv.formats.text import TextReader
 from chesssrv.settings import Settings
-from chesssrv.store.errors import StoreError
 from chesssrv.store.folder import DataFolder
 
 
@@ -58,7 +57,7 @@ def run(arguments: argparse.Namespace, settings: Settings) -> int:
         if not arguments.dry_run:
             try:
                 checked.store()
-            except StoreError as error:
+            except NotSaved as error:
                 raise Failure(
                     f"the import stopped part of the way; running it again goes on from there. {error}"
                 ) from None

@@ -7,7 +7,7 @@ import chess
 
 from chesssrv.cli.opening import open_core
 from chesssrv.cli.output import print_json, say
-from chesssrv.core.record import GameRecord
+from chesssrv.core.archive.record import GameRecord
 from chesssrv.formats import game_json
 from chesssrv.settings import Settings
 

@@ -9,7 +9,7 @@ from chesssrv import limits
 from chesssrv.cli import options
 from chesssrv.cli.opening import open_core
 from chesssrv.cli.output import clear_terminal, counted, print_findings, print_table, say
-from chesssrv.core.accounts import Account
+from chesssrv.core.accounts.identity import Account
 from chesssrv.core.core import Core
 from chesssrv.core.tournaments.registry import Report
 from chesssrv.core.tournaments.schedule import FORMATS

@@ -5,7 +5,7 @@ import argparse
 from chesssrv.cli import options
 from chesssrv.cli.opening import open_core
 from chesssrv.cli.output import print_table, say, warn
-from chesssrv.core.accounts import Accounts
+from chesssrv.core.accounts.directory import Directory
 from chesssrv.settings import Settings
 
 
@@ -34,14 +34,14 @@ def run(arguments: argparse.Namespace, settings: Settings) -> int:
     return 0
 
 
-def _add(accounts: Accounts, arguments: argparse.Namespace) -> None:
+def _add(accounts: Directory, arguments: argparse.Namespace) -> None:
     """Create an account."""
     accounts.check_available(arguments.name)
     accounts.create(arguments.name, _new_password(arguments), is_spectator=arguments.spectator)
     say(f"Added {arguments.name}.")
 
 
-def _list(accounts: Accounts, arguments: argparse.Namespace) -> None:
+def _list(accounts: Directory, arguments: argparse.Namespace) -> None:
     """List all accounts."""
     rows = (
         (
@@ -55,20 +55,20 @@ def _list(accounts: Accounts, arguments: argparse.Namespace) -> None:
     print_table(("Name", "Role", "Status", "Created (UTC)"), rows)
 
 
-def _passwd(accounts: Accounts, arguments: argparse.Namespace) -> None:
+def _passwd(accounts: Directory, arguments: argparse.Namespace) -> None:
     """Set a new password, and end the account's connections."""
     account = accounts.get(arguments.name)
     accounts.set_password(account.name, _new_password(arguments))
     say(f"Changed the password of {account.name}." + (" The account is still disabled." * account.is_disabled))
 
 
-def _disable(accounts: Accounts, arguments: argparse.Namespace) -> None:
+def _disable(accounts: Directory, arguments: argparse.Namespace) -> None:
     """Refuse an account's logins, and end its connections."""
     accounts.disable(arguments.name)
     say(f"Disabled {arguments.name}.")
 
 
-def _enable(accounts: Accounts, arguments: argparse.Namespace) -> None:
+def _enable(accounts: Directory, arguments: argparse.Namespace) -> None:
     """Let a disabled account log in again."""
     accounts.enable(arguments.name)
     say(f"Enabled {arguments.name}.")

@@ -7,26 +7,27 @@ from contextlib import suppress
 
 import gevent
 
-from chesssrv.core import events
-from chesssrv.core.accounts import Accounts
-from chesssrv.core.chat import Chat
-from chesssrv.core.games import Games
-from chesssrv.core.lobby import Lobby
-from chesssrv.core.logins import Logins
-from chesssrv.core.matchmaker import Matchmaker
-from chesssrv.core.passwords import Passwords
-from chesssrv.core.presence import Presence
-from chesssrv.core.ratings import Ratings
-from chesssrv.core.records import Records
-from chesssrv.core.recovery import Recovery
-from chesssrv.core.secret_key import SecretKey
+from chesssrv.core.accounts.directory import Directory
+from chesssrv.core.accounts.logins import Logins
+from chesssrv.core.accounts.passwords import Passwords
+from chesssrv.core.accounts.secret_key import SecretKey
+from chesssrv.core.archive.catalogue import Catalogue
+from chesssrv.core.health import Health
+from chesssrv.core.lobby.invitations import Invitations
+from chesssrv.core.lobby.matchmaker import Matchmaker
+from chesssrv.core.lobby.recovery import Recovery
+from chesssrv.core.play import events
+from chesssrv.core.play.chat import Chat
+from chesssrv.core.play.presence import Presence
+from chesssrv.core.play.registry import GameRegistry
+from chesssrv.core.ratings.ledger import Ledger
 from chesssrv.core.timekeeper import Timekeeper
 from chesssrv.core.tournaments.director import Director
 from chesssrv.core.tournaments.registry import Tournaments
+from chesssrv.failure import NotSaved
 from chesssrv.settings import Settings
 from chesssrv.store import accounts as account_rows
 from chesssrv.store.database import Store
-from chesssrv.store.errors import StoreError
 
 log = logging.getLogger(__name__)
 
@@ -39,21 +40,22 @@ class Core:
         self.store = store
         self.settings = settings
         self.time = time
+        self.health = Health(store)
         self.key = SecretKey(store.folder)
         self.passwords = Passwords(min(os.cpu_count() or 1, hashing_threads))
-        self.accounts = Accounts(store, self.passwords, self.key)
+        self.accounts = Directory(store, self.passwords, self.key)
         self.logins = Logins(self.accounts, time, settings)
         self.presence = Presence(time)
         self.chat = Chat(self.presence, time, settings.chats_per_minute)
-        self.records = Records(store, time)
-        self.games = Games(store, time, self.presence, settings.max_unjoined_games)
-        self.ratings = Ratings(store)
+        self.records = Catalogue(store, time)
+        self.games = GameRegistry(store, time, self.presence, settings.max_unjoined_games)
+        self.ratings = Ledger(store)
         self.tournaments = Tournaments(store)
         self.director = Director(store, self.games, time)
         self.matchmaker = Matchmaker(self.games, self.director, mixed=settings.mixed_pairing)
-        self.lobby = Lobby(self.games, self.matchmaker, self.presence)
+        self.invitations = Invitations(self.games, self.matchmaker, self.presence)
         self.games.observers.append(_log_event)
-        self._recovery = Recovery(self.games, self.records, self.lobby, self.presence, time)
+        self._recovery = Recovery(self.games, self.records, self.invitations, self.presence, time)
         self._revision_seen = 0
         self._chores: list[gevent.Greenlet[..., None]] = []
 
@@ -99,7 +101,7 @@ def _repeat(seconds: float, chore: Callable[[], None]) -> None:
 def _attempt(chore: Callable[[], None]) -> None:
     try:
         # The writer logs a failing disk once; the chore simply comes round again.
-        with suppress(StoreError):
+        with suppress(NotSaved):
             chore()
     except Exception:
         log.exception("background work failed")

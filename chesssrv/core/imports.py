@@ -10,11 +10,11 @@ import gevent
 from peewee import SqliteDatabase
 
 from chesssrv import limits
+from chesssrv.core.accounts.passwords import hash_password, verify_password
 from chesssrv.core.core import Core
-from chesssrv.core.outcome import Outcome
-from chesssrv.core.passwords import hash_password, verify_password
-from chesssrv.core.position import Promotion
-from chesssrv.core.seat import Seat
+from chesssrv.core.rules.outcome import Outcome
+from chesssrv.core.rules.position import Promotion
+from chesssrv.core.rules.seat import Seat
 from chesssrv.store import accounts as account_rows
 from chesssrv.store import game_reads, game_writes
 from chesssrv.store.statements import Job

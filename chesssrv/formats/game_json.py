@@ -1,7 +1,7 @@
 """A game as JSON, the same on the command line and on the web."""
 
-from chesssrv.core.record import GameRecord
-from chesssrv.core.records import Records
+from chesssrv.core.archive.catalogue import Catalogue
+from chesssrv.core.archive.record import GameRecord
 
 
 def summary(record: GameRecord) -> dict[str, object]:
@@ -23,7 +23,7 @@ def summary(record: GameRecord) -> dict[str, object]:
     }
 
 
-def details(records: Records, record: GameRecord) -> dict[str, object]:
+def details(records: Catalogue, record: GameRecord) -> dict[str, object]:
     offer, row = record.offered_by, record.row
     return summary(record) | {
         "start_fen": row.start_fen,

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import chess
 
-from chesssrv.core.outcome import Outcome
+from chesssrv.core.rules.outcome import Outcome
 from chesssrv.formats.findings import BadFile
 from chesssrv.formats.pgn.reader import read_games
 from chesssrv.formats.positions import require_possible

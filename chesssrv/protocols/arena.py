@@ -6,21 +6,21 @@ import re
 import chess
 
 from chesssrv import limits
-from chesssrv.core import errors, events
-from chesssrv.core.accounts import Account
-from chesssrv.core.clock import TimeControl
+from chesssrv.core import errors
+from chesssrv.core.accounts.identity import Account
 from chesssrv.core.core import Core
-from chesssrv.core.game import Game
-from chesssrv.core.game_state import GameState
-from chesssrv.core.outcome import Outcome, Termination
-from chesssrv.core.presence import Visit
-from chesssrv.core.seat import Seat
-from chesssrv.failure import Failure
+from chesssrv.core.play import events
+from chesssrv.core.play.game import Game
+from chesssrv.core.play.game_state import GameState
+from chesssrv.core.play.presence import Visit
+from chesssrv.core.rules.clock import TimeControl
+from chesssrv.core.rules.outcome import Outcome, Termination
+from chesssrv.core.rules.seat import Seat
+from chesssrv.failure import Failure, Stopping
 from chesssrv.formats.arena_message import BadArenaMessage, decode, encode, invalid
 from chesssrv.protocols.connection import Connection
 from chesssrv.protocols.framing import PrefixFramer
 from chesssrv.protocols.service import Service
-from chesssrv.store.errors import StoreClosed
 
 log = logging.getLogger(__name__)
 
@@ -64,7 +64,7 @@ class Session:
         try:
             for body in self._connection.messages(PrefixFramer(limits.ARENA_BODY_BYTES), patience, too_slow):
                 self._handle(*decode(body))
-        except StoreClosed:
+        except Stopping:
             raise
         except _LoginFailure as failure:
             termination, last_words = Termination.INFRACTION, encode("LOGIN/FAILURE", str(failure))
@@ -175,7 +175,7 @@ class Player(_Client):
         except ValueError:
             raise errors.IllegalMove("A move is written in UCI, as in e2e4 or e7e8q.") from None
         # The only error that the protocol has loses the game, so a move waits for a failing disk.
-        self._core.store.writer.persist(self._game.move, self._color, self._oriented(move))
+        self._game.until_stored(self._game.move, self._color, self._oriented(move))
 
     def leave(self, termination: Termination, last_words: bytes) -> None:
         self._verdict = last_words

@@ -8,16 +8,18 @@ from weakref import WeakValueDictionary
 import chess
 
 from chesssrv import limits
-from chesssrv.core import errors, events, names
+from chesssrv.core import errors
+from chesssrv.core.accounts import names
 from chesssrv.core.core import Core
-from chesssrv.core.game import Game
-from chesssrv.core.outcome import Outcome, Termination
-from chesssrv.core.seat import Seat
+from chesssrv.core.play import events
+from chesssrv.core.play.game import Game
+from chesssrv.core.rules.outcome import Outcome, Termination
+from chesssrv.core.rules.seat import Seat
 from chesssrv.core.timekeeper import Timer
+from chesssrv.failure import Stopping
 from chesssrv.protocols.connection import Connection
 from chesssrv.protocols.framing import LineFramer
 from chesssrv.protocols.service import Service
-from chesssrv.store.errors import StoreClosed
 
 log = logging.getLogger(__name__)
 
@@ -153,7 +155,7 @@ class Session:
         origin, target = _SQUARES.get((from_x, from_y)), _SQUARES.get((to_x, to_y))
         move = chess.Move.null() if origin is None or target is None else chess.Move(origin, target)
         # CCP has no way to report a server error, so a move waits for a failing disk.
-        self._core.store.writer.persist(self._game.step, self._color, move)
+        self._game.until_stored(self._game.step, self._color, move)
         return None
 
     def promote(self, piece: str, x: str, y: str) -> Error | None:
@@ -164,7 +166,7 @@ class Session:
             return Error.MOVE
         if _SQUARES[x, y] != game.position.promotion.to_square:
             return Error.PROMOTION
-        self._core.store.writer.persist(game.promote, self._color, _PIECES.get(piece))
+        game.until_stored(game.promote, self._color, _PIECES.get(piece))
         return None
 
     def replay(self, answer: str) -> Error | None:
@@ -186,7 +188,7 @@ class Session:
             return run(self, *arguments)
         except errors.Refusal as refusal:
             return next(error for kind, error in _ERRORS if isinstance(refusal, kind))
-        except StoreClosed:
+        except Stopping:
             raise
         except Exception:
             log.exception("%s: %s failed", self._connection.peer, name)

@@ -16,7 +16,7 @@ import gevent
 from gevent import monkey
 from gevent.socket import socket, wait_read, wait_write
 
-from chesssrv.core.addresses import Peer
+from chesssrv.core.accounts.addresses import Peer
 from chesssrv.core.timekeeper import Timekeeper, Timer, give_way, rest
 from chesssrv.protocols.framing import Framer
 

@@ -15,11 +15,11 @@ import chess
 
 from chesssrv import limits
 from chesssrv.core import errors
-from chesssrv.core.accounts import Account
+from chesssrv.core.accounts.identity import Account
+from chesssrv.core.archive.record import GameRecord
 from chesssrv.core.core import Core
-from chesssrv.core.game import Game
-from chesssrv.core.presence import Visit
-from chesssrv.core.record import GameRecord
+from chesssrv.core.play.game import Game
+from chesssrv.core.play.presence import Visit
 from chesssrv.failure import Failure
 from chesssrv.formats.legacy import board_file, rows
 from chesssrv.protocols.connection import Connection

@@ -6,10 +6,10 @@ from abc import ABC, abstractmethod
 from gevent.socket import socket
 
 from chesssrv import limits
-from chesssrv.core.addresses import Peer
+from chesssrv.core.accounts.addresses import Peer
 from chesssrv.core.core import Core
+from chesssrv.failure import Stopping
 from chesssrv.protocols.connection import Connection
-from chesssrv.store.errors import StoreClosed
 
 log = logging.getLogger(__name__)
 
@@ -32,7 +32,7 @@ class Service(ABC):
         try:
             self.serve(connection)
             connection.finish()
-        except StoreClosed:
+        except Stopping:
             log.debug("%s: cut short by the server stopping", peer)
         finally:
             connection.release()

@@ -15,22 +15,22 @@ from xml.etree.ElementTree import Element
 import chess
 
 from chesssrv import limits
-from chesssrv.core import errors, events
-from chesssrv.core.accounts import Account
-from chesssrv.core.clock import TimeControl
+from chesssrv.core import errors
+from chesssrv.core.accounts.identity import Account
+from chesssrv.core.accounts.rate_limit import RateLimit
 from chesssrv.core.core import Core
-from chesssrv.core.game import Game
-from chesssrv.core.lobby import is_direct
-from chesssrv.core.outcome import Outcome, Termination
-from chesssrv.core.presence import Visit
-from chesssrv.core.rate_limit import RateLimit
+from chesssrv.core.lobby.invitations import is_direct
+from chesssrv.core.play import events
+from chesssrv.core.play.game import Game
+from chesssrv.core.play.presence import Visit
+from chesssrv.core.rules.clock import TimeControl
+from chesssrv.core.rules.outcome import Outcome, Termination
 from chesssrv.core.timekeeper import Timer
-from chesssrv.failure import Failure
+from chesssrv.failure import Failure, Stopping
 from chesssrv.formats.xml_message import BadXml, element, escape, rewrite
 from chesssrv.formats.xml_stream import XmlFramer
 from chesssrv.protocols.connection import Connection
 from chesssrv.protocols.service import Service
-from chesssrv.store.errors import StoreClosed
 
 log = logging.getLogger(__name__)
 
@@ -63,7 +63,7 @@ class Xml(Service):
         self.timer_unit = 60 if self.suits_original_client else 1
         # The original client connects as it starts, and a person then types the login.
         self.login_seconds = max(core.settings.login_timeout, core.settings.idle_timeout * self.suits_original_client)
-        for name in core.lobby.names_in_play(_VIA):
+        for name in core.invitations.names_in_play(_VIA):
             User(self, core.accounts.get(name)).await_return_after_restart()
 
     def serve(self, connection: Connection) -> None:
@@ -82,7 +82,7 @@ class User:
         self._held = bytearray()
         service.users[account.name] = self
         self._core.presence.enter(self._visit)
-        for game in self._core.lobby.direct_games(account.id):
+        for game in self._core.invitations.direct_games(account.id):
             if game.invited is not None and game.invited.account_id == account.id:
                 self._on_event(events.Created(game))
 
@@ -103,7 +103,7 @@ class User:
     def log_out(self, termination: Termination) -> None:
         """Leave the games and invitations that were taken up on this protocol, or that only it could answer."""
         self._forget()
-        for game in self._core.lobby.direct_games(self.account.id):
+        for game in self._core.invitations.direct_games(self.account.id):
             color = game.white.account_id == self.account.id
             is_unanswerable = game.invited and game.is_transient and not self._is_here_otherwise()
             if game.seat(color).via == _VIA or (is_unanswerable and color == chess.BLACK):
@@ -149,7 +149,7 @@ class User:
     def _give_up(self) -> None:
         if self.connection is None and self._service.users.get(self.account.name) is self:
             log.info("xml: %r did not come back", self.account.name)
-            with suppress(StoreClosed):
+            with suppress(Stopping):
                 self.log_out(Termination.ABANDONMENT)
 
     def _on_event(self, event: events.Event) -> None:
@@ -256,7 +256,7 @@ class Session:
         seconds = _whole_number(command, "timers") * self._service.timer_unit
         time = TimeControl.for_game(seconds, _whole_number(command, "increment", "0"))
         host = self._account.seat(_VIA, time)
-        self._core.lobby.invite(host, self._core.accounts.get(name), live=True)
+        self._core.invitations.invite(host, self._core.accounts.get(name), live=True)
 
     def accept(self, command: Element, name: str) -> None:
         self._invitation_from(name).join(self._account.seat(_VIA))
@@ -384,13 +384,13 @@ class Session:
 
     def _game_with(self, name: str) -> tuple[Game, chess.Color]:
         account_id = self._account.id
-        game = self._core.lobby.direct_game(account_id, name)
+        game = self._core.invitations.direct_game(account_id, name)
         if game is None:
             raise errors.NoSuchGame("You have no game with that user.")
         return game, game.white.account_id == account_id
 
     def _invitation_from(self, name: str) -> Game:
-        game = self._core.lobby.direct_game(self._account.id, name)
+        game = self._core.invitations.direct_game(self._account.id, name)
         if game is None or game.invited is None or game.white.name != name:
             raise errors.NoSuchGame("That user has not invited you.")
         return game

@@ -6,8 +6,8 @@ from pathlib import Path
 import gevent
 from gevent.event import Event
 
+from chesssrv.core.archive.catalogue import GameFilter
 from chesssrv.core.core import Core
-from chesssrv.core.records import GameFilter
 from chesssrv.formats.findings import Findings
 from chesssrv.formats.legacy.exporter import ExportFolder
 from chesssrv.formats.legacy.mirror import Mirror

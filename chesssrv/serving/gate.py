@@ -7,8 +7,8 @@ from contextlib import suppress
 
 from cachetools import TTLCache
 
-from chesssrv.core import addresses
-from chesssrv.core.addresses import Peer
+from chesssrv.core.accounts import addresses
+from chesssrv.core.accounts.addresses import Peer
 from chesssrv.settings import Settings
 
 log = logging.getLogger(__name__)

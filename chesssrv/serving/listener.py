@@ -11,7 +11,7 @@ from gevent.server import StreamServer
 from gevent.socket import socket
 from gevent.ssl import SSLContext
 
-from chesssrv.core.addresses import Peer
+from chesssrv.core.accounts.addresses import Peer
 from chesssrv.failure import Failure
 from chesssrv.serving.gate import Gate
 from chesssrv.settings import Settings

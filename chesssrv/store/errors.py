@@ -1,19 +1,9 @@
-from chesssrv.failure import Failure
+from chesssrv.failure import NotSaved
 
 
-class StoreError(Failure):
-    """A change was not stored, and nothing of it is on disk."""
-
-    message = "The server could not save that. Nothing changed; please try again."
-
-
-class StoreUnavailable(StoreError):
+class StoreUnavailable(NotSaved):
     """The disk is full, failing or locked, so the same change may work later."""
 
 
-class StoreClosed(StoreError):
-    message = "The server is stopping."
-
-
-class Conflict(StoreError):
+class Conflict(NotSaved):
     """The change broke a constraint, such as a name being unique."""

@@ -16,7 +16,8 @@ import peewee
 from gevent.event import Event
 
 from chesssrv import limits
-from chesssrv.store.errors import Conflict, StoreClosed, StoreUnavailable
+from chesssrv.failure import Stopping
+from chesssrv.store.errors import Conflict, StoreUnavailable
 from chesssrv.store.models import Move
 from chesssrv.store.statements import Job, insert_many
 from chesssrv.store.thread import WorkerThread
@@ -103,7 +104,7 @@ class Writer:
 
     def _open_batch(self) -> _Batch:
         if self._is_closed:
-            raise StoreClosed
+            raise Stopping
         if self._next is None:
             self._next = _Batch()
             if self._current is None:
@@ -138,7 +139,7 @@ class Writer:
     def _await_recovery(self) -> None:
         try:
             self.persist(self.probe)
-        except StoreClosed:
+        except Stopping:
             return
 
     # From here down, everything runs on the writer's thread.

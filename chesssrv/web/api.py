@@ -1,23 +1,21 @@
 """What programs read: games as JSON, health, and metrics. See docs/web.md."""
 
-import gevent
 from flask import Blueprint, Response, abort, jsonify, request, url_for
 from flask.typing import ResponseReturnValue
 
-from chesssrv.core import addresses
-from chesssrv.core.record import STATUSES
-from chesssrv.core.records import GameFilter
+from chesssrv.core.accounts import addresses
+from chesssrv.core.archive.catalogue import GameFilter
+from chesssrv.core.archive.record import STATUSES
 from chesssrv.core.timekeeper import paced
+from chesssrv.failure import NotSaved
 from chesssrv.formats import game_json
 from chesssrv.settings import whole_number
-from chesssrv.store.errors import StoreError
 from chesssrv.web.site import core, cursor, peer, site
 
 blueprint = Blueprint("api", __name__)
 
 _PAGE = 50
 _LARGEST_PAGE = 200
-_HEALTH_SECONDS = 2
 
 
 @blueprint.get("/api/games")
@@ -44,9 +42,8 @@ def game(game_id: str) -> ResponseReturnValue:
 @blueprint.get("/healthz")
 def health() -> ResponseReturnValue:
     try:
-        with gevent.Timeout(_HEALTH_SECONDS, StoreError("The database is locked, or its disk does not answer.")):
-            core().store.writer.probe()
-    except StoreError as error:
+        core().health.probe()
+    except NotSaved as error:
         return jsonify(status="failing", writable=False, error=str(error)), 503
     return jsonify(status="ok", writable=True)
 
@@ -58,16 +55,15 @@ def metrics() -> ResponseReturnValue:
     is_relayed = not source.settings.behind_proxy and {"X-Forwarded-For", "Forwarded"} & set(request.headers.keys())
     if not source.settings.public_metrics and (is_relayed or not addresses.is_loopback(peer().host)):
         abort(403, "Metrics are served to loopback only.")
-    writer = source.store.writer
     lines = ["# HELP chesssrv_connections Open connections.", "# TYPE chesssrv_connections gauge"]
     lines += [f'chesssrv_connections{{listener="{name}"}} {site().connections.get(name, 0)}' for name in site().ports]
     for name, about, value in (
         ("moves_total", "Moves played.", source.games.moves_played),
-        ("commits_total", "Transactions committed.", writer.commits),
-        ("commit_failures_total", "Transactions that the disk refused.", writer.failures),
+        ("commits_total", "Transactions committed.", source.health.commits),
+        ("commit_failures_total", "Transactions that the disk refused.", source.health.failed_commits),
         ("login_failures_total", "Failed logins.", source.logins.failed),
         ("games_in_memory", "Games held in memory.", len(source.games.loaded())),
-        ("database_stalled", "1 while writes wait or fail.", int(writer.is_stalled())),
+        ("database_stalled", "1 while writes wait or fail.", int(source.health.is_stalled)),
     ):
         kind = "counter" if name.endswith("_total") else "gauge"
         lines += [f"# HELP chesssrv_{name} {about}", f"# TYPE chesssrv_{name} {kind}", f"chesssrv_{name} {value}"]

@@ -6,7 +6,7 @@ from flask import Blueprint, abort, flash, redirect, render_template, request, s
 from flask.typing import ResponseReturnValue
 
 from chesssrv.core import errors
-from chesssrv.core.accounts import Account
+from chesssrv.core.accounts.identity import Account
 from chesssrv.failure import Failure
 from chesssrv.web import visitors
 from chesssrv.web.display import status_of

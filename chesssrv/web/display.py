@@ -6,10 +6,9 @@ from http import HTTPStatus
 from flask import url_for
 
 from chesssrv.core import errors
-from chesssrv.core.clock import TimeControl
-from chesssrv.core.record import GameRecord
-from chesssrv.failure import Failure
-from chesssrv.store.errors import StoreError
+from chesssrv.core.archive.record import GameRecord
+from chesssrv.core.rules.clock import TimeControl
+from chesssrv.failure import Failure, NotSaved
 from chesssrv.web import visitors
 from chesssrv.web.site import core
 
@@ -20,7 +19,7 @@ _STATUSES = (
     ((errors.NoSuchGame, errors.NoSuchAccount, errors.NoSuchTournament), HTTPStatus.NOT_FOUND),
     ((errors.NotAPlayer, errors.SignupClosed, errors.WrongPassword), HTTPStatus.FORBIDDEN),
     (errors.OverLimit, HTTPStatus.TOO_MANY_REQUESTS),
-    (StoreError, HTTPStatus.SERVICE_UNAVAILABLE),
+    (NotSaved, HTTPStatus.SERVICE_UNAVAILABLE),
     (Failure, HTTPStatus.BAD_REQUEST),
 )
 

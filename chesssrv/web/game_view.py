@@ -3,12 +3,12 @@
 import chess
 from cachetools import LRUCache
 
-from chesssrv.core.accounts import Account
+from chesssrv.core.accounts.identity import Account
+from chesssrv.core.archive.record import color_among
 from chesssrv.core.core import Core
-from chesssrv.core.game import Game
-from chesssrv.core.outcome import Termination
-from chesssrv.core.position import Position
-from chesssrv.core.record import color_among
+from chesssrv.core.play.game import Game
+from chesssrv.core.rules.outcome import Termination
+from chesssrv.core.rules.position import Position
 from chesssrv.core.timekeeper import rest
 from chesssrv.web.site import VIA
 

@@ -7,7 +7,7 @@ from flask import Blueprint, Response, jsonify, redirect, render_template, reque
 from flask.typing import ResponseReturnValue
 
 from chesssrv.core import errors
-from chesssrv.core.game import Game
+from chesssrv.core.play.game import Game
 from chesssrv.formats.pgn.writer import to_pgn
 from chesssrv.web import game_view, visitors
 from chesssrv.web.display import game_url, status_of

@@ -6,12 +6,12 @@ from flask import Blueprint, redirect, render_template, request
 from flask.typing import ResponseReturnValue
 
 from chesssrv.core import errors
-from chesssrv.core.accounts import Account
-from chesssrv.core.clock import TimeControl
+from chesssrv.core.accounts.identity import Account
+from chesssrv.core.archive.catalogue import GameFilter
+from chesssrv.core.archive.record import GameRecord
 from chesssrv.core.core import Core
-from chesssrv.core.game import Game
-from chesssrv.core.record import GameRecord
-from chesssrv.core.records import GameFilter
+from chesssrv.core.play.game import Game
+from chesssrv.core.rules.clock import TimeControl
 from chesssrv.failure import Failure
 from chesssrv.web import visitors
 from chesssrv.web.display import game_url, status_of
@@ -61,7 +61,7 @@ def take_on() -> ResponseReturnValue:
 def _create(account: Account) -> Game:
     seat, kind = account.seat(VIA, _time_control()), request.form.get("kind")
     if kind == "challenge":
-        return core().lobby.invite(seat, core().accounts.get(request.form.get("opponent", "").strip()))
+        return core().invitations.invite(seat, core().accounts.get(request.form.get("opponent", "").strip()))
     return core().games.create(seat, is_open=kind == "open")
 
 

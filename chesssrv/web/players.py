@@ -3,8 +3,8 @@
 from flask import Blueprint, render_template, request
 from flask.typing import ResponseReturnValue
 
-from chesssrv.core.accounts import Account
-from chesssrv.core.record import GameRecord
+from chesssrv.core.accounts.identity import Account
+from chesssrv.core.archive.record import GameRecord
 from chesssrv.web import visitors
 from chesssrv.web.display import is_turn_of
 from chesssrv.web.rating_chart import RatingChart

@@ -16,7 +16,7 @@ from gevent.socket import socket
 from gevent.ssl import SSLSocket
 
 from chesssrv import limits
-from chesssrv.core.addresses import Peer
+from chesssrv.core.accounts.addresses import Peer
 from chesssrv.core.core import Core
 from chesssrv.core.timekeeper import Timer
 from chesssrv.web.app import create_app

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from flask import current_app, request
 from werkzeug.exceptions import BadRequest
 
-from chesssrv.core.addresses import Peer
+from chesssrv.core.accounts.addresses import Peer
 from chesssrv.core.core import Core
 
 VIA = "web"

@@ -11,11 +11,11 @@ from cachetools import TTLCache, cached
 from flask import Blueprint, Response, request
 from gevent.event import Event
 
-from chesssrv.core import events
-from chesssrv.core.accounts import Account
+from chesssrv.core.accounts.identity import Account
 from chesssrv.core.core import Core
-from chesssrv.core.game import Game
-from chesssrv.core.presence import Visit
+from chesssrv.core.play import events
+from chesssrv.core.play.game import Game
+from chesssrv.core.play.presence import Visit
 from chesssrv.core.timekeeper import give_way
 from chesssrv.web import display, game_view, lobby, visitors
 from chesssrv.web.site import VIA, core

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from flask import Blueprint, Response, render_template
 from flask.typing import ResponseReturnValue
 
+from chesssrv.core.archive.catalogue import GameFilter
 from chesssrv.core.core import Core
-from chesssrv.core.records import GameFilter
 from chesssrv.core.timekeeper import paced
 from chesssrv.formats.pgn.writer import to_pgn
 from chesssrv.web.games import PGN_TYPE

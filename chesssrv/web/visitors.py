@@ -6,7 +6,7 @@ import secrets
 from flask import abort, g, redirect, request, session, url_for
 from werkzeug import Response
 
-from chesssrv.core.accounts import Account
+from chesssrv.core.accounts.identity import Account
 from chesssrv.web.site import core
 
 _ALWAYS_PUBLIC = {"static", "auth.login", "auth.signup", "api.health", "api.metrics"}

@@ -3,9 +3,10 @@ from functools import partial
 
 import pytest
 
+from chesssrv.failure import Stopping
 from chesssrv.store import accounts, game_writes
 from chesssrv.store.database import Store
-from chesssrv.store.errors import Conflict, StoreClosed
+from chesssrv.store.errors import Conflict
 from chesssrv.store.folder import DataFolder
 from tests.support.tools import together
 
@@ -64,5 +65,5 @@ def test_a_bad_move_row_fails_alone(store):
 
 def test_a_closed_writer_refuses(store):
     store.writer.close()
-    with pytest.raises(StoreClosed):
+    with pytest.raises(Stopping):
         store.writer.write(accounts.add("ann"))

@@ -16,7 +16,7 @@ from gevent import subprocess
 from passlib.hash import argon2
 
 from chesssrv import cli
-from chesssrv.core.secret_key import SecretKey
+from chesssrv.core.accounts.secret_key import SecretKey
 from chesssrv.serving.server import LISTENERS, Server
 from chesssrv.settings import Settings
 from chesssrv.store.database import Store

@@ -11,12 +11,12 @@ from dataclasses import dataclass, replace
 
 import chess
 
-from chesssrv.core import events
-from chesssrv.core.clock import TimeControl
-from chesssrv.core.entrant import Entrant, start_game
-from chesssrv.core.game import Game
-from chesssrv.core.games import Games
-from chesssrv.core.outcome import Outcome, Termination
+from chesssrv.core.play import events
+from chesssrv.core.play.entrant import Entrant, start_game
+from chesssrv.core.play.game import Game
+from chesssrv.core.play.registry import GameRegistry
+from chesssrv.core.rules.clock import TimeControl
+from chesssrv.core.rules.outcome import Outcome, Termination
 from chesssrv.core.timekeeper import Timekeeper
 from chesssrv.core.tournaments.running import RunningTournament
 from chesssrv.store import tournaments as rows
@@ -44,7 +44,7 @@ class _Waiter:
 
 
 class Director:
-    def __init__(self, store: Store, games: Games, time: Timekeeper) -> None:
+    def __init__(self, store: Store, games: GameRegistry, time: Timekeeper) -> None:
         self.changes = 0
         self._store = store
         self._games = games

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import chess
 
 from chesssrv import limits
-from chesssrv.core import names
-from chesssrv.core.accounts import Account
+from chesssrv.core.accounts import names
+from chesssrv.core.accounts.identity import Account
 from chesssrv.core.errors import BadTournament, NoSuchTournament
 from chesssrv.core.tournaments import schedule
 from chesssrv.core.tournaments.statistics import MatchEstimate

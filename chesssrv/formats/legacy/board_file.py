@@ -5,8 +5,8 @@ from itertools import islice
 
 import chess
 
-from chesssrv.core.position import Promotion
-from chesssrv.core.record import GameRecord
+from chesssrv.core.archive.record import GameRecord
+from chesssrv.core.rules.position import Promotion
 from chesssrv.formats.findings import BadFile
 from chesssrv.formats.positions import require_possible
 

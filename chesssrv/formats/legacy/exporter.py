@@ -6,10 +6,10 @@ from pathlib import Path
 
 import chess
 
-from chesssrv.core import names
+from chesssrv.core.accounts import names
+from chesssrv.core.archive.catalogue import GameFilter
+from chesssrv.core.archive.record import GameRecord
 from chesssrv.core.core import Core
-from chesssrv.core.record import GameRecord
-from chesssrv.core.records import GameFilter
 from chesssrv.failure import Failure
 from chesssrv.formats.atomic_file import replacing, rewriting, write_if_changed
 from chesssrv.formats.findings import Findings, Progress, listed
@@ -78,7 +78,7 @@ def is_file_name(game_id: str) -> bool:
 def write_games(core: Core, folder: ExportFolder, wanted: GameFilter, progress: Progress) -> Findings:
     """Bring a prepared folder up to one moment of the database."""
     findings, records = Findings(), core.records
-    with core.store.snapshot(), rewriting(folder.games_file) as lines:
+    with core.records.snapshot(), rewriting(folder.games_file) as lines:
         for record in progress(records.stream(wanted), "Writing games", records.count(wanted)):
             if texts := folder.render(record, findings):
                 lines.write(texts[0])

@@ -1,9 +1,9 @@
 """Fitting a legacy folder's contents to what the database holds already."""
 
-from chesssrv.core import names
+from chesssrv.core.accounts import names
+from chesssrv.core.archive.record import GameRecord
 from chesssrv.core.core import Core
 from chesssrv.core.imports import Holder, ImportedGame, Imports
-from chesssrv.core.record import GameRecord
 from chesssrv.formats.findings import Findings, Progress
 from chesssrv.formats.legacy import rows
 from chesssrv.formats.legacy.folder import Contents, Place
@@ -34,7 +34,7 @@ class LegacyImport:
         findings.counts["game"] += len(self._games)
 
     def store(self) -> None:
-        # Accounts go first: if someone has just taken one of the names, no game is added at all.
+        # Directory go first: if someone has just taken one of the names, no game is added at all.
         accounts = self._new_accounts
         hashes = self._progress(self._imports.hash_passwords(accounts.values()), "Hashing passwords", len(accounts))
         self._imports.add_accounts(zip(accounts, accounts.values(), list(hashes), strict=True))

@@ -7,19 +7,16 @@ step but is not synced: the database is the truth, and the next start writes wha
 import logging
 import math
 import os
-import sqlite3
 import time
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
-import peewee
 from gevent import monkey
 from gevent.event import Event
 
-from chesssrv.core.changes import Changes
+from chesssrv.core.archive.catalogue import GameFilter
 from chesssrv.core.core import Core
-from chesssrv.core.records import GameFilter
 from chesssrv.core.timekeeper import paced
 from chesssrv.failure import Failure
 from chesssrv.formats.findings import Findings
@@ -45,7 +42,7 @@ class Mirror:
         self._folder = folder
         self._wanted = wanted
         self._thread = SideThread()
-        self._changes = Changes(core.store, core.time, wanted)
+        self._changes = core.records.watch(wanted)
         self._written: dict[int, tuple[str, str]] = {}
         """The ID and the row of each game in the folder."""
         self._signature: object = None
@@ -60,9 +57,10 @@ class Mirror:
             began = time.monotonic()
             try:
                 report(self.update())
-            except (OSError, Failure, peewee.DatabaseError, sqlite3.DatabaseError) as error:
+            except Exception as error:
                 if trouble != (trouble := getattr(error, "strerror", None) or str(error)):
-                    log.error("cannot export to %s: %s", self._folder.path, trouble)
+                    is_expected = isinstance(error, OSError | Failure)
+                    log.error("cannot export to %s: %s", self._folder.path, trouble, exc_info=not is_expected)
             else:
                 if trouble is not None:
                     log.warning("the export to %s works again", self._folder.path)
@@ -97,7 +95,7 @@ class Mirror:
         found.require_nothing_foreign()
         self._thread.run(self._folder.prepare, found.stale)
         self._thread.run(self._remove_partial_files)
-        self._changes = Changes(self._core.store, self._core.time, self._wanted)
+        self._changes = self._core.records.watch(self._wanted)
         self._written = {}
 
     def _write_boards(self, row_ids: list[int], findings: Findings, *, compare: bool) -> None:

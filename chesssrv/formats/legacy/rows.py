@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import chess
 
-from chesssrv.core import names
+from chesssrv.core.accounts import names
+from chesssrv.core.archive.record import GameRecord
 from chesssrv.core.imports import ImportedGame
-from chesssrv.core.outcome import Outcome, Termination
-from chesssrv.core.position import Promotion
-from chesssrv.core.record import GameRecord
-from chesssrv.core.seat import Seat
+from chesssrv.core.rules.outcome import Outcome, Termination
+from chesssrv.core.rules.position import Promotion
+from chesssrv.core.rules.seat import Seat
 from chesssrv.formats.findings import BadFile
 from chesssrv.formats.legacy import table
 

@@ -8,10 +8,10 @@ from pathlib import Path
 import chess
 
 from chesssrv import limits
-from chesssrv.core import names
+from chesssrv.core.accounts import names
+from chesssrv.core.archive.record import GameRecord
 from chesssrv.core.core import Core
-from chesssrv.core.position import PROMOTION_PIECES
-from chesssrv.core.record import GameRecord
+from chesssrv.core.rules.position import PROMOTION_PIECES
 from chesssrv.core.timekeeper import paced
 from chesssrv.failure import Failure
 from chesssrv.formats.findings import BadFile, Findings, WouldLose, listed, quietly

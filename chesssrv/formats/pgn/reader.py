@@ -7,7 +7,7 @@ from pathlib import Path
 
 import chess
 
-from chesssrv.core.outcome import WINNERS, Outcome, Termination
+from chesssrv.core.rules.outcome import WINNERS, Outcome, Termination
 from chesssrv.formats.findings import BadFile
 from chesssrv.formats.pgn.tokens import Token, split_games, tokenize
 from chesssrv.formats.positions import require_possible

@@ -4,8 +4,8 @@ from functools import cached_property
 from pathlib import Path
 
 from chesssrv import limits
+from chesssrv.core.archive.catalogue import GameFilter
 from chesssrv.core.core import Core
-from chesssrv.core.records import GameFilter
 from chesssrv.formats.findings import Findings, Progress, WouldLose, listed
 from chesssrv.formats.pgn.reader import PgnGame, read_games
 from chesssrv.formats.text import TextReader

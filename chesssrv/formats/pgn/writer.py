@@ -3,9 +3,9 @@
 import chess
 import chess.pgn
 
+from chesssrv.core.archive.record import GameRecord
 from chesssrv.core.core import Core
-from chesssrv.core.outcome import Termination
-from chesssrv.core.record import GameRecord
+from chesssrv.core.rules.outcome import Termination
 
 # PGN allows only a few words for this tag, so the exact reason goes into a closing comment.
 _TERMINATIONS = {

@@ -1,0 +1,85 @@
+"""The front door for every listener: sign-up, login, and the brake on guessing.
+
+An address gets one attempt at a time, and after a few failures each further one is answered late. No
+account is ever locked, and a right password is never delayed except by queueing behind wrong ones.
+"""
+
+import logging
+from collections.abc import Callable
+from weakref import WeakValueDictionary
+
+from cachetools import TTLCache
+from gevent.lock import BoundedSemaphore
+
+from chesssrv.core.accounts import addresses, names
+from chesssrv.core.accounts.addresses import Peer
+from chesssrv.core.accounts.directory import Directory
+from chesssrv.core.accounts.identity import Account
+from chesssrv.core.accounts.rate_limit import RateLimit
+from chesssrv.core.errors import NoSuchAccount, OverLimit, SignupClosed, WrongPassword
+from chesssrv.core.timekeeper import Timekeeper
+from chesssrv.settings import Settings
+
+log = logging.getLogger(__name__)
+
+_FREE_FAILURES = 5
+_DELAYS = (0.25, 0.5, 1.0, 2.0, 4.0)
+_FORGET_SECONDS = 600
+_LONGEST_QUEUE_SECONDS = 25
+
+
+class Logins:
+    def __init__(self, accounts: Directory, time: Timekeeper, settings: Settings) -> None:
+        self.failed = 0
+        self._accounts = accounts
+        self._time = time
+        self._settings = settings
+        self._signups = RateLimit(time, settings.signups_per_hour, 3600, "sign-ups from your address")
+        self._failures: TTLCache[str, int] = TTLCache(100_000, _FORGET_SECONDS, time.now)
+        self._turns: WeakValueDictionary[str, BoundedSemaphore] = WeakValueDictionary()
+
+    def sign_up(self, peer: Peer, name: str, password: str) -> Account:
+        if self._settings.no_signup:
+            raise SignupClosed
+        names.check_password(password)
+        self._accounts.check_available(name)
+        if (key := addresses.limit_key(peer.host, self._settings.limit_loopback)) is not None:
+            self._signups.spend(key)
+        account = self._accounts.create(name, password)
+        log.info("%s signed up as %r", peer, name)
+        return account
+
+    def with_password(self, peer: Peer, name: str, password: str) -> Account:
+        return self._attempt(peer, name, lambda: self._accounts.check_password(name, password))
+
+    def with_challenge(self, peer: Peer, name: str, salt: str, challenge: str) -> Account:
+        return self._attempt(peer, name, lambda: self._accounts.check_challenge(name, salt, challenge))
+
+    def _attempt(self, peer: Peer, name: str, check: Callable[[], Account]) -> Account:
+        key = addresses.limit_key(peer.host, self._settings.limit_loopback)
+        if key is None:
+            return self._check(peer, name, check)
+        turn = self._turns.setdefault(key, BoundedSemaphore())
+        if not turn.acquire(timeout=_LONGEST_QUEUE_SECONDS):
+            raise OverLimit("Too many logins from your address. Please try again.")
+        try:
+            return self._check(peer, name, check)
+        except (NoSuchAccount, WrongPassword):
+            failures = self._failures[key] = self._failures.get(key, 0) + 1
+            if failures > _FREE_FAILURES:
+                self._time.sleep(_DELAYS[min(failures - _FREE_FAILURES, len(_DELAYS)) - 1])
+            raise
+        finally:
+            turn.release()
+
+    def _check(self, peer: Peer, name: str, check: Callable[[], Account]) -> Account:
+        try:
+            account = check()
+        except (NoSuchAccount, WrongPassword) as error:
+            self.failed += 1
+            # An unknown name stays out of the log: it is often a password typed into the wrong box.
+            who = "an unknown name" if isinstance(error, NoSuchAccount) else repr(name)
+            log.warning("%s failed to log in as %s", peer, who)
+            raise
+        log.info("%s logged in as %r", peer, name)
+        return account

@@ -1,0 +1,1 @@
+"""Stored games, read without loading them for play."""

@@ -1,0 +1,115 @@
+"""Finding stored games, for lists and exports."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import AbstractContextManager
+
+import chess
+
+from chesssrv.core.archive.changes import Changes
+from chesssrv.core.archive.record import GameRecord
+from chesssrv.core.errors import NoSuchGame, NotAPlayer
+from chesssrv.core.timekeeper import Timekeeper, paced
+from chesssrv.store import game_reads, game_writes
+from chesssrv.store.database import Store
+from chesssrv.store.game_reads import GameFilter, GameRow
+
+__all__ = ["Catalogue", "GameFilter"]
+
+_BETWEEN_PAUSES = 20
+
+
+class Catalogue:
+    def __init__(self, store: Store, time: Timekeeper) -> None:
+        self._store = store
+        self._time = time
+
+    def snapshot(self) -> AbstractContextManager[object]:
+        """Make all reads in a block see one moment. For commands: a server must not yield inside it."""
+        return self._store.snapshot()
+
+    def find(self, game_id: str) -> GameRecord | None:
+        row = game_reads.find(self._store, game_id)
+        return row and GameRecord(row, self._time.stamp())
+
+    def get(self, game_id: str) -> GameRecord:
+        record = self.find(game_id)
+        if record is None:
+            raise NoSuchGame
+        return record
+
+    def get_own(self, game_id: str, account_id: int) -> GameRecord:
+        record = self.get(game_id)
+        if record.color_of(account_id) is None:
+            raise NotAPlayer
+        return record
+
+    def set_archived(self, game_id: str, account_id: int, archived: bool) -> None:
+        record = self.get_own(game_id, account_id)
+        side = chess.COLOR_NAMES[record.white.account_id == account_id]
+        self._store.writer.write(game_writes.change(record.row.id, **{f"{side}_archived": archived}))
+
+    def moves(self, record: GameRecord) -> list[tuple[str, int | None]]:
+        """The record's moves in UCI, each with the mover's milliseconds left."""
+        return game_reads.moves(self._store, record.row.id)[: record.plies]
+
+    def tags(self, record: GameRecord) -> dict[str, str]:
+        return game_reads.tags(self._store, record.row.id)
+
+    def of_account(self, account_id: int, *, mates: bool = False, untimed: bool = False) -> Iterator[GameRecord]:
+        """Unfinished games, oldest first; on request also unarchived untimed mates, or all untimed games."""
+        ids = set(game_reads.unfinished_ids(self._store, account_id))
+        if mates:
+            ids.update(game_reads.unarchived_mate_ids(self._store, account_id))
+        if untimed:
+            ids.update(game_reads.untimed_ids(self._store, account_id))
+        return self.with_row_ids(sorted(ids))
+
+    def urgent_for(self, account_id: int, count: int) -> list[GameRecord]:
+        """The newest invitations to an account, and games of its in which a clock runs."""
+        return list(self.with_row_ids(game_reads.urgent_ids(self._store, account_id)[-count:]))
+
+    def ended_of_account(self, account_id: int, count: int, before_id: int | None = None) -> list[GameRecord]:
+        """Newest first, starting below a row ID."""
+        ids = [one for one in self._store.aside(game_reads.ended_ids, account_id) if one < (before_id or one + 1)]
+        return list(self.with_row_ids(ids[: -count - 1 : -1]))
+
+    def open_untimed_games(self) -> Iterator[GameRecord]:
+        return self.with_row_ids(self._store.aside(game_reads.open_ids, only_untimed=True))
+
+    def newest_open_games(self, count: int) -> list[GameRecord]:
+        return list(self.with_row_ids(self._store.aside(game_reads.open_ids, only_untimed=False)[: -count - 1 : -1]))
+
+    def live(self) -> Iterator[GameRecord]:
+        """Unfinished games that have a clock, or depend on a connection."""
+        return self.with_row_ids(game_reads.live_ids(self._store))
+
+    def trailing(self) -> Iterator[GameRecord]:
+        """Games whose stored FEN is behind their moves."""
+        return self.with_row_ids(self._store.aside(game_reads.trailing_ids))
+
+    def recently_ended(self, count: int) -> list[GameRecord]:
+        return list(self._wrap(game_reads.recently_ended(self._store, count)))
+
+    def page(self, wanted: GameFilter, count: int, before_id: int | None = None) -> list[GameRecord]:
+        return list(self._wrap(self._store.aside(game_reads.page, wanted, count, before_id)))
+
+    def stream(self, wanted: GameFilter) -> Iterator[GameRecord]:
+        return self._wrap(game_reads.stream(self._store, wanted))
+
+    def count(self, wanted: GameFilter) -> int:
+        return game_reads.count(self._store, wanted)
+
+    def watch(self, wanted: GameFilter) -> Changes:
+        return Changes(self._store, self._time, wanted)
+
+    def count_removed(self) -> int:
+        return self._store.aside(game_reads.count_removed)
+
+    def with_row_ids(self, ids: list[int]) -> Iterator[GameRecord]:
+        # One account's long list must not hold up everyone else's moves.
+        for start in paced(range(0, len(ids), _BETWEEN_PAUSES), at_a_time=1):
+            yield from self._wrap(game_reads.with_ids(self._store, ids[start : start + _BETWEEN_PAUSES]))
+
+    def _wrap(self, rows: Iterable[GameRow]) -> Iterator[GameRecord]:
+        now = self._time.stamp()
+        return (GameRecord(row, now) for row in rows)

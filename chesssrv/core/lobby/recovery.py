@@ -1,0 +1,81 @@
+"""What becomes of unfinished games when the server stops and starts. Untimed ones need nothing."""
+
+import logging
+from contextlib import suppress
+
+import chess
+import gevent
+
+from chesssrv import limits
+from chesssrv.core.archive.catalogue import Catalogue
+from chesssrv.core.lobby.invitations import Invitations
+from chesssrv.core.play.game import Game
+from chesssrv.core.play.presence import Presence
+from chesssrv.core.play.registry import GameRegistry
+from chesssrv.core.rules.outcome import Outcome, Termination
+from chesssrv.core.timekeeper import Timekeeper
+from chesssrv.failure import NotSaved
+
+log = logging.getLogger(__name__)
+
+
+class Recovery:
+    def __init__(
+        self, games: GameRegistry, records: Catalogue, lobby: Invitations, presence: Presence, time: Timekeeper
+    ) -> None:
+        self._games = games
+        self._records = records
+        self._lobby = lobby
+        self._presence = presence
+        self._time = time
+        self._missing: dict[Game, set[int | None]] = {}
+        self._paused_for: dict[int | None, list[Game]] = {}
+
+    def after_start(self) -> None:
+        """Drop what depended on a connection, and stop the clocks of the rest until their players return."""
+        live = []
+        for record in self._records.live():
+            if record.status == "waiting" and record.invited is None:
+                continue
+            try:
+                live.append(self._games.get(record.id))
+            except ValueError as error:
+                log.error("game %r cannot be replayed (%s); run the check command", record.id, error)
+        for game in live:
+            self._lobby.register(game)
+            if game.status == "playing" and not game.is_transient:
+                game.is_paused = True
+                self._missing[game] = {seat.account_id for seat in game.seats}
+                for seat in game.seats:
+                    self._paused_for.setdefault(seat.account_id, []).append(game)
+        if self._missing:
+            log.info("%d timed games wait for their players", len(self._missing))
+            self._presence.on_arrival = self._on_arrival
+            self._time.call_later(limits.RESUME_SECONDS, self._give_up)
+        _drop([game for game in live if game.is_transient], patience=5)
+
+    def before_stop(self) -> None:
+        """Abort the games that cannot outlast their connections, so that closing those is nobody's loss."""
+        _drop([game for game in self._games.loaded() if game.is_transient and game.outcome is None], patience=1.5)
+
+    def _on_arrival(self, account_id: int) -> None:
+        for game in self._paused_for.pop(account_id, []):
+            self._missing[game].remove(account_id)
+            if not self._missing[game]:
+                del self._missing[game]
+                gevent.spawn(game.resume)
+
+    def _give_up(self) -> None:
+        self._presence.on_arrival = None
+        abandoned, self._missing, self._paused_for = list(self._missing), {}, {}
+        _drop(abandoned, patience=0)
+
+
+def _drop(games: list[Game], patience: float) -> None:
+    # All at once, so that they share a commit. If the disk holds them up, they go on trying.
+    gevent.joinall([gevent.spawn(_drop_one, game) for game in games], timeout=patience)
+
+
+def _drop_one(game: Game) -> None:
+    with suppress(NotSaved):
+        game.walk_away(chess.WHITE, Outcome(Termination.INTERRUPTED))

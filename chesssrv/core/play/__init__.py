@@ -1,0 +1,1 @@
+"""Games in memory, and who hears of them."""

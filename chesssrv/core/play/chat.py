@@ -1,0 +1,42 @@
+"""Messages from one account to another. They are never stored; the latest stay in memory for a page reload."""
+
+import unicodedata
+from collections import deque
+
+from cachetools import LRUCache
+
+from chesssrv import limits
+from chesssrv.core.accounts.identity import Account
+from chesssrv.core.accounts.rate_limit import RateLimit
+from chesssrv.core.errors import BadMessage, NotAvailable
+from chesssrv.core.play.events import ChatLine
+from chesssrv.core.play.presence import Presence
+from chesssrv.core.timekeeper import Timekeeper
+
+_CONVERSATIONS = 500
+_LINES = 50
+
+
+class Chat:
+    def __init__(self, presence: Presence, time: Timekeeper, per_minute: int) -> None:
+        self._presence = presence
+        self._rate = RateLimit(time, per_minute, 60, "messages")
+        self._latest: LRUCache[frozenset[int], deque[ChatLine]] = LRUCache(_CONVERSATIONS)
+
+    def send(self, sender: Account, recipient: Account, text: str, *, even_if_away: bool = False) -> None:
+        if sender.id == recipient.id:
+            raise NotAvailable("You cannot write to yourself.")
+        if not (even_if_away or self._presence.is_listening(recipient.id)):
+            raise NotAvailable(f"{recipient.name} is not online.")
+        if not 0 < len(text) <= limits.CHAT_CHARACTERS:
+            raise BadMessage(f"A message has 1 to {limits.CHAT_CHARACTERS} characters.")
+        if any(unicodedata.category(one) in ("Cc", "Cs") and one not in "\t\n\r" for one in text):
+            raise BadMessage("A message cannot hold a control character.")
+        self._rate.spend(sender.id)
+        line = ChatLine(sender.name, recipient.name, text)
+        self._latest.setdefault(frozenset((sender.id, recipient.id)), deque(maxlen=_LINES)).append(line)
+        self._presence.notify(recipient.id, line)
+        self._presence.notify(sender.id, line)
+
+    def between(self, one_id: int, other_id: int) -> list[ChatLine]:
+        return list(self._latest.get(frozenset((one_id, other_id)), ()))

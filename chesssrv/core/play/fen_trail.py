@@ -1,0 +1,52 @@
+"""Keeps `games.fen` close behind the moves.
+
+The moves are the truth. Writing the FEN with each of them would cost more than the move itself.
+"""
+
+import math
+import time
+from itertools import takewhile
+
+from chesssrv.core.archive.catalogue import Catalogue
+from chesssrv.core.play.game_state import GameState
+from chesssrv.core.timekeeper import paced
+from chesssrv.store import game_writes
+from chesssrv.store.writer import Writer
+
+_TRAIL_SECONDS = 0.7
+_PER_CHANGE = 200
+
+
+class FenTrail:
+    def __init__(self, writer: Writer) -> None:
+        self._writer = writer
+        self._behind_since: dict[GameState, float] = {}
+
+    def note(self, game: GameState) -> None:
+        if game not in self._behind_since:
+            self._behind_since[game] = time.monotonic()
+
+    def forget(self, game: GameState) -> None:
+        self._behind_since.pop(game, None)
+
+    def flush_due(self) -> None:
+        """Called often, this spreads the work as evenly as the moves that caused it."""
+        self.flush(before=time.monotonic() - _TRAIL_SECONDS)
+
+    def flush(self, before: float = math.inf) -> None:
+        games = [game for game, _ in takewhile(lambda entry: entry[1] < before, self._behind_since.items())]
+        for start in range(0, len(games), _PER_CHANGE):
+            self._store(games[start : start + _PER_CHANGE])
+
+    def repair(self, records: Catalogue) -> None:
+        """Catch up the games that a killed server left behind."""
+        behind = [(record.row.id, record.plies, record.board.fen()) for record in records.trailing()]
+        if behind:
+            self._writer.persist(self._writer.write, game_writes.catch_up(behind))
+
+    def _store(self, games: list[GameState]) -> None:
+        positions = [(game.row_id, len(game.position.moves), game.position.board.fen()) for game in paced(games)]
+        self._writer.write(game_writes.catch_up(positions))
+        for game, (_, plies, _) in zip(games, positions, strict=True):
+            if self._behind_since.pop(game, None) is not None and len(game.position.moves) > plies:
+                self.note(game)

@@ -1,0 +1,88 @@
+"""Who is logged in, and how to reach them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from cachetools import TTLCache
+
+from chesssrv import limits
+from chesssrv.core.accounts.identity import Account
+from chesssrv.core.play.events import Event, Listener, deliver
+from chesssrv.core.timekeeper import Timekeeper
+
+
+@dataclass(eq=False, slots=True)
+class Visit:
+    """One login."""
+
+    account: Account
+    via: str
+    end: Callable[[], None]
+    """Closes the connection."""
+    listener: Listener | None = None
+    """Hears of the account's games and chat, if the protocol can pass them on."""
+    is_connected: bool = True
+
+
+class Presence:
+    def __init__(self, time: Timekeeper) -> None:
+        self.on_arrival: Callable[[int], None] | None = None
+        self._visits: dict[int, tuple[Visit, ...]] = {}
+        self._listeners: dict[int | None, list[Listener]] = {}
+        self._browsing: TTLCache[int, bool] = TTLCache(100_000, limits.RECONNECT_SECONDS, time.now)
+
+    def enter(self, visit: Visit) -> None:
+        self._set(visit.account.id, (*self._visits.get(visit.account.id, ()), visit))
+        if visit.is_connected:
+            self._arrived(visit.account.id)
+
+    def reconnect(self, visit: Visit, account: Account) -> None:
+        visit.account, visit.is_connected = account, True
+        self._arrived(account.id)
+
+    def leave(self, visit: Visit) -> None:
+        others = tuple(one for one in self._visits.get(visit.account.id, ()) if one is not visit)
+        self._set(visit.account.id, others)
+
+    def note_browsing(self, account_id: int) -> None:
+        """Count someone as here for a while, though they hold no connection between one page and the next."""
+        self._browsing[account_id] = True
+        self._arrived(account_id)
+
+    def stop_browsing(self, account_id: int) -> None:
+        self._browsing.pop(account_id, None)
+
+    def find(self, account_id: int, via: str) -> Visit | None:
+        return next((one for one in self._visits.get(account_id, ()) if one.via == via), None)
+
+    def is_logged_in(self, account_id: int) -> bool:
+        return account_id in self._browsing or any(one.is_connected for one in self._visits.get(account_id, ()))
+
+    def is_listening(self, account_id: int) -> bool:
+        """Whether an invitation or a chat line would reach the person."""
+        visits = self._visits.get(account_id, ())
+        return account_id in self._browsing or any(one.is_connected and one.listener for one in visits)
+
+    def notify(self, account_id: int | None, event: Event) -> None:
+        if account_id in self._listeners:
+            deliver(event, self._listeners[account_id])
+
+    def revoke(self, account_id: int, revision: int) -> list[Visit]:
+        """End the logins made before the account reached this revision, and return them."""
+        stale = [one for one in self._visits.get(account_id, ()) if one.account.revision < revision]
+        self.stop_browsing(account_id)
+        for visit in stale:
+            visit.end()
+        return stale
+
+    def _arrived(self, account_id: int) -> None:
+        if self.on_arrival is not None:
+            self.on_arrival(account_id)
+
+    def _set(self, account_id: int, visits: tuple[Visit, ...]) -> None:
+        self._visits.pop(account_id, None)
+        self._listeners.pop(account_id, None)
+        if visits:
+            self._visits[account_id] = visits
+        if listeners := [visit.listener for visit in visits if visit.listener]:
+            self._listeners[account_id] = listeners

@@ -1,0 +1,106 @@
+"""A game's board, its moves and any half-made promotion. Every rule is python-chess's."""
+
+import sys
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import chess
+
+from chesssrv.core.errors import IllegalMove, PromotionPieceNeeded, WrongColor
+from chesssrv.core.rules.outcome import Outcome
+
+PROMOTION_PIECES = (chess.QUEEN, chess.ROOK, chess.BISHOP, chess.KNIGHT)
+
+
+@dataclass(frozen=True, slots=True)
+class Promotion:
+    """A pawn that has reached its last rank and waits for its piece."""
+
+    from_square: chess.Square | None
+    """None in an imported game. The board then has the pawn on `to_square` already."""
+    to_square: chess.Square
+
+    def shown_on(self, board: chess.Board) -> chess.Board:
+        """The board as players see it: the pawn on its last rank, and its side still to move."""
+        shown = board.copy(stack=False)
+        if self.from_square is not None:
+            shown.push(chess.Move(self.from_square, self.to_square, chess.QUEEN))
+            shown.set_piece_at(self.to_square, chess.Piece(chess.PAWN, board.turn))
+            shown.turn, shown.fullmove_number = board.turn, board.fullmove_number
+        return shown
+
+    def completed_on(self, board: chess.Board, piece: chess.PieceType) -> chess.Board:
+        after = self.shown_on(board)
+        after.set_piece_at(self.to_square, chess.Piece(piece, board.turn))
+        after.push(chess.Move.null())
+        after.halfmove_clock = 0
+        after.clear_stack()
+        return after
+
+    def provisional(self, board: chess.Board) -> chess.Board:
+        """A valid position that completing the promotion could give, or else an invalid one."""
+        boards = [self.completed_on(board, piece) for piece in PROMOTION_PIECES]
+        return next((after for after in boards if after.is_valid()), boards[0])
+
+
+class Position:
+    """A move is first staged, and then kept or dropped once its commit is through. Until then it is invisible."""
+
+    __slots__ = ("_board", "_is_staged", "moves", "promotion", "start_fen")
+
+    def __init__(self, start_fen: str, moves: Iterable[str] = (), promotion: Promotion | None = None) -> None:
+        self.start_fen = sys.intern(start_fen)
+        self.moves: list[str] = []
+        self._board = chess.Board(start_fen)
+        self._is_staged = False
+        for uci in moves:
+            self._board.push_uci(uci)
+            self.keep(uci)
+        self.promotion = promotion
+
+    @property
+    def board(self) -> chess.Board:
+        if not self._is_staged:
+            return self._board
+        # Few look during a commit, so they pay for a copy and the move need not be made twice.
+        before = self._board.copy()
+        before.pop()
+        return before
+
+    def shown(self) -> chess.Board:
+        return self.promotion.shown_on(self.board) if self.promotion else self.board
+
+    def stage(self, move: chess.Move, *, claim_draws: bool) -> tuple[chess.Move, Outcome | None]:
+        """Return the move in its standard form (e1g1, never e1h1), and the ending that it brings."""
+        board = self._board
+        if not board.is_legal(move):
+            raise self._why_illegal(move)
+        board.push(move)
+        self._is_staged = True
+        return board.peek(), Outcome.on_board(board) or (Outcome.claimable(board) if claim_draws else None)
+
+    def staged_fen(self) -> str:
+        return self._board.fen()
+
+    def keep(self, uci: str) -> None:
+        self._is_staged = False
+        self.moves.append(sys.intern(uci))
+        self.promotion = None
+        # No position before a capture or pawn move can recur, and the stack is most of a game's memory.
+        if self._board.halfmove_clock == 0:
+            self._board.clear_stack()
+
+    def drop(self) -> None:
+        if self._is_staged:
+            self._board.pop()
+            self._is_staged = False
+
+    def _why_illegal(self, move: chess.Move) -> IllegalMove:
+        if not move:
+            return IllegalMove()
+        if self.board.color_at(move.from_square) == (not self.board.turn):
+            return WrongColor()
+        queening = chess.Move(move.from_square, move.to_square, chess.QUEEN)
+        if move.promotion is None and self.board.is_legal(queening):
+            return PromotionPieceNeeded()
+        return IllegalMove()
