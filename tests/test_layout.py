@@ -1,4 +1,5 @@
 import ast
+import graphlib
 import re
 
 import pytest
@@ -53,6 +54,15 @@ def test_the_cores_subjects_import_only_downwards():
             below = CORE_FROM_THE_TOP[CORE_FROM_THE_TOP.index(module.split(".")[1]) :]
             subjects = {name.split(".")[1] for name in imports_of(path) if name.startswith("core.")}
             assert subjects <= set(below), module
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    def modules_among(names):
+        return {module for module in MODULES for name in names if name.startswith(f"{module}.")}
+
+    graph = {module: modules_among(imports_of(path)) for module, path in MODULES.items()}
+    assert "core.play.game" in graph["core.play.registry"]
+    graphlib.TopologicalSorter(graph).prepare()
 
 
 def test_the_rules_need_neither_gevent_nor_the_store():

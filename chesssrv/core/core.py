@@ -16,11 +16,12 @@ from chesssrv.core.health import Health
 from chesssrv.core.lobby.invitations import Invitations
 from chesssrv.core.lobby.matchmaker import Matchmaker
 from chesssrv.core.lobby.recovery import Recovery
-from chesssrv.core.play import events
 from chesssrv.core.play.chat import Chat
+from chesssrv.core.play.game import Game
 from chesssrv.core.play.presence import Presence
 from chesssrv.core.play.registry import GameRegistry
 from chesssrv.core.ratings.ledger import Ledger
+from chesssrv.core.rules import events
 from chesssrv.core.timekeeper import Timekeeper
 from chesssrv.core.tournaments.director import Director
 from chesssrv.core.tournaments.registry import Tournaments
@@ -107,8 +108,7 @@ def _attempt(chore: Callable[[], None]) -> None:
         log.exception("background work failed")
 
 
-def _log_event(event: events.GameEvent) -> None:
-    game = event.game
+def _log_event(game: Game, event: events.Event) -> None:
     if isinstance(event, events.Started):
         white, black = game.seats
         log.info("game %r began: %r (%s) against %r (%s)", game.id, white.name, white.via, black.name, black.via)

@@ -80,7 +80,7 @@ class NotYourTurn(Refusal):
 
 
 class OfferUnanswered(Refusal):
-    message = "Answer the draw offer first."
+    message = "The draw offer has to be answered first."
 
 
 class PromotionPending(Refusal):

@@ -9,10 +9,9 @@ from chesssrv import limits
 from chesssrv.core import errors
 from chesssrv.core.accounts.identity import Account
 from chesssrv.core.core import Core
-from chesssrv.core.play import events
 from chesssrv.core.play.game import Game
-from chesssrv.core.play.game_state import GameState
 from chesssrv.core.play.presence import Visit
+from chesssrv.core.rules import events
 from chesssrv.core.rules.clock import TimeControl
 from chesssrv.core.rules.outcome import Outcome, Termination
 from chesssrv.core.rules.seat import Seat
@@ -37,7 +36,7 @@ class Arena(Service):
     def __init__(self, core: Core) -> None:
         super().__init__(core)
         self.time = TimeControl.for_each_move(core.settings.arena_movetime, core.settings.arena_margin)
-        self.running: dict[GameState, None] = {}
+        self.running: dict[Game, None] = {}
         self.waiting_spectators: set[Spectator] = set()
 
     def serve(self, connection: Connection) -> None:
@@ -129,16 +128,16 @@ class _Client:
             self._core.presence.leave(self._visit)
             self._visit = None
 
-    def _send_start(self, game: GameState, time: TimeControl | None) -> None:
+    def _send_start(self, game: Game, time: TimeControl | None) -> None:
         board = game.position.board.mirror() if self._is_mirrored else game.position.board
         milliseconds = round((time or self._arena.time).seconds * 1000)
         self._connection.send(encode("START", board.fen(), str(milliseconds)))
 
-    def _on_event(self, event: events.Event) -> None:
+    def _on_event(self, game: Game, event: events.Event) -> None:
         if isinstance(event, events.Moved) and not event.is_last:
             self._connection.send(encode("NEXT", *self._move_pair(event)))
         elif isinstance(event, events.Ended):
-            self._arena.running.pop(event.game, None)
+            self._arena.running.pop(game, None)
             outcome = event.outcome
             if self._is_mirrored and outcome.winner is not None:
                 outcome = Outcome(outcome.termination, not outcome.winner)
@@ -200,7 +199,7 @@ class Player(_Client):
         # A waiting bot has been told it is White, and whoever invites it is White too. Chess is symmetric,
         # so the bot is shown the game with the colours swapped: it is White, and Black moves first.
         self._is_mirrored = color != self._role
-        game.players += (self._on_event,)
+        game.listeners += (self._on_event,)
         self._send_start(game, game.seat(color).time)
         self._arena.on_game_begun(game)
 
@@ -214,7 +213,7 @@ class Player(_Client):
 
 
 class Spectator(_Client):
-    _game: GameState | None = None
+    _game: Game | None = None
 
     def enter(self) -> None:
         self._connection.send(encode("LOGIN/SUCCESS", "Spectator"))
@@ -223,7 +222,7 @@ class Spectator(_Client):
         else:
             self._arena.waiting_spectators.add(self)
 
-    def watch(self, game: GameState) -> None:
+    def watch(self, game: Game) -> None:
         self._game = game
         game.audience.add(self._on_event)
         self._send_start(game, next((seat.time for seat in game.seats if seat.claims_draws), None))

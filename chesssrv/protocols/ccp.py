@@ -11,8 +11,8 @@ from chesssrv import limits
 from chesssrv.core import errors
 from chesssrv.core.accounts import names
 from chesssrv.core.core import Core
-from chesssrv.core.play import events
 from chesssrv.core.play.game import Game
+from chesssrv.core.rules import events
 from chesssrv.core.rules.outcome import Outcome, Termination
 from chesssrv.core.rules.seat import Seat
 from chesssrv.core.timekeeper import Timer
@@ -139,7 +139,7 @@ class Session:
         self._game, self._color = game, color
         self._table = self._service.tables.setdefault(game.id, Table(self._core))
         self._table.sessions[color] = self
-        game.players += (self._on_event,)
+        game.listeners += (self._on_event,)
         self._connection.send(greeting.encode())
 
     def dismiss(self, last_words: bytes = b"") -> None:
@@ -194,7 +194,7 @@ class Session:
             log.exception("%s: %s failed", self._connection.peer, name)
             return Error.MESSAGE
 
-    def _on_event(self, event: events.Event) -> None:
+    def _on_event(self, game: Game, event: events.Event) -> None:
         match event:
             case events.Moved(color=color, move=move) if color != self._color:
                 lines = "" if event.was_begun else _move_line(move)

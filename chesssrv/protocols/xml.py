@@ -20,9 +20,9 @@ from chesssrv.core.accounts.identity import Account
 from chesssrv.core.accounts.rate_limit import RateLimit
 from chesssrv.core.core import Core
 from chesssrv.core.lobby.invitations import is_direct
-from chesssrv.core.play import events
 from chesssrv.core.play.game import Game
-from chesssrv.core.play.presence import Visit
+from chesssrv.core.play.presence import ChatLine, Visit
+from chesssrv.core.rules import events
 from chesssrv.core.rules.clock import TimeControl
 from chesssrv.core.rules.outcome import Outcome, Termination
 from chesssrv.core.timekeeper import Timer
@@ -76,7 +76,7 @@ class User:
         self.connection: Connection | None = None
         self._service = service
         self._core = service.core
-        self._visit = Visit(account, _VIA, self._disconnect, self._on_event, is_connected=False)
+        self._visit = Visit(account, _VIA, self._disconnect, self._on_event, self._on_chat, is_connected=False)
         self._grace: Timer | None = None
         self._is_holding = False
         self._held = bytearray()
@@ -84,7 +84,7 @@ class User:
         self._core.presence.enter(self._visit)
         for game in self._core.invitations.direct_games(account.id):
             if game.invited is not None and game.invited.account_id == account.id:
-                self._on_event(events.Created(game))
+                self._on_event(game, events.Created())
 
     def attach(self, connection: Connection, account: Account) -> None:
         if self._grace is not None:
@@ -152,21 +152,22 @@ class User:
             with suppress(Stopping):
                 self.log_out(Termination.ABANDONMENT)
 
-    def _on_event(self, event: events.Event) -> None:
-        if isinstance(event, events.ChatLine):
-            if event.recipient == self.account.name:
-                self.tell(element("chat", element("msg", escape(event.text)), username=event.sender))
-        elif is_direct(event.game):
-            color = event.game.white.account_id == self.account.id
-            preface = _preface(event, color) if self._service.suits_original_client else []
-            for news in preface + self._news(event, color):
-                self.tell(element("chess", news, username=event.game.seat(not color).name))
+    def _on_chat(self, line: ChatLine) -> None:
+        if line.recipient == self.account.name:
+            self.tell(element("chat", element("msg", escape(line.text)), username=line.sender))
 
-    def _news(self, event: events.GameEvent, own: chess.Color) -> list[str]:
+    def _on_event(self, game: Game, event: events.Event) -> None:
+        if is_direct(game):
+            color = game.white.account_id == self.account.id
+            preface = _preface(event, color) if self._service.suits_original_client else []
+            for news in preface + self._news(game, event, color):
+                self.tell(element("chess", news, username=game.seat(not color).name))
+
+    def _news(self, game: Game, event: events.Event, own: chess.Color) -> list[str]:
         match event:
             case events.Moved(color=color, move=move) if color != own:
                 return [_move_element(move.from_square, move.to_square, move.promotion)]
-            case events.Created(game=game) if own == chess.BLACK and (time := game.white.time):
+            case events.Created() if own == chess.BLACK and (time := game.white.time):
                 increment = {"increment": int(time.increment)} if time.increment else {}
                 return [element("invite", timers=math.ceil(time.seconds / self._service.timer_unit), **increment)]
             case events.Started() if own == chess.WHITE:
@@ -182,7 +183,7 @@ class User:
         return []
 
 
-def _preface(event: events.GameEvent, own: chess.Color) -> list[str]:
+def _preface(event: events.Event, own: chess.Color) -> list[str]:
     """What the original client must hear first, or its board would freeze or ignore the result."""
     match event:
         case events.Moved(lapses_offer=True) | events.PromotionBegun(lapses_offer=True):

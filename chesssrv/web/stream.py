@@ -13,9 +13,9 @@ from gevent.event import Event
 
 from chesssrv.core.accounts.identity import Account
 from chesssrv.core.core import Core
-from chesssrv.core.play import events
 from chesssrv.core.play.game import Game
-from chesssrv.core.play.presence import Visit
+from chesssrv.core.play.presence import ChatLine, Visit
+from chesssrv.core.rules import events
 from chesssrv.core.timekeeper import give_way
 from chesssrv.web import display, game_view, lobby, visitors
 from chesssrv.web.site import VIA, core
@@ -50,7 +50,7 @@ class Feed:
         self._boards_seen = ""
 
     def messages(self) -> Iterator[str]:
-        visit = self._account and Visit(self._account, VIA, self._end, self._on_own_event)
+        visit = self._account and Visit(self._account, VIA, self._end, self._on_own_event, self._on_chat)
         if visit:
             self._core.presence.enter(visit)
         # A player hears of the game through the visit, and as a spectator too would be sent each change twice.
@@ -103,21 +103,18 @@ class Feed:
     def _opponent_id(self) -> int | None:
         return game_view.opponent_id(self._game, self._account) if self._game else None
 
-    def _on_game_event(self, event: events.Event) -> None:
+    def _on_game_event(self, game: Game, event: events.Event) -> None:
         self._mark("game")
 
-    def _on_own_event(self, event: events.Event) -> None:
-        if isinstance(event, events.ChatLine):
-            self._on_chat(event)
-            return
-        if event.game is self._game:
+    def _on_own_event(self, game: Game, event: events.Event) -> None:
+        if game is self._game:
             self._mark("game")
             if isinstance(event, events.DrawDeclined) and event.color != game_view.color_of(self._game, self._account):
                 self._notice = "Your draw offer was declined."
         if self._watch == "own" or isinstance(event, events.Created | events.Started | events.Cancelled | events.Ended):
             self._mark("refresh")
 
-    def _on_chat(self, line: events.ChatLine) -> None:
+    def _on_chat(self, line: ChatLine) -> None:
         self._mark("chat")
         is_on_page = self._game and self._opponent_id() and line.sender in (seat.name for seat in self._game.seats)
         if self._account and line.recipient == self._account.name and not is_on_page:

@@ -5,6 +5,7 @@ from functools import cached_property
 import chess
 
 from chesssrv.core.rules.clock import TimeControl
+from chesssrv.core.rules.offers import NO_OFFERS, DrawOffer, Offers, acting_color
 from chesssrv.core.rules.outcome import WINNERS, Outcome, Termination
 from chesssrv.core.rules.position import Promotion
 from chesssrv.core.rules.seat import Seat
@@ -31,9 +32,8 @@ class GameRecord:
         if row.to_square is not None:
             origin = chess.parse_square(row.from_square) if row.from_square else None
             self.promotion = Promotion(origin, chess.parse_square(row.to_square))
-        self.offered_by = None
-        if row.lapses_at is not None and row.lapses_at > now:
-            self.offered_by = row.offered_by == "white"
+        self.offers = Offers(DrawOffer(row.offered_by == "white", row.lapses_at)) if row.lapses_at else NO_OFFERS
+        self.offered_by = self.offers.draw_by(now)
         self._latest = (row.latest_moves or "").split()
         self._trailing = self._latest[1:] if row.plies else self._latest
         self.plies = row.plies + len(self._trailing)
@@ -69,11 +69,6 @@ class GameRecord:
 
     def color_of(self, account_id: int) -> chess.Color | None:
         return color_among(self.white, self.black, account_id)
-
-
-def acting_color(board: chess.Board, offered_by: chess.Color | None) -> chess.Color:
-    """Who is to do something: answer a draw offer if one stands, or else move."""
-    return board.turn if offered_by is None else not offered_by
 
 
 def color_among(white: Seat, black: Seat | None, account_id: int) -> chess.Color | None:

@@ -7,15 +7,14 @@ Some protocols name a game by its opponent. So that this is never ambiguous, two
 from chesssrv.core.accounts.identity import Account
 from chesssrv.core.errors import NotAvailable
 from chesssrv.core.lobby.matchmaker import Matchmaker
-from chesssrv.core.play import events
 from chesssrv.core.play.game import Game
-from chesssrv.core.play.game_state import GameState
 from chesssrv.core.play.presence import Presence
 from chesssrv.core.play.registry import GameRegistry
+from chesssrv.core.rules import events
 from chesssrv.core.rules.seat import Seat
 
 
-def is_direct(game: GameState) -> bool:
+def is_direct(game: Game) -> bool:
     return game.is_invitation and game.clock is not None
 
 
@@ -69,12 +68,11 @@ class Invitations:
             for seat, other in zip(game.seats, reversed(game.seats), strict=True):
                 self._direct.setdefault(seat.account_id, {})[other.name] = game
 
-    def _on_event(self, event: events.GameEvent) -> None:
-        game = event.game
+    def _on_event(self, game: Game, event: events.Event) -> None:
         if not is_direct(game):
             return
         if isinstance(event, events.Created | events.Started):
-            self.register(self._games.get(game.id))
+            self.register(game)
         elif isinstance(event, events.Ended | events.Cancelled):
             for seat, other in zip(game.seats, reversed(game.seats), strict=True):
                 del self._direct[seat.account_id][other.name]

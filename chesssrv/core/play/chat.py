@@ -9,8 +9,7 @@ from chesssrv import limits
 from chesssrv.core.accounts.identity import Account
 from chesssrv.core.accounts.rate_limit import RateLimit
 from chesssrv.core.errors import BadMessage, NotAvailable
-from chesssrv.core.play.events import ChatLine
-from chesssrv.core.play.presence import Presence
+from chesssrv.core.play.presence import ChatLine, Presence
 from chesssrv.core.timekeeper import Timekeeper
 
 _CONVERSATIONS = 500
@@ -35,8 +34,8 @@ class Chat:
         self._rate.spend(sender.id)
         line = ChatLine(sender.name, recipient.name, text)
         self._latest.setdefault(frozenset((sender.id, recipient.id)), deque(maxlen=_LINES)).append(line)
-        self._presence.notify(recipient.id, line)
-        self._presence.notify(sender.id, line)
+        self._presence.pass_on(recipient.id, line)
+        self._presence.pass_on(sender.id, line)
 
     def between(self, one_id: int, other_id: int) -> list[ChatLine]:
         return list(self._latest.get(frozenset((one_id, other_id)), ()))

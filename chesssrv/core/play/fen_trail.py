@@ -8,7 +8,7 @@ import time
 from itertools import takewhile
 
 from chesssrv.core.archive.catalogue import Catalogue
-from chesssrv.core.play.game_state import GameState
+from chesssrv.core.play.game import Game
 from chesssrv.core.timekeeper import paced
 from chesssrv.store import game_writes
 from chesssrv.store.writer import Writer
@@ -20,13 +20,13 @@ _PER_CHANGE = 200
 class FenTrail:
     def __init__(self, writer: Writer) -> None:
         self._writer = writer
-        self._behind_since: dict[GameState, float] = {}
+        self._behind_since: dict[Game, float] = {}
 
-    def note(self, game: GameState) -> None:
+    def note(self, game: Game) -> None:
         if game not in self._behind_since:
             self._behind_since[game] = time.monotonic()
 
-    def forget(self, game: GameState) -> None:
+    def forget(self, game: Game) -> None:
         self._behind_since.pop(game, None)
 
     def flush_due(self) -> None:
@@ -44,7 +44,7 @@ class FenTrail:
         if behind:
             self._writer.persist(self._writer.write, game_writes.catch_up(behind))
 
-    def _store(self, games: list[GameState]) -> None:
+    def _store(self, games: list[Game]) -> None:
         positions = [(game.row_id, len(game.position.moves), game.position.board.fen()) for game in paced(games)]
         self._writer.write(game_writes.catch_up(positions))
         for game, (_, plies, _) in zip(games, positions, strict=True):

@@ -7,8 +7,17 @@ from cachetools import TTLCache
 
 from chesssrv import limits
 from chesssrv.core.accounts.identity import Account
-from chesssrv.core.play.events import Event, Listener, deliver
+from chesssrv.core.play.audience import deliver
+from chesssrv.core.play.game import Game, Listener
+from chesssrv.core.rules.events import Event
 from chesssrv.core.timekeeper import Timekeeper
+
+
+@dataclass(frozen=True, slots=True)
+class ChatLine:
+    sender: str
+    recipient: str
+    text: str
 
 
 @dataclass(eq=False, slots=True)
@@ -20,7 +29,8 @@ class Visit:
     end: Callable[[], None]
     """Closes the connection."""
     listener: Listener | None = None
-    """Hears of the account's games and chat, if the protocol can pass them on."""
+    """Hears of the account's games, if the protocol can pass that on."""
+    on_chat: Callable[[ChatLine], None] | None = None
     is_connected: bool = True
 
 
@@ -63,9 +73,12 @@ class Presence:
         visits = self._visits.get(account_id, ())
         return account_id in self._browsing or any(one.is_connected and one.listener for one in visits)
 
-    def notify(self, account_id: int | None, event: Event) -> None:
+    def tell(self, account_id: int | None, game: Game, event: Event) -> None:
         if account_id in self._listeners:
-            deliver(event, self._listeners[account_id])
+            deliver(self._listeners[account_id], game, event)
+
+    def pass_on(self, account_id: int, line: ChatLine) -> None:
+        deliver([visit.on_chat for visit in self._visits.get(account_id, ()) if visit.on_chat], line)
 
     def revoke(self, account_id: int, revision: int) -> list[Visit]:
         """End the logins made before the account reached this revision, and return them."""

@@ -12,11 +12,11 @@ from chesssrv.core.accounts import names
 from chesssrv.core.archive.catalogue import Catalogue
 from chesssrv.core.archive.record import GameRecord
 from chesssrv.core.errors import GameIdTaken, OverLimit
-from chesssrv.core.play import events
+from chesssrv.core.play.audience import deliver
 from chesssrv.core.play.fen_trail import FenTrail
-from chesssrv.core.play.game import Game
-from chesssrv.core.play.game_state import Services
+from chesssrv.core.play.game import Game, Listener, Services
 from chesssrv.core.play.presence import Presence
+from chesssrv.core.rules import events
 from chesssrv.core.rules.seat import Seat
 from chesssrv.core.timekeeper import Timekeeper
 from chesssrv.store import game_writes
@@ -27,7 +27,7 @@ from chesssrv.store.errors import Conflict
 class GameRegistry:
     def __init__(self, store: Store, time: Timekeeper, presence: Presence, max_unjoined: int) -> None:
         self.trail = FenTrail(store.writer)
-        self.observers: list[Callable[[events.GameEvent], None]] = []
+        self.observers: list[Listener] = []
         """These hear of every game's events, except its moves."""
         self.moves_played = 0
         self.other_events = 0
@@ -87,7 +87,7 @@ class GameRegistry:
         except Conflict:
             raise GameIdTaken from None
         game = self.get(game_id)
-        self._publish(events.Created(game))
+        self._publish(game, events.Created())
         return game
 
     def start(
@@ -116,7 +116,7 @@ class GameRegistry:
         game.take_seats(white, black)
         on_start(game)
         game.run_clock()
-        self._publish(events.Started(game))
+        self._publish(game, events.Started())
         return game
 
     def _columns(self, game_id: str, white: Seat, black: Seat | None, fen: str) -> dict[str, object]:
@@ -127,8 +127,7 @@ class GameRegistry:
         game = self._loaded[record.id] = Game(self._services, record, self._records.moves(record))
         return game
 
-    def _publish(self, event: events.GameEvent) -> None:
-        game = event.game
+    def _publish(self, game: Game, event: events.Event) -> None:
         if type(event) is events.Moved:
             self.moves_played += 1
             self.trail.note(game)
@@ -139,8 +138,8 @@ class GameRegistry:
                 self.trail.forget(game)
             if isinstance(event, events.Cancelled):
                 del self._loaded[game.id]
-            events.deliver(event, self.observers)
-        events.deliver(event, game.players)
+            deliver(self.observers, game, event)
+        deliver(game.listeners, game, event)
         for seat in game.seats:
-            self._presence.notify(seat.account_id, event)
-        game.audience.tell(event)
+            self._presence.tell(seat.account_id, game, event)
+        game.audience.tell(game, event)

@@ -1,5 +1,6 @@
 """Time controls and a game's pair of clocks. The time is always passed in."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import chess
@@ -76,10 +77,15 @@ class Clock:
             return None
         return self._since + self._left[self.running] + control.margin
 
-    def reading_after_move(self, color: chess.Color) -> int | None:
-        """The milliseconds to store with a move for which the clock has been stopped."""
-        control = self._controls[color]
-        return None if control is None else round((max(0.0, self._left[color]) + control.increment) * 1000)
+    def reading_after_move(self, color: chess.Color, now: float) -> int | None:
+        """The milliseconds to store with a move."""
+        control, left = self._controls[color], self.left(color, now)
+        return None if control is None or left is None else round((left + control.increment) * 1000)
+
+    def restore(self, turn: chess.Color, readings: Sequence[int | None]) -> None:
+        """Set the clocks as they were after a game's moves."""
+        for color, reading in zip((not turn, turn), reversed(readings), strict=False):
+            self.record_move(color, reading)
 
     def record_move(self, color: chess.Color, reading: int | None) -> None:
         control = self._controls[color]

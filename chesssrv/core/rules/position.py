@@ -70,13 +70,19 @@ class Position:
     def shown(self) -> chess.Board:
         return self.promotion.shown_on(self.board) if self.promotion else self.board
 
-    def stage(self, move: chess.Move, *, claim_draws: bool) -> tuple[chess.Move, Outcome | None]:
-        """Return the move in its standard form (e1g1, never e1h1), and the ending that it brings."""
+    def stage(self, move: chess.Move, *, claim_draws: bool, literally: bool) -> tuple[chess.Move, Outcome | None]:
+        """Return the move in its standard form (e1g1, never e1h1), and the ending that it brings.
+
+        Taken `literally`, putting the king on its rook is not castling.
+        """
         board = self._board
         if not board.is_legal(move):
             raise self._why_illegal(move)
         board.push(move)
         self._is_staged = True
+        if literally and board.peek().to_square != move.to_square:
+            self.drop()
+            raise IllegalMove
         return board.peek(), Outcome.on_board(board) or (Outcome.claimable(board) if claim_draws else None)
 
     def staged_fen(self) -> str:
@@ -94,6 +100,11 @@ class Position:
         if self._is_staged:
             self._board.pop()
             self._is_staged = False
+
+    def give_up_promotion(self) -> None:
+        """Take a pawn back from its last rank, unless it was imported standing there."""
+        if self.promotion is not None and self.promotion.from_square is not None:
+            self.promotion = None
 
     def _why_illegal(self, move: chess.Move) -> IllegalMove:
         if not move:

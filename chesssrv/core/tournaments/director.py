@@ -11,10 +11,10 @@ from dataclasses import dataclass, replace
 
 import chess
 
-from chesssrv.core.play import events
 from chesssrv.core.play.entrant import Entrant, start_game
 from chesssrv.core.play.game import Game
 from chesssrv.core.play.registry import GameRegistry
+from chesssrv.core.rules import events
 from chesssrv.core.rules.clock import TimeControl
 from chesssrv.core.rules.outcome import Outcome, Termination
 from chesssrv.core.timekeeper import Timekeeper
@@ -198,7 +198,7 @@ class Director:
             tournament.settle(pairing.id, replay=True)
             raise
 
-    def _on_event(self, event: events.GameEvent) -> None:
-        if isinstance(event, events.Ended) and event.game.pairing_id is not None:
+    def _on_event(self, game: Game, event: events.Event) -> None:
+        if isinstance(event, events.Ended) and game.pairing_id is not None:
             for tournament in self._running.values():
-                tournament.settle(event.game.pairing_id, replay=event.outcome.is_aborted)
+                tournament.settle(game.pairing_id, replay=event.outcome.is_aborted)

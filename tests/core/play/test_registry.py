@@ -39,7 +39,7 @@ def test_a_finished_game_leaves_memory(server, protocol):
 @pytest.mark.expects_errors
 def test_a_failing_listener_does_not_keep_others_from_hearing(server, caplog):
     seats = new_game(server, "xml")
-    server.core.games.get(server.newest_game()).players += (lambda event: 1 / 0,)
+    server.core.games.get(server.newest_game()).listeners += (lambda game, event: 1 / 0,)
     play(seats, ["e2e4"])
     assert "ZeroDivisionError" in caplog.text
 
@@ -48,7 +48,7 @@ def test_a_crowd_hears_every_event_in_order(server):
     seats = correspondence_game(server)
     heard = [[] for _ in range(30)]
     for log in heard:
-        server.core.games.get("game").audience.add(lambda event, log=log: log.append(getattr(event, "move", "end")))
+        server.core.games.get("game").audience.add(lambda _, event, log=log: log.append(getattr(event, "move", "end")))
     play(seats, games.FOOLS_MATE.moves, "0-1")
     eventually(lambda: heard == [[*map(chess.Move.from_uci, games.FOOLS_MATE.moves), "end"]] * 30)
 

@@ -1,0 +1,68 @@
+"""What can happen in a game. Listeners are given the game and the event, always after the change is on disk."""
+
+from dataclasses import dataclass
+
+import chess
+
+from chesssrv.core.rules.outcome import Outcome
+
+
+class Event:
+    __slots__ = ()
+
+
+class Created(Event):
+    """The game waits for an opponent, or for the one it invites."""
+
+
+class Started(Event):
+    pass
+
+
+class Resumed(Event):
+    """The clocks run again after a restart."""
+
+
+@dataclass(slots=True)
+class Cancelled(Event):
+    """A waiting game was withdrawn by White, or declined by Black."""
+
+    color: chess.Color
+
+
+@dataclass(slots=True)
+class PromotionBegun(Event):
+    color: chess.Color
+    move: chess.Move
+    lapses_offer: bool
+
+
+@dataclass(slots=True)
+class Moved(Event):
+    color: chess.Color
+    move: chess.Move
+    was_begun: bool
+    """`PromotionBegun` has announced the squares."""
+    is_last: bool
+    """`Ended` follows."""
+    lapses_offer: bool
+    """A draw offer was never answered, and ends with this move."""
+
+
+@dataclass(slots=True)
+class DrawOffered(Event):
+    color: chess.Color
+
+
+@dataclass(slots=True)
+class DrawDeclined(Event):
+    color: chess.Color
+
+
+@dataclass(slots=True)
+class Ended(Event):
+    outcome: Outcome
+    last_move: Moved | None = None
+    """The move that ended the game, if one did."""
+    color: chess.Color | None = None
+    """Who resigned, or agreed to the draw."""
