@@ -16,6 +16,7 @@ MEASURES = {
     "footprint": memory.footprint,
     "long-run": memory.long_run,
     "stored-games": scale.stored_games,
+    "upgrade": scale.upgrade,
     "files": scale.files,
 }
 

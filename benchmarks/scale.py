@@ -36,6 +36,16 @@ _FILL_MOVES = """
     INSERT INTO moves (game_id, ply, uci)
     SELECT id, ply, uci FROM games CROSS JOIN template_move WHERE number = id % :templates
 """
+_FILL_RATINGS = """
+    INSERT INTO ratings SELECT white_account_id, 2 * id, id, 1500, 99, 0.06 FROM games WHERE result NOTNULL
+    UNION ALL SELECT black_account_id, 2 * id + 1, id, 1500, 99, 0.06 FROM games WHERE result NOTNULL
+"""
+_FIRST_SCHEMA = hosts.ROOT / "chesssrv" / "store" / "migrations" / "0001_initial.sql"
+_FIRST_SCHEMA_APPLIED = """
+    CREATE TABLE schema_migration (id INTEGER PRIMARY KEY, name TEXT UNIQUE, applied DATETIME);
+    INSERT INTO schema_migration VALUES (1, '0001_initial', CURRENT_TIMESTAMP);
+    PRAGMA journal_mode = wal;
+"""
 
 
 def stored_games(lines: Sequence[Line]) -> Iterator[Figure]:
@@ -56,6 +66,21 @@ def stored_games(lines: Sequence[Line]) -> Iterator[Figure]:
         yield Figure(
             f"{what} time with {sizes[1]:,} stored games, against {sizes[0]:,}", large / small, basis, at_most=1.3
         )
+
+
+def upgrade(lines: Sequence[Line]) -> Iterator[Figure]:
+    size = 100_000
+    with hosts.scratch_folder() as data:
+        with closing(sqlite3.connect(data / "chess.db")) as database:
+            database.executescript(_FIRST_SCHEMA.read_text(encoding="utf-8") + _FIRST_SCHEMA_APPLIED)
+            database.executemany("INSERT INTO accounts (name) VALUES (?)", [(f"p{n}",) for n in range(_PLAYERS)])
+            database.commit()
+        with closing(sqlite3.connect(_fill(data, lines, size) / "chess.db")) as database, database:
+            database.execute(_FILL_RATINGS)
+        mebibytes = (data / "chess.db").stat().st_size / 2**20
+        seconds, _ = _run("show", Path("old1"), data)
+    basis = f"a whole command on {mebibytes:.0f} MiB, with the copy"
+    yield Figure(f"Seconds to upgrade {size:,} games from the first format", seconds, basis, at_most=10)
 
 
 def files(lines: Sequence[Line]) -> Iterator[Figure]:

@@ -7,7 +7,7 @@ import pytest
 from tests.support.tools import ROOT
 
 PACKAGE = ROOT / "chesssrv"
-BASICS = {"failure", "limits", "settings", "threads"}
+BASICS = {"atomic_file", "failure", "limits", "settings", "threads"}
 MAY_IMPORT = {
     "store": BASICS,
     "core": BASICS | {"store"},
@@ -17,7 +17,19 @@ MAY_IMPORT = {
     "bots": BASICS | {"core.rules", "formats"},
 }
 CORE_FROM_THE_TOP = (
-    *("imports", "core", "health", "lobby", "tournaments", "play", "accounts", "archive", "ratings"),
+    *(
+        "imports",
+        "core",
+        "orders",
+        "moderation",
+        "health",
+        "lobby",
+        "tournaments",
+        "play",
+        "accounts",
+        "archive",
+        "ratings",
+    ),
     *("timekeeper", "rules", "errors"),
 )
 PROTOCOLS = ("arena", "ccp", "correspondence", "xml")

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import peewee
 
 from chesssrv import __version__
-from chesssrv.cli import backup, bot, check, export, import_, listing, options, serve, show, tournament, user
+from chesssrv.cli import arbiter, backup, bot, check, export, import_, listing, options, serve, show, tournament, user
 from chesssrv.cli.output import warn
 from chesssrv.failure import Failure
 from chesssrv.serving import logs
@@ -19,6 +19,7 @@ _COMMANDS = {
     "user": user,
     "games": listing,
     "show": show,
+    "game": arbiter,
     "import": import_,
     "export": export,
     "backup": backup,

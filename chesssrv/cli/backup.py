@@ -3,10 +3,10 @@
 import argparse
 from pathlib import Path
 
+from chesssrv.atomic_file import replacing
 from chesssrv.cli.opening import existing_folder
 from chesssrv.cli.output import say
 from chesssrv.failure import Failure
-from chesssrv.formats.atomic_file import replacing
 from chesssrv.settings import Settings
 from chesssrv.store.copies import copy_database, is_our_file
 from chesssrv.store.folder import DataFolder

@@ -7,6 +7,7 @@ from chesssrv.cli.output import counted, progress, say, warn
 from chesssrv.core.archive.audit import audit_games
 from chesssrv.core.archive.catalogue import GameFilter
 from chesssrv.settings import Settings
+from chesssrv.store import integrity
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -15,7 +16,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace, settings: Settings) -> int:
     with open_core(settings) as core, core.records.snapshot():
-        problems = core.store.integrity_problems()
+        problems = integrity.problems(core.store)
         total = core.records.count(GameFilter())
         verdicts = progress(audit_games(core.store), "Replaying games", total)
         problems += [f"game {game_id!r}: {problem}" for game_id, problem in verdicts if problem]

@@ -6,14 +6,15 @@ from contextlib import closing
 from datetime import date, timedelta
 from pathlib import Path
 
+from chesssrv.atomic_file import rewriting, unused_name
 from chesssrv.cli import options
 from chesssrv.cli.opening import open_core
 from chesssrv.cli.output import counted, print_findings, progress, say, warn
 from chesssrv.cli.stopping import stop_request
 from chesssrv.core.archive.catalogue import GameFilter
 from chesssrv.core.core import Core
+from chesssrv.core.errors import DamagedGame
 from chesssrv.failure import Failure
-from chesssrv.formats.atomic_file import rewriting, unused_name
 from chesssrv.formats.findings import Findings, WouldLose
 from chesssrv.formats.legacy.exporter import ExportFolder, write_games, write_new_passwords
 from chesssrv.formats.legacy.folder import ACCOUNTS_FILE
@@ -73,8 +74,11 @@ def _write_pgn(core: Core, path: Path, wanted: GameFilter) -> Findings:
     findings = Findings()
     with core.records.snapshot(), rewriting(path) as stream:
         for record in progress(core.records.stream(wanted), "Writing games", core.records.count(wanted)):
-            stream.write(to_pgn(core, record))
-            findings.counts["game"] += 1
+            try:
+                stream.write(to_pgn(core, record))
+                findings.counts["game"] += 1
+            except DamagedGame as damage:
+                findings.problem(path, None, f"the game {record.id!r} is left out: {damage}")
     return findings
 
 

@@ -52,6 +52,17 @@ def add_command(commands: Any, name: str, about: str) -> argparse.ArgumentParser
     return parser
 
 
+def add_actions(
+    parser: argparse.ArgumentParser, actions: Mapping[str, Callable[..., object]]
+) -> dict[str, argparse.ArgumentParser]:
+    """Give a command its own subcommands, each a function whose docstring is its help."""
+    subparsers, commands = parser.add_subparsers(metavar="ACTION", required=True), {}
+    for name, action in actions.items():
+        commands[name] = add_command(subparsers, name, action.__doc__ or "")
+        commands[name].set_defaults(action=action)
+    return commands
+
+
 def read_settings(arguments: argparse.Namespace, environment: Mapping[str, str]) -> Settings:
     values = {}
     for setting in fields(Settings):

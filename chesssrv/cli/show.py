@@ -23,7 +23,7 @@ def run(arguments: argparse.Namespace, settings: Settings) -> int:
         if arguments.json:
             print_json(game_json.details(core.records, record))
             return 0
-        moves = [chess.Move.from_uci(uci) for uci, _ in core.records.moves(record)]
+        moves = list(map(chess.Move.from_uci, core.records.replay(record).moves))
     say(f"{record.id}: {record.white.name} against {record.black.name if record.black else 'nobody yet'}")
     say()
     for rank, pieces in zip(reversed(chess.RANK_NAMES), str(record.shown).splitlines(), strict=True):

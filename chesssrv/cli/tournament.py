@@ -25,13 +25,9 @@ _BAR_WIDTH = 30
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    actions = parser.add_subparsers(metavar="ACTION", required=True)
-    commands = {}
-    for name, action in (("create", _create), ("list", _list), ("show", _show), ("cancel", _cancel)):
-        commands[name] = options.add_command(actions, name, action.__doc__ or "")
-        commands[name].set_defaults(action=action)
-        if action is not _list:
-            commands[name].add_argument("name", metavar="NAME")
+    commands = options.add_actions(parser, {"create": _create, "list": _list, "show": _show, "cancel": _cancel})
+    for name in commands.keys() - {"list"}:
+        commands[name].add_argument("name", metavar="NAME")
     commands["show"].add_argument("--follow", action="store_true", help="keep it current until the tournament ends")
     create, positive = commands["create"], options.checked(whole_number(1))
     create.add_argument("bots", nargs="+", metavar="BOT", help="accounts; in a gauntlet the first meets all others")

@@ -15,11 +15,17 @@ from chesssrv.core.archive.catalogue import Catalogue
 from chesssrv.core.health import Health
 from chesssrv.core.lobby.invitations import Invitations
 from chesssrv.core.lobby.matchmaker import Matchmaker
+from chesssrv.core.lobby.open_games import OpenGames
 from chesssrv.core.lobby.recovery import Recovery
+from chesssrv.core.moderation import Moderation
+from chesssrv.core.orders import Orders
+from chesssrv.core.play.attendance import Attendance
 from chesssrv.core.play.chat import Chat
 from chesssrv.core.play.game import Game
+from chesssrv.core.play.odometer import Odometer
 from chesssrv.core.play.presence import Presence
 from chesssrv.core.play.registry import GameRegistry
+from chesssrv.core.play.scribe import Scribe
 from chesssrv.core.ratings.ledger import Ledger
 from chesssrv.core.rules import events
 from chesssrv.core.timekeeper import Timekeeper
@@ -34,6 +40,7 @@ log = logging.getLogger(__name__)
 
 _POLL_SECONDS = 0.25
 _FEN_SECONDS = 0.02
+_SLOW_TIME_SECONDS = 10
 
 
 class Core:
@@ -49,36 +56,49 @@ class Core:
         self.presence = Presence(time)
         self.chat = Chat(self.presence, time, settings.chats_per_minute)
         self.records = Catalogue(store, time)
-        self.games = GameRegistry(store, time, self.presence, settings.max_unjoined_games)
-        self.ratings = Ledger(store)
+        scribe = Scribe(store.writer, time, Odometer(store, time))
+        self.games = GameRegistry(scribe, self.records, self.presence, settings.max_unjoined_games)
+        self.attendance = Attendance(self.games, self.presence, time)
+        self.ratings = Ledger(store, time)
         self.tournaments = Tournaments(store)
         self.director = Director(store, self.games, time)
-        self.matchmaker = Matchmaker(self.games, self.director, mixed=settings.mixed_pairing)
-        self.invitations = Invitations(self.games, self.matchmaker, self.presence)
+        self.matchmaker = Matchmaker(self.games, self.director, self.presence, mixed=settings.mixed_pairing)
+        self.invitations = Invitations(self.games, self.records, self.accounts, self.matchmaker, self.presence)
+        self.open_games = OpenGames(self.records, self.presence)
+        self.moderation = moderation = Moderation(
+            *(self.accounts, self.records, self.games, self.ratings),
+            *(self.presence, self.chat, self.invitations, self.director),
+        )
+        game_actions = (moderation.abort_game, moderation.adjudicate_game, moderation.delete_game)
+        self.orders = Orders(store, (*game_actions, moderation.rename_account, moderation.delete_account))
         self.games.observers.append(_log_event)
-        self._recovery = Recovery(self.games, self.records, self.invitations, self.presence, time)
+        self._recovery = Recovery(self.games, self.records, self.presence, time)
         self._revision_seen = 0
         self._chores: list[gevent.Greenlet[..., None]] = []
 
     def start(self) -> None:
-        self._recovery.after_start()
+        self._recovery.after_start(self.invitations.register, self.matchmaker.register)
         self._chores = [
             gevent.spawn(self.time.keep_play_time, self.store.writer.is_stalled),
             gevent.spawn(_attempt, lambda: self.games.trail.repair(self.records)),
             gevent.spawn(_repeat, _FEN_SECONDS, self.games.trail.flush_due),
             gevent.spawn(_repeat, _POLL_SECONDS, self.ratings.rate_due_games),
+            gevent.spawn(_repeat, _POLL_SECONDS, self.attendance.review),
+            gevent.spawn(_repeat, _POLL_SECONDS, self.matchmaker.start_due_challenges),
+            gevent.spawn(_repeat, _SLOW_TIME_SECONDS, self.games.keep_slow_time),
             # Commands run in other processes, and reach the server only through the database.
             gevent.spawn(_repeat, _POLL_SECONDS, self._end_revoked_logins),
             gevent.spawn(_repeat, _POLL_SECONDS, self._direct_tournaments),
+            gevent.spawn(_repeat, _POLL_SECONDS, self.orders.carry_out),
         ]
 
     def stop(self) -> None:
         """Finish writing. After this no game can change, whatever its connections do."""
         self.director.close()
         gevent.killall(self._chores)
-        flush = gevent.spawn(_attempt, self.games.trail.flush)
+        flushes = [gevent.spawn(_attempt, chore) for chore in (self.games.trail.flush, self.games.keep_slow_time)]
         self._recovery.before_stop()
-        flush.join(timeout=1)
+        gevent.joinall(flushes, timeout=1)
         self.store.writer.close()
 
     def _end_revoked_logins(self) -> None:

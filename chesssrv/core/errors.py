@@ -51,6 +51,28 @@ class NoSuchGame(Refusal):
     message = "There is no such game."
 
 
+class UnsuitableTerms(NoSuchGame):
+    message = "That program cannot play on those terms."
+
+
+class HostAway(NoSuchGame):
+    message = "That game's host is not here just now."
+
+
+class DamagedGame(Refusal):
+    def __init__(self, game_id: str, cause: object) -> None:
+        super().__init__(f"The stored game {game_id} is damaged ({cause}). The operator can abort or delete it.")
+        self.cause = str(cause)
+
+
+class BadPosition(Refusal):
+    pass
+
+
+class NotAllowed(Refusal):
+    """The game's terms, its seats or its state do not allow this."""
+
+
 class NotAPlayer(Refusal):
     message = "You are not a player in that game."
 

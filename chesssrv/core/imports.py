@@ -14,12 +14,13 @@ from chesssrv.core.accounts.passwords import hash_password, verify_password
 from chesssrv.core.core import Core
 from chesssrv.core.rules.outcome import Outcome
 from chesssrv.core.rules.position import Promotion
-from chesssrv.core.rules.seat import Seat
+from chesssrv.core.rules.seat import Ability, Client, Seat
 from chesssrv.store import accounts as account_rows
 from chesssrv.store import game_reads, game_writes
 from chesssrv.store.statements import Job
 
 _PER_COMMIT = 25
+_IMPORT = Client("import", frozenset({Ability.ANSWER_OFFER, Ability.RECONNECT, Ability.START_POSITION}))
 
 
 @dataclass
@@ -95,7 +96,7 @@ class Imports:
 
     def add_games(self, games: Iterable[ImportedGame], account_names: set[str]) -> None:
         """Add games, each one whole or not at all. Players outside `account_names` are only names."""
-        account_ids = {name: self._core.accounts.get(name).id for name in account_names}
+        account_ids = {name: account.id for name in account_names if (account := self._core.accounts.find(name))}
         self._commit_in_pieces(self._game_job(game, account_ids) for game in games)
 
     def _commit_in_pieces(self, jobs: Iterator[Job]) -> None:
@@ -109,7 +110,7 @@ class Imports:
         columns: dict[str, object] = {"status": "playing" if game.black else "waiting"}
         for side, name, archived in zip(("white", "black"), (game.white, game.black), game.archived, strict=True):
             if name is not None:
-                columns |= Seat(name, account_ids.get(name), "import").columns(side)
+                columns |= Seat(name, account_ids.get(name), _IMPORT).columns(side)
             columns[f"{side}_archived"] = archived
         add = game_writes.add(
             **columns | (game.outcome.columns() if game.outcome else {}),
@@ -119,6 +120,7 @@ class Imports:
             fen=game.fen,
             plies=len(game.moves),
             is_open=game.is_open,
+            is_rated=False,
             started_at=game.started_at,
         )
         lapses_at = self._core.time.stamp(limits.DRAW_OFFER_SECONDS)

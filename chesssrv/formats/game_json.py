@@ -13,10 +13,12 @@ def summary(record: GameRecord) -> dict[str, object]:
         "status": record.status,
         "result": record.result,
         "termination": row.termination,
-        "fen": record.board.fen(),
+        "fen": record.board.fen() if record.has_board else row.fen,
         "plies": record.plies,
         "white_time": row.white_time,
         "black_time": row.black_time,
+        "rated": bool(row.is_rated),
+        "host_color": row.host_color,
         "created_at": _iso(row.created_at),
         "started_at": _iso(row.started_at),
         "ended_at": _iso(row.ended_at),
@@ -27,7 +29,7 @@ def details(records: Catalogue, record: GameRecord) -> dict[str, object]:
     offer, row = record.offered_by, record.row
     return summary(record) | {
         "start_fen": row.start_fen,
-        "moves": [uci for uci, _ in records.moves(record)],
+        "moves": records.replay(record).moves,
         "pending_promotion": row.to_square and {"from": row.from_square, "to": row.to_square},
         "draw_offered_by": None if offer is None else row.offered_by,
         "tags": records.tags(record),

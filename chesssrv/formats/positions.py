@@ -2,10 +2,10 @@
 
 import chess
 
+from chesssrv.core.rules.position import impossibility
 from chesssrv.formats.findings import BadFile
 
 
 def require_possible(board: chess.Board, line: int | None) -> None:
-    if status := board.status():
-        reasons = ", ".join(str(flag.name).lower().replace("_", " ") for flag in status)
+    if reasons := impossibility(board):
         raise BadFile(f"the position is impossible ({reasons})", line)

@@ -14,7 +14,7 @@ from chesssrv.core.play.presence import Visit
 from chesssrv.core.rules import events
 from chesssrv.core.rules.clock import TimeControl
 from chesssrv.core.rules.outcome import Outcome, Termination
-from chesssrv.core.rules.seat import Seat
+from chesssrv.core.rules.seat import Ability, Client, Seat
 from chesssrv.failure import Failure, Stopping
 from chesssrv.formats.arena_message import BadArenaMessage, decode, encode, invalid
 from chesssrv.protocols.connection import Connection
@@ -24,6 +24,9 @@ from chesssrv.protocols.service import Service
 log = logging.getLogger(__name__)
 
 NAME = re.compile(r"[a-zA-Z0-9]([a-zA-Z0-9 ]*[a-zA-Z0-9])?")
+_CLIENT = Client(
+    "arena", frozenset({Ability.ANY_COLOR, Ability.START_POSITION, Ability.INVITATION, Ability.AUTOMATIC_DRAW})
+)
 
 
 class _LoginFailure(Failure):
@@ -184,8 +187,7 @@ class Player(_Client):
             self._game.impose(Outcome(termination, winner))
 
     def seat(self, color: chess.Color) -> Seat:
-        account, via = self._account, self._connection.peer.via
-        return Seat(account.name, account.id, via, self._arena.time, is_transient=True, claims_draws=True)
+        return self._account.seat(_CLIENT, self._arena.time)
 
     def is_connected(self) -> bool:
         return self._visit is not None and self._connection.is_alive()
@@ -196,7 +198,7 @@ class Player(_Client):
 
     def begin(self, game: Game, color: chess.Color) -> None:
         self._game, self._color = game, color
-        # A waiting bot has been told it is White, and whoever invites it is White too. Chess is symmetric,
+        # A waiting bot has been told it is White, and whoever invites it may be White too. Chess is symmetric,
         # so the bot is shown the game with the colours swapped: it is White, and Black moves first.
         self._is_mirrored = color != self._role
         game.listeners += (self._on_event,)
@@ -225,7 +227,7 @@ class Spectator(_Client):
     def watch(self, game: Game) -> None:
         self._game = game
         game.audience.add(self._on_event)
-        self._send_start(game, next((seat.time for seat in game.seats if seat.claims_draws), None))
+        self._send_start(game, next((seat.time for seat in game.seats if seat.client == _CLIENT), None))
 
     def move(self, text: str) -> None:
         raise errors.NotAPlayer("A spectator cannot move.")

@@ -14,7 +14,7 @@ from chesssrv.core.core import Core
 from chesssrv.core.play.game import Game
 from chesssrv.core.rules import events
 from chesssrv.core.rules.outcome import Outcome, Termination
-from chesssrv.core.rules.seat import Seat
+from chesssrv.core.rules.seat import Client, Seat
 from chesssrv.core.timekeeper import Timer
 from chesssrv.failure import Stopping
 from chesssrv.protocols.connection import Connection
@@ -23,6 +23,7 @@ from chesssrv.protocols.service import Service
 
 log = logging.getLogger(__name__)
 
+_CLIENT = Client("ccp")
 _PIECES = {"1": chess.ROOK, "2": chess.KNIGHT, "3": chess.BISHOP, "4": chess.QUEEN}
 _PIECE_NUMBERS = {piece: number for number, piece in _PIECES.items()}
 _COORDINATES = [f"{chess.square_file(square)} {chess.square_rank(square)}" for square in chess.SQUARES]
@@ -126,7 +127,7 @@ class Session:
                 self._game.impose(Outcome(Termination.ABANDONMENT, not self._color))
 
     def seat(self, color: chess.Color) -> Seat:
-        return Seat(names.GUEST_NAMES[color], None, self._connection.peer.via, is_transient=True)
+        return Seat(names.GUEST_NAMES[color], None, _CLIENT)
 
     def is_connected(self) -> bool:
         return self._connection.is_alive()

@@ -20,6 +20,8 @@ from chesssrv.core.archive.record import GameRecord
 from chesssrv.core.core import Core
 from chesssrv.core.play.game import Game
 from chesssrv.core.play.presence import Visit
+from chesssrv.core.rules.seat import Ability, Client
+from chesssrv.core.rules.terms import Terms
 from chesssrv.failure import Failure
 from chesssrv.formats.legacy import board_file, rows
 from chesssrv.protocols.connection import Connection
@@ -55,6 +57,7 @@ class Command:
 
 @dataclass(frozen=True)
 class Revision:
+    client: Client
     not_logged_in: int
     bad_format: int
     must_promote: int
@@ -120,22 +123,23 @@ class Session:
             raise _BadFormat
         if self._revision.is_classic and not any(character.isalpha() for character in game_id):
             raise errors.BadGameId
-        seat = self._account.seat(self._connection.peer.via)
-        self._core.games.create(seat, game_id=game_id, is_open=is_open == "1")
+        self._core.games.propose(Terms(self._account.seat(self._revision.client), is_open=is_open == "1"), game_id)
         return _SUCCESS
 
     def joingame(self, game_id: str) -> bytes:
-        self._core.games.get(game_id).join(self._account.seat(self._connection.peer.via))
+        self._core.open_games.join(self._core.games.get(game_id), self._account.seat(self._revision.client))
         return _SUCCESS
 
     def opengames(self) -> bytes:
         # These clients cannot show a clock, so they are not offered games that have one.
-        return self._listing(self._core.records.open_untimed_games())
+        return self._listing(self._core.open_games.untimed_for(self._revision.client))
 
     def loadgames(self) -> bytes:
         account_id, is_classic = self._account.id, self._revision.is_classic
         records = self._core.records.of_account(account_id, mates=is_classic, untimed=not is_classic)
-        return _SUCCESS + self._listing(one for one in records if one.color_of(account_id) is not None)
+        own = (record for record in records if record.color_of(account_id) is not None)
+        # A record must name White, which a waiting game's host may yet turn out not to be.
+        return _SUCCESS + self._listing(record for record in own if record.black or record.terms.color == chess.WHITE)
 
     def getgamedata(self, game_id: str) -> bytes:
         return _SUCCESS + self._record(self._core.records.get_own(game_id, self._account.id))
@@ -220,7 +224,7 @@ class Session:
         return self._encode(rows.values_of(record, self._revision.columns))
 
     def _listing(self, records: Iterable[GameRecord]) -> bytes:
-        encoded = [self._record(record) for record in records]
+        encoded = [self._record(record) for record in records if record.has_board]
         return _integer(len(encoded)) + b"".join(encoded)
 
     def _encode(self, values: Iterable[int | str]) -> bytes:
@@ -293,7 +297,10 @@ _SHARED_COMMANDS = {
     "restore": Command(Session.restore, (1,), _numbered(*_OWN_GAME)),
 }
 
+_ABILITIES = frozenset({Ability.ANSWER_OFFER, Ability.RECONNECT, Ability.START_POSITION, Ability.DAYS})
+
 CLASSIC = Revision(
+    client=Client("classic", _ABILITIES),
     not_logged_in=-2,
     bad_format=-3,
     must_promote=4,
@@ -325,6 +332,7 @@ CLASSIC = Revision(
 )
 
 ANDROID = Revision(
+    client=Client("android", _ABILITIES),
     not_logged_in=-3,
     bad_format=-2,
     must_promote=1,

@@ -25,6 +25,8 @@ from chesssrv.core.play.presence import ChatLine, Visit
 from chesssrv.core.rules import events
 from chesssrv.core.rules.clock import TimeControl
 from chesssrv.core.rules.outcome import Outcome, Termination
+from chesssrv.core.rules.seat import Ability, Client
+from chesssrv.core.rules.terms import Terms
 from chesssrv.core.timekeeper import Timer
 from chesssrv.failure import Failure, Stopping
 from chesssrv.formats.xml_message import BadXml, element, escape, rewrite
@@ -35,6 +37,7 @@ from chesssrv.protocols.service import Service
 log = logging.getLogger(__name__)
 
 _VIA = "xml"
+_CLIENT = Client(_VIA, frozenset({Ability.ANSWER_OFFER, Ability.INVITATION, Ability.RECONNECT}))
 _ACK = element("ack")
 _RESERVED_TAGS = {"auth", "chess", "chat", "gps", "hello", "ack", "nack", "quit"}
 _SQUARES = dict(zip(chess.SQUARE_NAMES, chess.SQUARES, strict=True))
@@ -56,15 +59,19 @@ class Xml(Service):
 
     def __init__(self, core: Core) -> None:
         super().__init__(core)
-        self.users: dict[str, User] = {}
-        self.positions: dict[str, tuple[str, str]] = {}
+        self.users: dict[int, User] = {}
+        self.positions: dict[int, tuple[str, str]] = {}
         self.relays = RateLimit(core.time, core.settings.relays_per_minute, 60, "extension messages")
         self.suits_original_client = core.settings.xml_legacy_client
         self.timer_unit = 60 if self.suits_original_client else 1
         # The original client connects as it starts, and a person then types the login.
         self.login_seconds = max(core.settings.login_timeout, core.settings.idle_timeout * self.suits_original_client)
-        for name in core.invitations.names_in_play(_VIA):
-            User(self, core.accounts.get(name)).await_return_after_restart()
+        for account in filter(None, map(core.accounts.with_id, core.invitations.accounts_in_play(_VIA))):
+            User(self, account).await_return_after_restart()
+
+    def user_named(self, name: str) -> "User | None":
+        account = self.core.accounts.find(name)
+        return self.users.get(account.id) if account else None
 
     def serve(self, connection: Connection) -> None:
         Session(self, connection).run()
@@ -80,20 +87,21 @@ class User:
         self._grace: Timer | None = None
         self._is_holding = False
         self._held = bytearray()
-        service.users[account.name] = self
+        service.users[account.id] = self
         self._core.presence.enter(self._visit)
         for game in self._core.invitations.direct_games(account.id):
-            if game.invited is not None and game.invited.account_id == account.id:
+            if game.status == "waiting":
                 self._on_event(game, events.Created())
 
     def attach(self, connection: Connection, account: Account) -> None:
         if self._grace is not None:
             self._grace.close()
-        self.connection, self._grace, self._is_holding = connection, None, True
+        self.account, self.connection, self._grace, self._is_holding = account, connection, None, True
         self._core.presence.reconnect(self._visit, account)
 
     def detach(self) -> None:
-        self.connection, self._visit.is_connected = None, False
+        self.connection = None
+        self._core.presence.disconnect(self._visit)
         self._grace = self._core.time.call_later(limits.RECONNECT_SECONDS, self._give_up)
 
     def await_return_after_restart(self) -> None:
@@ -104,10 +112,12 @@ class User:
         """Leave the games and invitations that were taken up on this protocol, or that only it could answer."""
         self._forget()
         for game in self._core.invitations.direct_games(self.account.id):
-            color = game.white.account_id == self.account.id
-            is_unanswerable = game.invited and game.is_transient and not self._is_here_otherwise()
-            if game.seat(color).via == _VIA or (is_unanswerable and color == chess.BLACK):
-                game.walk_away(color, Outcome(termination, not color))
+            color = _color_in(game, self.account.id)
+            is_unanswerable = game.status == "waiting" and game.is_transient and not self._is_here_otherwise()
+            # A slow game needs nobody to stay connected.
+            is_left_for_later = game.is_slow and termination is Termination.ABANDONMENT
+            if (game.seats[not color].via == _VIA and not is_left_for_later) or (is_unanswerable and not color):
+                game.walk_away(self.account.id, Outcome(termination, not color))
 
     def hold(self) -> None:
         """Keep notifications back, so that the reply to a command comes before what the command sets off."""
@@ -140,14 +150,14 @@ class User:
 
     def _forget(self) -> None:
         self._core.presence.leave(self._visit)
-        del self._service.users[self.account.name]
+        del self._service.users[self.account.id]
 
     def _expire(self) -> None:
         if self.connection is None:
             self._forget()
 
     def _give_up(self) -> None:
-        if self.connection is None and self._service.users.get(self.account.name) is self:
+        if self.connection is None and self._service.users.get(self.account.id) is self:
             log.info("xml: %r did not come back", self.account.name)
             with suppress(Stopping):
                 self.log_out(Termination.ABANDONMENT)
@@ -157,22 +167,22 @@ class User:
             self.tell(element("chat", element("msg", escape(line.text)), username=line.sender))
 
     def _on_event(self, game: Game, event: events.Event) -> None:
-        if is_direct(game):
-            color = game.white.account_id == self.account.id
+        if _can_follow(game):
+            color = _color_in(game, self.account.id)
             preface = _preface(event, color) if self._service.suits_original_client else []
             for news in preface + self._news(game, event, color):
-                self.tell(element("chess", news, username=game.seat(not color).name))
+                self.tell(element("chess", news, username=game.seats[color].name))
 
     def _news(self, game: Game, event: events.Event, own: chess.Color) -> list[str]:
         match event:
             case events.Moved(color=color, move=move) if color != own:
                 return [_move_element(move.from_square, move.to_square, move.promotion)]
-            case events.Created() if own == chess.BLACK and (time := game.white.time):
+            case events.Created() if own == chess.BLACK and (time := game.terms.time):
                 increment = {"increment": int(time.increment)} if time.increment else {}
                 return [element("invite", timers=math.ceil(time.seconds / self._service.timer_unit), **increment)]
             case events.Started() if own == chess.WHITE:
                 return [element("inviteaccept")]
-            case events.Cancelled(color=color) if color != own:
+            case events.Cancelled(by_host=by_host) if by_host != own:
                 return [element("invitedecline")]
             case events.DrawOffered(color=color) if color != own:
                 return [element("drawask")]
@@ -181,6 +191,16 @@ class User:
             case events.Ended(outcome=outcome):
                 return [_result(outcome)]
         return []
+
+
+def _color_in(game: Game, account_id: int) -> chess.Color:
+    """On this protocol the host of a waiting game is White, and its guest is Black."""
+    return game.seats[0].account_id == account_id
+
+
+def _can_follow(game: Game) -> bool:
+    """Whether the game is one that this protocol can name and describe, on whichever its seats were taken."""
+    return is_direct(game.terms) and (game.lineup is None or (game.lineup.host_side and not game.has_takebacks))
 
 
 def _preface(event: events.Event, own: chess.Color) -> list[str]:
@@ -240,7 +260,7 @@ class Session:
             account = self._core.logins.with_challenge(peer, name, self._salt, _required(command, "challenge"))
         except errors.NoSuchAccount:
             raise errors.WrongPassword from None
-        user = self._service.users.get(name) or User(self._service, account)
+        user = self._service.users.get(account.id) or User(self._service, account)
         if user.connection is not None:
             raise errors.Refusal("That account is logged in on another connection.")
         self._user = user
@@ -256,14 +276,14 @@ class Session:
     def create(self, command: Element, name: str) -> None:
         seconds = _whole_number(command, "timers") * self._service.timer_unit
         time = TimeControl.for_game(seconds, _whole_number(command, "increment", "0"))
-        host = self._account.seat(_VIA, time)
-        self._core.invitations.invite(host, self._core.accounts.get(name), live=True)
+        terms = Terms(self._account.seat(_CLIENT), time=time, is_live=True)
+        self._core.invitations.invite(terms, self._core.accounts.get(name))
 
     def accept(self, command: Element, name: str) -> None:
-        self._invitation_from(name).join(self._account.seat(_VIA))
+        self._invitation_from(name).join(self._account.seat(_CLIENT))
 
     def decline(self, command: Element, name: str) -> None:
-        self._invitation_from(name).cancel(chess.BLACK)
+        self._invitation_from(name).cancel(self._account.id)
 
     def move(self, command: Element, name: str) -> None:
         game, color = self._game_with(name)
@@ -280,8 +300,8 @@ class Session:
 
     def resign(self, command: Element, name: str) -> None:
         game, color = self._game_with(name)
-        if game.black is None:
-            game.cancel(color)
+        if game.status == "waiting":
+            game.cancel(self._account.id)
         else:
             game.resign(color)
 
@@ -298,7 +318,7 @@ class Session:
         if len(command):
             raise BadXml("A msg element holds only text.")
         recipient = self._core.accounts.get(name)
-        self._refuse_if_congested(name)
+        _refuse_if_congested(self._service.users.get(recipient.id))
         self._core.chat.send(self._account, recipient, command.text or "")
 
     def register_position(self, command: Element) -> None:
@@ -306,13 +326,13 @@ class Session:
         position = _required(command, "long"), _required(command, "lat")
         if not all(_DECIMAL.fullmatch(value) for value in position):
             raise BadXml("long and lat must be finite decimal numbers.")
-        self._service.positions[self._account.name] = position
+        self._service.positions[self._account.id] = position
 
     def get_position(self, command: Element) -> str:
         self._require_gps()
         name = _required(command, "username")
-        long, lat = self._service.positions.get(name, ("N/A", "N/A"))
         account = self._core.accounts.find(name)
+        long, lat = self._service.positions.get(account.id if account else 0, ("N/A", "N/A"))
         logged = "yes" if account and self._core.presence.is_logged_in(account.id) else "no"
         return element("position", username=name, long=long, lat=lat, logged=logged)
 
@@ -357,23 +377,18 @@ class Session:
         return None
 
     def _relay(self, root: Element, name: str) -> None:
-        target = self._service.users.get(name)
+        target = self._service.user_named(name)
         if target is self._user:
             raise errors.NotAvailable("You cannot write to yourself.")
         if target is None or target.connection is None:
             raise errors.NotAvailable("That user is not online.")
         self._service.relays.spend(self._account.id)
-        self._refuse_if_congested(name)
+        _refuse_if_congested(target)
         root.set("username", self._account.name)
         markup = rewrite(root)
         if len(markup.encode()) > limits.XML_MESSAGE_BYTES:
             raise BadXml(f"Written out again, that has more than {limits.XML_MESSAGE_BYTES} bytes.")
         target.tell(markup)
-
-    def _refuse_if_congested(self, name: str) -> None:
-        # Otherwise anyone could overflow a slow player's queue, and so disconnect them.
-        if name in self._service.users and self._service.users[name].is_congested:
-            raise errors.OverLimit("That user has too much unread. Please wait a little.")
 
     def _await_login(self) -> None:
         seconds = self._service.login_seconds
@@ -388,13 +403,19 @@ class Session:
         game = self._core.invitations.direct_game(account_id, name)
         if game is None:
             raise errors.NoSuchGame("You have no game with that user.")
-        return game, game.white.account_id == account_id
+        return game, _color_in(game, account_id)
 
     def _invitation_from(self, name: str) -> Game:
         game = self._core.invitations.direct_game(self._account.id, name)
-        if game is None or game.invited is None or game.white.name != name:
+        if game is None or game.status != "waiting" or game.terms.host.name != name:
             raise errors.NoSuchGame("That user has not invited you.")
         return game
+
+
+def _refuse_if_congested(user: User | None) -> None:
+    # Otherwise anyone could overflow a slow player's queue, and so disconnect them.
+    if user is not None and user.is_congested:
+        raise errors.OverLimit("That user has too much unread. Please wait a little.")
 
 
 def _required(node: Element, attribute: str) -> str:
@@ -422,7 +443,7 @@ def _parse_move(command: Element) -> chess.Move:
 
 
 def _clocks(game: Game) -> dict[str, int]:
-    if game.black is None:
+    if game.status == "waiting":
         raise errors.NoOpponent
     return {chess.COLOR_NAMES[color]: math.ceil(game.time_left(color) or 0) for color in chess.COLORS}
 

@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from peewee import SQL, fn
+from peewee import SQL
 
 from chesssrv.store.database import Reader
-from chesssrv.store.models import Account
+from chesssrv.store.models import Account, Game, Rating
 from chesssrv.store.statements import Job, Prepared, arg, insert, update
 
 
@@ -19,12 +19,22 @@ class AccountRow(NamedTuple):
     is_imported: bool
     revision: int
     created_at: str
+    uid: str
+    was_renamed: bool
+    is_erased: bool
 
 
 _ALL = Account.select(*(getattr(Account, name) for name in AccountRow._fields))
 _BY_NAME = Prepared(_ALL.where(Account.name == arg("name")))
+_BY_ID = Prepared(_ALL.where(Account.id == arg("id")))
 _REVISED = Prepared(Account.select(Account.id, Account.revision).where(Account.revision > arg("since")))
-_NEXT_REVISION = Prepared(Account.select(fn.max(Account.revision) + SQL("1")))
+# It follows the time too, so that none comes round again after a deletion or a restore.
+_NEXT_REVISION = Prepared(Account.select(SQL("max(max(revision) + 1, unixepoch() * 1000)")))
+_RENAME_SEATS = [
+    Prepared(Game.update({name: arg("name")}).where(seat == arg("id")))
+    for name, seat in ((Game.white_name, Game.white_account), (Game.black_name, Game.black_account))
+]
+_FORGET_RATINGS = Prepared(Rating.delete().where(Rating.account == arg("id")))
 _RESEAL = Prepared(
     Account.update(sealed_sha1=arg("sealed")).where((Account.id == arg("id")) & (Account.password_hash == arg("hash")))
 )
@@ -35,8 +45,13 @@ def find(store: Reader, name: str) -> AccountRow | None:
     return AccountRow._make(rows[0]) if rows else None
 
 
+def with_id(store: Reader, account_id: int) -> AccountRow | None:
+    rows = _BY_ID.rows(store.reader, id=account_id)
+    return AccountRow._make(rows[0]) if rows else None
+
+
 def everyone(store: Reader) -> list[AccountRow]:
-    return [AccountRow._make(row) for row in store.rows(_ALL.order_by(Account.id))]
+    return [AccountRow._make(row) for row in store.rows(_ALL.where(~Account.is_erased).order_by(Account.id))]
 
 
 def revised_since(store: Reader, revision: int) -> dict[int, int]:
@@ -57,6 +72,18 @@ def revise(account_id: int, **columns: object) -> Job:
     return lambda database: update(Account, account_id, revision=_NEXT_REVISION.rows(database)[0][0], **columns)(
         database
     )
+
+
+def rename(account_id: int, name: str) -> list[Job]:
+    seats = [statement.job(id=account_id, name=name) for statement in _RENAME_SEATS]
+    return [change(account_id, name=name, was_renamed=True), *seats]
+
+
+def erase(account_id: int, stand_in: str) -> list[Job]:
+    """Leave only a row for the opponents' games and tournaments to refer to."""
+    blank = {"password_hash": None, "sealed_sha1": None, "created_at": "", "is_imported": False}
+    erased = revise(account_id, **blank, is_disabled=True, is_erased=True)
+    return [*rename(account_id, stand_in), erased, _FORGET_RATINGS.job(id=account_id)]
 
 
 def reseal(account: AccountRow, sealed_sha1: str) -> Job:

@@ -7,18 +7,16 @@ from pathlib import Path
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
 import peewee
-from playhouse.migrations import Runner
 
 from chesssrv.failure import Failure
-from chesssrv.store.copies import is_ours
 from chesssrv.store.folder import DataFolder
+from chesssrv.store.upgrade import upgrade
 from chesssrv.store.writer import Writer
 from chesssrv.threads import SideThread
 
 T = TypeVar("T")
 P = ParamSpec("P")
 
-_MIGRATIONS = Path(__file__).with_name("migrations")
 _PRAGMAS = {"synchronous": "full", "foreign_keys": "on", "journal_size_limit": 16 * 1024 * 1024}
 
 
@@ -48,12 +46,12 @@ class Store(Reader):
         folder.prepare()
         self.folder = folder
         try:
-            with folder.setting_up(), closing(_connect(folder.database, busy_seconds=5)) as database:
-                _migrate(database, folder.database)
+            with folder.setting_up(), closing(_connect(folder.database, 5, foreign_keys="off")) as database:
+                upgrade(database, folder)
         except (peewee.DatabaseError, sqlite3.DatabaseError) as error:
             raise Failure(f"cannot open the database {folder.database}: {error}") from None
         super().__init__(folder.database)
-        self.writer = Writer(_connect(folder.database, busy_seconds=0.1))
+        self.writer = Writer(_connect(folder.database, busy_seconds=0.1, secure_delete="on"))
         self._side_reader = Reader(folder.database)
         self._side_thread = SideThread()
 
@@ -70,11 +68,6 @@ class Store(Reader):
         """A number that changes whenever anything is committed."""
         return int(self.reader.pragma("data_version"))
 
-    def integrity_problems(self) -> list[str]:
-        damage = [line for (line,) in self.reader.execute_sql("PRAGMA integrity_check") if line != "ok"]
-        orphans = self.reader.execute_sql("PRAGMA foreign_key_check").fetchall()
-        return damage + [f"a row of {table} refers to a missing row of {to}" for table, _, to, _ in orphans]
-
     def close(self) -> None:
         self._side_thread.close()
         self._side_reader.reader.close()
@@ -87,17 +80,3 @@ def _connect(path: Path, busy_seconds: float, **pragmas: str) -> peewee.SqliteDa
     return peewee.SqliteDatabase(
         str(path), pragmas=_PRAGMAS | pragmas, timeout=busy_seconds, thread_safe=False, check_same_thread=False
     )
-
-
-def _migrate(database: peewee.SqliteDatabase, path: Path) -> None:
-    if database.get_tables() and not is_ours(database.connection()):
-        raise Failure(f"{path} is some other program's database; choose another --data-dir")
-    runner = Runner(database, str(_MIGRATIONS))
-    status = runner.status()
-    if unknown := [migration.name for migration in status if migration.path is None]:
-        raise Failure(f"{path} is from a newer version of chesssrv (it has migration {unknown[0]}); upgrade")
-    database.pragma("journal_mode", "wal")
-    if not all(migration.applied for migration in status):
-        # The runner notes local time, and every other time in the database is UTC.
-        history = runner.History
-        history.update(applied=peewee.SQL("CURRENT_TIMESTAMP")).where(history.name.in_(runner.up())).execute()

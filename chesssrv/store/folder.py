@@ -4,9 +4,8 @@ import fcntl
 import logging
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import IO
 
 from chesssrv.failure import Failure
 
@@ -20,12 +19,17 @@ def open_private(path: str, flags: int) -> int:
     return os.open(path, flags, 0o600)
 
 
+class AlreadyServed(Failure):
+    pass
+
+
 class DataFolder:
     def __init__(self, path: Path) -> None:
         self.path = path.absolute()
         self.database = self.path / "chess.db"
         self.key = self.path / "secret.key"
         self.lock = self.path / "server.lock"
+        self._is_claimed = False
 
     def prepare(self) -> None:
         """Create the folder and an empty database if need be, and shut other users out."""
@@ -40,16 +44,32 @@ class DataFolder:
         except OSError as error:
             raise Failure(f"cannot write to the data folder {self.path}: {error.strerror}") from None
 
-    def claim(self) -> IO[str]:
-        """Be the folder's only server until the returned file is closed or the process dies."""
+    @contextmanager
+    def claim(self) -> Iterator[None]:
+        """Be the folder's only server until the block ends or the process dies."""
         self.prepare()
-        lock = open(self.lock, "a", opener=open_private)  # noqa: SIM115
-        try:
-            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            lock.close()
-            raise Failure(f"another server is already running on the data folder {self.path}") from None
-        return lock
+        with ExitStack() as stack:
+            # A command that holds the folder for a moment does so while setting up, and so is waited for.
+            with self.setting_up():
+                stack.enter_context(self.undisturbed())
+            yield
+
+    @contextmanager
+    def undisturbed(self) -> Iterator[None]:
+        """Keep any other process from serving the folder, or raise `AlreadyServed` if one does."""
+        if self._is_claimed:
+            yield
+            return
+        with open(self.lock, "a", opener=open_private) as lock:
+            try:
+                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                raise AlreadyServed(f"another server is already running on the data folder {self.path}") from None
+            self._is_claimed = True
+            try:
+                yield
+            finally:
+                self._is_claimed = False
 
     @contextmanager
     def setting_up(self) -> Iterator[None]:

@@ -8,7 +8,18 @@ from typing import Any, NamedTuple
 from peewee import JOIN, SQL, fn
 
 from chesssrv.store.database import Reader
-from chesssrv.store.models import DrawOffer, Game, GameTag, Move, Pairing, PendingPromotion
+from chesssrv.store.models import (
+    DeclinedOffer,
+    DrawOffer,
+    Game,
+    GameTag,
+    Move,
+    Pairing,
+    PendingPromotion,
+    RemovedGame,
+    TakebackOffer,
+    TakenBack,
+)
 from chesssrv.store.statements import Prepared, arg
 
 
@@ -39,6 +50,15 @@ class GameRow(NamedTuple):
     created_at: str
     started_at: str | None
     ended_at: str | None
+    host_color: str
+    host_side: str
+    is_rated: bool
+    white_can: str
+    black_can: str
+    first_move_seconds: int | None
+    turn_began: float
+    takebacks: int
+    rematch_of: int | None
     from_square: str | None
     to_square: str | None
     offered_by: str | None
@@ -75,8 +95,8 @@ _MATED = SQL("status = 'finished' AND termination = 'checkmate'")
 _UNTIMED = SQL("white_time IS NULL AND black_time IS NULL")
 _URGENT = SQL("iif(status = 'waiting', black_account_id = :account, coalesce(white_time, black_time) NOTNULL)")
 _LIVE = SQL("termination IS NULL AND (is_transient OR white_time IS NOT NULL OR black_time IS NOT NULL)")
-_VERSION = """printf('%s,%s,%s,%s,%s,%d%d%d,%s,%s,%s', status, result, termination, white_name, black_name,
-    is_open, white_archived, black_archived, to_square, iif(lapses_at > ?, offered_by, ''),
+_VERSION = """printf('%s,%s,%s,%s,%s,%d%d%d,%d,%s,%s,%s', status, result, termination, white_name, black_name,
+    is_open, white_archived, black_archived, takebacks, to_square, iif(lapses_at > ?, offered_by, ''),
     (SELECT ply || uci FROM moves WHERE game_id = t1.id ORDER BY ply DESC LIMIT 1))"""
 
 
@@ -95,6 +115,13 @@ _MOVES = Prepared(Move.select(Move.uci, Move.clock_ms).where(Move.game == arg("g
 _LAST_PLY = Prepared(Move.select(fn.max(Move.ply)).where(Move.game == arg("game")))
 _TAGS = Prepared(
     GameTag.select(GameTag.name, GameTag.value).where(GameTag.game == arg("game")).order_by(GameTag.position)
+)
+_REMATCH = Prepared(Game.select(Game.public_id).where(Game.rematch_of == arg("game")))
+_TAKEBACK_OFFER = Prepared(TakebackOffer.select(TakebackOffer.offered_by).where(TakebackOffer.game == arg("game")))
+_DECLINED = Prepared(
+    DeclinedOffer.select(DeclinedOffer.kind, DeclinedOffer.offered_by, DeclinedOffer.moves_left).where(
+        DeclinedOffer.game == arg("game")
+    )
 )
 _UNFINISHED_OF = _ids_of_account(_UNFINISHED)
 _UNARCHIVED_MATES_OF = _ids_of_account(_MATED, _UNTIMED, unarchived=True)
@@ -127,6 +154,30 @@ def last_ply(store: Reader, game_id: int) -> int:
 
 def tags(store: Reader, game_id: int) -> dict[str, str]:
     return dict(_TAGS.rows(store.reader, game=game_id))
+
+
+def rematch_id(store: Reader, game_id: int) -> str | None:
+    return next((public_id for (public_id,) in _REMATCH.rows(store.reader, game=game_id)), None)
+
+
+def takeback_offer(store: Reader, game_id: int) -> str | None:
+    return next((side for (side,) in _TAKEBACK_OFFER.rows(store.reader, game=game_id)), None)
+
+
+def declined_offers(store: Reader, game_id: int) -> list[tuple[str, str, int]]:
+    """The kind of each, its maker, and the moves that its maker has yet to make."""
+    return _DECLINED.rows(store.reader, game=game_id)
+
+
+def taken_back(store: Reader, game_id: int) -> list[tuple[int, str, str]]:
+    """The ply of each move that was taken back, its UCI, and the FEN after it."""
+    return store.rows(TakenBack.select(TakenBack.ply, TakenBack.uci, TakenBack.fen).where(TakenBack.game == game_id))
+
+
+def removals(store: Reader, public_id: str) -> list[bool]:
+    """For each game with this ID that was removed, whether it had started."""
+    query = RemovedGame.select(RemovedGame.had_started).where(RemovedGame.public_id == public_id)
+    return [bool(had_started) for (had_started,) in store.rows(query)]
 
 
 def unfinished_ids(store: Reader, account_id: int) -> list[int]:
@@ -200,9 +251,10 @@ def newest_and_unfinished_ids(store: Reader) -> tuple[int, list[int]]:
     return store.rows(Game.select(fn.max(Game.id)))[0][0] or 0, json.loads(store.rows(unfinished)[0][0])
 
 
-def count_removed(store: Reader) -> int:
+def count_removed_without_trace(store: Reader) -> int:
     """Row IDs are never used again, so each gap among them was a game."""
-    query = "SELECT total(seq) - (SELECT count(*) FROM games) FROM sqlite_sequence WHERE name = 'games'"
+    known = "(SELECT count(*) FROM games) + (SELECT count(*) FROM removed_games)"
+    query = f"SELECT total(seq) - ({known}) FROM sqlite_sequence WHERE name = 'games'"
     return int(store.reader.execute_sql(query).fetchone()[0])
 
 

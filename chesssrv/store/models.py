@@ -16,6 +16,9 @@ class Account(Model):
     is_imported = BooleanField()
     revision = IntegerField()
     created_at = TextField()
+    uid = TextField()
+    was_renamed = BooleanField()
+    is_erased = BooleanField()
 
     class Meta:
         table_name = "accounts"
@@ -75,6 +78,15 @@ class Game(Model):
     created_at = TextField()
     started_at = TextField(null=True)
     ended_at = TextField(null=True)
+    host_color = TextField()
+    host_side = TextField()
+    is_rated = BooleanField()
+    white_can = TextField()
+    black_can = TextField()
+    first_move_seconds = IntegerField(null=True)
+    turn_began = FloatField()
+    takebacks = IntegerField()
+    rematch_of = IntegerField(null=True)
 
     class Meta:
         table_name = "games"
@@ -110,6 +122,46 @@ class DrawOffer(Model):
         table_name = "draw_offers"
 
 
+class TakebackOffer(Model):
+    game = ForeignKeyField(Game, primary_key=True)
+    offered_by = TextField()
+
+    class Meta:
+        table_name = "takeback_offers"
+
+
+class DeclinedOffer(Model):
+    game = ForeignKeyField(Game)
+    kind = TextField()
+    offered_by = TextField()
+    moves_left = IntegerField()
+
+    class Meta:
+        table_name = "declined_offers"
+        primary_key = CompositeKey("game", "kind", "offered_by")
+
+
+class TakenBack(Model):
+    game = ForeignKeyField(Game)
+    takeback = IntegerField()
+    ply = IntegerField()
+    uci = TextField()
+    fen = TextField()
+
+    class Meta:
+        table_name = "taken_back"
+        primary_key = CompositeKey("game", "takeback", "ply")
+
+
+class RemovedGame(Model):
+    id = IntegerField(primary_key=True)
+    public_id = TextField()
+    had_started = BooleanField()
+
+    class Meta:
+        table_name = "removed_games"
+
+
 class GameTag(Model):
     game = ForeignKeyField(Game)
     position = IntegerField()
@@ -124,11 +176,31 @@ class GameTag(Model):
 class Rating(Model):
     account = ForeignKeyField(Account)
     number = IntegerField()
-    game = ForeignKeyField(Game)
+    game = ForeignKeyField(Game, null=True)
     rating = FloatField()
     deviation = FloatField()
     volatility = FloatField()
+    played_at = TextField(null=True)
 
     class Meta:
         table_name = "ratings"
         primary_key = CompositeKey("account", "number")
+
+
+class ServerState(Model):
+    id = IntegerField(primary_key=True)
+    play_seconds = FloatField()
+
+    class Meta:
+        table_name = "server_state"
+
+
+class Order(Model):
+    id = IntegerField(primary_key=True)
+    action = TextField()
+    arguments = TextField()
+    answer = TextField(null=True)
+    created_at = TextField()
+
+    class Meta:
+        table_name = "orders"

@@ -2,37 +2,29 @@
 
 from typing import NamedTuple
 
-from peewee import SQL, Case, Table, fn
+from peewee import JOIN, SQL, Case, fn
 
 from chesssrv.store.database import Reader
-from chesssrv.store.models import Game, Rating
+from chesssrv.store.models import Account, Game, Rating
 from chesssrv.store.statements import Job, Prepared, arg, insert_many, update
 
 
 class RatingRow(NamedTuple):
     account_id: int
     number: int
-    game_id: int
+    game_id: int | None
     rating: float
     deviation: float
     volatility: float
+    played_at: str | None
 
 
-class LeaderboardRow(NamedTuple):
-    player: str
-    rating: float
-    deviation: float
-    games: int
-
-
+_COLUMNS = [Rating._meta.columns[name] for name in RatingRow._fields]
 _NEWEST = Prepared(
-    Rating.select(*(Rating._meta.columns[name] for name in RatingRow._fields))
-    .where(Rating.account == arg("account"))
-    .order_by(Rating.number.desc())
-    .limit(arg("count"))
+    Rating.select(*_COLUMNS).where(Rating.account == arg("account")).order_by(Rating.number.desc()).limit(arg("count"))
 )
 _DUE = Prepared(
-    Game.select(Game.id, Game.white_account, Game.black_account, Game.result)
+    Game.select(Game.id, Game.white_account, Game.black_account, Game.result, Game.ended_at)
     .where(SQL("rating_due"))
     .order_by(Game.ended_at, Game.id)
     .limit(arg("count"))
@@ -44,21 +36,26 @@ def newest(store: Reader, account_id: int, count: int) -> list[RatingRow]:
     return [RatingRow._make(row) for row in _NEWEST.rows(store.reader, account=account_id, count=count)]
 
 
-def due(store: Reader, count: int) -> list[tuple[int, int, int, str]]:
-    """Row ID, White's and Black's accounts and result of the games not yet rated, in the order they ended."""
+def due(store: Reader, count: int) -> list[tuple[int, int, int, str, str]]:
+    """Row ID, White's and Black's accounts, result and end of the games not yet rated, in that order."""
     return _DUE.rows(store.reader, count=count)
 
 
 def add(ratings: list[RatingRow]) -> list[Job]:
     """Store ratings, and mark their games as rated."""
-    games = {rating.game_id for rating in ratings}
+    games = {rating.game_id for rating in ratings if rating.game_id}
     marks = [update(Game, game_id, rating_due=False) for game_id in games]
     return [insert_many(Rating, RatingRow._fields, ratings), *marks]
 
 
-def leaderboard(store: Reader, count: int) -> list[LeaderboardRow]:
-    query = Table("leaderboard", LeaderboardRow._fields).select().limit(count)
-    return [LeaderboardRow._make(row) for row in store.rows(query)]
+def leaders(store: Reader, count: int) -> list[tuple[str, RatingRow]]:
+    """The names and latest ratings of the best accounts that are not disabled."""
+    later = Rating.alias()
+    latest = later.select(fn.max(later.number)).where(later.account == Account.id)
+    query = Account.select(Account.name, *_COLUMNS).join(Rating, JOIN.CROSS)
+    query = query.where(Rating.account == Account.id, Rating.number == latest, ~Account.is_disabled)
+    rows = store.rows(query.order_by(Rating.rating.desc(), Account.name).limit(count))
+    return [(name, RatingRow._make(row)) for name, *row in rows]
 
 
 def tally(store: Reader, account_id: int) -> tuple[int, int, int]:

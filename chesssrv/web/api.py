@@ -30,7 +30,7 @@ def games() -> ResponseReturnValue:
     records = core().records.page(GameFilter(player=player, status=status, only_listed=True), limit + 1, cursor())
     following = None
     if len(records) > limit:
-        following = url_for("api.games", player=player, status=status, limit=limit, before=records[limit - 1].row.id)
+        following = url_for("api.games", player=player, status=status, limit=limit, before=records[limit - 1].number)
     return jsonify(games=[game_json.summary(record) for record in paced(records[:limit])], next=following)
 
 

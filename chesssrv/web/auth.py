@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from flask import Blueprint, abort, flash, redirect, render_template, request, session, url_for
+from flask import Blueprint, abort, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from chesssrv.core import errors
@@ -42,9 +42,7 @@ def password() -> ResponseReturnValue:
 
 @blueprint.post("/logout")
 def logout() -> ResponseReturnValue:
-    if (account := visitors.visitor()) is not None:
-        core().presence.stop_browsing(account.id)
-    session.clear()
+    visitors.forget()
     return redirect(url_for("lobby.home"), 303)
 
 

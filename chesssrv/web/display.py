@@ -5,9 +5,12 @@ from http import HTTPStatus
 
 from flask import url_for
 
+from chesssrv import limits
 from chesssrv.core import errors
+from chesssrv.core.accounts import names
 from chesssrv.core.archive.record import GameRecord
 from chesssrv.core.rules.clock import TimeControl
+from chesssrv.core.rules.seat import Seat
 from chesssrv.failure import Failure, NotSaved
 from chesssrv.web import visitors
 from chesssrv.web.site import core
@@ -18,6 +21,7 @@ _URGENT_GAMES = 5
 _STATUSES = (
     ((errors.NoSuchGame, errors.NoSuchAccount, errors.NoSuchTournament), HTTPStatus.NOT_FOUND),
     ((errors.NotAPlayer, errors.SignupClosed, errors.WrongPassword), HTTPStatus.FORBIDDEN),
+    (errors.DamagedGame, HTTPStatus.CONFLICT),
     (errors.OverLimit, HTTPStatus.TOO_MANY_REQUESTS),
     (NotSaved, HTTPStatus.SERVICE_UNAVAILABLE),
     (Failure, HTTPStatus.BAD_REQUEST),
@@ -36,9 +40,16 @@ def player_url(name: str) -> str:
     return url_for("players.by_query", name=name) if _UNFIT_FOR_A_PATH(name) else url_for("players.page", name=name)
 
 
+def has_page(seat: Seat) -> bool:
+    return seat.account_id is not None and not seat.name.startswith(names.stand_in(seat.account_id))
+
+
 def time_text(time: TimeControl | None) -> str:
     if time is None:
         return "untimed"
+    if time.per_move and time.is_slow:
+        days = round(time.seconds / limits.DAY_SECONDS)
+        return f"{days} {'day' if days == 1 else 'days'} a move"
     if time.per_move:
         return f"{time.seconds:g} s a move"
     base = f"{time.seconds / 60:g} min" if time.seconds % 30 == 0 else f"{time.seconds:g} s"
@@ -51,12 +62,14 @@ def game_time_text(white: TimeControl | None, black: TimeControl | None) -> str:
 
 def board_data(record: GameRecord) -> dict[str, object]:
     """What a small board needs."""
+    if not record.has_board:
+        return {"fen": "8/8/8/8/8/8/8/8", "lastMove": None}
     return {"fen": record.shown.board_fen(), "lastMove": record.last_move}
 
 
 def is_turn_of(record: GameRecord, account_id: int) -> bool:
     color = record.color_of(account_id)
-    return record.status == "playing" and color in (record.acting, record.board.turn)
+    return record.status == "playing" and record.has_board and color in (record.acting, record.board.turn)
 
 
 def urgent_games() -> list[GameRecord]:
@@ -69,6 +82,7 @@ TEMPLATE_HELPERS = {
     "csrf_token": visitors.csrf_token,
     "game_time_text": game_time_text,
     "game_url": game_url,
+    "has_page": has_page,
     "is_turn_of": is_turn_of,
     "player_url": player_url,
     "time_text": time_text,

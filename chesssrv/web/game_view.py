@@ -4,8 +4,8 @@ import chess
 from cachetools import LRUCache
 
 from chesssrv.core.accounts.identity import Account
-from chesssrv.core.archive.record import color_among
 from chesssrv.core.core import Core
+from chesssrv.core.errors import NotAPlayer
 from chesssrv.core.play.game import Game
 from chesssrv.core.rules.outcome import Termination
 from chesssrv.core.rules.position import Position
@@ -37,17 +37,20 @@ _scoresheets: LRUCache[str, _Scoresheet] = LRUCache(300)
 
 
 def color_of(game: Game, account: Account | None) -> chess.Color | None:
-    return color_among(game.white, game.black, account.id) if account else None
+    try:
+        return game.color_of(account.id) if account else None
+    except NotAPlayer:
+        return None
 
 
 def opponent_id(game: Game, account: Account | None) -> int | None:
     """The account that this one plays against here, if it plays here and against an account."""
     color = color_of(game, account)
-    return None if color is None or game.black is None else game.seat(not color).account_id
+    return None if color is None or game.lineup is None else game.seat(not color).account_id
 
 
 def can_chat(core: Core, game: Game, color: chess.Color) -> bool:
-    opponent = game.black if color else game.white
+    opponent = game.lineup[not color] if game.lineup else None
     if opponent is None or opponent.account_id is None:
         return False
     return opponent.via == VIA or core.presence.is_listening(opponent.account_id)
@@ -100,8 +103,8 @@ def _headline(game: Game, color: chess.Color | None) -> str:
         return "This game was declined or withdrawn"
     if game.outcome is not None:
         return str(game.outcome)
-    if game.black is None:
-        return f"Waiting for {game.invited.name if game.invited else 'an opponent'}"
+    if game.lineup is None:
+        return f"Waiting for {game.terms.guest.name if game.terms.guest else 'an opponent'}"
     turn = game.position.board.turn
     task = "promote" if game.position.promotion else "move"
     headline = f"Your turn to {task}" if color == turn else f"{chess.COLOR_NAMES[turn].title()} to {task}"

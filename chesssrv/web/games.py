@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 import chess
-from flask import Blueprint, Response, jsonify, redirect, render_template, request, url_for
+from flask import Blueprint, Response, abort, jsonify, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from chesssrv.core import errors
@@ -11,7 +11,7 @@ from chesssrv.core.play.game import Game
 from chesssrv.formats.pgn.writer import to_pgn
 from chesssrv.web import game_view, visitors
 from chesssrv.web.display import game_url, status_of
-from chesssrv.web.site import VIA, core
+from chesssrv.web.site import BROWSER, VIA, core
 
 blueprint = Blueprint("games", __name__)
 
@@ -32,22 +32,23 @@ def by_query() -> ResponseReturnValue:
 
 @blueprint.post("/game/join")
 def join() -> ResponseReturnValue:
-    seat, game = visitors.member().seat(VIA), _posted_game()
-    game.join(seat)
+    seat, game = visitors.member().seat(BROWSER), _posted_game()
+    core().open_games.join(game, seat)
     return redirect(game_url(game.id), 303)
 
 
 @blueprint.post("/game/cancel")
 def cancel() -> ResponseReturnValue:
     account, game = visitors.member(), _posted_game()
-    is_invited = game.invited is not None and game.invited.account_id == account.id
-    game.cancel(chess.BLACK if is_invited else game.color_of(account.id))
+    game.cancel(account.id)
     return redirect(url_for("players.my_games"), 303)
 
 
-@blueprint.post("/game/<any(move, promote, offer, accept, decline, resign, chat):action>")
+@blueprint.post("/game/<action>")
 def act(action: str) -> ResponseReturnValue:
     account, game = visitors.member(), _posted_game()
+    if action not in _ACTIONS:
+        abort(404)
     try:
         _ACTIONS[action](game, game.color_of(account.id))
     except errors.Refusal as refusal:
@@ -98,6 +99,10 @@ def _promote(game: Game, color: chess.Color) -> None:
     game.promote(color, chess.PIECE_SYMBOLS.index(letter) if letter in chess.PIECE_SYMBOLS else None)
 
 
+def _rematch(game: Game, color: chess.Color) -> None:
+    core().invitations.ask_for_rematch(game, visitors.member().seat(BROWSER))
+
+
 def _chat(game: Game, color: chess.Color) -> None:
     if not game_view.can_chat(core(), game, color):
         raise errors.NotAvailable("Your opponent's program has no chat.")
@@ -114,5 +119,12 @@ _ACTIONS: dict[str, Callable[[Game, chess.Color], None]] = {
     "accept": Game.accept_draw,
     "decline": Game.decline_draw,
     "resign": Game.resign,
+    "abort": Game.abort,
+    "offer-takeback": Game.offer_takeback,
+    "accept-takeback": Game.accept_takeback,
+    "decline-takeback": Game.decline_takeback,
+    "claim-win": lambda game, color: core().attendance.claim(game, color, as_draw=False),
+    "claim-draw": lambda game, color: core().attendance.claim(game, color, as_draw=True),
+    "rematch": _rematch,
     "chat": _chat,
 }

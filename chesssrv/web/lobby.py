@@ -2,6 +2,7 @@
 
 from urllib.parse import urlsplit
 
+import chess
 from flask import Blueprint, redirect, render_template, request
 from flask.typing import ResponseReturnValue
 
@@ -12,10 +13,11 @@ from chesssrv.core.archive.record import GameRecord
 from chesssrv.core.core import Core
 from chesssrv.core.play.game import Game
 from chesssrv.core.rules.clock import TimeControl
+from chesssrv.core.rules.terms import COLOR_CHOICES, Terms
 from chesssrv.failure import Failure
 from chesssrv.web import visitors
 from chesssrv.web.display import game_url, status_of
-from chesssrv.web.site import VIA, core, site
+from chesssrv.web.site import BROWSER, core, site
 
 blueprint = Blueprint("lobby", __name__)
 
@@ -25,7 +27,7 @@ _RESULTS = 10
 
 
 def games_on_show(source: Core) -> list[GameRecord]:
-    return source.records.page(GameFilter(status="playing"), _BOARDS)
+    return [record for record in source.records.page(GameFilter(status="playing"), _BOARDS) if record.has_board]
 
 
 @blueprint.get("/")
@@ -33,7 +35,7 @@ def home() -> ResponseReturnValue:
     return render_template(
         "home.html",
         playing=games_on_show(core()),
-        open_games=core().records.newest_open_games(_OPEN_GAMES),
+        open_games=core().open_games.newest(_OPEN_GAMES),
         tickets=core().matchmaker.waiting(),
         results=core().records.recently_ended(_RESULTS),
         ports=site().ports,
@@ -54,22 +56,33 @@ def new_game() -> ResponseReturnValue:
 
 @blueprint.post("/take-on")
 def take_on() -> ResponseReturnValue:
-    game = core().matchmaker.take_on(request.form.get("ticket", ""), visitors.member().seat(VIA))
+    game = core().matchmaker.take_on(request.form.get("ticket", ""), visitors.member().seat(BROWSER))
     return redirect(game_url(game.id), 303)
 
 
 def _create(account: Account) -> Game:
-    seat, kind = account.seat(VIA, _time_control()), request.form.get("kind")
+    form, kind = request.form, request.form.get("kind")
+    terms = Terms(
+        account.seat(BROWSER),
+        color=COLOR_CHOICES.get(form.get("color", "white")),
+        time=_time_control(),
+        start_fen=form.get("fen", "").strip() or chess.STARTING_FEN,
+        is_rated=form.get("mode") != "casual",
+        is_open=kind == "open",
+    )
     if kind == "challenge":
-        return core().invitations.invite(seat, core().accounts.get(request.form.get("opponent", "").strip()))
-    return core().games.create(seat, is_open=kind == "open")
+        return core().invitations.invite(terms, core().accounts.get(form.get("opponent", "").strip()))
+    return core().games.propose(terms)
 
 
 def _time_control() -> TimeControl | None:
-    if request.form.get("clock") != "timed":
-        return None
+    form = request.form
     try:
-        seconds = round(float(request.form.get("minutes", "")) * 60)
-        return TimeControl.for_game(seconds, int(request.form.get("increment") or 0))
+        if form.get("clock") == "days":
+            return TimeControl.for_days(int(form.get("days", "")))
+        if form.get("clock") == "timed":
+            return TimeControl.for_game(round(float(form.get("minutes", "")) * 60), int(form.get("increment") or 0))
     except (ValueError, OverflowError):
-        raise errors.BadTimeControl("Give the minutes as a number, and the increment in whole seconds.") from None
+        cause = "Give the minutes as a number, and the increment and the days as whole numbers."
+        raise errors.BadTimeControl(cause) from None
+    return None

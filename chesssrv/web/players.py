@@ -34,7 +34,7 @@ def page(name: str) -> ResponseReturnValue:
     return render_template(
         "player.html",
         player=account,
-        rating=history[-1] if history else None,
+        rating=core().ratings.standing(account.id).rating if history else None,
         chart=RatingChart.of(history) if history else None,
         tally=core().ratings.tally(account.id),
         playing=[record for record in core().records.of_account(account.id) if record.black],
@@ -54,4 +54,4 @@ def leaderboard() -> ResponseReturnValue:
 
 def _past_games(account: Account) -> dict[str, object]:
     records = core().records.ended_of_account(account.id, _PAGE + 1, cursor())
-    return {"past": records[:_PAGE], "older": records[_PAGE - 1].row.id if len(records) > _PAGE else None}
+    return {"past": records[:_PAGE], "older": records[_PAGE - 1].number if len(records) > _PAGE else None}

@@ -8,8 +8,10 @@ from werkzeug.exceptions import BadRequest
 
 from chesssrv.core.accounts.addresses import Peer
 from chesssrv.core.core import Core
+from chesssrv.core.rules.seat import Ability, Client
 
 VIA = "web"
+BROWSER = Client(VIA, frozenset(Ability) - {Ability.AUTOMATIC_DRAW})
 
 
 @dataclass(frozen=True)

@@ -39,6 +39,7 @@ class Feed:
     def __init__(self, source: Core, account: Account | None, game: Game | None, watch: str | None) -> None:
         self._core = source
         self._account = account
+        self._login = visitors.login_id()
         self._game = game
         self._watch = watch
         self._wake = Event()
@@ -46,11 +47,14 @@ class Feed:
         self._due = {"game", "chat", "refresh"}
         self._notice: str | None = None
         self._known_plies = 0
+        self._takebacks_seen = 0
         self._overview_seen = self._overview_version()
         self._boards_seen = ""
 
     def messages(self) -> Iterator[str]:
-        visit = self._account and Visit(self._account, VIA, self._end, self._on_own_event, self._on_chat)
+        visit = self._account and Visit(
+            self._account, VIA, self._end, self._on_own_event, self._on_chat, login_id=self._login
+        )
         if visit:
             self._core.presence.enter(visit)
         # A player hears of the game through the visit, and as a spectator too would be sent each change twice.
@@ -90,6 +94,8 @@ class Feed:
             yield boards
 
     def _game_message(self, game: Game) -> str:
+        if game.takebacks != self._takebacks_seen:
+            self._known_plies, self._takebacks_seen = 0, game.takebacks
         state = game_view.state(self._core, game, self._account, self._known_plies)
         # The latest position is always sent again, since an imported promotion replaces it.
         self._known_plies = len(game.position.moves)

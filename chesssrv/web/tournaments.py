@@ -7,6 +7,7 @@ from flask.typing import ResponseReturnValue
 
 from chesssrv.core.archive.catalogue import GameFilter
 from chesssrv.core.core import Core
+from chesssrv.core.errors import DamagedGame
 from chesssrv.core.timekeeper import paced
 from chesssrv.formats.pgn.writer import to_pgn
 from chesssrv.web.games import PGN_TYPE
@@ -37,4 +38,7 @@ def pgn(name: str) -> ResponseReturnValue:
 
 def _pgn_games(source: Core, wanted: GameFilter) -> Iterator[str]:
     for record in paced(source.records.stream(wanted), 1):
-        yield to_pgn(source, record)
+        try:
+            yield to_pgn(source, record)
+        except DamagedGame as damage:
+            yield f"% {' '.join(str(damage).split())}\n\n"

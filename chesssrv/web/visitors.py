@@ -18,8 +18,8 @@ def admit() -> None:
     g.account = None
     if request.endpoint == "static":
         return
-    account = core().accounts.find(session["name"]) if "name" in session else None
-    if account is not None and account.revision == session.get("revision") and not account.is_disabled:
+    account = core().accounts.with_id(session["account"]) if "account" in session else None
+    if account and (account.uid, account.revision) == (session["uid"], session["revision"]) and not account.is_disabled:
         g.account = account
         core().presence.note_browsing(account.id)
     if request.method == "POST" and request.endpoint is not None:
@@ -55,9 +55,24 @@ def csrf_token() -> str:
 
 
 def remember(account: Account) -> None:
+    if (earlier := visitor()) is not None and earlier.id != account.id:
+        forget()
     session.pop("csrf", None)
     session.permanent = True
-    session.update(name=account.name, revision=account.revision)
+    session.setdefault("login", secrets.token_urlsafe(12))
+    session.update(account=account.id, uid=account.uid, revision=account.revision)
+
+
+def login_id() -> str | None:
+    """What all the tabs of one browser have in common, until it logs out."""
+    login: str | None = session.get("login")
+    return login
+
+
+def forget() -> None:
+    if (account := visitor()) is not None:
+        core().presence.log_out(account.id, session["login"])
+    session.clear()
 
 
 def go_on(default: str) -> Response:

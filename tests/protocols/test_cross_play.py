@@ -23,6 +23,19 @@ def web_and_web(server):
     return WebSeat(ann, game), WebSeat(bob, game)
 
 
+def web_guest_and_web_host(server):
+    ann, bob = server.web("ann"), server.web("bob")
+    game = bob.new_game(kind="challenge", opponent="ann", color="black", clock="days", days=1)
+    ann.join(game)
+    return WebSeat(ann, game), WebSeat(bob, game)
+
+
+def arena_guest_and_web_host(server):
+    bot, bob = server.arena("bot"), server.web("bob")
+    game = bob.new_game(kind="challenge", opponent="bot", color="black")
+    return ArenaSeat(bot), WebSeat(bob, game)
+
+
 def correspondence_and_web(server):
     ann, bob = server.android("ann"), server.web("bob")
     assert ann.ask("creategame game 1") == 0
@@ -107,6 +120,7 @@ def arena_and_ccp(server):
     "meet",
     [
         *(web_and_web, correspondence_and_web, web_and_correspondence, classic_and_android),
+        *(web_guest_and_web_host, arena_guest_and_web_host),
         *(web_and_xml, xml_and_web, xml_and_correspondence),
         *(ccp_and_web, arena_and_web, web_and_arena, xml_and_arena, ccp_and_arena, arena_and_ccp),
     ],

@@ -1,7 +1,6 @@
 import datetime
 import logging
 import ssl
-from types import SimpleNamespace
 
 import chess
 import pytest
@@ -107,8 +106,7 @@ def test_disabling_or_a_new_password_ends_every_connection_of_the_account(server
 def test_an_unexpected_exception_is_logged_answered_and_harms_nobody_else(server, caplog, protocol, message, reply):
     unlucky = new_game(server, protocol)[0].client
     broken = server.core.games.get(server.newest_game())
-    commit = broken._scribe.commit
-    broken._scribe = SimpleNamespace(commit=lambda change, *rest: 1 / 0 if change.move else commit(change, *rest))
+    broken._move_change = lambda *arguments: 1 / 0
     other = new_game(server, protocol, 2)
     unlucky.write(message)
     assert unlucky.read(len(reply)) == reply

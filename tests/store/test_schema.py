@@ -1,28 +1,17 @@
 import inspect
 import json
 import re
-import sqlite3
 import subprocess
-from contextlib import closing
 
 import pytest
 
 from chesssrv.store import models
 from tests.support import games
-from tests.support.hosts import Database
+from tests.support.hosts import RELEASED_SCHEMAS, restore
 from tests.support.seats import correspondence_game, play, xml_game
 from tests.support.tools import FIXTURES, ROOT, program
 
-RELEASED_SCHEMAS = sorted((FIXTURES / "databases").glob("*.sql"))
 DATABASE_PAGE = ROOT / "docs" / "database.md"
-
-
-def restore(tmp_path, dump):
-    database = Database(tmp_path / "data")
-    database.data_dir.mkdir()
-    with closing(sqlite3.connect(database.path)) as connection:
-        connection.executescript(dump.read_text(encoding="utf-8"))
-    return database
 
 
 def shell(database, query):

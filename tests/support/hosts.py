@@ -23,11 +23,12 @@ from chesssrv.store.database import Store
 from chesssrv.store.folder import DataFolder
 from tests.support import clients, originals, web_client
 from tests.support.manual_time import ManualTime
-from tests.support.tools import PATIENCE, ROOT, eventually, files
+from tests.support.tools import FIXTURES, PATIENCE, ROOT, eventually, files
 
 # Most tests need accounts, not the cost of hashing their passwords.
 CHEAP_ARGON2 = argon2.using(type="ID", memory_cost=8, rounds=1, parallelism=1)
 FREE_PORTS = {f"CHESSSRV_{name.upper()}_PORT": "0" for name in LISTENERS}
+RELEASED_SCHEMAS = sorted((FIXTURES / "databases").glob("*.sql"))
 CHESSSRV = (sys.executable, str(ROOT / "server.py"))
 
 
@@ -114,6 +115,14 @@ class Database:
         with closing(sqlite3.connect(self.path, isolation_level=None)) as connection:
             connection.execute("BEGIN IMMEDIATE")
             yield
+
+
+def restore(tmp_path, dump):
+    database = Database(tmp_path / "data")
+    database.data_dir.mkdir()
+    with closing(sqlite3.connect(database.path)) as connection:
+        connection.executescript(dump.read_text(encoding="utf-8"))
+    return database
 
 
 class Host(Database):

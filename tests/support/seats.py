@@ -147,6 +147,37 @@ def xml_game(host, names=("ann", "bob"), timers='timers="300"'):
     return invite(host.xml(names[0]), host.xml(names[1]), names, timers)
 
 
+class Table:
+    """A game between two browsers that hold no stream, on the terms of a new-game form."""
+
+    def __init__(self, host, names=("ann", "bob"), **form):
+        self.host, self.browsers = host, {name: host.web(name) for name in names}
+        self.id = self.browsers[names[0]].new_game(**{"kind": "link"} | form)
+        self.browsers[names[1]].join(self.id)
+        self.names = host.sql("SELECT white, black FROM game_list WHERE game = ?", self.id)[0]
+
+    def act(self, name, action, text=""):
+        """Return the error, or None."""
+        return self.browsers[name].act(self.id, action, text)
+
+    def do(self, name, *actions):
+        assert [self.act(name, action) for action in actions] == [None] * len(actions)
+
+    def play(self, san):
+        for move in san.split():
+            assert self.act(self.names[len(self.host.moves(self.id)) % 2], "move", move) is None, move
+
+    def clocks(self):
+        game = self.host.core.games.get(self.id)
+        return [game.time_left(color) for color in chess.COLORS]
+
+    def restart(self):
+        """The browsers keep their cookies."""
+        self.host.restart()
+        for browser in self.browsers.values():
+            browser.port = self.host.ports["web"]
+
+
 def waiting_ccp(host):
     client = host.ccp()
     client.has_heard_nothing()

@@ -52,7 +52,7 @@ class Stream:
 class Web:
     def __init__(self, port, **options):
         self.cookie = self.csrf = ""
-        self._port, self._options = port, options
+        self.port, self._options = port, options
         self._streams = []
 
     def get(self, path, **headers):
@@ -77,6 +77,10 @@ class Web:
     def take_on(self):
         return self._game_id(self.post("/take-on", ticket=self.get("/").field("ticket")))
 
+    def state(self, game_id):
+        """What the game's page is drawn from."""
+        return json.loads(html.unescape(re.search("data-state='(.*?)'", self.get(f"/games/{game_id}").text)[1]))
+
     def act(self, game_id, action, text=""):
         """Return the error, or None."""
         return self.post(f"/game/{action}", {"Accept": "application/json"}, game=game_id, text=text).json["error"]
@@ -96,8 +100,8 @@ class Web:
         return unquote(page.headers["Location"].removeprefix("/games/"))
 
     def _request(self, method, path, body, headers):
-        connection = http.client.HTTPConnection("127.0.0.1", self._port)
-        connection.sock = connect(self._port, **self._options)
+        connection = http.client.HTTPConnection("127.0.0.1", self.port)
+        connection.sock = connect(self.port, **self._options)
         headers = {name.replace("_", "-"): value for name, value in headers.items()}
         connection.request(method, path, body, {"Cookie": self.cookie, "Connection": "close", **headers})
         return connection.getresponse()

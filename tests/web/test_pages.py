@@ -77,7 +77,9 @@ def test_my_games_puts_my_turn_first(server):
 
 def test_a_players_page_has_a_rating_chart_and_pages_of_games(server):
     for number in range(31):
-        assert correspondence_game(server, game_id=f"game{number}")[0].client.ask(f"forfeit game{number}") == 0
+        seats = correspondence_game(server, game_id=f"game{number}")
+        play(seats, ["e2e4", "e7e5"])
+        assert seats[0].client.ask(f"forfeit game{number}") == 0
     eventually(lambda: server.sql("SELECT games FROM leaderboard") == [(31,), (31,)])
     ((rating,),) = server.sql("SELECT CAST(rating AS INTEGER) FROM leaderboard WHERE player = 'bob'")
     browser = server.web()

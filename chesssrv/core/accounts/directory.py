@@ -3,6 +3,7 @@
 import hashlib
 import hmac
 from contextlib import suppress
+from dataclasses import fields
 
 from chesssrv.core.accounts import names
 from chesssrv.core.accounts.identity import Account
@@ -14,6 +15,8 @@ from chesssrv.store import accounts as rows
 from chesssrv.store.database import Store
 from chesssrv.store.errors import Conflict
 
+_PUBLIC_COLUMNS = [field.name for field in fields(Account)]
+
 
 class Directory:
     def __init__(self, store: Store, passwords: Passwords, key: SecretKey) -> None:
@@ -23,6 +26,10 @@ class Directory:
 
     def find(self, name: str) -> Account | None:
         row = rows.find(self._store, name)
+        return row and _account(row)
+
+    def with_id(self, account_id: int) -> Account | None:
+        row = rows.with_id(self._store, account_id)
         return row and _account(row)
 
     def get(self, name: str) -> Account:
@@ -51,6 +58,21 @@ class Directory:
         names.check_password(password)
         self._store.writer.write(rows.revise(account.id, **self._credentials(password)))
         return self.get(name)
+
+    def rename(self, account: Account, name: str) -> None:
+        self.check_available(name)
+        try:
+            self._store.writer.write(*rows.rename(account.id, name))
+        except Conflict:
+            raise NameTaken from None
+
+    def erase(self, account: Account) -> str:
+        """Return the name under which its seats remain in other people's games."""
+        stand_in = names.stand_in(account.id)
+        while self.find(stand_in) is not None:
+            stand_in += "'"
+        self._store.writer.write(*rows.erase(account.id, stand_in))
+        return stand_in
 
     def disable(self, name: str) -> None:
         self._store.writer.write(rows.revise(self.get(name).id, is_disabled=True))
@@ -85,7 +107,7 @@ class Directory:
 
     def _row(self, name: str) -> rows.AccountRow:
         row = rows.find(self._store, name)
-        if row is None:
+        if row is None or row.is_erased:
             raise NoSuchAccount
         return row
 
@@ -94,4 +116,4 @@ class Directory:
 
 
 def _account(row: rows.AccountRow) -> Account:
-    return Account(row.id, row.name, bool(row.is_spectator), bool(row.is_disabled), row.revision, row.created_at)
+    return Account(**{name: getattr(row, name) for name in _PUBLIC_COLUMNS})

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from chesssrv.core.rules.clock import TimeControl
-from chesssrv.core.rules.seat import Seat
+from chesssrv.core.rules.seat import Client, Seat
 
 
 @dataclass(frozen=True, slots=True)
@@ -14,6 +14,9 @@ class Account:
     is_disabled: bool
     revision: int
     created_at: str
+    uid: str
+    """Tells it from an account that gets the same ID after a restore."""
+    was_renamed: bool
 
-    def seat(self, via: str, time: TimeControl | None = None) -> Seat:
-        return Seat(self.name, self.id, via, time)
+    def seat(self, client: Client, own_time: TimeControl | None = None) -> Seat:
+        return Seat(self.name, self.id, client, own_time)

@@ -40,6 +40,11 @@ def new_game_id() -> str:
     return "".join(_ID_LETTERS[number // len(_ID_LETTERS) ** place % len(_ID_LETTERS)] for place in range(_ID_LENGTH))
 
 
+def stand_in(account_id: int) -> str:
+    """What an erased account is called."""
+    return f"deleted-{account_id}"
+
+
 def is_made_up_id(game_id: str) -> bool:
     return len(game_id) == _ID_LENGTH and set(game_id) <= set(_ID_LETTERS)
 

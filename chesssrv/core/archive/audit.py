@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import chess
 
 from chesssrv.core.archive.record import GameRecord
+from chesssrv.core.errors import DamagedGame
 from chesssrv.core.rules.outcome import Outcome
 from chesssrv.store import game_reads
 from chesssrv.store.database import Store
@@ -16,6 +17,8 @@ def audit_games(store: Store) -> Iterator[tuple[str, str | None]]:
     for row in game_reads.stream(store, GameFilter()):
         try:
             _replay(store, GameRecord(row, now=""))
+        except DamagedGame as damage:
+            yield row.public_id, damage.cause
         except ValueError as error:
             yield row.public_id, str(error)
         else:
@@ -23,6 +26,7 @@ def audit_games(store: Store) -> Iterator[tuple[str, str | None]]:
 
 
 def _replay(store: Store, record: GameRecord) -> None:
+    record.require_readable()
     row, promotion = record.row, record.promotion
     board = chess.Board(row.start_fen)
     is_in_place = promotion is not None and promotion.from_square is None

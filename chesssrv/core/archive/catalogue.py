@@ -7,7 +7,10 @@ import chess
 
 from chesssrv.core.archive.changes import Changes
 from chesssrv.core.archive.record import GameRecord
-from chesssrv.core.errors import NoSuchGame, NotAPlayer
+from chesssrv.core.errors import DamagedGame, NoSuchGame, NotAPlayer
+from chesssrv.core.rules.offers import NO_OFFERS, Declined, DrawOffer, Kind, Offers
+from chesssrv.core.rules.position import Position
+from chesssrv.core.rules.seat import Ability
 from chesssrv.core.timekeeper import Timekeeper, paced
 from chesssrv.store import game_reads, game_writes
 from chesssrv.store.database import Store
@@ -52,6 +55,43 @@ class Catalogue:
         """The record's moves in UCI, each with the mover's milliseconds left."""
         return game_reads.moves(self._store, record.row.id)[: record.plies]
 
+    def readings(self, number: int) -> list[int | None]:
+        """The mover's milliseconds left after each of a game's moves."""
+        return [reading for _, reading in game_reads.moves(self._store, number)]
+
+    def replay(self, record: GameRecord) -> Position:
+        """The record's position by way of all its moves, which proves them legal."""
+        record.require_readable()
+        moves = self.moves(record)
+        try:
+            if len(moves) != record.plies:
+                raise ValueError("a move is missing")
+            return Position(record.row.start_fen, (uci for uci, _ in moves), record.promotion)
+        except ValueError as error:
+            raise DamagedGame(record.id, error) from None
+
+    def offers(self, record: GameRecord) -> Offers:
+        row, lineup = record.row, record.lineup
+        offers = Offers(DrawOffer(row.offered_by == "white", row.lapses_at)) if row.lapses_at else NO_OFFERS
+        if lineup is None or not (lineup.both_can(Ability.LASTING_OFFER) or lineup.both_can(Ability.TAKEBACK)):
+            return offers
+        asker, declined = (
+            game_reads.takeback_offer(self._store, row.id),
+            game_reads.declined_offers(self._store, row.id),
+        )
+        bars = tuple(Declined(Kind(kind), side == "white", moves_left) for kind, side, moves_left in declined)
+        return Offers(offers.draw, None if asker is None else asker == "white", bars) if asker or bars else offers
+
+    def taken_back(self, record: GameRecord) -> list[tuple[int, str, str]]:
+        """The ply of each move that was taken back, its UCI, and the FEN after it."""
+        return game_reads.taken_back(self._store, record.number)
+
+    def rematch_id(self, number: int) -> str | None:
+        return game_reads.rematch_id(self._store, number)
+
+    def was_removed(self, game_id: str, *, after_starting: bool) -> bool:
+        return any(had_started >= after_starting for had_started in game_reads.removals(self._store, game_id))
+
     def tags(self, record: GameRecord) -> dict[str, str]:
         return game_reads.tags(self._store, record.row.id)
 
@@ -76,8 +116,8 @@ class Catalogue:
     def open_untimed_games(self) -> Iterator[GameRecord]:
         return self.with_row_ids(self._store.aside(game_reads.open_ids, only_untimed=True))
 
-    def newest_open_games(self, count: int) -> list[GameRecord]:
-        return list(self.with_row_ids(self._store.aside(game_reads.open_ids, only_untimed=False)[: -count - 1 : -1]))
+    def open_games_newest_first(self) -> Iterator[GameRecord]:
+        return self.with_row_ids(self._store.aside(game_reads.open_ids, only_untimed=False)[::-1])
 
     def live(self) -> Iterator[GameRecord]:
         """Unfinished games that have a clock, or depend on a connection."""
@@ -102,8 +142,8 @@ class Catalogue:
     def watch(self, wanted: GameFilter) -> Changes:
         return Changes(self._store, self._time, wanted)
 
-    def count_removed(self) -> int:
-        return self._store.aside(game_reads.count_removed)
+    def count_removed_without_trace(self) -> int:
+        return self._store.aside(game_reads.count_removed_without_trace)
 
     def with_row_ids(self, ids: list[int]) -> Iterator[GameRecord]:
         # One account's long list must not hold up everyone else's moves.

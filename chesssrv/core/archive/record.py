@@ -1,14 +1,21 @@
-"""A game as it is stored: read-only, and cheap enough to list by the thousand."""
+"""A game as it is stored: read-only, and cheap enough to list by the thousand.
 
+Making one never fails. Whatever a damaged row cannot give raises `DamagedGame` when it is asked for.
+"""
+
+from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 
 import chess
 
+from chesssrv.core.errors import DamagedGame
 from chesssrv.core.rules.clock import TimeControl
-from chesssrv.core.rules.offers import NO_OFFERS, DrawOffer, Offers, acting_color
+from chesssrv.core.rules.offers import acting_color
 from chesssrv.core.rules.outcome import WINNERS, Outcome, Termination
-from chesssrv.core.rules.position import Promotion
-from chesssrv.core.rules.seat import Seat
+from chesssrv.core.rules.position import Promotion, push_stored
+from chesssrv.core.rules.seat import Client, Seat
+from chesssrv.core.rules.terms import COLOR_CHOICES, Lineup, Terms
 from chesssrv.store.game_reads import GameRow
 
 STATUSES = ("waiting", "playing", "finished", "aborted")
@@ -18,33 +25,74 @@ class GameRecord:
     def __init__(self, row: GameRow, now: str) -> None:
         self.row = row
         self.id = row.public_id
+        self.number = row.id
+        """Rises from each game to the next."""
         self.status = row.status
-        self.white = _seat(row.white_name, row.white_account_id, row.white_via, row.white_time)
-        second = None
+        self._fault: ValueError | None = None
+        self.white = self._seat(row.white_name, row.white_account_id, row.white_via, row.white_can, row.white_time)
+        """While the game waits, its host."""
+        self._second = None
         if row.black_name is not None:
-            second = _seat(row.black_name, row.black_account_id, row.black_via, row.black_time)
-        self.invited = second if row.status == "waiting" else None
-        self.black = None if row.status == "waiting" else second
-        self.outcome = None
-        if row.termination is not None:
-            self.outcome = Outcome(Termination(row.termination), WINNERS.get(row.result or "*"))
-        self.promotion = None
-        if row.to_square is not None:
-            origin = chess.parse_square(row.from_square) if row.from_square else None
-            self.promotion = Promotion(origin, chess.parse_square(row.to_square))
-        self.offers = Offers(DrawOffer(row.offered_by == "white", row.lapses_at)) if row.lapses_at else NO_OFFERS
-        self.offered_by = self.offers.draw_by(now)
+            self._second = self._seat(
+                row.black_name, row.black_account_id, row.black_via, row.black_can, row.black_time
+            )
+        self.black = None if row.status == "waiting" else self._second
+        self.outcome = self.promotion = None
+        try:
+            if row.termination is not None:
+                self.outcome = Outcome(Termination(row.termination), WINNERS.get(row.result or "*"))
+            if row.to_square is not None:
+                origin = chess.parse_square(row.from_square) if row.from_square else None
+                self.promotion = Promotion(origin, chess.parse_square(row.to_square))
+        except ValueError as error:
+            self._fault = error
+        self.offered_by = None
+        if row.lapses_at is not None and row.lapses_at > now:
+            self.offered_by = row.offered_by == "white"
         self._latest = (row.latest_moves or "").split()
         self._trailing = self._latest[1:] if row.plies else self._latest
         self.plies = row.plies + len(self._trailing)
+
+    @cached_property
+    def terms(self) -> Terms:
+        row = self.row
+        host, guest = self.white, self._second
+        if self.black is not None and row.host_side == "black":
+            host, guest = self.black, self.white
+        # A bot has its own time for each move, whatever was agreed for its opponent.
+        time = guest.time if guest and guest.time and host.time and host.time.per_move else host.time
+        return Terms(
+            replace(host, time=None),
+            guest and replace(guest, time=None),
+            color=COLOR_CHOICES.get(row.host_color),
+            time=time,
+            start_fen=row.start_fen,
+            is_rated=bool(row.is_rated),
+            is_open=bool(row.is_open),
+            is_invitation=bool(row.is_invitation),
+            is_live=bool(row.is_transient) and self.black is None,
+            pairing_id=row.pairing_id,
+            rematch_of=row.rematch_of,
+            lot=row.host_side != "black",
+        )
+
+    @property
+    def lineup(self) -> Lineup | None:
+        if self.black is None:
+            return None
+        return Lineup(self.white, self.black, self.row.host_side != "black", self.row.first_move_seconds)
 
     @property
     def result(self) -> str:
         return self.row.result or "*"
 
     @property
-    def is_timed(self) -> bool:
-        return bool(self.row.white_time or self.row.black_time)
+    def is_imported(self) -> bool:
+        return self.row.import_key is not None
+
+    @property
+    def played_at(self) -> str | None:
+        return self.row.ended_at or self.row.started_at
 
     @property
     def last_move(self) -> str | None:
@@ -53,29 +101,48 @@ class GameRecord:
     @cached_property
     def board(self) -> chess.Board:
         """The position after the last whole move, without the history that repetition needs."""
-        board = chess.Board(self.row.fen if self.row.plies else self.row.start_fen)
-        for uci in self._trailing:
-            board.push_uci(uci)
+        try:
+            self.require_readable()
+            board = chess.Board(self.row.fen if self.row.plies else self.row.start_fen)
+            if self.last_move is not None:
+                chess.Move.from_uci(self.last_move)
+            for uci in self._trailing:
+                push_stored(board, uci)
+        except ValueError as error:
+            raise DamagedGame(self.id, error) from None
         return board
+
+    @property
+    def has_board(self) -> bool:
+        """Whether `board` can be had. A list shows the others without one, or leaves them out."""
+        with suppress(DamagedGame):
+            return self.shown is not None
+        return False
 
     @cached_property
     def shown(self) -> chess.Board:
         """The position as players see it, with a pawn that awaits promotion on its last rank."""
-        return self.promotion.shown_on(self.board) if self.promotion else self.board
+        try:
+            return self.promotion.shown_on(self.board) if self.promotion else self.board
+        except AssertionError:
+            raise DamagedGame(self.id, "its pending promotion has no pawn") from None
 
     @property
     def acting(self) -> chess.Color:
         return acting_color(self.board, self.offered_by)
 
     def color_of(self, account_id: int) -> chess.Color | None:
-        return color_among(self.white, self.black, account_id)
+        if self.white.account_id == account_id:
+            return chess.WHITE
+        return chess.BLACK if self.black is not None and self.black.account_id == account_id else None
 
+    def require_readable(self) -> None:
+        if self._fault is not None:
+            raise DamagedGame(self.id, self._fault)
 
-def color_among(white: Seat, black: Seat | None, account_id: int) -> chess.Color | None:
-    if white.account_id == account_id:
-        return chess.WHITE
-    return chess.BLACK if black is not None and black.account_id == account_id else None
-
-
-def _seat(name: str, account_id: int | None, via: str | None, time: str | None) -> Seat:
-    return Seat(name, account_id, via or "", TimeControl.parse(time) if time else None)
+    def _seat(self, name: str, account_id: int | None, via: str | None, can: str, time: str | None) -> Seat:
+        try:
+            return Seat(name, account_id, Client.parse(via, can), TimeControl.parse(time) if time else None)
+        except ValueError as error:
+            self._fault = error
+            return Seat(name, account_id, Client(via or ""))

@@ -1,55 +1,93 @@
-"""Invitations from one account to another.
+"""Invitations from one account to another, rematches among them.
 
 Some protocols name a game by its opponent. So that this is never ambiguous, two accounts have at most one
-*direct* game between them, waiting or in play: an invitation with a clock.
+*direct* game between them, waiting or in play: an invitation with a clock, on terms that suit any client.
 """
 
+from dataclasses import replace
+
+from chesssrv.core.accounts.directory import Directory
 from chesssrv.core.accounts.identity import Account
-from chesssrv.core.errors import NotAvailable
-from chesssrv.core.lobby.matchmaker import Matchmaker
+from chesssrv.core.archive.catalogue import Catalogue
+from chesssrv.core.errors import NotAllowed, NotAvailable
+from chesssrv.core.lobby.matchmaker import CLOCK_AGAINST_BOTS, Matchmaker
 from chesssrv.core.play.game import Game
 from chesssrv.core.play.presence import Presence
 from chesssrv.core.play.registry import GameRegistry
 from chesssrv.core.rules import events
-from chesssrv.core.rules.seat import Seat
+from chesssrv.core.rules.seat import UNKNOWN_CLIENT, Ability, Seat
+from chesssrv.core.rules.terms import Terms
+from chesssrv.store.errors import Conflict
 
 
-def is_direct(game: Game) -> bool:
-    return game.is_invitation and game.clock is not None
+def is_direct(terms: Terms) -> bool:
+    return terms.is_invitation and terms.time is not None and terms.suit(UNKNOWN_CLIENT)
 
 
 class Invitations:
-    def __init__(self, games: GameRegistry, matchmaker: Matchmaker, presence: Presence) -> None:
+    def __init__(
+        self, games: GameRegistry, records: Catalogue, accounts: Directory, matchmaker: Matchmaker, presence: Presence
+    ) -> None:
         self._games = games
+        self._records = records
+        self._accounts = accounts
         self._matchmaker = matchmaker
         self._presence = presence
         self._direct: dict[int | None, dict[str, Game]] = {}
         self._being_stored: set[frozenset[int | None]] = set()
         games.observers.append(self._on_event)
 
-    def invite(self, host: Seat, guest: Account, *, live: bool = False) -> Game:
-        """Invite an account to play Black. A waiting bot accepts at once.
-
-        A `live` invitation is only for someone who is here to see it, and does not outlast a restart.
-        """
-        if guest.id == host.account_id:
+    def invite(self, terms: Terms, guest: Account) -> Game:
+        """A waiting bot accepts at once, and a busy one when it is free. Live terms need a guest who is here."""
+        if guest.id == terms.host.account_id:
             raise NotAvailable("You cannot invite yourself.")
-        ticket = next((one for one in self._matchmaker.waiting() if one.seat.account_id == guest.id), None)
-        if guest.is_disabled or (live and ticket is None and not self._presence.is_listening(guest.id)):
+        bot = self._matchmaker.client_of(guest.id)
+        if guest.is_disabled or (terms.is_live and bot is None and not self._presence.is_listening(guest.id)):
             raise NotAvailable(f"{guest.name} is not online.")
-        if ticket is None and host.time is None:
-            return self._games.create(host, invited=guest.seat(""), is_transient=live)
-
-        pair = frozenset((host.account_id, guest.id))
-        if pair in self._being_stored or self.direct_game(host.account_id, guest.name):
+        time = terms.time or (CLOCK_AGAINST_BOTS if bot else None)
+        terms = replace(terms, guest=guest.seat(bot or UNKNOWN_CLIENT), time=time, is_invitation=True).settled()
+        if bot is not None and not terms.suit(bot):
+            raise NotAvailable(f"{guest.name} is a bot that plays one game at a time, so not with days for a move.")
+        if not is_direct(terms):
+            return self._send(terms, guest)
+        pair = frozenset((terms.host.account_id, guest.id))
+        if pair in self._being_stored or self.direct_game(terms.host.account_id, guest.name):
             raise NotAvailable(f"You already have a game or an invitation with {guest.name}.")
         self._being_stored.add(pair)
         try:
-            if ticket is not None:
-                return self._matchmaker.take_on(ticket.id, host, as_invitation=True)
-            return self._games.create(host, invited=guest.seat("", host.time), is_transient=live)
+            return self._send(terms, guest)
         finally:
             self._being_stored.remove(pair)
+
+    def rematch_terms(self, game: Game, seat: Seat) -> Terms | None:
+        """The game's terms with the colours swapped, if it is over and its opponent can be asked."""
+        color = game.lineup.color_of(seat.account_id) if game.lineup and seat.account_id else None
+        if color is None or game.outcome is None or game.terms.pairing_id is not None:
+            return None
+        opponent, terms = game.seat(not color), game.terms
+        swapped = Terms(seat, None, not color, terms.time, terms.start_fen, terms.is_rated, rematch_of=game.number)
+        return swapped if opponent.can(Ability.INVITATION) and swapped.suit(opponent.client) else None
+
+    def rematch_of(self, game: Game) -> Game | None:
+        game_id = self._records.rematch_id(game.number)
+        return None if game_id is None else self._games.get(game_id)
+
+    def ask_for_rematch(self, game: Game, seat: Seat) -> Game:
+        """Invite the opponent, or accept if the opponent has asked first."""
+        terms = self.rematch_terms(game, seat)
+        opponent_id = next((one.account_id for one in game.seats if one.account_id != seat.account_id), None)
+        if terms is None or opponent_id is None or (opponent := self._accounts.with_id(opponent_id)) is None:
+            raise NotAllowed("There can be no rematch of this game.")
+        if (rematch := self.rematch_of(game)) is None:
+            try:
+                return self.invite(terms, opponent)
+            except Conflict:
+                # Both asked in the same moment.
+                if (rematch := self.rematch_of(game)) is None:
+                    raise
+        if rematch.status == "waiting" and rematch.terms.host.account_id != seat.account_id:
+            rematch.join(seat)
+        return rematch
 
     def direct_game(self, account_id: int | None, opponent: str) -> Game | None:
         games = self._direct.get(account_id)
@@ -58,23 +96,31 @@ class Invitations:
     def direct_games(self, account_id: int) -> list[Game]:
         return list(self._direct.get(account_id, {}).values())
 
-    def names_in_play(self, via: str) -> set[str]:
+    def accounts_in_play(self, via: str) -> set[int]:
         """Everyone who has taken a seat on this listener in a direct game that has begun."""
-        games = (game for games in self._direct.values() for game in games.values() if game.black)
-        return {seat.name for game in games for seat in game.seats if seat.via == via}
+        games = (game for games in self._direct.values() for game in games.values() if game.lineup)
+        return {seat.account_id for game in games for seat in game.seats if seat.via == via and seat.account_id}
 
     def register(self, game: Game) -> None:
-        if is_direct(game):
+        if is_direct(game.terms):
             for seat, other in zip(game.seats, reversed(game.seats), strict=True):
                 self._direct.setdefault(seat.account_id, {})[other.name] = game
 
+    def follow_new_names(self) -> None:
+        games, self._direct = {game for games in self._direct.values() for game in games.values()}, {}
+        for game in games:
+            self.register(game)
+
+    def _send(self, terms: Terms, guest: Account) -> Game:
+        ticket = self._matchmaker.ticket_of(guest.id) if terms.guest and terms.guest.via else None
+        return self._games.propose(terms) if ticket is None else self._matchmaker.invite(ticket, terms)
+
     def _on_event(self, game: Game, event: events.Event) -> None:
-        if not is_direct(game):
-            return
         if isinstance(event, events.Created | events.Started):
             self.register(game)
-        elif isinstance(event, events.Ended | events.Cancelled):
+        elif isinstance(event, events.Ended | events.Cancelled) and is_direct(game.terms):
             for seat, other in zip(game.seats, reversed(game.seats), strict=True):
-                del self._direct[seat.account_id][other.name]
-                if not self._direct[seat.account_id]:
-                    del self._direct[seat.account_id]
+                games = self._direct.get(seat.account_id, {})
+                games.pop(other.name, None)
+                if not games:
+                    self._direct.pop(seat.account_id, None)

@@ -1,14 +1,14 @@
 """What becomes of unfinished games when the server stops and starts. Untimed ones need nothing."""
 
 import logging
+from collections.abc import Callable
 from contextlib import suppress
 
-import chess
 import gevent
 
 from chesssrv import limits
 from chesssrv.core.archive.catalogue import Catalogue
-from chesssrv.core.lobby.invitations import Invitations
+from chesssrv.core.errors import DamagedGame
 from chesssrv.core.play.game import Game
 from chesssrv.core.play.presence import Presence
 from chesssrv.core.play.registry import GameRegistry
@@ -20,43 +20,48 @@ log = logging.getLogger(__name__)
 
 
 class Recovery:
-    def __init__(
-        self, games: GameRegistry, records: Catalogue, lobby: Invitations, presence: Presence, time: Timekeeper
-    ) -> None:
+    def __init__(self, games: GameRegistry, records: Catalogue, presence: Presence, time: Timekeeper) -> None:
         self._games = games
         self._records = records
-        self._lobby = lobby
         self._presence = presence
         self._time = time
         self._missing: dict[Game, set[int | None]] = {}
         self._paused_for: dict[int | None, list[Game]] = {}
 
-    def after_start(self) -> None:
-        """Drop what depended on a connection, and stop the clocks of the rest until their players return."""
-        live = []
+    def after_start(self, *registers: Callable[[Game], None]) -> None:
+        """Drop what depended on a connection, set slow games going, and pause fast ones until their players return."""
+        transient = []
         for record in self._records.live():
-            if record.status == "waiting" and record.invited is None:
+            if record.status == "waiting" and record.terms.guest is None:
                 continue
             try:
-                live.append(self._games.get(record.id))
-            except ValueError as error:
-                log.error("game %r cannot be replayed (%s); run the check command", record.id, error)
-        for game in live:
-            self._lobby.register(game)
-            if game.status == "playing" and not game.is_transient:
-                game.is_paused = True
-                self._missing[game] = {seat.account_id for seat in game.seats}
-                for seat in game.seats:
-                    self._paused_for.setdefault(seat.account_id, []).append(game)
+                game = self._games.get(record.id)
+            except DamagedGame as damage:
+                log.error("%s", damage)
+                continue
+            for register in registers:
+                register(game)
+            if record.row.is_transient:
+                transient.append(game)
+            elif game.is_slow:
+                game.run_clock()
+            elif game.status == "playing":
+                self._pause(game)
         if self._missing:
             log.info("%d timed games wait for their players", len(self._missing))
             self._presence.on_arrival = self._on_arrival
             self._time.call_later(limits.RESUME_SECONDS, self._give_up)
-        _drop([game for game in live if game.is_transient], patience=5)
+        _drop(transient, patience=5)
 
     def before_stop(self) -> None:
         """Abort the games that cannot outlast their connections, so that closing those is nobody's loss."""
         _drop([game for game in self._games.loaded() if game.is_transient and game.outcome is None], patience=1.5)
+
+    def _pause(self, game: Game) -> None:
+        game.is_paused = True
+        self._missing[game] = {seat.account_id for seat in game.seats}
+        for seat in game.seats:
+            self._paused_for.setdefault(seat.account_id, []).append(game)
 
     def _on_arrival(self, account_id: int) -> None:
         for game in self._paused_for.pop(account_id, []):
@@ -78,4 +83,4 @@ def _drop(games: list[Game], patience: float) -> None:
 
 def _drop_one(game: Game) -> None:
     with suppress(NotSaved):
-        game.walk_away(chess.WHITE, Outcome(Termination.INTERRUPTED))
+        game.walk_away(game.terms.host.account_id, Outcome(Termination.INTERRUPTED))

@@ -37,5 +37,9 @@ class Chat:
         self._presence.pass_on(recipient.id, line)
         self._presence.pass_on(sender.id, line)
 
+    def forget(self, account_id: int) -> None:
+        for pair in [pair for pair in self._latest if account_id in pair]:
+            del self._latest[pair]
+
     def between(self, one_id: int, other_id: int) -> list[ChatLine]:
         return list(self._latest.get(frozenset((one_id, other_id)), ()))

@@ -1,11 +1,12 @@
 """A connected client that wants to be given a game, and how two seats become one."""
 
-from typing import Any, Protocol
+from collections.abc import Callable
+from typing import Protocol
 
 import chess
 
-from chesssrv.core.play.game import Game
-from chesssrv.core.play.registry import GameRegistry
+from chesssrv.core.play.game import Game, Listener
+from chesssrv.core.rules.events import Event
 from chesssrv.core.rules.outcome import Outcome, Termination
 from chesssrv.core.rules.seat import Seat
 
@@ -26,23 +27,26 @@ class Entrant(Protocol):
         """There will be no game on this connection."""
 
 
-def start_game(
-    games: GameRegistry, white: Seat, black: Seat, entrants: dict[chess.Color, Entrant], **options: Any
-) -> Game:
-    """Start a game for entrants, or dismiss them if it cannot be stored."""
+def seat_entrants(start: Callable[[Listener], Game], *, host: Entrant | None, guest: Entrant | None) -> Game:
+    """Start a game for entrants, or dismiss them if that fails. `start` is given what must hear of it first."""
+    entrants = {is_host: entrant for is_host, entrant in ((True, host), (False, guest)) if entrant}
+    seated: dict[chess.Color, Entrant] = {}
 
-    def seat_entrants(game: Game) -> None:
-        for color, entrant in entrants.items():
+    def begin(game: Game, _: Event) -> None:
+        assert game.lineup is not None
+        for is_host, entrant in entrants.items():
+            color = game.lineup.host_side == is_host
+            seated[color] = entrant
             entrant.begin(game, color)
 
     try:
-        game = games.start(white, black, seat_entrants, **options)
+        game = start(begin)
     except Exception:
         for entrant in entrants.values():
             entrant.dismiss()
         raise
     # Whoever left while the game was being stored had no game to abandon yet.
-    for color, entrant in entrants.items():
+    for color, entrant in seated.items():
         if not entrant.is_connected():
             game.impose(Outcome(Termination.ABANDONMENT, not color))
     return game

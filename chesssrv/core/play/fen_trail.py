@@ -40,13 +40,18 @@ class FenTrail:
 
     def repair(self, records: Catalogue) -> None:
         """Catch up the games that a killed server left behind."""
-        behind = [(record.row.id, record.plies, record.board.fen()) for record in records.trailing()]
+        behind = [
+            (one.number, one.plies, one.board.fen(), one.row.takebacks) for one in records.trailing() if one.has_board
+        ]
         if behind:
             self._writer.persist(self._writer.write, game_writes.catch_up(behind))
 
     def _store(self, games: list[Game]) -> None:
-        positions = [(game.row_id, len(game.position.moves), game.position.board.fen()) for game in paced(games)]
+        positions = [
+            (game.number, len(game.position.moves), game.position.board.fen(), game.takebacks) for game in paced(games)
+        ]
         self._writer.write(game_writes.catch_up(positions))
-        for game, (_, plies, _) in zip(games, positions, strict=True):
-            if self._behind_since.pop(game, None) is not None and len(game.position.moves) > plies:
+        for game, (_, plies, _, takebacks) in zip(games, positions, strict=True):
+            has_gone_on = (len(game.position.moves), game.takebacks) != (plies, takebacks)
+            if self._behind_since.pop(game, None) is not None and has_gone_on:
                 self.note(game)

@@ -16,84 +16,91 @@ from gevent.lock import BoundedSemaphore
 
 from chesssrv import limits
 from chesssrv.core import errors
-from chesssrv.core.archive.record import GameRecord, color_among
+from chesssrv.core.archive.catalogue import Catalogue
+from chesssrv.core.archive.record import GameRecord
 from chesssrv.core.play.alarm import Alarm
 from chesssrv.core.play.audience import Audience
-from chesssrv.core.play.scribe import Change, Scribe
+from chesssrv.core.play.scribe import Change, Scribe, Takeback
 from chesssrv.core.rules import events
 from chesssrv.core.rules.clock import Clock
-from chesssrv.core.rules.offers import NO_OFFERS, DrawOffer, Offers, acting_color
+from chesssrv.core.rules.offers import NO_OFFERS, DrawOffer, acting_color
 from chesssrv.core.rules.outcome import Outcome, Termination
 from chesssrv.core.rules.position import PROMOTION_PIECES, Position, Promotion
-from chesssrv.core.rules.seat import Seat
-from chesssrv.core.timekeeper import Timekeeper
+from chesssrv.core.rules.seat import Ability, Seat
+from chesssrv.core.rules.terms import Lineup
 from chesssrv.failure import NotSaved
-from chesssrv.store.writer import Writer
 
 Listener = Callable[["Game", events.Event], None]
 
 
 @dataclass(frozen=True, slots=True)
 class Services:
-    writer: Writer
-    time: Timekeeper
+    scribe: Scribe
+    records: Catalogue
     publish: Listener
 
 
 class Game:
-    def __init__(self, services: Services, record: GameRecord, moves: list[tuple[str, int | None]]) -> None:
-        row = record.row
+    def __init__(self, services: Services, record: GameRecord, lineup: Lineup | None = None) -> None:
+        """A new game is given its lineup, since the database leaves out what only a live connection needs."""
+        self._services = services
+        self._scribe = services.scribe
+        self._time = services.scribe.time
+        self._lock = BoundedSemaphore()
+        self._alarm = Alarm(self._time, self._scribe.writer.is_stalled)
         self.id = record.id
-        self.row_id = row.id
-        self.white = record.white
-        self.black = record.black
-        self.invited = record.invited
-        self.is_invitation = bool(row.is_invitation)
-        self.is_transient = bool(row.is_transient)
+        self.number = record.number
+        self.terms = record.terms
+        self.position = services.records.replay(record)
+        self.offers = services.records.offers(record)
+        self.outcome = record.outcome
+        self.takebacks = record.row.takebacks
         self.is_cancelled = False
         self.is_paused = False
-        self.pairing_id = row.pairing_id
-        self.position = Position(row.start_fen, (uci for uci, _ in moves), record.promotion)
-        self.offers = record.offers
-        self.outcome = record.outcome
-        self.clock = None
-        if record.is_timed:
-            self.clock = Clock(record.white.time, record.black.time if record.black else record.white.time)
-            self.clock.restore(self.position.board.turn, [reading for _, reading in moves])
         self.listeners: tuple[Listener, ...] = ()
         """The players' own, which hear of each event at once, ahead of the audience."""
         self.audience = Audience[Game, events.Event]()
-        self._is_imported = row.import_key is not None
-        self._services = services
-        self._time = services.time
-        self._lock = BoundedSemaphore()
-        self._alarm = Alarm(services.time, services.writer.is_stalled)
-        self._scribe = Scribe(services.writer, services.time, row.id)
+        self.lineup: Lineup | None = None
+        self.seats = self.terms.seats
+        """White and Black, or until the game starts, its host and any guest."""
+        self.clock: Clock | None = None
+        self.is_slow = self._claims_draws = False
+        if lineup := lineup or record.lineup:
+            self._seat_players(lineup)
+        if self.clock is not None and self.is_slow and self.outcome is None:
+            self.clock.charge(self.position.board.turn, max(0, self._scribe.odometer.reading() - record.row.turn_began))
 
     @property
     def status(self) -> str:
         if self.outcome is not None:
             return "aborted" if self.outcome.is_aborted else "finished"
-        return "waiting" if self.black is None else "playing"
+        return "waiting" if self.lineup is None else "playing"
+
+    @property
+    def is_transient(self) -> bool:
+        """It cannot outlast the connections on which it was made."""
+        return not self.lineup.both_can(Ability.RECONNECT) if self.lineup else self.terms.is_live
 
     @property
     def offered_by(self) -> chess.Color | None:
         return self.offers.draw_by(self._time.stamp()) if self.offers.draw else None
 
     @property
-    def seats(self) -> tuple[Seat, ...]:
-        """White, then Black or whoever is invited to be."""
-        second = self.black or self.invited
-        return (self.white, second) if second else (self.white,)
+    def may_abort(self) -> bool:
+        is_early = self.status == "playing" and len(self.position.moves) < 2 and self.terms.pairing_id is None
+        return is_early and self._started.both_can(Ability.FAIR_START)
+
+    @property
+    def has_takebacks(self) -> bool:
+        is_casual = not self.terms.is_rated and self.terms.pairing_id is None
+        return is_casual and self.lineup is not None and self.lineup.both_can(Ability.TAKEBACK)
 
     def seat(self, color: chess.Color) -> Seat:
-        seat = self.white if color else self.black or self.invited
-        if seat is None:
-            raise errors.NoOpponent
-        return seat
+        return self._started[color]
 
     def color_of(self, account_id: int) -> chess.Color:
-        color = color_among(self.white, self.black, account_id)
+        """While the game waits, its host counts as White."""
+        color = self.lineup.color_of(account_id) if self.lineup else self.terms.host.account_id == account_id or None
         if color is None:
             raise errors.NotAPlayer
         return color
@@ -101,34 +108,40 @@ class Game:
     def time_left(self, color: chess.Color) -> float | None:
         return self.clock.left(color, self._time.play_now()) if self.clock else None
 
+    def first_move_left(self, color: chess.Color) -> float | None:
+        return self.clock.first_move_left(color, self._time.play_now()) if self.clock else None
+
     def claimable_draw(self) -> Outcome | None:
         return None if self.position.promotion else Outcome.claimable(self.position.board)
 
-    def take_seats(self, white: Seat, black: Seat) -> None:
-        """Seat a new game's players in full. The database leaves out what only a live connection needs."""
-        self.white, self.black = white, black
-        if self.clock is not None:
-            self.clock = Clock(white.time, black.time)
+    def plies_to_take_back(self, color: chess.Color) -> int:
+        """This side's last move and any reply to it, or none if it has not moved."""
+        count = 2 if color == self.position.board.turn else 1
+        return count if count <= len(self.position.moves) else 0
 
-    def join(self, seat: Seat) -> None:
-        """Take Black's seat, on White's time control, and start the game."""
+    def join(self, seat: Seat, on_start: Listener | None = None) -> None:
+        """Take the guest's seat and start the game. `on_start` is the first to hear of it."""
         with self._lock:
+            guest = self.terms.guest
             if self.is_cancelled:
                 raise errors.NoSuchGame
-            if seat.account_id in (self.white.account_id, self.black and self.black.account_id):
+            if seat.account_id in (one.account_id for one in (self.seats if self.lineup else self.seats[:1])):
                 raise errors.AlreadyInGame
-            if self.black is not None or (self.invited and self.invited.account_id != seat.account_id):
+            if self.lineup is not None or (guest and guest.account_id != seat.account_id):
                 raise errors.GameFull
-            self._carry_out(0, Change((events.Started(),), black=replace(seat, time=self.white.time)))
+            self._carry_out(0, Change((events.Started(),), lineup=self.terms.lineup_with(seat)), on_start)
 
-    def cancel(self, color: chess.Color) -> None:
-        """Withdraw or decline a game that has not started. Nothing of it is kept."""
+    def cancel(self, account_id: int | None) -> None:
+        """Withdraw a game that has not started, as its host, or decline it as its guest. Nothing of it is kept."""
         with self._lock:
             if self.is_cancelled:
                 raise errors.NoSuchGame
-            if self.black is not None:
+            if account_id not in (seat.account_id for seat in self.seats):
+                raise errors.NotAPlayer
+            if self.lineup is not None:
                 raise errors.GameFull("The game has started already.")
-            self._carry_out(0, Change((events.Cancelled(color),), is_cancellation=True))
+            cancelled = events.Cancelled(account_id == self.terms.host.account_id)
+            self._carry_out(0, Change((cancelled,), is_cancellation=True))
 
     def move(self, color: chess.Color, move: chess.Move, *, after_offer: bool = False) -> None:
         """Make a whole move, promotion included. It may complete a promotion begun with `step`.
@@ -156,8 +169,9 @@ class Game:
             try:
                 self._play(color, received, move, literally=True)
             except errors.PromotionPieceNeeded:
-                offers, promotion = self._offers_after_move(), Promotion(move.from_square, move.to_square)
-                begun = events.PromotionBegun(color, move, offers is not None)
+                offers = self.offers.after_touching(color, lasting=self._has_lasting_offers)
+                begun = events.PromotionBegun(color, move, offers.draw != self.offers.draw)
+                promotion = Promotion(move.from_square, move.to_square)
                 self._carry_out(received, Change((begun,), offers=offers, promotion=promotion))
                 return True
             return False
@@ -178,10 +192,10 @@ class Game:
                 self._end(received, Outcome(Termination.AGREEMENT), color)
             elif self.offered_by == color:
                 raise errors.AlreadyOffered
-            elif self.seat(not color).is_transient:
-                self._services.publish(self, events.DrawDeclined(not color))
+            elif not self.seat(not color).can(Ability.ANSWER_OFFER):
+                self.announce(events.DrawDeclined(not color))
             else:
-                offers = Offers(DrawOffer(color, self._time.stamp(limits.DRAW_OFFER_SECONDS)))
+                offers = self.offers.with_draw(DrawOffer(color, self._time.stamp(self._offer_seconds(not color))))
                 self._carry_out(received, Change((events.DrawOffered(color),), offers=offers))
 
     def accept_draw(self, color: chess.Color) -> None:
@@ -192,27 +206,59 @@ class Game:
     def decline_draw(self, color: chess.Color, *, in_turn: bool = False) -> None:
         with self._acting(color if in_turn else None) as received:
             self._require_offer_to(color)
-            self._carry_out(received, Change((events.DrawDeclined(color),), offers=NO_OFFERS))
+            offers = self.offers.declining_draw(lasting=self._has_lasting_offers)
+            self._carry_out(received, Change((events.DrawDeclined(color),), offers=offers))
+
+    def offer_takeback(self, color: chess.Color) -> None:
+        """Accept the opponent's request, or else ask to take one's own last move back."""
+        with self._acting() as received:
+            if not self.has_takebacks:
+                raise errors.NotAllowed("Takebacks are for casual games, and both players' programs must allow them.")
+            if self.offers.takeback_by == (not color):
+                self._take_back(received, not color)
+            elif not self.plies_to_take_back(color):
+                raise errors.NotAllowed("You have no move to take back.")
+            else:
+                self._carry_out(
+                    received, Change((events.TakebackOffered(color),), offers=self.offers.with_takeback(color))
+                )
+
+    def accept_takeback(self, color: chess.Color) -> None:
+        with self._acting() as received:
+            self._require_takeback_offer_to(color)
+            self._take_back(received, not color)
+
+    def decline_takeback(self, color: chess.Color) -> None:
+        with self._acting() as received:
+            self._require_takeback_offer_to(color)
+            self._carry_out(
+                received, Change((events.TakebackDeclined(color),), offers=self.offers.declining_takeback())
+            )
+
+    def abort(self, color: chess.Color) -> None:
+        with self._acting() as received:
+            if not self.may_abort:
+                raise errors.NotAllowed("This game can no longer be aborted, or never could.")
+            self._end(received, Outcome(Termination.ABORTED), color)
 
     def resign(self, color: chess.Color, *, in_turn: bool = False) -> None:
         with self._acting(color if in_turn else None) as received:
             self._end(received, Outcome(Termination.RESIGNATION, not color), color)
 
+    def decide(self, outcome: Outcome) -> None:
+        """End the game on an authority other than the rules of play."""
+        with self._acting() as received:
+            self._end(received, outcome)
+
     def impose(self, outcome: Outcome) -> None:
-        """End the game on the server's authority, unless it has ended. Waits out a failing disk."""
-        received = self._time.play_now()
+        """As `decide`, unless the game has ended, and waiting out a failing disk."""
+        with suppress(errors.GameOver):
+            self.until_stored(self.decide, outcome)
 
-        def end() -> None:
-            with self._lock, suppress(errors.GameOver):
-                self._require_playing(received)
-                self._end(received, outcome)
-
-        self.until_stored(end)
-
-    def walk_away(self, color: chess.Color, outcome: Outcome) -> None:
-        """Cancel the game for this side if it is waiting, or else impose the outcome."""
+    def walk_away(self, account_id: int | None, outcome: Outcome) -> None:
+        """Cancel the game for this account if it is waiting, or else impose the outcome."""
         try:
-            self.until_stored(self.cancel, color)
+            self.until_stored(self.cancel, account_id)
         except errors.GameFull:
             self.impose(outcome)
         except errors.NoSuchGame:
@@ -220,13 +266,28 @@ class Game:
 
     def until_stored(self, action: Callable[..., object], *arguments: object) -> None:
         """Do one of the actions above, waiting out a failing disk. For a client that cannot be told of one."""
-        self._services.writer.persist(action, *arguments)
+        self._scribe.writer.persist(action, *arguments)
 
     def resume(self) -> None:
         with self._lock:
             self.is_paused = False
             self.run_clock()
-            self._services.publish(self, events.Resumed())
+            self.announce(events.Resumed())
+
+    def announce(self, event: events.Event) -> None:
+        """Tell of something that needs no storing."""
+        self._services.publish(self, event)
+
+    def rename(self, account_id: int, name: str) -> None:
+        """Follow a change of name that has been stored."""
+
+        def renamed(seat: Seat) -> Seat:
+            return replace(seat, name=name) if seat.account_id == account_id else seat
+
+        terms, lineup = self.terms, self.lineup
+        self.terms = replace(terms, host=renamed(terms.host), guest=terms.guest and renamed(terms.guest))
+        self.lineup = lineup and replace(lineup, white=renamed(lineup.white), black=renamed(lineup.black))
+        self.seats = tuple(map(renamed, self.seats))
 
     def run_clock(self) -> None:
         """Start the clock of the side to move, if it should run and does not."""
@@ -234,6 +295,31 @@ class Game:
         if clock is not None and clock.running is None and not self.is_paused and self.status == "playing":
             clock.start(self.position.board.turn, self._time.play_now())
             self._watch_flag(clock)
+
+    @property
+    def _started(self) -> Lineup:
+        if self.lineup is None:
+            raise errors.NoOpponent
+        return self.lineup
+
+    @property
+    def _has_lasting_offers(self) -> bool:
+        return self._started.both_can(Ability.LASTING_OFFER)
+
+    def _seat_players(self, lineup: Lineup) -> None:
+        self.lineup, self.seats, self.is_slow = lineup, (lineup.white, lineup.black), lineup.is_slow
+        self.clock = self._clock_at(self.position)
+        self._claims_draws = lineup.either_can(Ability.AUTOMATIC_DRAW)
+
+    def _clock_at(self, position: Position) -> Clock | None:
+        clock = self.lineup.new_clock() if self.lineup else None
+        if clock is not None and position.moves:
+            clock.restore(position.board.turn, self._services.records.readings(self.number)[: len(position.moves)])
+        return clock
+
+    def _offer_seconds(self, answerer: chess.Color) -> float:
+        time = self.seat(answerer).time
+        return max(limits.DRAW_OFFER_SECONDS, 2 * time.seconds if time and self._has_lasting_offers else 0)
 
     @contextmanager
     def _acting(self, in_turn: chess.Color | None = None) -> Iterator[float]:
@@ -246,10 +332,10 @@ class Game:
     def _require_playing(self, received: float, in_turn: chess.Color | None = None) -> None:
         if self.outcome is not None:
             raise errors.GameOver
-        if self.black is None:
+        if self.lineup is None:
             raise errors.NoOpponent
         if self.clock is not None and (falls_at := self.clock.falls_at()) is not None and received >= falls_at:
-            self._end(received, Outcome.on_time(self.position.board))
+            self._end(received, self._outcome_of_delay())
             raise errors.GameOver
         if in_turn is not None and in_turn != acting_color(self.position.board, self.offered_by):
             raise errors.NotYourTurn
@@ -265,13 +351,30 @@ class Game:
         if self.offered_by != (not color):
             raise errors.NoOffer
 
+    def _require_takeback_offer_to(self, color: chess.Color) -> None:
+        if self.offers.takeback_by != (not color):
+            raise errors.NoOffer("There is no takeback to answer.")
+
+    def _outcome_of_delay(self) -> Outcome:
+        board = self.position.board
+        if self.first_move_left(board.turn) is None:
+            return Outcome.on_time(board)
+        return Outcome(Termination.NO_SHOW, not board.turn) if self.terms.pairing_id else Outcome(Termination.NO_START)
+
+    def _take_back(self, received: float, asker: chess.Color) -> None:
+        position, moves = self.position.without_last(self.plies_to_take_back(asker))
+        takeback, offers = Takeback(self.takebacks + 1, moves, self._clock_at(position)), self.offers.after_takeback()
+        self._carry_out(received, Change((events.TakenBack(),), offers=offers, position=position, takeback=takeback))
+
     def _play(self, color: chess.Color, received: float, move: chess.Move, *, literally: bool = False) -> None:
         position, clock = self.position, self.clock
-        claim_draws = self.white.claims_draws or self.seat(chess.BLACK).claims_draws
-        standard, outcome = position.stage(move, claim_draws=claim_draws, literally=literally)
-        change = self._move_change(color, standard, outcome)
-        change.move = standard.uci(), clock.reading_after_move(color, received) if clock else None
-        self._carry_out(received, change)
+        standard, outcome = position.stage(move, claim_draws=self._claims_draws, literally=literally)
+        try:
+            change = self._move_change(color, standard, outcome)
+            change.move = standard.uci(), clock.reading_after_move(color, received) if clock else None
+            self._carry_out(received, change)
+        finally:
+            position.drop()
 
     def _promote(
         self, color: chess.Color, received: float, promotion: Promotion, piece: chess.PieceType | None
@@ -289,28 +392,28 @@ class Game:
         self._carry_out(received, change)
 
     def _move_change(self, color: chess.Color, move: chess.Move, outcome: Outcome | None) -> Change:
-        offers, was_begun = self._offers_after_move(), self.position.promotion is not None
-        moved = events.Moved(color, move, was_begun, outcome is not None, offers is not None)
-        return Change((moved,), offers=offers) if outcome is None else self._ending(moved, events.Ended(outcome, moved))
-
-    def _offers_after_move(self) -> Offers | None:
-        return None if self.offers is NO_OFFERS else NO_OFFERS
+        before = self.offers
+        offers = before if before is NO_OFFERS else before.after_move(color, lasting=self._has_lasting_offers)
+        was_begun = self.position.promotion is not None
+        moved = events.Moved(color, move, was_begun, outcome is not None, offers.draw is not before.draw)
+        if outcome is not None:
+            return self._ending(moved, events.Ended(outcome, moved))
+        return Change((moved,), offers=None if offers is before or offers == before else offers)
 
     def _end(self, received: float, outcome: Outcome, color: chess.Color | None = None) -> None:
         self._carry_out(received, self._ending(None, events.Ended(outcome, color=color)))
 
     def _ending(self, moved: events.Moved | None, ended: events.Ended) -> Change:
         outcome, offers = ended.outcome, None if self.offers is NO_OFFERS else NO_OFFERS
-        was_played = not (self._is_imported or outcome.is_aborted or outcome.termination is Termination.NO_SHOW)
-        is_rated = was_played and all(seat.account_id is not None for seat in self.seats)
+        is_rated = self.terms.counts_for_ratings(outcome, len(self.position.moves) + bool(moved))
         return Change((moved, ended) if moved else (ended,), offers=offers, outcome=outcome, is_rated=is_rated)
 
-    def _carry_out(self, received: float, change: Change) -> None:
+    def _carry_out(self, received: float, change: Change, first_to_hear: Listener | None = None) -> None:
         """The clocks stand from the moment of receipt until the change is on disk."""
         if self.clock is not None:
             self.clock.stop(received)
         try:
-            self._scribe.commit(change, self.position)
+            self._scribe.commit(change, self.number, self.position, is_slow=self.is_slow)
         except BaseException:
             self.position.drop()
             self.run_clock()
@@ -318,6 +421,8 @@ class Game:
         self._apply(change)
         self.run_clock()
         for event in change.events:
+            if first_to_hear is not None:
+                first_to_hear(self, event)
             self._services.publish(self, event)
         if self.outcome is not None:
             # They refer back to the game, and a cycle would keep it until the next full collection.
@@ -333,12 +438,14 @@ class Game:
             position.promotion = change.promotion
         elif change.position is not None:
             self.position = change.position
-        elif change.black is not None:
-            self.black, self.invited, self.is_transient = change.black, None, False
+        elif change.lineup is not None:
+            self._seat_players(change.lineup)
         elif change.is_cancellation:
             self.is_cancelled = True
         if change.offers is not None:
-            self.offers = change.offers
+            self.offers = NO_OFFERS if change.offers == NO_OFFERS else change.offers
+        if change.takeback is not None:
+            self.takebacks, self.clock = change.takeback.number, change.takeback.clock
         if change.outcome is not None:
             self.outcome = change.outcome
             self.position.give_up_promotion()

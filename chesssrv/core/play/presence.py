@@ -1,5 +1,6 @@
 """Who is logged in, and how to reach them."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -32,11 +33,15 @@ class Visit:
     """Hears of the account's games, if the protocol can pass that on."""
     on_chat: Callable[[ChatLine], None] | None = None
     is_connected: bool = True
+    login_id: str | None = None
+    """Shared by the connections of one login, where a login can have several."""
 
 
 class Presence:
     def __init__(self, time: Timekeeper) -> None:
         self.on_arrival: Callable[[int], None] | None = None
+        self._time = time
+        self._seen_at: dict[int, float] = {}
         self._visits: dict[int, tuple[Visit, ...]] = {}
         self._listeners: dict[int | None, list[Listener]] = {}
         self._browsing: TTLCache[int, bool] = TTLCache(100_000, limits.RECONNECT_SECONDS, time.now)
@@ -50,23 +55,38 @@ class Presence:
         visit.account, visit.is_connected = account, True
         self._arrived(account.id)
 
+    def disconnect(self, visit: Visit) -> None:
+        if visit.is_connected:
+            visit.is_connected, self._seen_at[visit.account.id] = False, self._time.now()
+
     def leave(self, visit: Visit) -> None:
+        self.disconnect(visit)
         others = tuple(one for one in self._visits.get(visit.account.id, ()) if one is not visit)
         self._set(visit.account.id, others)
 
     def note_browsing(self, account_id: int) -> None:
         """Count someone as here for a while, though they hold no connection between one page and the next."""
-        self._browsing[account_id] = True
+        self._browsing[account_id], self._seen_at[account_id] = True, self._time.now()
         self._arrived(account_id)
 
-    def stop_browsing(self, account_id: int) -> None:
-        self._browsing.pop(account_id, None)
+    def log_out(self, account_id: int, login_id: str) -> None:
+        self._end(account_id, lambda visit: visit.login_id == login_id)
 
     def find(self, account_id: int, via: str) -> Visit | None:
         return next((one for one in self._visits.get(account_id, ()) if one.via == via), None)
 
     def is_logged_in(self, account_id: int) -> bool:
-        return account_id in self._browsing or any(one.is_connected for one in self._visits.get(account_id, ()))
+        return account_id in self._browsing or self._is_connected(account_id)
+
+    def seconds_away(self, account_id: int) -> float:
+        """How long since the account last had a connection or asked for a page."""
+        return 0 if self._is_connected(account_id) else self._time.now() - self._seen_at.get(account_id, -math.inf)
+
+    def is_present(self, account_id: int | None) -> bool:
+        """Whether a fast game could start for the person now."""
+        if account_id is None or not self.is_logged_in(account_id):
+            return False
+        return self.seconds_away(account_id) < limits.HOST_AWAY_SECONDS
 
     def is_listening(self, account_id: int) -> bool:
         """Whether an invitation or a chat line would reach the person."""
@@ -80,13 +100,19 @@ class Presence:
     def pass_on(self, account_id: int, line: ChatLine) -> None:
         deliver([visit.on_chat for visit in self._visits.get(account_id, ()) if visit.on_chat], line)
 
-    def revoke(self, account_id: int, revision: int) -> list[Visit]:
-        """End the logins made before the account reached this revision, and return them."""
-        stale = [one for one in self._visits.get(account_id, ()) if one.account.revision < revision]
-        self.stop_browsing(account_id)
-        for visit in stale:
+    def revoke(self, account_id: int, revision: float = math.inf) -> list[Visit]:
+        """End the logins made before the account reached this revision, by default all, and return them."""
+        return self._end(account_id, lambda visit: visit.account.revision < revision)
+
+    def _end(self, account_id: int, is_meant: Callable[[Visit], bool]) -> list[Visit]:
+        ended = list(filter(is_meant, self._visits.get(account_id, ())))
+        self._browsing.pop(account_id, None)
+        for visit in ended:
             visit.end()
-        return stale
+        return ended
+
+    def _is_connected(self, account_id: int) -> bool:
+        return any(one.is_connected for one in self._visits.get(account_id, ()))
 
     def _arrived(self, account_id: int) -> None:
         if self.on_arrival is not None:

@@ -1,10 +1,8 @@
 """The games in memory: at most one `Game` for each ID, and where their events go."""
 
 from collections import OrderedDict
-from collections.abc import Callable
 from weakref import WeakValueDictionary
 
-import chess
 from peewee import SqliteDatabase
 
 from chesssrv import limits
@@ -16,27 +14,27 @@ from chesssrv.core.play.audience import deliver
 from chesssrv.core.play.fen_trail import FenTrail
 from chesssrv.core.play.game import Game, Listener, Services
 from chesssrv.core.play.presence import Presence
+from chesssrv.core.play.scribe import Scribe
 from chesssrv.core.rules import events
-from chesssrv.core.rules.seat import Seat
-from chesssrv.core.timekeeper import Timekeeper
+from chesssrv.core.rules.outcome import Outcome
+from chesssrv.core.rules.terms import Lineup, Terms
 from chesssrv.store import game_writes
-from chesssrv.store.database import Store
 from chesssrv.store.errors import Conflict
+from chesssrv.store.statements import Job
 
 
 class GameRegistry:
-    def __init__(self, store: Store, time: Timekeeper, presence: Presence, max_unjoined: int) -> None:
-        self.trail = FenTrail(store.writer)
+    def __init__(self, scribe: Scribe, records: Catalogue, presence: Presence, max_unjoined: int) -> None:
+        self.trail = FenTrail(scribe.writer)
         self.observers: list[Listener] = []
         """These hear of every game's events, except its moves."""
         self.moves_played = 0
         self.other_events = 0
-        self._store = store
-        self._time = time
-        self._records = Catalogue(store, time)
+        self._scribe = scribe
+        self._records = records
         self._presence = presence
         self._max_unjoined = max_unjoined
-        self._services = Services(store.writer, time, self._publish)
+        self._services = Services(scribe, records, self._publish)
         # Whatever a connection or a flag timer still holds stays here, so no game is ever loaded twice.
         self._loaded: WeakValueDictionary[str, Game] = WeakValueDictionary()
         self._recent: OrderedDict[str, Game] = OrderedDict()
@@ -62,69 +60,63 @@ class GameRegistry:
     def loaded(self) -> list[Game]:
         return list(self._loaded.values())
 
-    def create(
-        self,
-        white: Seat,
-        *,
-        game_id: str | None = None,
-        invited: Seat | None = None,
-        is_open: bool = False,
-        is_transient: bool = False,
-    ) -> Game:
-        """Add a game that waits for Black."""
-        if game_id is None:
-            game_id = names.new_game_id()
-        names.check_game_id(game_id)
+    def propose(self, terms: Terms, game_id: str | None = None) -> Game:
+        """Add a game that waits for its guest, or for anyone, to join."""
+        if game_id is not None:
+            names.check_game_id(game_id)
 
         def check_quota(database: SqliteDatabase) -> None:
-            if game_writes.count_unjoined(database, white.account_id) > self._max_unjoined:
+            if game_writes.count_unjoined(database, terms.host.account_id) > self._max_unjoined:
                 raise OverLimit(f"You have {self._max_unjoined} games and invitations waiting already.")
 
-        flags = {"is_open": is_open, "is_invitation": invited is not None, "is_transient": is_transient}
-        columns = self._columns(game_id, white, invited, chess.STARTING_FEN)
-        try:
-            self._store.writer.write(game_writes.add(status="waiting", **columns, **flags), check_quota)
-        except Conflict:
-            raise GameIdTaken from None
-        game = self.get(game_id)
+        game = self._add(game_id or names.new_game_id(), terms.settled(), None, check_quota)
         self._publish(game, events.Created())
         return game
 
-    def start(
-        self,
-        white: Seat,
-        black: Seat,
-        on_start: Callable[[Game], None],
-        *,
-        start_fen: str = chess.STARTING_FEN,
-        pairing_id: int | None = None,
-        is_invitation: bool = False,
-    ) -> Game:
-        """Add a game between two who are both here. `on_start` runs before anyone else hears of it."""
-        game_id = names.new_game_id()
-        self._store.writer.write(
-            game_writes.add(
-                status="playing",
-                **self._columns(game_id, white, black, start_fen),
-                is_invitation=is_invitation,
-                is_transient=white.is_transient or black.is_transient,
-                pairing_id=pairing_id,
-                started_at=self._time.stamp(),
-            )
-        )
-        game = self.get(game_id)
-        game.take_seats(white, black)
-        on_start(game)
+    def start(self, terms: Terms, on_start: Listener | None = None) -> Game:
+        """Add a game whose guest has agreed already. `on_start` is the first to hear of it."""
+        terms = terms.settled()
+        assert terms.guest is not None, "only `propose` can wait for a guest"
+        game = self._add(names.new_game_id(), terms, terms.lineup_with(terms.guest))
         game.run_clock()
+        if on_start is not None:
+            on_start(game, events.Started())
         self._publish(game, events.Started())
         return game
 
-    def _columns(self, game_id: str, white: Seat, black: Seat | None, fen: str) -> dict[str, object]:
-        seats = white.columns("white") | (black.columns("black") if black else {})
-        return {"public_id": game_id, "start_fen": fen, "fen": fen, "created_at": self._time.stamp(), **seats}
+    def end_unplayable(self, record: GameRecord, outcome: Outcome) -> None:
+        """End a game that cannot be loaded because it is damaged."""
+        is_rated = record.terms.counts_for_ratings(outcome, record.plies)
+        ending = self._scribe.ending(record.number, outcome, is_rated=is_rated)
+        self._scribe.writer.write(*game_writes.clear_offers(record.number), ending)
 
-    def _load(self, record: GameRecord) -> Game:
-        game = self._loaded[record.id] = Game(self._services, record, self._records.moves(record))
+    def delete(self, record: GameRecord, *jobs: Job) -> None:
+        """Remove a game in which nobody can move: one that has ended, or is damaged."""
+        self._scribe.writer.write(*game_writes.remove(record.number), *jobs)
+        if (game := self._loaded.get(record.id)) is not None:
+            game.is_cancelled = True
+            self._publish(game, events.Deleted())
+
+    def keep_slow_time(self) -> None:
+        if any(game.is_slow and game.outcome is None for game in self.loaded()):
+            self._scribe.writer.write(self._scribe.odometer.saving())
+
+    def _add(self, game_id: str, terms: Terms, lineup: Lineup | None, *checks: Job) -> Game:
+        """The one way in which terms become a game."""
+        columns = terms.columns() | (self._scribe.starting(lineup) if lineup else {})
+        jobs = [game_writes.add(public_id=game_id, created_at=self._scribe.time.stamp(), **columns), *checks]
+        try:
+            self._scribe.writer.write(*jobs, *([self._scribe.odometer.saving()] if lineup and lineup.is_slow else []))
+        except Conflict:
+            if self._records.find(game_id) is None:
+                raise
+            raise GameIdTaken from None
+        # Someone who was quicker to hear of the commit may have loaded it.
+        game = self._loaded.get(game_id) or self._load(self._records.get(game_id), lineup)
+        return self.get(game.id)
+
+    def _load(self, record: GameRecord, lineup: Lineup | None = None) -> Game:
+        game = self._loaded[record.id] = Game(self._services, record, lineup)
         return game
 
     def _publish(self, game: Game, event: events.Event) -> None:
@@ -133,10 +125,10 @@ class GameRegistry:
             self.trail.note(game)
         else:
             self.other_events += 1
-            if isinstance(event, events.Ended | events.Cancelled):
+            if isinstance(event, events.Ended | events.Cancelled | events.Deleted):
                 self._recent.pop(game.id, None)
                 self.trail.forget(game)
-            if isinstance(event, events.Cancelled):
+            if isinstance(event, events.Cancelled | events.Deleted):
                 del self._loaded[game.id]
             deliver(self.observers, game, event)
         deliver(game.listeners, game, event)

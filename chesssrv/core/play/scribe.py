@@ -4,15 +4,24 @@ from dataclasses import dataclass
 
 import chess
 
+from chesssrv.core.play.odometer import Odometer
+from chesssrv.core.rules.clock import Clock
 from chesssrv.core.rules.events import Event
 from chesssrv.core.rules.offers import Offers
 from chesssrv.core.rules.outcome import Outcome
 from chesssrv.core.rules.position import Position, Promotion
-from chesssrv.core.rules.seat import Seat
+from chesssrv.core.rules.terms import Lineup
 from chesssrv.core.timekeeper import Timekeeper
 from chesssrv.store import game_writes
 from chesssrv.store.statements import Job
 from chesssrv.store.writer import Writer, add_moves
+
+
+@dataclass(frozen=True, slots=True)
+class Takeback:
+    number: int
+    moves: list[tuple[int, str, str]]
+    clock: Clock | None
 
 
 @dataclass(slots=True)
@@ -28,58 +37,74 @@ class Change:
     """Whether the outcome counts for the ratings."""
     promotion: Promotion | None = None
     position: Position | None = None
-    black: Seat | None = None
+    takeback: Takeback | None = None
+    lineup: Lineup | None = None
     is_cancellation: bool = False
 
 
+@dataclass(frozen=True, slots=True)
 class Scribe:
-    __slots__ = ("_row_id", "_time", "_writer")
+    writer: Writer
+    time: Timekeeper
+    odometer: Odometer
 
-    def __init__(self, writer: Writer, time: Timekeeper, row_id: int) -> None:
-        self._writer = writer
-        self._time = time
-        self._row_id = row_id
-
-    def commit(self, change: Change, before: Position) -> None:
-        row = change.move and (self._row_id, len(before.moves) + 1, *change.move)
-        jobs = self._jobs(change, before)
-        if row and not jobs:
-            self._writer.append_move(row)
-        else:
-            self._writer.write(*([add_moves([row])] if row else []), *jobs)
-
-    def _jobs(self, change: Change, before: Position) -> list[Job]:
-        row_id, jobs = self._row_id, []
+    def commit(self, change: Change, row_id: int, before: Position, *, is_slow: bool) -> None:
+        row = change.move and (row_id, len(before.moves) + 1, *change.move)
+        if row and not (is_slow or change.offers or change.outcome or before.promotion):
+            self.writer.append_move(row)
+            return
+        jobs = [add_moves([row])] if row else []
         if change.is_cancellation:
-            jobs.append(game_writes.remove(row_id))
-        if change.black is not None:
-            started = {"status": "playing", "started_at": self._time.stamp(), "is_open": False, "is_transient": False}
-            jobs.append(game_writes.change(row_id, **change.black.columns("black"), **started))
+            jobs += game_writes.remove(row_id)
+        if change.lineup is not None:
+            jobs.append(game_writes.change(row_id, **self.starting(change.lineup)))
+        if is_slow and (row or change.takeback):
+            jobs.append(game_writes.change(row_id, turn_began=self.odometer.reading()))
+        if is_slow or (change.lineup and change.lineup.is_slow):
+            jobs.append(self.odometer.saving())
         if change.offers is not None:
-            jobs += self._offer_jobs(change.offers)
-        if before.promotion is not None and _ends_promotion(change, before.promotion):
-            jobs.append(game_writes.clear_promotion(row_id))
-        if change.promotion is not None and change.promotion.from_square is not None:
-            squares = map(chess.square_name, (change.promotion.from_square, change.promotion.to_square))
-            jobs.append(game_writes.add_promotion(row_id, *squares))
-        if change.position is not None:
-            fen = change.position.start_fen
-            jobs.append(game_writes.change(row_id, start_fen=fen, fen=fen))
+            jobs += _offer_jobs(row_id, change.offers)
+        jobs += _position_jobs(row_id, change, before)
         if change.outcome is not None:
             after = change.position or before
-            final = {"fen": after.staged_fen(), "plies": len(after.moves) + bool(change.move)}
-            ended = {"ended_at": self._time.stamp(), "rating_due": change.is_rated}
-            jobs.append(game_writes.change(row_id, **change.outcome.columns(), **final, **ended))
-        return jobs
+            final = {"fen": after.staged_fen(), "plies": len(after.moves) + bool(row)}
+            jobs.append(self.ending(row_id, change.outcome, is_rated=change.is_rated, **final))
+        self.writer.write(*jobs)
 
-    def _offer_jobs(self, offers: Offers) -> list[Job]:
-        jobs = [game_writes.clear_offer(self._row_id)]
-        if offers.draw is not None:
-            jobs.append(game_writes.add_offer(self._row_id, chess.COLOR_NAMES[offers.draw.by], offers.draw.lapses_at))
-        return jobs
+    def starting(self, lineup: Lineup) -> dict[str, object]:
+        return lineup.columns() | {"started_at": self.time.stamp(), "turn_began": self.odometer.reading()}
+
+    def ending(self, row_id: int, outcome: Outcome, *, is_rated: bool, **columns: object) -> Job:
+        return game_writes.change(
+            row_id, **outcome.columns(), ended_at=self.time.stamp(), rating_due=is_rated, **columns
+        )
 
 
-def _ends_promotion(change: Change, promotion: Promotion) -> bool:
-    # An imported pawn is part of the start position, so it stays there even when the game ends.
-    is_taken_back = change.outcome is not None and promotion.from_square is not None
-    return is_taken_back or change.move is not None or change.position is not None
+def _offer_jobs(row_id: int, offers: Offers) -> list[Job]:
+    jobs = game_writes.clear_offers(row_id)
+    if offers.draw is not None:
+        jobs.append(game_writes.add_offer(row_id, chess.COLOR_NAMES[offers.draw.by], offers.draw.lapses_at))
+    if offers.takeback_by is not None:
+        jobs.append(game_writes.add_takeback_offer(row_id, chess.COLOR_NAMES[offers.takeback_by]))
+    for one in offers.declined:
+        jobs.append(game_writes.add_declined_offer(row_id, one.kind, chess.COLOR_NAMES[one.by], one.moves_left))
+    return jobs
+
+
+def _position_jobs(row_id: int, change: Change, before: Position) -> list[Job]:
+    jobs = []
+    if before.promotion is not None:
+        # An imported pawn is part of the start position, so it stays there even when the game ends.
+        is_given_up = change.outcome is not None and before.promotion.from_square is not None
+        if is_given_up or change.move or change.position:
+            jobs.append(game_writes.clear_promotion(row_id))
+    if change.promotion is not None and change.promotion.from_square is not None:
+        squares = map(chess.square_name, (change.promotion.from_square, change.promotion.to_square))
+        jobs.append(game_writes.add_promotion(row_id, *squares))
+    if change.takeback is not None:
+        jobs += game_writes.take_back(row_id, change.takeback.number, change.takeback.moves)
+    if (after := change.position) is not None:
+        jobs.append(
+            game_writes.change(row_id, start_fen=after.start_fen, fen=after.board.fen(), plies=len(after.moves))
+        )
+    return jobs

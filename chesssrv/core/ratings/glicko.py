@@ -7,13 +7,19 @@ from dataclasses import dataclass
 TAU = 0.5
 _SCALE = 173.7178
 _TOLERANCE = 1e-6
+_MOST_DEVIATION = 350
 
 
 @dataclass(frozen=True, slots=True)
 class Rating:
     rating: float = 1500
-    deviation: float = 350
+    deviation: float = _MOST_DEVIATION
     volatility: float = 0.06
+
+    def after_absence(self, periods: int) -> "Rating":
+        """Each period without a game adds the volatility to the deviation, as independent errors add."""
+        deviation = math.sqrt(self.deviation**2 + periods * (self.volatility * _SCALE) ** 2)
+        return Rating(self.rating, min(deviation, _MOST_DEVIATION), self.volatility)
 
     def after(self, results: Sequence[tuple["Rating", float]]) -> "Rating":
         """The rating after a period of at least one game, each an opponent and a score of 1, 0.5 or 0."""
@@ -26,7 +32,8 @@ class Rating:
         variance = (self.deviation / _SCALE) ** 2
         volatility = self._new_volatility(variance + 1 / information, surprise / information)
         new_variance = 1 / (1 / (variance + volatility**2) + information)
-        return Rating(self.rating + _SCALE * new_variance * surprise, _SCALE * math.sqrt(new_variance), volatility)
+        deviation = min(_SCALE * math.sqrt(new_variance), _MOST_DEVIATION)
+        return Rating(self.rating + _SCALE * new_variance * surprise, deviation, volatility)
 
     def _new_volatility(self, spread: float, improvement: float) -> float:
         """Find the root of Glickman's function by the Illinois algorithm."""

@@ -31,6 +31,16 @@ class TimeControl:
         return cls(milliseconds / 1000, per_move=True, margin=margin_ms / 1000)
 
     @classmethod
+    def for_days(cls, days: int) -> "TimeControl":
+        if not 1 <= days <= limits.DAYS_A_MOVE:
+            raise BadTimeControl(f"A move may have from 1 to {limits.DAYS_A_MOVE} days.")
+        return cls(days * limits.DAY_SECONDS, per_move=True)
+
+    @property
+    def is_slow(self) -> bool:
+        return self.seconds >= limits.DAY_SECONDS
+
+    @classmethod
     def parse(cls, text: str) -> "TimeControl":
         """The reverse of `str`."""
         if text.startswith("1/"):
@@ -46,13 +56,17 @@ class TimeControl:
 
 
 class Clock:
-    """Both sides' time. A side without a time control has no limit."""
+    """Both sides' time. A side without a time control has no limit.
 
-    __slots__ = ("_controls", "_left", "_since", "running")
+    A free first move has a time of its own, and neither costs nor earns any of the side's.
+    """
 
-    def __init__(self, white: TimeControl | None, black: TimeControl | None) -> None:
+    __slots__ = ("_controls", "_first_move_left", "_left", "_since", "running")
+
+    def __init__(self, white: TimeControl | None, black: TimeControl | None, first_move_seconds: int | None) -> None:
         self._controls = (black, white)
         self._left = [control.seconds if control else 0.0 for control in self._controls]
+        self._first_move_left: list[float | None] = [first_move_seconds] * 2
         self._since = 0.0
         self.running: chess.Color | None = None
 
@@ -62,32 +76,50 @@ class Clock:
 
     def stop(self, now: float) -> None:
         if self.running is not None:
-            self._left[self.running] -= max(0.0, now - self._since)
+            self.charge(self.running, self._spent(self.running, now))
             self.running = None
+
+    def charge(self, color: chess.Color, seconds: float) -> None:
+        if (free := self._first_move_left[color]) is None:
+            self._left[color] -= seconds
+        else:
+            self._first_move_left[color] = free - seconds
 
     def left(self, color: chess.Color, now: float) -> float | None:
         if self._controls[color] is None:
             return None
-        spent = max(0.0, now - self._since) if color == self.running else 0.0
-        return max(0.0, self._left[color] - spent)
+        is_free = self._first_move_left[color] is not None
+        return max(0.0, self._left[color] - (0 if is_free else self._spent(color, now)))
+
+    def first_move_left(self, color: chess.Color, now: float) -> float | None:
+        """The time left for a free first move, if the side has one to make."""
+        free = self._first_move_left[color]
+        return None if free is None else max(0.0, free - self._spent(color, now))
 
     def falls_at(self) -> float | None:
-        """When the running side's flag will fall."""
-        if self.running is None or (control := self._controls[self.running]) is None:
+        """When the running side's flag will fall, or the time for its first move run out."""
+        color = self.running
+        if color is None or (control := self._controls[color]) is None:
             return None
-        return self._since + self._left[self.running] + control.margin
+        free = self._first_move_left[color]
+        return self._since + (self._left[color] if free is None else free) + control.margin
 
     def reading_after_move(self, color: chess.Color, now: float) -> int | None:
         """The milliseconds to store with a move."""
         control, left = self._controls[color], self.left(color, now)
-        return None if control is None or left is None else round((left + control.increment) * 1000)
+        if control is None or left is None:
+            return None
+        return round((left + (control.increment if self._first_move_left[color] is None else 0)) * 1000)
 
     def restore(self, turn: chess.Color, readings: Sequence[int | None]) -> None:
-        """Set the clocks as they were after a game's moves."""
+        """Set new clocks as they were after a game's moves."""
         for color, reading in zip((not turn, turn), reversed(readings), strict=False):
             self.record_move(color, reading)
 
     def record_move(self, color: chess.Color, reading: int | None) -> None:
-        control = self._controls[color]
+        control, self._first_move_left[color] = self._controls[color], None
         if control is not None and reading is not None:
             self._left[color] = control.seconds if control.per_move else reading / 1000
+
+    def _spent(self, color: chess.Color, now: float) -> float:
+        return max(0.0, now - self._since) if color == self.running else 0.0

@@ -25,9 +25,9 @@ class Resumed(Event):
 
 @dataclass(slots=True)
 class Cancelled(Event):
-    """A waiting game was withdrawn by White, or declined by Black."""
+    """A waiting game was withdrawn by its host, or declined by its guest."""
 
-    color: chess.Color
+    by_host: bool
 
 
 @dataclass(slots=True)
@@ -57,6 +57,32 @@ class DrawOffered(Event):
 @dataclass(slots=True)
 class DrawDeclined(Event):
     color: chess.Color
+
+
+@dataclass(slots=True)
+class TakebackOffered(Event):
+    color: chess.Color
+
+
+@dataclass(slots=True)
+class TakebackDeclined(Event):
+    color: chess.Color
+
+
+class Deleted(Event):
+    """The operator has removed a game that had ended."""
+
+
+class TakenBack(Event):
+    pass
+
+
+@dataclass(slots=True)
+class Absence(Event):
+    """A player has left a fast game, or has come back to it."""
+
+    color: chess.Color
+    is_gone: bool
 
 
 @dataclass(slots=True)

@@ -20,9 +20,14 @@ class Termination(StrEnum):
     ABANDONMENT = auto()
     INFRACTION = auto()
     NO_SHOW = auto()
+    ADJUDICATION = auto()
     RECORDED = auto()
     """An imported result whose reason is unknown."""
     INTERRUPTED = auto()
+    ABORTED = auto()
+    """By a player before both had moved, or by the operator."""
+    NO_START = auto()
+    """A free first move did not come in time."""
     UNFINISHED = auto()
     """An imported game with no result."""
 
@@ -32,6 +37,13 @@ _PHRASES = {
     Termination.FIFTY_MOVES: "the 50-move rule",
     Termination.INFRACTION: "rules infraction",
     Termination.NO_SHOW: "no-show",
+    Termination.NO_START: "no first move",
+}
+_WITHOUT_RESULT = {
+    Termination.INTERRUPTED: "Aborted",
+    Termination.ABORTED: "Aborted",
+    Termination.NO_START: "Aborted for want of a first move",
+    Termination.UNFINISHED: "Unfinished",
 }
 _RESULTS = {chess.WHITE: "1-0", chess.BLACK: "0-1", None: "1/2-1/2"}
 WINNERS = {result: winner for winner, result in _RESULTS.items()}
@@ -58,12 +70,16 @@ class Outcome:
     @classmethod
     def on_time(cls, board: chess.Board) -> "Outcome":
         """The side to move ran out of time."""
-        opponent = not board.turn
-        return cls(Termination.TIMEOUT, None if board.has_insufficient_material(opponent) else opponent)
+        return cls.by_default(Termination.TIMEOUT, board, not board.turn)
+
+    @classmethod
+    def by_default(cls, termination: Termination, board: chess.Board, color: chess.Color) -> "Outcome":
+        """A win for this side, unless it has too little material ever to mate."""
+        return cls(termination, None if board.has_insufficient_material(color) else color)
 
     @property
     def is_aborted(self) -> bool:
-        return self.termination in (Termination.INTERRUPTED, Termination.UNFINISHED)
+        return self.termination in _WITHOUT_RESULT
 
     @property
     def result(self) -> str:
@@ -85,6 +101,6 @@ class Outcome:
 
     def __str__(self) -> str:
         if self.is_aborted:
-            return "Aborted" if self.termination is Termination.INTERRUPTED else "Unfinished"
+            return _WITHOUT_RESULT[self.termination]
         verdict = "Drawn" if self.winner is None else f"{chess.COLOR_NAMES[self.winner].title()} won"
         return verdict if self.termination is Termination.RECORDED else f"{verdict} by {self.reason}"

@@ -12,6 +12,17 @@ from chesssrv.core.rules.outcome import Outcome
 PROMOTION_PIECES = (chess.QUEEN, chess.ROOK, chess.BISHOP, chess.KNIGHT)
 
 
+def impossibility(board: chess.Board) -> str:
+    """Why no game could reach this position, or nothing."""
+    return ", ".join(str(flag.name).lower().replace("_", " ") for flag in board.status())
+
+
+def push_stored(board: chess.Board, uci: str) -> None:
+    """Raises `ValueError` for anything but a legal move. python-chess by itself would take a null one."""
+    if not board.push_uci(uci):
+        raise ValueError("a move is a null move")
+
+
 @dataclass(frozen=True, slots=True)
 class Promotion:
     """A pawn that has reached its last rank and waits for its piece."""
@@ -54,7 +65,7 @@ class Position:
         self._board = chess.Board(start_fen)
         self._is_staged = False
         for uci in moves:
-            self._board.push_uci(uci)
+            push_stored(self._board, uci)
             self.keep(uci)
         self.promotion = promotion
 
@@ -100,6 +111,15 @@ class Position:
         if self._is_staged:
             self._board.pop()
             self._is_staged = False
+
+    def without_last(self, count: int) -> tuple["Position", list[tuple[int, str, str]]]:
+        """The position so many moves earlier, and those moves: the ply of each, its UCI and the FEN after it."""
+        earlier = Position(self.start_fen, self.moves[:-count])
+        board, removed = earlier.board.copy(stack=False), []
+        for ply, uci in enumerate(self.moves[-count:], len(earlier.moves) + 1):
+            board.push_uci(uci)
+            removed.append((ply, uci, board.fen()))
+        return earlier, removed
 
     def give_up_promotion(self) -> None:
         """Take a pawn back from its last rank, unless it was imported standing there."""

@@ -8,15 +8,17 @@ one that is absent, playing, or was waiting before it came; and the first to wai
 import logging
 import math
 from dataclasses import dataclass, replace
+from functools import partial
 
 import chess
 
-from chesssrv.core.play.entrant import Entrant, start_game
+from chesssrv.core.play.entrant import Entrant, seat_entrants
 from chesssrv.core.play.game import Game
 from chesssrv.core.play.registry import GameRegistry
 from chesssrv.core.rules import events
 from chesssrv.core.rules.clock import TimeControl
 from chesssrv.core.rules.outcome import Outcome, Termination
+from chesssrv.core.rules.terms import Terms
 from chesssrv.core.timekeeper import Timekeeper
 from chesssrv.core.tournaments.running import RunningTournament
 from chesssrv.store import tournaments as rows
@@ -64,6 +66,10 @@ class Director:
                 row, rows.entrants(self._store, row.id), rows.undecided(self._store, row.id)
             )
         self.changes += known.keys() != self._running.keys()
+
+    def rename(self, account_id: int, name: str) -> None:
+        for tournament in self._tournaments_of(account_id):
+            tournament.entrants[account_id] = name
 
     def close(self) -> None:
         self._is_closed = True
@@ -188,17 +194,18 @@ class Director:
         margin = seat.time.margin if seat.time else 0
         seat = replace(seat, time=TimeControl(tournament.row.movetime_ms / 1000, per_move=True, margin=margin))
         other = replace(seat, name=tournament.entrants[option.opponent], account_id=option.opponent)
-        entrants = {color: entrant, not color: opponent} if opponent else {color: entrant}
         white, black = (seat, other) if color else (other, seat)
+        host, guest = (entrant, opponent) if color else (opponent, entrant)
         pairing = option.pairing
+        terms = Terms(white, black, start_fen=pairing.start_fen, pairing_id=pairing.id)
         tournament.take(pairing)
         try:
-            return start_game(self._games, white, black, entrants, start_fen=pairing.start_fen, pairing_id=pairing.id)
+            return seat_entrants(partial(self._games.start, terms), host=host, guest=guest)
         except Exception:
             tournament.settle(pairing.id, replay=True)
             raise
 
     def _on_event(self, game: Game, event: events.Event) -> None:
-        if isinstance(event, events.Ended) and game.pairing_id is not None:
+        if isinstance(event, events.Ended) and game.terms.pairing_id is not None:
             for tournament in self._running.values():
-                tournament.settle(game.pairing_id, replay=event.outcome.is_aborted)
+                tournament.settle(game.terms.pairing_id, replay=event.outcome.is_aborted)

@@ -6,12 +6,12 @@ from pathlib import Path
 
 import chess
 
+from chesssrv.atomic_file import replacing, rewriting, write_if_changed
 from chesssrv.core.accounts import names
 from chesssrv.core.archive.catalogue import GameFilter
 from chesssrv.core.archive.record import GameRecord
 from chesssrv.core.core import Core
 from chesssrv.failure import Failure
-from chesssrv.formats.atomic_file import replacing, rewriting, write_if_changed
 from chesssrv.formats.findings import Findings, Progress, listed
 from chesssrv.formats.legacy import board_file, rows
 from chesssrv.formats.legacy.folder import ACCOUNTS_FILE, BOARDS_FOLDER, GAMES_FILE

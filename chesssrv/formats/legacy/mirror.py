@@ -103,9 +103,11 @@ class Mirror:
         boards = {}
         for record in paced(self._core.records.with_row_ids(list(filter(self._changes.is_there, row_ids)))):
             self._core.games.lend_board(record)
+            gone.pop(record.number, None)
             if texts := self._folder.render(record, findings):
-                gone.pop(record.row.id, None)
-                self._written[record.row.id], boards[record.id] = (record.id, texts[0]), texts[1]
+                self._written[record.number], boards[record.id] = (record.id, texts[0]), texts[1]
+            else:
+                self._written.pop(record.number, None)
         for row_id in gone:
             del self._written[row_id]
 

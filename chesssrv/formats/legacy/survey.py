@@ -12,6 +12,7 @@ from chesssrv.core.accounts import names
 from chesssrv.core.archive.record import GameRecord
 from chesssrv.core.core import Core
 from chesssrv.core.rules.position import PROMOTION_PIECES
+from chesssrv.core.rules.seat import Seat
 from chesssrv.core.timekeeper import paced
 from chesssrv.failure import Failure
 from chesssrv.formats.findings import BadFile, Findings, WouldLose, listed, quietly
@@ -49,7 +50,7 @@ class _Surveyor:
         self._path = path
         self._thread = thread
         self._found = Survey(path)
-        self._removed = core.records.count_removed()
+        self._removed = core.records.count_removed_without_trace()
         self._has_accounts = thread.run((path / ACCOUNTS_FILE).exists)
 
     def run(self) -> Survey:
@@ -93,24 +94,52 @@ class _Surveyor:
         record = self._core.records.find(game_id)
         if record is None:
             # A board file with no row and no game here is never written to.
-            return cells is None or self._was_withdrawn(Row.parse(cells))
+            return cells is None or self._was_removed(Row.parse(cells))
+        # The board file of a damaged game is never written to either.
+        if not record.has_board or self._matches(record, cells, board):
+            return True
+        return cells is not None and self._core.records.was_removed(game_id, after_starting=any(cells[2:3]))
+
+    def _matches(self, record: GameRecord, cells: list[str] | None, board: bytes) -> bool:
         row = None
         if cells is not None and cells != list(map(str, rows.values_of(record, rows.LAYOUTS.get(len(cells), ())))):
             row = Row.parse(cells)
-            if not _agrees(row, record):
+            if not self._agrees(row, record):
                 return False
         if board and board != board_file.text(board_file.values_of(record)).encode():
             return self._has_passed_through(record, row.turn if row else 1)
-        return row is None or row.turn <= record.board.fullmove_number
+        return row is None or row.turn <= record.board.fullmove_number or self._has_passed_through(record, row.turn)
 
-    def _was_withdrawn(self, row: Row) -> bool:
-        """A withdrawn game leaves only a gap among the row IDs, so this goes by what our own export looks like."""
+    def _agrees(self, row: Row, record: GameRecord) -> bool:
+        """Whether the row names the game's players, and no result but the game's own."""
+        recorded, outcome = row.recorded_outcome(), record.outcome
+        if recorded is not None and (outcome is None or recorded.winner != outcome.winner):
+            return False
+        white, black = rows.values_of(record, ("white", "black"))
+        if not row.black:
+            return row.white in (white, record.terms.host.name) or self._was_renamed(record.terms.host)
+        return (row.white == white or self._was_renamed(record.white)) and (
+            row.black == black or self._was_renamed(record.black)
+        )
+
+    def _was_renamed(self, seat: Seat | None) -> bool:
+        account = seat and seat.account_id and self._core.accounts.with_id(seat.account_id)
+        return bool(account and account.was_renamed)
+
+    def _was_removed(self, row: Row) -> bool:
+        is_noted = self._core.records.was_removed(row.id, after_starting=bool(row.black))
+        if not (is_noted or self._was_withdrawn_without_trace(row)):
+            return False
+        if is_file_name(row.id):
+            self._found.stale.append(row.id)
+        return True
+
+    def _was_withdrawn_without_trace(self, row: Row) -> bool:
+        """The first format kept only a gap among the row IDs, so this goes by what our own export looks like."""
         is_own_export = names.is_made_up_id(row.id) or not self._has_accounts
         if row.black or self._removed <= 0 or not is_own_export or self._core.accounts.find(row.white) is None:
             return False
         self._removed -= 1
-        if is_file_name(row.id):
-            self._found.stale.append(row.id)
         return True
 
     def _has_passed_through(self, record: GameRecord, turn: int) -> bool:
@@ -128,16 +157,9 @@ class _Surveyor:
 
     def _positions(self, record: GameRecord) -> Iterator[chess.Board]:
         yield record.shown
+        yield from (chess.Board(fen) for _, _, fen in self._core.records.taken_back(record))
         board = chess.Board(record.row.start_fen)
         yield board
-        for uci, _ in paced(self._core.records.moves(record), 20):
+        for uci in paced(self._core.records.replay(record).moves, 20):
             board.push_uci(uci)
             yield board
-
-
-def _agrees(row: Row, record: GameRecord) -> bool:
-    """Whether the row names the game's players, and no result but the game's own."""
-    white, black = rows.values_of(record, ("white", "black"))
-    recorded, outcome = row.recorded_outcome(), record.outcome
-    is_same_result = recorded is None or (outcome is not None and recorded.winner == outcome.winner)
-    return row.white == white and row.black in ("", black) and is_same_result

@@ -14,9 +14,8 @@ from chesssrv.formats.positions import require_possible
 from chesssrv.formats.text import TextReader
 
 _CLOCK = re.compile(r"\[%clk\s+(\d{1,4}):(\d\d?):(\d\d?(?:\.\d+)?)\s*\]")
-_OWN_COMMENT = re.compile(
-    rf"\s*({_CLOCK.pattern})?\s*(((White won|Black won|Drawn)( by [\w -]+)?|Aborted|Unfinished|The piece on .*)\.)?\s*"
-)
+_OWN_REMARK = r"(White won|Black won|Drawn)( by [\w -]+)?|Aborted[\w ]*|Unfinished|The piece on .*"
+_OWN_COMMENT = re.compile(rf"\s*({_CLOCK.pattern})?\s*(({_OWN_REMARK})\.)?\s*")
 _TYPESET = str.maketrans({"\u2013": "-", "\u00bd": "1/2"})
 _STANDARD_VARIANTS = ("", "?", "standard", "chess", "normal", "from position")
 _TERMINATIONS = {

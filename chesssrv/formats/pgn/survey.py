@@ -38,9 +38,10 @@ class _Holdings:
             record = self._records.find(game_id)
             if record is None or game.outcome.result not in ("*", record.result):
                 continue
-            if [uci for uci, _ in self._records.moves(record)][: len(moves)] == moves:
+            known = {(ply, uci) for ply, (uci, _) in enumerate(self._records.moves(record), 1)}
+            if known.union(one[:2] for one in self._records.taken_back(record)).issuperset(enumerate(moves, 1)):
                 return True
-        return False
+        return self._records.was_removed(game.tags.get("GameId", ""), after_starting=True)
 
     def _candidates(self, game: PgnGame) -> list[str]:
         if "GameId" in game.tags and self._records.find(game.tags["GameId"]):

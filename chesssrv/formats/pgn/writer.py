@@ -14,12 +14,15 @@ _TERMINATIONS = {
     Termination.NO_SHOW: "abandoned",
     Termination.INFRACTION: "rules infraction",
     Termination.INTERRUPTED: "unterminated",
+    Termination.ABORTED: "unterminated",
+    Termination.NO_START: "unterminated",
+    Termination.ADJUDICATION: "adjudication",
 }
 
 
 def to_pgn(core: Core, record: GameRecord) -> str:
     """One game, with the blank line that ends it. An imported game gets its own tags back."""
-    game = chess.pgn.Game()
+    moves, game = core.records.replay(record).moves, chess.pgn.Game()
     start, promotion = chess.Board(record.row.start_fen), record.promotion
     if promotion is not None and promotion.from_square is None:
         # No PGN reader would take a position with a pawn on its last rank.
@@ -32,7 +35,7 @@ def to_pgn(core: Core, record: GameRecord) -> str:
     game.setup(start)
 
     node: chess.pgn.GameNode = game
-    for uci, clock_ms in core.records.moves(record):
+    for uci, clock_ms in zip(moves, core.records.readings(record.number), strict=False):
         node = node.add_variation(chess.Move.from_uci(uci))
         if clock_ms is not None:
             node.set_clock(clock_ms / 1000)

@@ -2,7 +2,7 @@ import pytest
 
 from chesssrv.core.ratings.glicko import Rating
 from tests.support import games
-from tests.support.seats import ccp_game, correspondence_game, new_game, play
+from tests.support.seats import Table, ccp_game, correspondence_game, new_game, play
 from tests.support.tools import FIXTURES, eventually
 
 
@@ -38,3 +38,50 @@ def test_imported_aborted_and_guest_games_are_unrated(server):
     server.restart()
     server.core.ratings.rate_due_games()
     assert server.sql("SELECT * FROM ratings") == []
+
+
+@pytest.mark.parametrize(
+    ("terms", "moves", "is_rated"),
+    [
+        ({}, "", False),
+        ({}, "e4", False),
+        ({}, "e4 e5", True),
+        ({"mode": "casual"}, "e4 e5", False),
+        ({"fen": "4k3/4p3/8/8/8/8/4P3/4K3 w - - 0 1"}, "e4 e5", False),
+    ],
+)
+def test_only_a_rated_game_from_the_usual_position_with_two_plies_counts(server, terms, moves, is_rated):
+    table = Table(server, **terms)
+    table.play(moves)
+    table.do("ann", "resign")
+    server.core.ratings.rate_due_games()
+    assert server.sql("SELECT rated, (SELECT count(*) FROM rating_history) FROM game_list") == [
+        (is_rated, 2 * is_rated)
+    ]
+
+
+@pytest.mark.parametrize("protocol", ["classic", "xml", "arena"])
+def test_giving_up_before_a_reply_is_unrated_on_every_protocol(server, protocol):
+    seats = new_game(server, protocol)
+    play(seats, ["e2e4"])
+    goodbye = {"classic": "forfeit game", "xml": "<quit />", "arena": "MOVE:resign"}[protocol]
+    seats[1].client.send(goodbye)
+    eventually(lambda: server.ending()[0] == "1-0")
+    assert server.sql("SELECT rated FROM game_list") == [(0,)]
+
+
+def test_a_deviation_grows_with_each_week_away_and_never_passes_350():
+    assert Rating(1500, 200, 0.06).after_absence(1).deviation == pytest.approx(200.2714, abs=0.0001)
+    assert Rating(1500, 50, 0.06).after_absence(10_000).deviation == 350
+    assert Rating(1500, 350, 0.06).after([(Rating(4000, 350), 0)]).deviation == 350
+
+
+def test_a_game_after_a_long_absence_is_rated_from_the_grown_deviation(server):
+    play(correspondence_game(server, game_id="first"), games.FOOLS_MATE.moves, "0-1")
+    server.time.advance(100 * 7 * 24 * 3600)
+    server.core.ratings.rate_due_games()
+    before = [server.core.ratings.standing(account).rating for account in (1, 2)]
+    assert [round(one.deviation) for one in before] == [308, 308]
+    play(correspondence_game(server, game_id="second"), games.FOOLS_MATE.moves, "0-1")
+    server.core.ratings.rate_due_games()
+    assert server.core.ratings.standing(1) == (before[0].after([(before[1], 0)]), 2)

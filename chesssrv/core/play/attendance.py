@@ -1,0 +1,68 @@
+"""Who has left a fast game, and what their opponent may then claim."""
+
+import math
+from dataclasses import dataclass, field
+
+import chess
+
+from chesssrv import limits
+from chesssrv.core.errors import NotAllowed
+from chesssrv.core.play.game import Game
+from chesssrv.core.play.presence import Presence
+from chesssrv.core.play.registry import GameRegistry
+from chesssrv.core.rules import events
+from chesssrv.core.rules.outcome import Outcome, Termination
+from chesssrv.core.rules.seat import Ability
+from chesssrv.core.timekeeper import Timekeeper, paced
+
+
+@dataclass(slots=True)
+class _Watch:
+    since: float
+    """Nobody has been away from a game for longer than it has been running."""
+    announced: set[chess.Color] = field(default_factory=set)
+
+
+class Attendance:
+    def __init__(self, games: GameRegistry, presence: Presence, time: Timekeeper) -> None:
+        self._presence = presence
+        self._time = time
+        self._watched: dict[Game, _Watch] = {}
+        games.observers.append(self._on_event)
+
+    def claim_in(self, game: Game, color: chess.Color) -> float | None:
+        """If this side has gone, the seconds until its opponent may claim the game."""
+        watch = self._watched.get(game)
+        if watch is None or (account_id := game.seat(color).account_id) is None:
+            return None
+        away = min(self._presence.seconds_away(account_id), self._time.now() - watch.since)
+        return max(0, limits.RECONNECT_SECONDS - away) if away >= limits.GONE_SECONDS else None
+
+    def claim(self, game: Game, color: chess.Color, *, as_draw: bool) -> None:
+        wait = self.claim_in(game, not color)
+        if game.outcome is None and wait != 0:
+            raise NotAllowed(
+                f"You can claim the game in {math.ceil(wait)} seconds." if wait else "Your opponent is here."
+            )
+        win = Outcome.by_default(Termination.ABANDONMENT, game.position.board, color)
+        game.decide(Outcome(Termination.ABANDONMENT) if as_draw else win)
+
+    def review(self) -> None:
+        for game, watch in paced(list(self._watched.items()), 100):
+            for color in chess.COLORS:
+                is_gone = self.claim_in(game, color) is not None
+                if is_gone != (color in watch.announced) and game.outcome is None:
+                    watch.announced ^= {color}
+                    game.announce(events.Absence(color, is_gone))
+
+    def _on_event(self, game: Game, event: events.Event) -> None:
+        if isinstance(event, events.Started | events.Resumed):
+            if (
+                game.lineup
+                and game.outcome is None
+                and game.lineup.either_can(Ability.CLAIM_ABSENCE)
+                and game.lineup.is_fast
+            ):
+                self._watched[game] = _Watch(self._time.now())
+        elif isinstance(event, events.Ended):
+            self._watched.pop(game, None)

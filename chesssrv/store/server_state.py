@@ -1,0 +1,13 @@
+"""The one row that belongs to the server itself."""
+
+from chesssrv.store.database import Reader
+from chesssrv.store.models import ServerState
+from chesssrv.store.statements import Job, update
+
+
+def play_seconds(store: Reader) -> float:
+    return float(store.rows(ServerState.select(ServerState.play_seconds))[0][0])
+
+
+def change(**columns: object) -> Job:
+    return update(ServerState, 1, **columns)
