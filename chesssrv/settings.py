@@ -83,6 +83,9 @@ class Settings:
     no_gps: bool = _switch("turn off the XML protocol's GPS commands")
     xml_legacy_client: bool = _switch("suit the XML protocol's original client")
     mixed_pairing: bool = _switch("CCP clients and arena bots share one queue")
+    engine: str | None = _setting(
+        None, str, "COMMAND", "UCI engine to play and review, or off (default: Stockfish, if found)"
+    )
     ccp_max_games: int = _number(256, "CCP games at once")
     arena_movetime: int = _number(5000, "milliseconds for each arena move")
     arena_margin: int = _number(100, "milliseconds allowed on top of the move time", least=0)

@@ -10,28 +10,17 @@ PACKAGE = ROOT / "chesssrv"
 BASICS = {"atomic_file", "failure", "limits", "settings", "threads"}
 MAY_IMPORT = {
     "store": BASICS,
-    "core": BASICS | {"store"},
+    "engines": BASICS,
+    "core": BASICS | {"engines", "store"},
     "formats": BASICS | {"core"},
     "protocols": BASICS | {"core", "formats"},
-    "web": BASICS | {"core", "formats"},
-    "bots": BASICS | {"core.rules", "formats"},
+    "web": BASICS | {"core", "formats", "protocols.connection"},
+    "bots": BASICS | {"core.rules", "engines", "formats"},
 }
-CORE_FROM_THE_TOP = (
-    *(
-        "imports",
-        "core",
-        "orders",
-        "moderation",
-        "health",
-        "lobby",
-        "tournaments",
-        "play",
-        "accounts",
-        "archive",
-        "ratings",
-    ),
-    *("timekeeper", "rules", "errors"),
-)
+CORE_FROM_THE_TOP = [
+    *["imports", "core", "orders", "moderation", "health", "computer", "lobby", "tournaments"],
+    *["play", "accounts", "archive", "ratings", "timekeeper", "rules", "errors"],
+]
 PROTOCOLS = ("arena", "ccp", "correspondence", "xml")
 MODULES = {".".join(path.relative_to(PACKAGE).with_suffix("").parts): path for path in PACKAGE.rglob("*.py")}
 

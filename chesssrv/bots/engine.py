@@ -1,16 +1,14 @@
 """A UCI engine as a bot."""
 
-import os
-import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 import chess
 import chess.engine
 
+from chesssrv.engines.command import resolve
 from chesssrv.failure import Failure
 
-_DEBIAN_GAMES = "/usr/games"
 _SHARE_OF_MOVE_TIME = 0.7
 _RESERVE_SECONDS = 0.03
 
@@ -27,11 +25,8 @@ class Engine:
         self._think = think
         self._limit = chess.engine.Limit(time=thinking_time(1, think))
         self._games = 0
-        path = shutil.which(command, path=os.pathsep.join([*os.get_exec_path(), _DEBIAN_GAMES]))
-        if path is None:
-            raise Failure(f"there is no engine at {command}, or it is not executable")
         with self._explaining("did not start"):
-            self._process = chess.engine.SimpleEngine.popen_uci(path)
+            self._process = chess.engine.SimpleEngine.popen_uci(resolve(command))
         try:
             with self._explaining("refused an option"):
                 self._process.configure(options)

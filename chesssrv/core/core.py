@@ -12,6 +12,8 @@ from chesssrv.core.accounts.logins import Logins
 from chesssrv.core.accounts.passwords import Passwords
 from chesssrv.core.accounts.secret_key import SecretKey
 from chesssrv.core.archive.catalogue import Catalogue
+from chesssrv.core.computer.opponent import Opponent
+from chesssrv.core.computer.reviews import Reviews
 from chesssrv.core.health import Health
 from chesssrv.core.lobby.invitations import Invitations
 from chesssrv.core.lobby.matchmaker import Matchmaker
@@ -31,6 +33,7 @@ from chesssrv.core.rules import events
 from chesssrv.core.timekeeper import Timekeeper
 from chesssrv.core.tournaments.director import Director
 from chesssrv.core.tournaments.registry import Tournaments
+from chesssrv.engines.pool import Pool
 from chesssrv.failure import NotSaved
 from chesssrv.settings import Settings
 from chesssrv.store import accounts as account_rows
@@ -44,7 +47,15 @@ _SLOW_TIME_SECONDS = 10
 
 
 class Core:
-    def __init__(self, store: Store, settings: Settings, time: Timekeeper, hashing_threads: int = 4) -> None:
+    def __init__(
+        self,
+        store: Store,
+        settings: Settings,
+        time: Timekeeper,
+        *,
+        hashing_threads: int = 4,
+        engine: list[str] | None = None,
+    ) -> None:
         self.store = store
         self.settings = settings
         self.time = time
@@ -64,7 +75,10 @@ class Core:
         self.director = Director(store, self.games, time)
         self.matchmaker = Matchmaker(self.games, self.director, self.presence, mixed=settings.mixed_pairing)
         self.invitations = Invitations(self.games, self.records, self.accounts, self.matchmaker, self.presence)
-        self.open_games = OpenGames(self.records, self.presence)
+        self.open_games = OpenGames(self.games, self.records, self.presence)
+        self._engines = Pool(engine)
+        self.computer = Opponent(self.games, self.records, self._engines, time)
+        self.reviews = Reviews(store, self._engines)
         self.moderation = moderation = Moderation(
             *(self.accounts, self.records, self.games, self.ratings),
             *(self.presence, self.chat, self.invitations, self.director),
@@ -86,6 +100,8 @@ class Core:
             gevent.spawn(_repeat, _POLL_SECONDS, self.attendance.review),
             gevent.spawn(_repeat, _POLL_SECONDS, self.matchmaker.start_due_challenges),
             gevent.spawn(_repeat, _SLOW_TIME_SECONDS, self.games.keep_slow_time),
+            gevent.spawn(_attempt, self.computer.resume),
+            gevent.spawn(_repeat, _SLOW_TIME_SECONDS, self._engines.close_idle),
             # Commands run in other processes, and reach the server only through the database.
             gevent.spawn(_repeat, _POLL_SECONDS, self._end_revoked_logins),
             gevent.spawn(_repeat, _POLL_SECONDS, self._direct_tournaments),
@@ -96,6 +112,9 @@ class Core:
         """Finish writing. After this no game can change, whatever its connections do."""
         self.director.close()
         gevent.killall(self._chores)
+        self.computer.close()
+        self.reviews.close()
+        self._engines.close_idle(0)
         flushes = [gevent.spawn(_attempt, chore) for chore in (self.games.trail.flush, self.games.keep_slow_time)]
         self._recovery.before_stop()
         gevent.joinall(flushes, timeout=1)

@@ -62,7 +62,7 @@ class Moderation:
         """Its connections are closed, since their programs know it by name. A browser stays logged in."""
         account = self.accounts.get(name)
         self.accounts.rename(account, new_name)
-        self._follow_name(account, new_name)
+        self.follow_name(account, new_name)
         log.info("%r is now named %r", name, new_name)
 
     def delete_account(self, name: str) -> None:
@@ -70,10 +70,20 @@ class Moderation:
         account = self.accounts.get(name)
         self._abort_games_of(account)
         self.ratings.rate_due_games()
-        self._follow_name(account, self.accounts.erase(account))
+        self.follow_name(account, self.accounts.erase(account))
         # The account could begin a game until the moment that it was erased.
         self._abort_games_of(account)
         log.info("account %d deleted", account.id)
+
+    def follow_name(self, account: Account, name: str) -> None:
+        """Bring what is in memory into line with an account's new name, which has been stored."""
+        for game in self.games.loaded():
+            if any(seat.account_id == account.id for seat in game.seats):
+                game.rename(account.id, name)
+        self.invitations.follow_new_names()
+        self.director.rename(account.id, name)
+        self.chat.forget(account.id)
+        self.presence.revoke(account.id)
 
     def _end(self, record: GameRecord, outcome: Outcome) -> None:
         if record.status not in ("waiting", "playing"):
@@ -89,12 +99,3 @@ class Moderation:
         for record in list(self.records.of_account(account.id)):
             with suppress(errors.GameOver, errors.NoSuchGame, errors.GameFull):
                 self.abort_game(record.id)
-
-    def _follow_name(self, account: Account, name: str) -> None:
-        for game in self.games.loaded():
-            if any(seat.account_id == account.id for seat in game.seats):
-                game.rename(account.id, name)
-        self.invitations.follow_new_names()
-        self.director.rename(account.id, name)
-        self.chat.forget(account.id)
-        self.presence.revoke(account.id)

@@ -102,7 +102,7 @@ class Connection:
             self._write(data)
 
     def reply(self, data: bytes) -> None:
-        """Send an answer of any size, and read no more until the peer has taken it. For the own greenlet only."""
+        """Send an answer of any size, and read no more until the peer has taken it. For its own greenlets only."""
         self._write(data)
         if self._sender is not None:
             self._sender.join()

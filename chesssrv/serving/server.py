@@ -8,6 +8,7 @@ from gevent.ssl import SSLContext
 
 from chesssrv.core.core import Core
 from chesssrv.core.timekeeper import Timekeeper
+from chesssrv.engines.command import find_program, resolve
 from chesssrv.failure import Failure
 from chesssrv.protocols import SERVICES
 from chesssrv.serving.export import BackgroundExport
@@ -25,7 +26,7 @@ class Server:
     """A running server. If it cannot start it raises `Failure`, having changed no game."""
 
     def __init__(self, settings: Settings, time: Timekeeper) -> None:
-        tls = _tls_context(settings)
+        tls, engine = _tls_context(settings), _engine_command(settings.engine)
         folder = DataFolder(settings.data_dir)
         self.gate = Gate(settings)
         self.listeners: dict[str, Listener] = {}
@@ -37,7 +38,7 @@ class Server:
                 if (port := settings.port_of(name)) is not None:
                     self.listeners[name] = Listener(name, port, settings, self.gate, tls.get(name))
                     cleanup.callback(self.listeners[name].stop_accepting)
-            self.core = Core(store, settings, time)
+            self.core = Core(store, settings, time, engine=engine)
             cleanup.callback(self.core.passwords.close)
             self.core.start()
             if settings.export_dir is not None:
@@ -64,6 +65,13 @@ class Server:
 
     def _handler(self, name: str) -> Handler:
         return Web(self.core, self.ports, self.gate.by_listener) if name == "web" else SERVICES[name](self.core)
+
+
+def _engine_command(setting: str | None) -> list[str] | None:
+    if setting is None:
+        stockfish = find_program("stockfish")
+        return [stockfish] if stockfish else None
+    return None if setting.lower() == "off" else resolve(setting)
 
 
 def _tls_context(settings: Settings) -> dict[str, SSLContext]:

@@ -20,6 +20,7 @@ class AccountRow(NamedTuple):
     revision: int
     created_at: str
     uid: str
+    is_guest: bool
     was_renamed: bool
     is_erased: bool
 
@@ -51,7 +52,15 @@ def with_id(store: Reader, account_id: int) -> AccountRow | None:
 
 
 def everyone(store: Reader) -> list[AccountRow]:
-    return [AccountRow._make(row) for row in store.rows(_ALL.where(~Account.is_erased).order_by(Account.id))]
+    return [
+        AccountRow._make(row)
+        for row in store.rows(_ALL.where(~Account.is_erased, ~Account.is_guest).order_by(Account.id))
+    ]
+
+
+def names_after(store: Reader, account_id: int, count: int) -> list[tuple[int, str]]:
+    query = Account.select(Account.id, Account.name).where(Account.id > account_id)
+    return store.rows(query.order_by(Account.id).limit(count))
 
 
 def revised_since(store: Reader, revision: int) -> dict[int, int]:

@@ -59,6 +59,7 @@ class GameRow(NamedTuple):
     turn_began: float
     takebacks: int
     rematch_of: int | None
+    computer_level: int | None
     from_square: str | None
     to_square: str | None
     offered_by: str | None
@@ -93,7 +94,10 @@ _ROWS = (
 _UNFINISHED = SQL("status IN ('waiting', 'playing')")
 _MATED = SQL("status = 'finished' AND termination = 'checkmate'")
 _UNTIMED = SQL("white_time IS NULL AND black_time IS NULL")
-_URGENT = SQL("iif(status = 'waiting', black_account_id = :account, coalesce(white_time, black_time) NOTNULL)")
+_URGENT = SQL(
+    "iif(status = 'waiting', black_account_id = :account, "
+    "CAST(replace(coalesce(white_time, black_time), '1/', '') AS REAL) < 86400)"
+)
 _LIVE = SQL("termination IS NULL AND (is_transient OR white_time IS NOT NULL OR black_time IS NOT NULL)")
 _VERSION = """printf('%s,%s,%s,%s,%s,%d%d%d,%d,%s,%s,%s', status, result, termination, white_name, black_name,
     is_open, white_archived, black_archived, takebacks, to_square, iif(lapses_at > ?, offered_by, ''),
@@ -208,6 +212,11 @@ def open_ids(store: Reader, *, only_untimed: bool) -> list[int]:
 def live_ids(store: Reader) -> list[int]:
     """Unfinished games that have a clock, or depend on a connection."""
     return _ids(store.rows(Game.select(Game.id).from_(SQL("games AS t1 INDEXED BY games_live")).where(_LIVE)))
+
+
+def computer_ids(store: Reader) -> list[int]:
+    query = Game.select(Game.id).from_(SQL("games AS t1 INDEXED BY games_with_computer"))
+    return _ids(store.rows(query.where(SQL("computer_level IS NOT NULL AND termination IS NULL"))))
 
 
 def trailing_ids(store: Reader) -> list[int]:

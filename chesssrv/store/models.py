@@ -17,6 +17,7 @@ class Account(Model):
     revision = IntegerField()
     created_at = TextField()
     uid = TextField()
+    is_guest = BooleanField()
     was_renamed = BooleanField()
     is_erased = BooleanField()
 
@@ -87,6 +88,7 @@ class Game(Model):
     turn_began = FloatField()
     takebacks = IntegerField()
     rematch_of = IntegerField(null=True)
+    computer_level = IntegerField(null=True)
 
     class Meta:
         table_name = "games"
@@ -151,6 +153,19 @@ class TakenBack(Model):
     class Meta:
         table_name = "taken_back"
         primary_key = CompositeKey("game", "takeback", "ply")
+
+
+class Evaluation(Model):
+    game = ForeignKeyField(Game)
+    ply = IntegerField()
+    best_uci = TextField(null=True)
+    centipawns = IntegerField(null=True)
+    mate = IntegerField(null=True)
+    white_share = FloatField()
+
+    class Meta:
+        table_name = "evaluations"
+        primary_key = CompositeKey("game", "ply")
 
 
 class RemovedGame(Model):

@@ -23,6 +23,14 @@ _COLUMNS = [Rating._meta.columns[name] for name in RatingRow._fields]
 _NEWEST = Prepared(
     Rating.select(*_COLUMNS).where(Rating.account == arg("account")).order_by(Rating.number.desc()).limit(arg("count"))
 )
+_AROUND_GAME = Prepared(
+    Rating.select(*_COLUMNS)
+    .where(Rating.account == arg("account"))
+    .where(Rating.number <= SQL("(SELECT number FROM ratings WHERE game_id = :game AND account_id = :account)"))
+    .order_by(Rating.number.desc())
+    .limit(SQL("2"))
+)
+_IS_DUE = Prepared(Game.select(Game.id).where(Game.id == arg("game"), SQL("rating_due")))
 _DUE = Prepared(
     Game.select(Game.id, Game.white_account, Game.black_account, Game.result, Game.ended_at)
     .where(SQL("rating_due"))
@@ -34,6 +42,15 @@ _DUE = Prepared(
 def newest(store: Reader, account_id: int, count: int) -> list[RatingRow]:
     """An account's latest ratings, newest first."""
     return [RatingRow._make(row) for row in _NEWEST.rows(store.reader, account=account_id, count=count)]
+
+
+def around_game(store: Reader, account_id: int, game_id: int) -> list[RatingRow]:
+    """An account's rating after a game that counted, and then the one before it, if any."""
+    return [RatingRow._make(row) for row in _AROUND_GAME.rows(store.reader, account=account_id, game=game_id)]
+
+
+def is_due(store: Reader, game_id: int) -> bool:
+    return bool(_IS_DUE.rows(store.reader, game=game_id))
 
 
 def due(store: Reader, count: int) -> list[tuple[int, int, int, str, str]]:

@@ -11,7 +11,7 @@ from gevent.ssl import SSLContext
 
 from chesssrv.protocols import correspondence, xml
 from chesssrv.serving import logs
-from chesssrv.web import games as web_games
+from chesssrv.web.live import actions
 from tests.support import games
 from tests.support.seats import invite, new_game, play, xml_game
 
@@ -56,7 +56,7 @@ def test_no_xml_command_works_for_a_stranger(server, game):
 
 def test_no_web_action_works_for_a_stranger(server, game):
     eve, nobody = server.web("eve"), server.web()
-    for action in web_games._ACTIONS:
+    for action in actions.ACTIONS:
         assert eve.act(game, action, "b7b8q") == "You are not a player in that game."
         assert nobody.act(game, action, "b7b8q") == "Log in first."
     assert [eve.post(f"/game/{action}", game=game).status for action in ("join", "cancel")] == [400, 403]

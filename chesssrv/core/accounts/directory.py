@@ -2,11 +2,14 @@
 
 import hashlib
 import hmac
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import fields
 
+from chesssrv import limits
 from chesssrv.core.accounts import names
 from chesssrv.core.accounts.identity import Account
+from chesssrv.core.accounts.likeness import NameIndex, looks, loosely
 from chesssrv.core.accounts.passwords import Passwords
 from chesssrv.core.accounts.secret_key import SecretKey
 from chesssrv.core.errors import NameTaken, NoSuchAccount, WrongPassword
@@ -14,6 +17,7 @@ from chesssrv.failure import NotSaved
 from chesssrv.store import accounts as rows
 from chesssrv.store.database import Store
 from chesssrv.store.errors import Conflict
+from chesssrv.store.statements import Job
 
 _PUBLIC_COLUMNS = [field.name for field in fields(Account)]
 
@@ -23,6 +27,8 @@ class Directory:
         self._store = store
         self._passwords = passwords
         self._key = key
+        self._index = NameIndex(store)
+        self._being_taken: set[str] = set()
 
     def find(self, name: str) -> Account | None:
         row = rows.find(self._store, name)
@@ -34,6 +40,31 @@ class Directory:
 
     def get(self, name: str) -> Account:
         return _account(self._row(name))
+
+    def meant_by(self, name: str) -> str:
+        """The name of the one account that differs from this only in case, spacing or form; or else this name."""
+        if self.find(name) is not None or len(name) > limits.LINE_BYTES:
+            return name
+        fitting = [account.name for account in self._lookalikes(name) if loosely(account.name) == loosely(name)]
+        return fitting[0] if len(fitting) == 1 else name
+
+    def check_distinct(self, name: str, *, apart_from: int | None = None) -> None:
+        """Refuse a name that could be taken for another account's."""
+        names.check_name(name)
+        if twin := next((one for one in self._lookalikes(name) if one.id != apart_from), None):
+            raise NameTaken(None if twin.name == name else f"That name is too like {twin.name}, which is taken.")
+
+    @contextmanager
+    def taking_distinct(self, name: str) -> Iterator[None]:
+        """As `check_distinct`, and keep look-alikes from being taken until the block has stored the name."""
+        self.check_distinct(name)
+        if (own := looks(name)) & self._being_taken:
+            raise NameTaken
+        self._being_taken |= own
+        try:
+            yield
+        finally:
+            self._being_taken -= own
 
     def everyone(self) -> list[Account]:
         return [_account(row) for row in rows.everyone(self._store)]
@@ -52,6 +83,17 @@ class Directory:
             raise NameTaken from None
         return self.get(name)
 
+    def create_guest(self) -> Account:
+        name = names.new_guest_name()
+        self._store.writer.write(rows.add(name, is_guest=True))
+        return self.get(name)
+
+    def settle_guest(self, guest: Account, name: str, password: str) -> Account:
+        """Turn a guest into an account like any other, which keeps the guest's games."""
+        names.check_password(password)
+        self.rename(guest, name, rows.revise(guest.id, is_guest=False, **self._credentials(password)))
+        return self.get(name)
+
     def set_password(self, name: str, password: str) -> Account:
         """Change the password, which ends the account's logins."""
         account = self.get(name)
@@ -59,12 +101,13 @@ class Directory:
         self._store.writer.write(rows.revise(account.id, **self._credentials(password)))
         return self.get(name)
 
-    def rename(self, account: Account, name: str) -> None:
+    def rename(self, account: Account, name: str, *with_it: Job) -> None:
         self.check_available(name)
         try:
-            self._store.writer.write(*rows.rename(account.id, name))
+            self._store.writer.write(*rows.rename(account.id, name), *with_it)
         except Conflict:
             raise NameTaken from None
+        self._index.add(account.id, name)
 
     def erase(self, account: Account) -> str:
         """Return the name under which its seats remain in other people's games."""
@@ -104,6 +147,10 @@ class Directory:
         if row.is_disabled or inner is None or not hmac.compare_digest(expected, challenge.lower().encode()):
             raise WrongPassword
         return _account(row)
+
+    def _lookalikes(self, name: str) -> list[Account]:
+        accounts = filter(None, map(self.with_id, sorted(self._index.candidates(name))))
+        return [account for account in accounts if looks(account.name) & looks(name)]
 
     def _row(self, name: str) -> rows.AccountRow:
         row = rows.find(self._store, name)

@@ -16,6 +16,8 @@ class Account:
     created_at: str
     uid: str
     """Tells it from an account that gets the same ID after a restore."""
+    is_guest: bool
+    """It has no password, lives in one browser's cookie, and can only play the computer."""
     was_renamed: bool
 
     def seat(self, client: Client, own_time: TimeControl | None = None) -> Seat:

@@ -38,22 +38,31 @@ class Logins:
         self._failures: TTLCache[str, int] = TTLCache(100_000, _FORGET_SECONDS, time.now)
         self._turns: WeakValueDictionary[str, BoundedSemaphore] = WeakValueDictionary()
 
-    def sign_up(self, peer: Peer, name: str, password: str) -> Account:
+    def sign_up(self, peer: Peer, name: str, password: str, *, guest: Account | None = None) -> Account:
         if self._settings.no_signup:
             raise SignupClosed
         names.check_password(password)
         self._accounts.check_available(name)
-        if (key := addresses.limit_key(peer.host, self._settings.limit_loopback)) is not None:
-            self._signups.spend(key)
-        account = self._accounts.create(name, password)
+        self._count_signup(peer)
+        account = self._accounts.settle_guest(guest, name, password) if guest else self._accounts.create(name, password)
         log.info("%s signed up as %r", peer, name)
         return account
+
+    def admit_guest(self, peer: Peer) -> Account:
+        if self._settings.no_signup:
+            raise SignupClosed
+        self._count_signup(peer)
+        return self._accounts.create_guest()
 
     def with_password(self, peer: Peer, name: str, password: str) -> Account:
         return self._attempt(peer, name, lambda: self._accounts.check_password(name, password))
 
     def with_challenge(self, peer: Peer, name: str, salt: str, challenge: str) -> Account:
         return self._attempt(peer, name, lambda: self._accounts.check_challenge(name, salt, challenge))
+
+    def _count_signup(self, peer: Peer) -> None:
+        if (key := addresses.limit_key(peer.host, self._settings.limit_loopback)) is not None:
+            self._signups.spend(key)
 
     def _attempt(self, peer: Peer, name: str, check: Callable[[], Account]) -> Account:
         key = addresses.limit_key(peer.host, self._settings.limit_loopback)

@@ -40,6 +40,10 @@ def new_game_id() -> str:
     return "".join(_ID_LETTERS[number // len(_ID_LETTERS) ** place % len(_ID_LETTERS)] for place in range(_ID_LENGTH))
 
 
+def new_guest_name() -> str:
+    return f"guest-{new_game_id()[:7]}"
+
+
 def stand_in(account_id: int) -> str:
     """What an erased account is called."""
     return f"deleted-{account_id}"

@@ -105,7 +105,7 @@ class Catalogue:
         return self.with_row_ids(sorted(ids))
 
     def urgent_for(self, account_id: int, count: int) -> list[GameRecord]:
-        """The newest invitations to an account, and games of its in which a clock runs."""
+        """The newest invitations to an account, and its fast games in play."""
         return list(self.with_row_ids(game_reads.urgent_ids(self._store, account_id)[-count:]))
 
     def ended_of_account(self, account_id: int, count: int, before_id: int | None = None) -> list[GameRecord]:
@@ -122,6 +122,10 @@ class Catalogue:
     def live(self) -> Iterator[GameRecord]:
         """Unfinished games that have a clock, or depend on a connection."""
         return self.with_row_ids(game_reads.live_ids(self._store))
+
+    def against_computer(self) -> Iterator[GameRecord]:
+        """Those in play."""
+        return self.with_row_ids(self._store.aside(game_reads.computer_ids))
 
     def trailing(self) -> Iterator[GameRecord]:
         """Games whose stored FEN is behind their moves."""

@@ -73,6 +73,7 @@ class GameRecord:
             is_live=bool(row.is_transient) and self.black is None,
             pairing_id=row.pairing_id,
             rematch_of=row.rematch_of,
+            computer_level=row.computer_level,
             lot=row.host_side != "black",
         )
 

@@ -42,7 +42,8 @@ class Invitations:
         if guest.id == terms.host.account_id:
             raise NotAvailable("You cannot invite yourself.")
         bot = self._matchmaker.client_of(guest.id)
-        if guest.is_disabled or (terms.is_live and bot is None and not self._presence.is_listening(guest.id)):
+        is_missed = terms.is_live and bot is None and not self._presence.is_listening(guest.id)
+        if guest.is_disabled or guest.is_guest or is_missed:
             raise NotAvailable(f"{guest.name} is not online.")
         time = terms.time or (CLOCK_AGAINST_BOTS if bot else None)
         terms = replace(terms, guest=guest.seat(bot or UNKNOWN_CLIENT), time=time, is_invitation=True).settled()
@@ -64,8 +65,7 @@ class Invitations:
         color = game.lineup.color_of(seat.account_id) if game.lineup and seat.account_id else None
         if color is None or game.outcome is None or game.terms.pairing_id is not None:
             return None
-        opponent, terms = game.seat(not color), game.terms
-        swapped = Terms(seat, None, not color, terms.time, terms.start_fen, terms.is_rated, rematch_of=game.number)
+        opponent, swapped = game.seat(not color), game.terms.swapped(seat, color, game.number)
         return swapped if opponent.can(Ability.INVITATION) and swapped.suit(opponent.client) else None
 
     def rematch_of(self, game: Game) -> Game | None:

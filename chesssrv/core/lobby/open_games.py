@@ -1,19 +1,26 @@
 """Games that anyone may join. A fast one is on offer only while its host is there to play it."""
 
 from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
 from itertools import islice
+
+from gevent.lock import BoundedSemaphore
 
 from chesssrv.core.archive.catalogue import Catalogue
 from chesssrv.core.archive.record import GameRecord
-from chesssrv.core.errors import HostAway
+from chesssrv.core.errors import HostAway, Refusal
 from chesssrv.core.play.game import Game
 from chesssrv.core.play.presence import Presence
+from chesssrv.core.play.registry import GameRegistry
 from chesssrv.core.rules.seat import Client, Seat
 from chesssrv.core.rules.terms import Terms
 
 
 class OpenGames:
-    def __init__(self, records: Catalogue, presence: Presence) -> None:
+    def __init__(self, games: GameRegistry, records: Catalogue, presence: Presence) -> None:
+        self._games = games
+        self._pairing = BoundedSemaphore()
         self._records = records
         self._presence = presence
 
@@ -32,5 +39,29 @@ class OpenGames:
             raise HostAway
         game.join(seat)
 
+    def pair(self, wanted: Terms) -> Game:
+        """Join whoever waits on the same terms, with colours that fit, or else wait for them in an open game."""
+        wanted, seat = replace(wanted, is_open=True), wanted.host
+        # Two who choose in the same moment must not both wait.
+        with self._pairing:
+            records = [one for one in self._records.open_games_newest_first() if _are_alike(one.terms, wanted)]
+            own = [one.id for one in records if one.terms.host.account_id == seat.account_id]
+            for record in reversed(records):
+                if wanted.color is None or record.terms.color == (not wanted.color):
+                    with suppress(Refusal):
+                        self.join(game := self._games.get(record.id), seat)
+                        self._withdraw(own, seat)
+                        return game
+            return self._games.get(own[0]) if own else self._games.propose(wanted)
+
+    def _withdraw(self, game_ids: list[str], seat: Seat) -> None:
+        for game_id in game_ids:
+            with suppress(Refusal):
+                self._games.get(game_id).cancel(seat.account_id)
+
     def _is_on_offer(self, terms: Terms) -> bool:
         return not terms.is_fast or self._presence.is_present(terms.host.account_id)
+
+
+def _are_alike(one: Terms, other: Terms) -> bool:
+    return (one.time, one.start_fen, one.is_rated) == (other.time, other.start_fen, other.is_rated)

@@ -59,9 +59,9 @@ class Recovery:
 
     def _pause(self, game: Game) -> None:
         game.is_paused = True
-        self._missing[game] = {seat.account_id for seat in game.seats}
-        for seat in game.seats:
-            self._paused_for.setdefault(seat.account_id, []).append(game)
+        self._missing[game] = {seat.account_id for seat in game.seats if seat.account_id is not None}
+        for account_id in self._missing[game]:
+            self._paused_for.setdefault(account_id, []).append(game)
 
     def _on_arrival(self, account_id: int) -> None:
         for game in self._paused_for.pop(account_id, []):

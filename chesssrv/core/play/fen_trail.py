@@ -52,6 +52,5 @@ class FenTrail:
         ]
         self._writer.write(game_writes.catch_up(positions))
         for game, (_, plies, _, takebacks) in zip(games, positions, strict=True):
-            has_gone_on = (len(game.position.moves), game.takebacks) != (plies, takebacks)
-            if self._behind_since.pop(game, None) is not None and has_gone_on:
+            if self._behind_since.pop(game, None) is not None and game.moment != (plies, takebacks):
                 self.note(game)

@@ -31,6 +31,8 @@ from chesssrv.core.rules.terms import Lineup
 from chesssrv.failure import NotSaved
 
 Listener = Callable[["Game", events.Event], None]
+Moment = tuple[int, int]
+"""A game's plies and takebacks, which together are never the same twice."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -75,6 +77,10 @@ class Game:
         if self.outcome is not None:
             return "aborted" if self.outcome.is_aborted else "finished"
         return "waiting" if self.lineup is None else "playing"
+
+    @property
+    def moment(self) -> Moment:
+        return len(self.position.moves), self.takebacks
 
     @property
     def is_transient(self) -> bool:
@@ -143,14 +149,19 @@ class Game:
             cancelled = events.Cancelled(account_id == self.terms.host.account_id)
             self._carry_out(0, Change((cancelled,), is_cancellation=True))
 
-    def move(self, color: chess.Color, move: chess.Move, *, after_offer: bool = False) -> None:
+    def move(
+        self, color: chess.Color, move: chess.Move, *, after_offer: bool = False, at: Moment | None = None
+    ) -> None:
         """Make a whole move, promotion included. It may complete a promotion begun with `step`.
 
-        With `after_offer` it is refused while either side's draw offer stands.
+        With `after_offer` it is refused while either side's draw offer stands, and with `at` if the game has
+        gone on since that moment.
         """
         received = self._time.play_now()
         with self._lock:
             self._require_move(color, received, in_turn=False, after_offer=after_offer)
+            if at is not None and at != self.moment:
+                raise errors.NotYourTurn("The position has changed since that move was made.")
             promotion = self.position.promotion
             if promotion is None:
                 self._play(color, received, move)

@@ -1,6 +1,7 @@
 """The games in memory: at most one `Game` for each ID, and where their events go."""
 
 from collections import OrderedDict
+from collections.abc import Callable
 from weakref import WeakValueDictionary
 
 from peewee import SqliteDatabase
@@ -28,6 +29,7 @@ class GameRegistry:
         self.trail = FenTrail(scribe.writer)
         self.observers: list[Listener] = []
         """These hear of every game's events, except its moves."""
+        self.on_load: Callable[[Game], None] | None = None
         self.moves_played = 0
         self.other_events = 0
         self._scribe = scribe
@@ -117,6 +119,8 @@ class GameRegistry:
 
     def _load(self, record: GameRecord, lineup: Lineup | None = None) -> Game:
         game = self._loaded[record.id] = Game(self._services, record, lineup)
+        if self.on_load is not None:
+            self.on_load(game)
         return game
 
     def _publish(self, game: Game, event: events.Event) -> None:

@@ -8,6 +8,7 @@ TAU = 0.5
 _SCALE = 173.7178
 _TOLERANCE = 1e-6
 _MOST_DEVIATION = 350
+_PROVISIONAL_DEVIATION = 110
 
 
 @dataclass(frozen=True, slots=True)
@@ -15,6 +16,10 @@ class Rating:
     rating: float = 1500
     deviation: float = _MOST_DEVIATION
     volatility: float = 0.06
+
+    @property
+    def is_provisional(self) -> bool:
+        return self.deviation > _PROVISIONAL_DEVIATION
 
     def after_absence(self, periods: int) -> "Rating":
         """Each period without a game adds the volatility to the deviation, as independent errors add."""

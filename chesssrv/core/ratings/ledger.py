@@ -41,6 +41,14 @@ class Ledger:
         """An account's rating today, with the deviation that its absence has brought."""
         return _standing(self._latest(account_id), self._time.stamp())
 
+    def is_due(self, game_number: int) -> bool:
+        return rows.is_due(self._store, game_number)
+
+    def before_and_after(self, account_id: int, game_number: int) -> tuple[Rating, Rating] | None:
+        """Around a game, once it has been rated."""
+        found = [Rating(row.rating, row.deviation) for row in rows.around_game(self._store, account_id, game_number)]
+        return (found[1] if len(found) > 1 else Rating(), found[0]) if found else None
+
     def leaderboard(self, count: int) -> list[tuple[str, Standing]]:
         now = self._time.stamp()
         return [(name, _standing(row, now)) for name, row in self._store.aside(rows.leaders, count)]

@@ -1,5 +1,6 @@
 """Time controls and a game's pair of clocks. The time is always passed in."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -7,6 +8,8 @@ import chess
 
 from chesssrv import limits
 from chesssrv.core.errors import BadTimeControl
+
+_IN_WORDS = re.compile(r"(?P<days>\d{1,3})d(ays?)?|(?P<minutes>\d{1,6}(\.\d+)?)(\+(?P<added>\d{1,5}))?", re.ASCII)
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,6 +39,16 @@ class TimeControl:
             raise BadTimeControl(f"A move may have from 1 to {limits.DAYS_A_MOVE} days.")
         return cls(days * limits.DAY_SECONDS, per_move=True)
 
+    @classmethod
+    def from_words(cls, text: str) -> "TimeControl":
+        """As players write it: `3+2` is minutes and seconds added a move, and `3d` is days for each move."""
+        match = _IN_WORDS.fullmatch(text.replace(" ", "").lower())
+        if match is None:
+            raise BadTimeControl("Write a time control as minutes and increment, such as 3+2, or as days, such as 3d.")
+        if match["days"]:
+            return cls.for_days(int(match["days"]))
+        return cls.for_game(round(float(match["minutes"]) * 60), int(match["added"] or 0))
+
     @property
     def is_slow(self) -> bool:
         return self.seconds >= limits.DAY_SECONDS
@@ -59,14 +72,21 @@ class Clock:
     """Both sides' time. A side without a time control has no limit.
 
     A free first move has a time of its own, and neither costs nor earns any of the side's.
+
+    A side's lag is the start of each turn that it is not charged for. No more than was spent is ever given
+    back, and no more in a game than its budget, so the most that a lie about lag can do is known beforehand.
     """
 
-    __slots__ = ("_controls", "_first_move_left", "_left", "_since", "running")
+    __slots__ = ("_controls", "_first_move_left", "_grace", "_lag", "_lag_budget", "_left", "_since", "running")
 
     def __init__(self, white: TimeControl | None, black: TimeControl | None, first_move_seconds: int | None) -> None:
         self._controls = (black, white)
         self._left = [control.seconds if control else 0.0 for control in self._controls]
         self._first_move_left: list[float | None] = [first_move_seconds] * 2
+        self._lag = [0.0, 0.0]
+        self._lag_budget = [max(limits.LEAST_LAG_BUDGET_SECONDS, left * limits.LAG_SHARE) for left in self._left]
+        self._grace = 0.0
+        """What is left of the lag in this turn."""
         self._since = 0.0
         self.running: chess.Color | None = None
 
@@ -77,7 +97,14 @@ class Clock:
     def stop(self, now: float) -> None:
         if self.running is not None:
             self.charge(self.running, self._spent(self.running, now))
+            used = min(self._grace, max(0.0, now - self._since))
+            self._grace -= used
+            self._lag_budget[self.running] -= used
             self.running = None
+
+    def set_lag(self, color: chess.Color, seconds: float) -> None:
+        """It counts from the side's next turn."""
+        self._lag[color] = min(seconds, limits.LAG_SECONDS)
 
     def charge(self, color: chess.Color, seconds: float) -> None:
         if (free := self._first_move_left[color]) is None:
@@ -102,7 +129,7 @@ class Clock:
         if color is None or (control := self._controls[color]) is None:
             return None
         free = self._first_move_left[color]
-        return self._since + (self._left[color] if free is None else free) + control.margin
+        return self._since + self._grace + (self._left[color] if free is None else free) + control.margin
 
     def reading_after_move(self, color: chess.Color, now: float) -> int | None:
         """The milliseconds to store with a move."""
@@ -118,8 +145,9 @@ class Clock:
 
     def record_move(self, color: chess.Color, reading: int | None) -> None:
         control, self._first_move_left[color] = self._controls[color], None
+        self._grace = min(self._lag[not color], self._lag_budget[not color])
         if control is not None and reading is not None:
             self._left[color] = control.seconds if control.per_move else reading / 1000
 
     def _spent(self, color: chess.Color, now: float) -> float:
-        return max(0.0, now - self._since) if color == self.running else 0.0
+        return max(0.0, now - self._since - self._grace) if color == self.running else 0.0

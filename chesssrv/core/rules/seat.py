@@ -25,6 +25,8 @@ class Ability(StrEnum):
     CLAIM_ABSENCE = auto()
     RECONNECT = auto()
     """Without this the seat is one connection, and a restart aborts the game."""
+    NO_CLOCK = auto()
+    """It waits for the server's processor, which is nobody's thinking time."""
     AUTOMATIC_DRAW = auto()
     """It cannot claim a draw, so threefold repetition and fifty moves end its games by themselves."""
 
@@ -43,6 +45,8 @@ class Client:
         return Client(via or "", frozenset(map(Ability, abilities.split())))
 
 
+EVERY_ABILITY = frozenset(Ability) - {Ability.NO_CLOCK, Ability.AUTOMATIC_DRAW}
+"""Without the two that make up for a lack."""
 UNKNOWN_CLIENT = Client("")
 
 

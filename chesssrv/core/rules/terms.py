@@ -46,7 +46,8 @@ class Lineup:
     @property
     def is_slow(self) -> bool:
         """It has clocks, and yet needs nobody to stay connected."""
-        return all(seat.time and seat.time.is_slow for seat in (self.white, self.black))
+        times = [seat.time for seat in (self.white, self.black) if seat.time]
+        return bool(times) and all(time.is_slow for time in times)
 
     @property
     def is_fast(self) -> bool:
@@ -87,6 +88,7 @@ class Terms:
     first_move_seconds: int | None = None
     """In place of the usual time for a free first move."""
     rematch_of: int | None = None
+    computer_level: int | None = None
     lot: chess.Color = chess.WHITE
     """The host's colour as drawn, which a guest who can only be Black overrules."""
 
@@ -119,11 +121,15 @@ class Terms:
         if not self.suit(guest.client):
             raise errors.UnsuitableTerms
         host_side = self.lot if guest.can(Ability.ANY_COLOR) else chess.WHITE
-        host, guest = (seat if seat.time else replace(seat, time=self.time) for seat in (self.host, guest))
+        host, guest = self._timed(self.host), self._timed(guest)
         first_move_seconds = None
         if self.time is not None and host.can(Ability.FAIR_START) and guest.can(Ability.FAIR_START):
             first_move_seconds = self.first_move_seconds or _usual_first_move_seconds(self.time)
         return Lineup(*((host, guest) if host_side else (guest, host)), host_side, first_move_seconds)
+
+    def swapped(self, host: Seat, had_color: chess.Color, game_number: int) -> "Terms":
+        """Those of a rematch that this player asks for."""
+        return Terms(host, None, not had_color, self.time, self.start_fen, self.is_rated, rematch_of=game_number)
 
     def counts_for_ratings(self, outcome: Outcome, plies: int) -> bool:
         return self.is_rated and plies >= 2 and not outcome.is_aborted and outcome.termination != Termination.NO_SHOW
@@ -144,7 +150,11 @@ class Terms:
             "is_transient": self.is_live,
             "pairing_id": self.pairing_id,
             "rematch_of": self.rematch_of,
+            "computer_level": self.computer_level,
         }
+
+    def _timed(self, seat: Seat) -> Seat:
+        return seat if seat.time or seat.can(Ability.NO_CLOCK) else replace(seat, time=self.time)
 
 
 def _usual_first_move_seconds(time: TimeControl) -> int:

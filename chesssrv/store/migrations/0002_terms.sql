@@ -12,6 +12,7 @@ CREATE TABLE accounts (
     revision      INTEGER NOT NULL DEFAULT 0,  -- rises above all others to end the account's logins
     created_at    TEXT NOT NULL DEFAULT CURRENT_TIMESTAMP,
     uid           TEXT NOT NULL DEFAULT (lower(hex(randomblob(12)))),  -- unlike id, unique across restores
+    is_guest      INTEGER NOT NULL DEFAULT 0 CHECK (is_guest IN (0, 1)),  -- plays the computer without signing up
     was_renamed   INTEGER NOT NULL DEFAULT 0 CHECK (was_renamed IN (0, 1)),
     is_erased     INTEGER NOT NULL DEFAULT 0 CHECK (is_erased IN (0, 1))  -- only a nameless seat in others' games
 );
@@ -59,6 +60,8 @@ ALTER TABLE games ADD COLUMN first_move_seconds /* if first moves are free, the 
 ALTER TABLE games ADD COLUMN turn_began /* in a slow game, the play_seconds of server_state */ REAL NOT NULL DEFAULT 0;
 ALTER TABLE games ADD COLUMN takebacks INTEGER NOT NULL DEFAULT 0;
 ALTER TABLE games ADD COLUMN rematch_of INTEGER REFERENCES games (id) ON DELETE SET NULL;
+ALTER TABLE games ADD COLUMN computer_level /* if the guest is the computer; 0 is the built-in one */ INTEGER;
+CREATE INDEX games_with_computer ON games (status) WHERE computer_level IS NOT NULL AND termination IS NULL;
 CREATE UNIQUE INDEX games_by_rematch ON games (rematch_of) WHERE rematch_of IS NOT NULL;
 UPDATE games SET is_rated = 0
 WHERE import_key IS NOT NULL OR white_account_id IS NULL OR (black_account_id IS NULL AND status <> 'waiting');
@@ -87,6 +90,16 @@ CREATE TABLE taken_back (
     uci      TEXT NOT NULL,
     fen      TEXT NOT NULL,     -- after the move
     PRIMARY KEY (game_id, takeback, ply)
+) WITHOUT ROWID;
+
+CREATE TABLE evaluations (
+    game_id     INTEGER NOT NULL REFERENCES games (id) ON DELETE CASCADE,
+    ply         INTEGER NOT NULL,  -- of the position after so many moves
+    best_uci    TEXT,
+    centipawns  INTEGER,           -- from White's side, as are the next two
+    mate        INTEGER,
+    white_share REAL NOT NULL,     -- the points to expect
+    PRIMARY KEY (game_id, ply)
 ) WITHOUT ROWID;
 
 CREATE TABLE removed_games (

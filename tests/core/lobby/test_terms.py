@@ -144,3 +144,17 @@ class TestChallengingABot:
         server.web("ann").new_game(kind="challenge", opponent="bob")
         assert server.arena("bob").role == "P1"
         assert server.sql("SELECT status FROM game_list") == [("waiting",)]
+
+
+def test_those_who_press_the_same_time_are_paired(server):
+    def press(name, preset):
+        browser = server.web(name)
+        return browser.game_id(browser.post("/pair", preset=preset))
+
+    first = press("ann", "3+2")
+    assert press("ann", "3+2") == first != press("bob", "3+0")
+    assert press("cat", "3+2") == first
+    assert server.sql("SELECT status, white_time, rated FROM game_list ORDER BY white_time") == [
+        ("waiting", "180", 1),
+        ("playing", "180+2", 1),
+    ]

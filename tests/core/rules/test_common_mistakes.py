@@ -3,7 +3,7 @@
 import chess
 import pytest
 
-from chesssrv.core.rules.seat import Ability, Client
+from chesssrv.core.rules.seat import EVERY_ABILITY, Ability, Client
 from chesssrv.core.rules.terms import Terms
 from tests.support import games
 from tests.support.seats import arena_game, clients_of, correspondence_game, new_game, play, xml_game
@@ -79,7 +79,7 @@ def test_fifty_plies_are_not_fifty_moves(server):
 @pytest.mark.parametrize("quiet_plies", [99, 149])
 def test_mate_comes_before_the_move_count(server, quiet_plies):
     server.add_accounts("ann", "bob")
-    client = Client("test", frozenset(Ability) - {Ability.AUTOMATIC_DRAW if quiet_plies == 149 else None})
+    client = Client("test", EVERY_ABILITY | ({Ability.AUTOMATIC_DRAW} if quiet_plies == 99 else set()))
     white, black = (server.core.accounts.get(name).seat(client) for name in ("ann", "bob"))
     game = server.core.games.start(Terms(white, black, start_fen=f"7k/8/6K1/8/8/8/8/R7 w - - {quiet_plies} 90"))
     server.classic("ann").move(game.id, "a1a8")

@@ -1,0 +1,96 @@
+"""An engine's review of a game that has ended: worked out on request, one game at a time, and stored."""
+
+import logging
+from dataclasses import dataclass
+
+import chess
+import gevent
+
+from chesssrv import limits
+from chesssrv.core import errors
+from chesssrv.core.play.game import Game
+from chesssrv.core.rules.outcome import Outcome
+from chesssrv.engines.messages import Question, Verdict
+from chesssrv.engines.pool import Pool
+from chesssrv.failure import Failure
+from chesssrv.store import evaluations as rows
+from chesssrv.store.database import Store
+
+__all__ = ["Reviews", "Verdict", "judgement"]
+
+log = logging.getLogger(__name__)
+
+_SECONDS, _DEPTH = 0.15, 16
+_QUEUED_FOR_ONE_ACCOUNT = 2
+_JUDGEMENTS = ((0.15, "blunder"), (0.1, "mistake"), (0.05, "inaccuracy"))
+"""By the share of a point that the move gave away."""
+_WHITE_SHARES = {chess.WHITE: 1.0, chess.BLACK: 0.0, None: 0.5}
+
+
+@dataclass
+class _Request:
+    account_id: int
+    verdicts: list[Verdict]
+
+
+def judgement(before: Verdict, after: Verdict, mover: chess.Color, uci: str) -> str | None:
+    loss = (before.white_share - after.white_share) * (1 if mover else -1)
+    return None if uci == before.move else next((name for least, name in _JUDGEMENTS if loss >= least), None)
+
+
+class Reviews:
+    def __init__(self, store: Store, pool: Pool) -> None:
+        self._store = store
+        self._pool = pool
+        self._queue: dict[Game, _Request] = {}
+        self._worker: gevent.Greenlet[..., None] | None = None
+
+    def is_possible(self, game: Game) -> bool:
+        has_moves = 0 < len(game.position.moves) <= limits.REVIEWED_PLIES
+        return self._pool.has_engine and game.outcome is not None and has_moves
+
+    def stored(self, game: Game) -> list[Verdict]:
+        """One for the start and one for each move, or none."""
+        return [Verdict(*row) for row in rows.of_game(self._store, game.number)]
+
+    def progress(self, game: Game) -> float | None:
+        """The share that is done, if the game is in the queue."""
+        request = self._queue.get(game)
+        return None if request is None else len(request.verdicts) / (len(game.position.moves) + 1)
+
+    def request(self, game: Game, account_id: int) -> None:
+        if not self.is_possible(game):
+            most = limits.REVIEWED_PLIES
+            raise errors.NotAllowed(f"A review needs an engine, and a finished game of 1 to {most} plies.")
+        if game in self._queue or self.stored(game):
+            return
+        own = sum(request.account_id == account_id for request in self._queue.values())
+        if len(self._queue) >= limits.QUEUED_REVIEWS or own >= _QUEUED_FOR_ONE_ACCOUNT:
+            raise errors.OverLimit("Too many reviews are waiting. Please try again in a minute.")
+        self._queue[game] = _Request(account_id, [])
+        if self._worker is None or self._worker.dead:
+            self._worker = gevent.spawn(self._work_off)
+
+    def close(self) -> None:
+        if self._worker is not None:
+            self._worker.kill()
+
+    def _work_off(self) -> None:
+        while self._queue:
+            game, request = next(iter(self._queue.items()))
+            try:
+                self._review(game, request.verdicts)
+            except Failure as failure:
+                log.warning("game %r could not be reviewed: %s", game.id, failure)
+            finally:
+                del self._queue[game]
+
+    def _review(self, game: Game, verdicts: list[Verdict]) -> None:
+        # One position at a time, so that moves in games against the computer come in between.
+        position = game.position
+        for ply in range(len(position.moves) + 1):
+            if ply == len(position.moves) and (ending := Outcome.on_board(position.board)):
+                verdicts.append(Verdict(None, white_share=_WHITE_SHARES[ending.winner]))
+            else:
+                verdicts.append(self._pool.ask(Question(position.start_fen, position.moves[:ply], _SECONDS, _DEPTH)))
+        self._store.writer.write(rows.add(game.number, verdicts))

@@ -1,0 +1,28 @@
+"""Finding the program that a person means by an engine's name."""
+
+import os
+import shlex
+import shutil
+from pathlib import Path
+
+from chesssrv.failure import Failure
+
+_DEBIAN_GAMES = "/usr/games"
+
+
+def find_program(name: str) -> str | None:
+    path = shutil.which(name, path=os.pathsep.join([*os.get_exec_path(), _DEBIAN_GAMES]))
+    return path and str(Path(path).absolute())
+
+
+def resolve(command: str) -> list[str]:
+    """A program and its arguments. A path that exists as it stands is never split at its spaces."""
+    if (path := find_program(command)) is not None:
+        return [path]
+    try:
+        program, *arguments = shlex.split(command)
+    except ValueError:
+        program, arguments = command, []
+    if (path := find_program(program)) is None:
+        raise Failure(f"there is no engine at {command}, or it is not executable")
+    return [path, *arguments]

@@ -1,0 +1,23 @@
+"""What the server asks of a thinking process, and what it answers. Each travels as one line of JSON."""
+
+from typing import NamedTuple
+
+
+class Question(NamedTuple):
+    fen: str
+    moves: list[str]
+    seconds: float
+    depth: int | None = None
+    """None asks the built-in opponent."""
+    skill: int = 20
+    """Stockfish's Skill Level, for an engine that has that option."""
+
+
+class Verdict(NamedTuple):
+    """Scores are from White's side. The built-in opponent gives none."""
+
+    move: str | None
+    centipawns: int | None = None
+    mate: int | None = None
+    white_share: float = 0.5
+    """The points that White can expect."""
