@@ -1,1 +1,1 @@
-"""The web front: server-rendered pages, server-sent events and a read-only JSON API."""
+"""The web front: server-rendered pages, the connection that keeps them live, and routes for programs."""

@@ -12,7 +12,11 @@ from werkzeug.middleware.proxy_fix import ProxyFix
 
 from chesssrv import limits
 from chesssrv.failure import Failure
-from chesssrv.web import api, auth, display, games, lobby, players, stream, tournaments, visitors
+from chesssrv.web import display, visitors
+from chesssrv.web.api import games as games_api
+from chesssrv.web.api import monitoring
+from chesssrv.web.live import routes as live
+from chesssrv.web.pages import auth, games, lobby, players, review, tournaments
 from chesssrv.web.site import Site, peer
 
 log = logging.getLogger(__name__)
@@ -51,7 +55,7 @@ def create_app(site: Site) -> Flask:
     app.before_request(visitors.admit)
     app.after_request(_add_headers)
     app.register_error_handler(Exception, _explain)
-    for module in (api, auth, games, lobby, players, stream, tournaments):
+    for module in (games_api, monitoring, live, auth, games, lobby, players, review, tournaments):
         app.register_blueprint(module.blueprint)
     if site.core.settings.behind_proxy:
         app.wsgi_app = ProxyFix(app.wsgi_app, x_for=1, x_proto=1, x_host=1)  # type: ignore[method-assign]

@@ -1,23 +1,30 @@
 """Words and links that pages share."""
 
 import re
+from datetime import datetime
 from http import HTTPStatus
+from urllib.parse import quote
 
+import chess
 from flask import url_for
 
 from chesssrv import limits
 from chesssrv.core import errors
 from chesssrv.core.accounts import names
+from chesssrv.core.archive.catalogue import GameFilter
 from chesssrv.core.archive.record import GameRecord
+from chesssrv.core.core import Core
 from chesssrv.core.rules.clock import TimeControl
 from chesssrv.core.rules.seat import Seat
+from chesssrv.core.rules.terms import Terms
 from chesssrv.failure import Failure, NotSaved
 from chesssrv.web import visitors
 from chesssrv.web.site import core
 
 # Browsers and proxies rewrite such text inside a path, and `.pgn` means the download.
 _UNFIT_FOR_A_PATH = re.compile(r"^\.+$|[/\\]|\.pgn$").search
-_URGENT_GAMES = 5
+_URGENT_GAMES = 3
+_BOARDS = 12
 _STATUSES = (
     ((errors.NoSuchGame, errors.NoSuchAccount, errors.NoSuchTournament), HTTPStatus.NOT_FOUND),
     ((errors.NotAPlayer, errors.SignupClosed, errors.WrongPassword), HTTPStatus.FORBIDDEN),
@@ -33,7 +40,8 @@ def status_of(failure: Failure) -> int:
 
 
 def game_url(game_id: str) -> str:
-    return url_for("games.by_query", id=game_id) if _UNFIT_FOR_A_PATH(game_id) else url_for("games.page", name=game_id)
+    """Also for use outside a request."""
+    return f"/game?id={quote(game_id, '')}" if _UNFIT_FOR_A_PATH(game_id) else f"/games/{quote(game_id, '')}"
 
 
 def player_url(name: str) -> str:
@@ -52,12 +60,27 @@ def time_text(time: TimeControl | None) -> str:
         return f"{days} {'day' if days == 1 else 'days'} a move"
     if time.per_move:
         return f"{time.seconds:g} s a move"
+    if time.is_slow and not time.increment:
+        return f"{time.seconds / limits.DAY_SECONDS:.3g}-day clock"
     base = f"{time.seconds / 60:g} min" if time.seconds % 30 == 0 else f"{time.seconds:g} s"
     return f"{base} + {time.increment:g} s" if time.increment else base
 
 
-def game_time_text(white: TimeControl | None, black: TimeControl | None) -> str:
-    return " against ".join(dict.fromkeys((time_text(white), time_text(black))))
+def terms_text(terms: Terms) -> str:
+    parts = [time_text(terms.time), "rated" if terms.is_rated else "casual"]
+    return ", ".join(parts + ["from a position"] * (terms.start_fen != chess.STARTING_FEN))
+
+
+def guest_color_text(terms: Terms) -> str:
+    return "colours by lot" if terms.color is None else f"you have {chess.COLOR_NAMES[not terms.color].title()}"
+
+
+def date_text(stamp: str | None) -> str:
+    try:
+        day = datetime.fromisoformat(stamp or "")
+    except ValueError:
+        return ""
+    return f"{day.day} {day:%b} {day.year}"
 
 
 def board_data(record: GameRecord) -> dict[str, object]:
@@ -72,6 +95,10 @@ def is_turn_of(record: GameRecord, account_id: int) -> bool:
     return record.status == "playing" and record.has_board and color in (record.acting, record.board.turn)
 
 
+def games_on_show(source: Core) -> list[GameRecord]:
+    return [record for record in source.records.page(GameFilter(status="playing"), _BOARDS) if record.has_board]
+
+
 def urgent_games() -> list[GameRecord]:
     account = visitors.visitor()
     return core().records.urgent_for(account.id, _URGENT_GAMES) if account else []
@@ -80,7 +107,10 @@ def urgent_games() -> list[GameRecord]:
 TEMPLATE_HELPERS = {
     "board_data": board_data,
     "csrf_token": visitors.csrf_token,
-    "game_time_text": game_time_text,
+    "date_text": date_text,
+    "guest_color_text": guest_color_text,
+    "own_address": visitors.own_address,
+    "terms_text": terms_text,
     "game_url": game_url,
     "has_page": has_page,
     "is_turn_of": is_turn_of,

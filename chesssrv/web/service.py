@@ -20,7 +20,7 @@ from chesssrv.core.accounts.addresses import Peer
 from chesssrv.core.core import Core
 from chesssrv.core.timekeeper import Timer
 from chesssrv.web.app import create_app
-from chesssrv.web.site import Site
+from chesssrv.web.site import Site, TakeOver
 
 log = logging.getLogger(__name__)
 
@@ -89,8 +89,15 @@ class _Handler(pywsgi.WSGIHandler):
         # Werkzeug fails on raw bytes in a query that are not UTF-8, but takes them escaped.
         self.environ["QUERY_STRING"] = quote(self.environ["QUERY_STRING"], string.punctuation, "latin-1")
         began = time.thread_time()
-        super().run_application()
-        self._cost = time.thread_time() - began
+        try:
+            super().run_application()
+        except TakeOver as taken:
+            serve, self.close_connection = taken.serve, True
+        else:
+            self._cost = time.thread_time() - began
+            return
+        # Outside the handler, whose traceback would keep the whole request for as long as the connection lasts.
+        serve(self.socket)
 
     def log_request(self) -> None:
         """Requests are not events of note, and a stray line on this port might hold a password."""

@@ -1,17 +1,18 @@
 """What a request handler can reach."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 from flask import current_app, request
+from gevent.socket import socket
 from werkzeug.exceptions import BadRequest
 
 from chesssrv.core.accounts.addresses import Peer
 from chesssrv.core.core import Core
-from chesssrv.core.rules.seat import Ability, Client
+from chesssrv.core.rules.seat import EVERY_ABILITY, Client
 
 VIA = "web"
-BROWSER = Client(VIA, frozenset(Ability) - {Ability.AUTOMATIC_DRAW})
+BROWSER = Client(VIA, EVERY_ABILITY)
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,13 @@ class Site:
     core: Core
     ports: Mapping[str, int]
     connections: Mapping[str, int]
+
+
+class TakeOver(BaseException):
+    """Raised by a route that wants the connection for itself. It is no `Exception`, so that Flask lets it by."""
+
+    def __init__(self, serve: Callable[[socket], None]) -> None:
+        self.serve = serve
 
 
 def site() -> Site:

@@ -2,6 +2,7 @@
 
 import hmac
 import secrets
+from urllib.parse import quote
 
 from flask import abort, g, redirect, request, session, url_for
 from werkzeug import Response
@@ -9,8 +10,8 @@ from werkzeug import Response
 from chesssrv.core.accounts.identity import Account
 from chesssrv.web.site import core
 
-_ALWAYS_PUBLIC = {"static", "auth.login", "auth.signup", "api.health", "api.metrics"}
-_FOR_PROGRAMS = ("/api/", "/events")
+_ALWAYS_PUBLIC = {"static", "auth.login", "auth.signup", "monitoring.health", "monitoring.metrics"}
+_FOR_PROGRAMS = ("/api/", "/events", "/socket")
 
 
 def admit() -> None:
@@ -35,15 +36,20 @@ def visitor() -> Account | None:
     return account
 
 
-def member() -> Account:
+def member(*, or_guest: bool = False) -> Account:
     """The visitor's account. Anyone without one is sent to log in."""
     account = visitor()
-    if account is None:
+    if account is None or (account.is_guest and not or_guest):
         if wants_json():
             abort(401, "Log in first.")
-        destination = request.full_path.removesuffix("?") if request.method == "GET" else None
+        destination = own_address() if request.method == "GET" else None
         abort(redirect(url_for("auth.login", next=destination), 303))
     return account
+
+
+def own_address() -> str:
+    """Flask's own forms of it are decoded, and so lose a `?`, `#` or `%` in the path."""
+    return f"{quote(request.path)}?{request.query_string.decode()}".removesuffix("?")
 
 
 def wants_json() -> bool:
@@ -77,6 +83,6 @@ def forget() -> None:
 
 def go_on(default: str) -> Response:
     """Redirect to where the visitor was heading, if that is on this site."""
-    target = request.args.get("next", "")
+    target = request.values.get("next", "")
     is_local = target.startswith("/") and target.isprintable() and "\\" not in target and target[1:2] != "/"
     return redirect(target if is_local else default, 303)

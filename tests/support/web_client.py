@@ -7,6 +7,8 @@ import re
 from dataclasses import dataclass
 from urllib.parse import unquote, urlencode
 
+from wsproto import ConnectionType, WSConnection, events
+
 from tests.support.clients import connect
 
 
@@ -49,6 +51,41 @@ class Stream:
         return data
 
 
+class Refused(Exception):
+    pass
+
+
+class Socket(Stream):
+    def __init__(self, sock, request):
+        self._socket, self._wire = sock, WSConnection(ConnectionType.CLIENT)
+        self._events = self._read()
+        self.send_event(request)
+        if isinstance(answer := next(self._events), events.RejectConnection):
+            sock.close()
+            raise Refused(answer.status_code)
+
+    def send(self, **fields):
+        self.send_event(events.TextMessage(json.dumps(fields)))
+
+    def send_event(self, event):
+        self._socket.sendall(self._wire.send(event))
+
+    def next(self, wanted):
+        return next(data for name, data in (json.loads(event.data) for event in self._events) if name == wanted)
+
+    def close_code(self):
+        return next(event.code for event in self._events if isinstance(event, events.CloseConnection))
+
+    def close(self):
+        self._socket.close()
+
+    def _read(self):
+        while data := self._socket.recv(65536):
+            self._wire.receive_data(data)
+            yield from self._wire.events()
+        raise EOFError
+
+
 class Web:
     def __init__(self, port, **options):
         self.cookie = self.csrf = ""
@@ -69,13 +106,13 @@ class Web:
         self.csrf = ""
 
     def new_game(self, **form):
-        return self._game_id(self.post("/new", **{"kind": "open"} | form))
+        return self.game_id(self.post("/new", **{"kind": "open"} | form))
 
     def join(self, game_id):
-        assert self._game_id(self.post("/game/join", game=game_id)) == game_id
+        assert self.game_id(self.post("/game/join", game=game_id)) == game_id
 
     def take_on(self):
-        return self._game_id(self.post("/take-on", ticket=self.get("/").field("ticket")))
+        return self.game_id(self.post("/take-on", ticket=self.get("/").field("ticket")))
 
     def state(self, game_id):
         """What the game's page is drawn from."""
@@ -91,11 +128,17 @@ class Web:
         assert response.status == 200
         return Stream(response)
 
+    def socket(self, origin="http://localhost", **query):
+        headers = [(b"Origin", origin.encode()), (b"Cookie", self.cookie.encode() or b"none=1")]
+        request = events.Request("localhost", f"/socket?{urlencode(query)}", extra_headers=headers)
+        self._streams.append(Socket(connect(self.port, **self._options), request))
+        return self._streams[-1]
+
     def close(self):
         for response in self._streams:
             response.close()
 
-    def _game_id(self, page):
+    def game_id(self, page):
         assert page.status == 303, page.words
         return unquote(page.headers["Location"].removeprefix("/games/"))
 

@@ -15,7 +15,8 @@ def test_an_empty_server_says_how_to_begin(start):
     server = start(ccp_port=None)
     home = server.web().get("/").words
     assert "No game is in play" in home
-    assert [name for name, port in server.ports.items() if f"127.0.0.1:{port}" in home] == [
+    programs = server.web().get("/programs").words
+    assert [name for name, port in server.ports.items() if f"127.0.0.1:{port}" in programs] == [
         "classic",
         "android",
         "xml",

@@ -1,15 +1,17 @@
-// What every page does: draw its small boards, and keep its [data-live] parts current.
+// What every page does: draw its small boards, and keep each [data-part] current.
 
 import { Chessground } from "./vendor/chessground/chessground.min.js";
-import { connect, disconnect, on, toast } from "./live.js";
+import { squaresOf } from "./dom.js";
+import { on } from "./live.js";
+import { notifyTurn, toast } from "./notices.js";
 
 const boards = new Map();
-const rendered = new Map([...document.querySelectorAll("[data-live]")].map((part) => [part.id, part.innerHTML]));
+const rendered = new Map([...document.querySelectorAll("[data-part]")].map((part) => [part.id, part.innerHTML]));
 let isRefreshing = false;
 let isBehind = false;
 
 function placement({ fen, lastMove }) {
-  return { fen, lastMove: lastMove ? [lastMove.slice(0, 2), lastMove.slice(2, 4)] : undefined };
+  return { fen, lastMove: lastMove ? squaresOf(lastMove) : undefined };
 }
 
 // A board that is still wanted is moved over, so that it neither flickers nor leaks.
@@ -37,7 +39,7 @@ function drawBoards() {
 
 async function refresh() {
   isBehind = true;
-  if (isRefreshing) return;
+  if (isRefreshing || document.hidden) return;
   isRefreshing = true;
   try {
     while (isBehind) {
@@ -45,7 +47,7 @@ async function refresh() {
       const response = await fetch(location.href);
       if (!response.ok) return;
       const page = new DOMParser().parseFromString(await response.text(), "text/html");
-      for (const part of page.querySelectorAll("[data-live]")) {
+      for (const part of page.querySelectorAll("[data-part]")) {
         if (rendered.has(part.id) && rendered.get(part.id) !== part.innerHTML) {
           rendered.set(part.id, part.innerHTML);
           document.getElementById(part.id).replaceChildren(...part.childNodes);
@@ -54,7 +56,7 @@ async function refresh() {
       drawBoards();
     }
   } catch {
-    // The stream asks again when it reconnects.
+    // The server asks again when it reconnects.
   } finally {
     isRefreshing = false;
   }
@@ -63,16 +65,10 @@ async function refresh() {
 drawBoards();
 on("refresh", refresh);
 on("notice", toast);
+on("turn", notifyTurn);
 on("logout", () => location.reload());
 on("boards", (latest) => {
   for (const [game, board] of Object.entries(latest)) boards.get(game)?.view.set(placement(board));
 });
 for (const input of document.querySelectorAll("input.copy")) input.addEventListener("focus", () => input.select());
-
-// A browser allows six connections to a host, so a hidden tab gives its own up unless the visitor's clock may run on it.
-document.addEventListener("visibilitychange", () => {
-  if (!document.hidden) connect();
-  else if (!document.body.classList.contains("has-clock")) disconnect();
-});
-addEventListener("pagehide", disconnect);
-addEventListener("pageshow", connect);
+document.addEventListener("visibilitychange", () => isBehind && refresh());

@@ -17,14 +17,14 @@ blueprint = Blueprint("auth", __name__)
 
 @blueprint.route("/login", methods=["GET", "POST"])
 def login() -> ResponseReturnValue:
-    return _form("login.html", lambda: _check(_field("name").strip(), _field("password")))
+    return _form("login.html", lambda: _check(core().accounts.meant_by(_field("name").strip()), _field("password")))
 
 
 @blueprint.route("/signup", methods=["GET", "POST"])
 def signup() -> ResponseReturnValue:
     if core().settings.no_signup:
         abort(403, errors.SignupClosed.message)
-    return _form("signup.html", lambda: core().logins.sign_up(peer(), _field("name").strip(), _field("password")))
+    return _form("signup.html", _sign_up)
 
 
 @blueprint.route("/password", methods=["GET", "POST"])
@@ -54,6 +54,16 @@ def _form(template: str, submit: Callable[[], Account]) -> ResponseReturnValue:
     except Failure as failure:
         return render_template(template, error=failure), status_of(failure)
     return visitors.go_on(url_for("lobby.home"))
+
+
+def _sign_up() -> Account:
+    name, visitor = _field("name").strip(), visitors.visitor()
+    guest = visitor if visitor and visitor.is_guest else None
+    with core().accounts.taking_distinct(name):
+        account = core().logins.sign_up(peer(), name, _field("password"), guest=guest)
+    if guest is not None:
+        core().moderation.follow_name(guest, name)
+    return account
 
 
 def _check(name: str, password: str) -> Account:

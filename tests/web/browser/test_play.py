@@ -1,109 +1,11 @@
-"""Headless Chromium against a real server process. Any console error fails a test."""
-
 import re
 
 import chess
-import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from tests.support import games
+from tests.support.pages import button, click_move, drag_move, make_move, pair_up, start_game, type_move
 from tests.support.seats import XmlSeat, arena_game, correspondence_game, play
-from tests.support.tools import PATIENCE, program
-
-expect.set_options(timeout=PATIENCE * 1000)
-
-
-@pytest.fixture(scope="module")
-def chromium():
-    path = program("chromium", "chromium-browser", "google-chrome")
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=path, args=["--disable-gpu"])
-        yield browser
-        browser.close()
-
-
-@pytest.fixture
-def site(launch):
-    return launch()
-
-
-@pytest.fixture
-def problems():
-    found = []
-    yield found
-    assert found == []
-
-
-@pytest.fixture
-def visit(site, chromium, problems):
-    def open_browser(name=None, **options):
-        contexts.append(chromium.new_context(base_url=site.url(), **options))
-        page = contexts[-1].new_page()
-        page.on("console", lambda message: message.type == "error" and problems.append(message.text))
-        page.on("pageerror", lambda error: problems.append(str(error)))
-        page.on("request", lambda request: request.url.startswith(site.url()) or problems.append(request.url))
-        page.goto("/signup" if name else "/")
-        if name:
-            page.get_by_label("Name").fill(name)
-            page.get_by_label("Password").fill(f"{name}-pw")
-            page.get_by_role("button", name="Sign up").click()
-            expect(page.get_by_role("button", name="Log out")).to_be_visible()
-        return page
-
-    contexts = []
-    yield open_browser
-    for context in contexts:
-        context.close()
-
-
-def button(page, name):
-    return page.get_by_role("button", name=name, exact=True)
-
-
-def centre(page, square):
-    box = page.locator("#board cg-board").bounding_box()
-    file, rank = "abcdefgh".index(square[0]), 8 - int(square[1])
-    if "orientation-black" in page.locator("#board").get_attribute("class"):
-        file, rank = 7 - file, 7 - rank
-    return box["x"] + (file + 0.5) * box["width"] / 8, box["y"] + (rank + 0.5) * box["height"] / 8
-
-
-def click_move(page, uci):
-    page.mouse.click(*centre(page, uci[:2]))
-    expect(page.locator("square.move-dest:visible").first).to_be_visible()
-    page.mouse.click(*centre(page, uci[2:4]))
-
-
-def drag_move(page, uci):
-    page.mouse.move(*centre(page, uci[:2]))
-    page.mouse.down()
-    page.mouse.move(*centre(page, uci[2:4]), steps=2)
-    expect(page.locator("piece.dragging")).to_be_visible()
-    page.mouse.up()
-
-
-def type_move(page, text):
-    page.get_by_label("Type a move").fill(text)
-    page.keyboard.press("Enter")
-
-
-def make_move(page, board, uci, how):
-    expect(page.get_by_label("FEN")).to_have_value(board.fen())
-    move = chess.Move.from_uci(uci)
-    how(page, board.san(move) if how is type_move else uci)
-    if move.promotion and how is not type_move:
-        button(page, chess.piece_name(move.promotion).title()).click()
-    board.push(move)
-
-
-def start_game(white, black, *, clock=False):
-    white.get_by_role("link", name="New game").click()
-    if clock:
-        white.get_by_label("With a clock").check()
-    button(white, "Create game").click()
-    button(black, "Join").click()
-    expect(white.locator("#headline")).to_have_text("Your turn to move")
-    expect(black.locator("#headline")).to_have_text("White to move")
 
 
 def test_a_whole_game_between_two_browsers(site, visit):
@@ -170,6 +72,9 @@ def test_draws_mistakes_and_resigning(site, visit):
     ):
         bob.goto("/")
         start_game(ann, bob)
+        board = chess.Board()
+        make_move(ann, board, "e2e4", type_move)
+        make_move(bob, board, "e7e5", type_move)
         button(ann, first).click()
         button(bob if second == "Accept" else ann, second).click()
         expect(bob.locator("#headline")).to_contain_text(headline)
@@ -210,3 +115,61 @@ def test_the_home_page_is_live_and_no_page_overflows_a_phone(site, visit):
     for path in ("/", "/games/game", "/my-games", "/new", "/leaderboard", f"/players/{'a' * 63}"):
         page.goto(path)
         assert page.evaluate("document.documentElement.scrollWidth") == 360, path
+
+
+def test_abort_takeback_rematch_and_rating_change(site, visit):
+    ann, bob = pair_up(visit("ann"), visit("bob"), "3+2")
+    button(bob, "Abort").click()
+    button(ann, "Rematch").click()
+    button(bob, "Accept").click()
+    expect(bob.locator("#headline")).to_have_text("Your turn to move")
+    board = chess.Board()
+    for ply, uci in enumerate(games.FOOLS_MATE.moves):
+        make_move((bob, ann)[ply % 2], board, uci, type_move)
+    expect(bob.locator('[data-side="black"] .change')).to_have_text("+162")
+
+    ann.goto("/new?mode=casual")
+    bob.goto("/")
+    button(ann, "Create game").click()
+    button(bob, "Join").click()
+    board = chess.Board()
+    for ply, uci in enumerate(games.uci("e4 d5 exd5")):
+        make_move((ann, bob)[ply % 2], board, uci, type_move)
+    expect(bob.locator('[data-side="white"] .material')).to_have_text("+1")
+    button(ann, "Take back").click()
+    button(bob, "Accept").click()
+    expect(bob.locator("#moves button")).to_have_text(["e4", "d5"])
+    board.pop()
+    make_move(ann, board, "e4e5", click_move)
+    expect(bob.locator("#moves button")).to_have_text(["e4", "d5", "e5"])
+
+
+def test_castling_by_king_then_rook_from_a_set_position(site, visit):
+    ann, bob = visit("ann"), visit("bob")
+    ann.goto("/new?fen=r3k2r/8/8/8/8/8/8/R3K2R b KQkq - 0 20")
+    button(ann, "Create game").click()
+    button(bob, "Join").click()
+    expect(bob.locator("#headline")).to_have_text("Your turn to move")
+    click_move(bob, "e8a8")
+    expect(ann.locator("#headline")).to_have_text("Your turn to move")
+    drag_move(ann, "e1h1")
+    expect(bob.locator("#moves")).to_have_text("20.…O-O-O21.O-O")
+    assert site.moves() == ["e8c8", "e1g1"]
+
+
+def test_the_page_and_python_chess_agree_on_notation_positions_and_legal_moves(visit):
+    page, lines = visit(), [games.EVERY_SPECIAL_MOVE.moves]
+    lines += [[move.uci() for move in games.random_game(seed).move_stack] for seed in range(5)]
+    replay = """async ([fen, moves]) => {
+        const { after, legalMovesIn } = await import("/static/game/positions.js");
+        let position = { fen };
+        const positions = moves.map((uci) => (position = after(position, uci)));
+        return positions.map(({ san, fen }) => [san, fen, legalMovesIn(fen).sort()]);
+    }"""
+    for moves in lines:
+        board = chess.Board()
+        expected = [
+            [board.san_and_push(chess.Move.from_uci(uci)), board.fen(), sorted(map(str, board.legal_moves))]
+            for uci in moves
+        ]
+        assert page.evaluate(replay, [chess.STARTING_FEN, moves]) == expected

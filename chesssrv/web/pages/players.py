@@ -7,7 +7,7 @@ from chesssrv.core.accounts.identity import Account
 from chesssrv.core.archive.record import GameRecord
 from chesssrv.web import visitors
 from chesssrv.web.display import is_turn_of
-from chesssrv.web.rating_chart import RatingChart
+from chesssrv.web.pages.rating_chart import RatingChart
 from chesssrv.web.site import core, cursor
 
 blueprint = Blueprint("players", __name__)
@@ -19,7 +19,7 @@ _LEADERS = 100
 
 @blueprint.get("/my-games")
 def my_games() -> ResponseReturnValue:
-    account = visitors.member()
+    account = visitors.member(or_guest=True)
     groups: dict[str, list[GameRecord]] = {"Your turn": [], "Their turn": [], "Not started": []}
     for record in core().records.of_account(account.id):
         group = "Your turn" if is_turn_of(record, account.id) else "Their turn" if record.black else "Not started"

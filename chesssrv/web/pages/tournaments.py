@@ -10,7 +10,7 @@ from chesssrv.core.core import Core
 from chesssrv.core.errors import DamagedGame
 from chesssrv.core.timekeeper import paced
 from chesssrv.formats.pgn.writer import to_pgn
-from chesssrv.web.games import PGN_TYPE
+from chesssrv.web.pages.games import PGN_TYPE
 from chesssrv.web.site import core
 
 blueprint = Blueprint("tournaments", __name__)

@@ -1,0 +1,1 @@
+"""What programs read. See docs/web.md."""

@@ -1,0 +1,1 @@
+"""What keeps a page current: one feed, carried by a WebSocket or else by a stream and posts."""

@@ -1,0 +1,168 @@
+"""The messages that keep one page current, whatever carries them.
+
+Changes only mark the feed as behind, and it then sends the present state. So a slow browser has little to
+queue, and one that reconnects has missed nothing.
+"""
+
+from collections.abc import Callable, Generator, Iterator
+
+from cachetools import TTLCache, cached
+from gevent.event import Event
+
+from chesssrv.core.accounts.identity import Account
+from chesssrv.core.core import Core
+from chesssrv.core.play.game import Game
+from chesssrv.core.play.presence import ChatLine, Visit
+from chesssrv.core.rules import events
+from chesssrv.core.timekeeper import give_way
+from chesssrv.web import display
+from chesssrv.web.live.game_view import GameView, color_of
+from chesssrv.web.live.round_trip import RoundTrip
+from chesssrv.web.site import VIA
+
+Message = tuple[str, object]
+
+# A closed page may be noticed only by writing to it, and a page notices a dead connection only by its silence.
+_HEARTBEAT_SECONDS = 4
+_OVERVIEW_SECONDS = 1
+_RATING_SECONDS = 0.3
+_LONGEST_NOTICE = 140
+_DECLINED = {
+    events.DrawDeclined: "Your draw offer was declined.",
+    events.TakebackDeclined: "Your takeback was declined.",
+}
+
+
+class Feed:
+    def __init__(
+        self, core: Core, account: Account | None, login_id: str | None, game: Game | None, watch: str | None
+    ) -> None:
+        self.account = account
+        self.view = GameView(core, game, account) if game else None
+        self.push: Callable[[Message], None] | None = None
+        """Set by a carrier that can send without blocking. It gets a player's moves at once, and only as changes."""
+        self._core = core
+        self._login_id = login_id
+        self._watch = watch
+        self._round_trip = RoundTrip(core.time)
+        self._wake = Event()
+        self._is_open = True
+        self._due = {"game", "chat", "refresh"}
+        self._news: dict[str, object] = {}
+        self._overview_seen = self._overview_version()
+        self._boards_seen: object = None
+
+    def batches(self) -> Generator[list[Message], None, None]:
+        """Yield what is to be sent, as it comes up, and a heartbeat if that is nothing."""
+        view, hearing = self.view, (self._log_out, self._on_own_event, self._on_chat)
+        visit = self.account and Visit(self.account, VIA, *hearing, login_id=self._login_id)
+        if visit:
+            self._core.presence.enter(visit)
+        # A player hears of the game through the visit, and as a spectator too would be sent each change twice.
+        if view and view.color is None:
+            view.game.audience.add(self._on_game_event)
+        try:
+            while self._is_open and not self._round_trip.is_lost:
+                self._wake.clear()
+                yield list(self._updates()) or [("beat", None)]
+                self._wake.wait(self._longest_wait())
+                give_way()
+            if self._news:
+                yield list(self._news.items())
+        finally:
+            if visit:
+                self._core.presence.leave(visit)
+            if view:
+                view.game.audience.discard(self._on_game_event)
+
+    def close(self) -> None:
+        self._is_open = False
+        self._wake.set()
+
+    def _updates(self) -> Iterator[Message]:
+        due, self._due, view = self._due, set(), self.view
+        version = self._overview_version()
+        if ("refresh" in due or version != self._overview_seen) and (self.account or self._watch):
+            self._overview_seen = version
+            yield "refresh", None
+        if self._watch == "boards" and (boards := _boards(self._core)) != self._boards_seen:
+            self._boards_seen = boards
+            yield "boards", boards
+        # Nothing below may pause, or a move that is pushed meanwhile could overtake this state.
+        if view and ("game" in due or view.awaits_rating):
+            yield "game", view.whole()
+        elif view and "move" in due:
+            yield "game", view.after_move() if self.push else view.whole()
+        if self._is_racing() and (token := self._round_trip.ping()):
+            yield "ping", token
+        if "chat" in due and self.account and view and view.opponent_id:
+            lines = self._core.chat.between(self.account.id, view.opponent_id)
+            yield "chat", [{"sender": line.sender, "text": line.text} for line in lines]
+        news, self._news = self._news, {}
+        yield from news.items()
+
+    def _longest_wait(self) -> float:
+        if self.view and self.view.awaits_rating:
+            return _RATING_SECONDS
+        return _OVERVIEW_SECONDS if self._watch or self._is_racing() else _HEARTBEAT_SECONDS
+
+    def _is_racing(self) -> bool:
+        game = self.view.game if self.view and self.view.color is not None else None
+        return game is not None and game.clock is not None and game.outcome is None and not game.is_slow
+
+    def _overview_version(self) -> object:
+        if not self._watch:
+            return None
+        return self._core.games.other_events, self._core.matchmaker.changes, self._core.director.changes
+
+    def _on_game_event(self, game: Game, event: events.Event) -> None:
+        self._mark("move" if isinstance(event, events.Moved) else "game")
+
+    def _on_own_event(self, game: Game, event: events.Event) -> None:
+        view = self.view
+        if view is not None and game is view.game:
+            self._on_event_here(view, event)
+            return
+        if view is not None and game.terms.rematch_of == view.game.number:
+            self._mark("game")
+        if isinstance(event, events.Moved) and not event.is_last and event.color != color_of(game, self.account):
+            self._tell("turn", {"opponent": game.seat(event.color).name, "url": display.game_url(game.id)})
+        if self._watch == "own" or isinstance(event, events.Created | events.Started | events.Cancelled | events.Ended):
+            self._mark("refresh")
+
+    def _on_event_here(self, view: GameView, event: events.Event) -> None:
+        if not isinstance(event, events.Moved):
+            self._mark("game")
+            if isinstance(event, events.DrawDeclined | events.TakebackDeclined) and event.color != view.color:
+                self._tell("notice", _DECLINED[type(event)])
+            return
+        if view.game.clock is not None and event.color == view.color and (lag := self._round_trip.seconds):
+            view.game.clock.set_lag(event.color, lag)
+        if self.push is None or event.is_last or self._due:
+            self._mark("move")
+        else:
+            self.push(("game", view.after_move()))
+
+    def _on_chat(self, line: ChatLine) -> None:
+        self._mark("chat")
+        view = self.view
+        is_on_page = view and view.opponent_id and line.sender in (seat.name for seat in view.game.seats)
+        if self.account and line.recipient == self.account.name and not is_on_page:
+            self._tell("notice", f"{line.sender}: {line.text[:_LONGEST_NOTICE]}")
+
+    def _mark(self, topic: str) -> None:
+        self._due.add(topic)
+        self._wake.set()
+
+    def _tell(self, name: str, data: object) -> None:
+        self._news[name] = data
+        self._wake.set()
+
+    def _log_out(self) -> None:
+        self.account, self._news = None, {"logout": None}
+        self.close()
+
+
+@cached(TTLCache(1, _OVERVIEW_SECONDS / 2))
+def _boards(core: Core) -> dict[str, object]:
+    return {record.id: display.board_data(record) for record in display.games_on_show(core)}

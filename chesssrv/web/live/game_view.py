@@ -1,0 +1,176 @@
+"""A game as one visitor's page sees it."""
+
+import chess
+
+from chesssrv.core.accounts.identity import Account
+from chesssrv.core.core import Core
+from chesssrv.core.errors import NotAPlayer
+from chesssrv.core.play.game import Game
+from chesssrv.core.ratings.glicko import Rating
+from chesssrv.core.rules.offers import Kind
+from chesssrv.core.rules.outcome import Termination
+from chesssrv.core.rules.seat import Ability
+from chesssrv.web.display import game_url
+from chesssrv.web.site import BROWSER, VIA
+
+State = dict[str, object]
+
+
+def color_of(game: Game, account: Account | None) -> chess.Color | None:
+    try:
+        return game.color_of(account.id) if account else None
+    except NotAPlayer:
+        return None
+
+
+def can_chat(core: Core, game: Game, color: chess.Color) -> bool:
+    opponent = game.lineup[not color] if game.lineup else None
+    if opponent is None or opponent.account_id is None:
+        return False
+    return opponent.via == VIA or core.presence.is_listening(opponent.account_id)
+
+
+class GameView:
+    """Positions are the start's FEN and then each move. A state leaves out those that earlier ones have had."""
+
+    def __init__(self, core: Core, game: Game, account: Account | None) -> None:
+        self.game = game
+        self.color = color_of(game, account)
+        self._core = core
+        self._account = account
+        self._known_plies = 0
+        self._takebacks = game.takebacks
+        self._offers = game.offers
+        self._is_promoting = False
+        self._ratings: dict[str, State] | None = None
+        self._is_rating_final = False
+
+    @property
+    def opponent_id(self) -> int | None:
+        """The account that the visitor plays against here."""
+        lineup = self.game.lineup
+        return None if self.color is None or lineup is None else lineup[not self.color].account_id
+
+    @property
+    def awaits_rating(self) -> bool:
+        return self.game.outcome is not None and not self._is_rating_final
+
+    def after_move(self) -> State:
+        """What a move changes, or everything if it may have changed more."""
+        game = self.game
+        is_ordinary = game.offers is self._offers and game.outcome is None and self._known_plies >= 2
+        is_ordinary = is_ordinary and game.takebacks == self._takebacks and not self._is_promoting
+        return self._turn(resend=0) if is_ordinary and game.position.promotion is None else self.whole()
+
+    def whole(self) -> State:
+        game, core = self.game, self._core
+        self.color, self._offers = color_of(game, self._account), game.offers
+        color, is_playing = self.color, game.status == "playing"
+        promotion = game.position.promotion if is_playing else None
+        self._is_promoting = promotion is not None
+        # The latest position is sent again, since an imported promotion replaces it.
+        state = self._turn(resend=1) | {
+            "status": "cancelled" if game.is_cancelled else game.status,
+            "result": game.outcome.result if game.outcome else None,
+            "you": _side(color),
+            "promotion": promotion
+            and {"square": chess.square_name(promotion.to_square), "fen": game.position.shown().fen()},
+            "mustPromote": promotion is not None and color == game.position.board.turn,
+            "takebacks": game.takebacks,
+            "offeredBy": _side(game.offered_by),
+            "takebackBy": _side(game.offers.takeback_by),
+            "firstMoveLeft": game.first_move_left(game.position.board.turn) if is_playing else None,
+            "gone": {_side(side): core.attendance.claim_in(game, side) for side in chess.COLORS},
+            "ratings": self._rated_seats() if game.lineup else {},
+            "canChat": color is not None and can_chat(core, game, color),
+        }
+        if color is not None and is_playing:
+            offers, can_answer = game.offers, game.seat(not color).can(Ability.ANSWER_OFFER)
+            may_ask = game.has_takebacks and offers.takeback_by is None and not offers.is_barred(Kind.TAKEBACK, color)
+            state |= {
+                "canAbort": game.may_abort,
+                "canOffer": can_answer and not offers.is_barred(Kind.DRAW, color),
+                "hasTakebacks": game.has_takebacks,
+                "canTakeBack": may_ask and game.plies_to_take_back(color) > 0,
+            }
+        if game.outcome is not None and not game.is_cancelled:
+            state |= {"rematch": self._rematch(), "pastClocks": self._past_clocks()}
+        return state
+
+    def _turn(self, resend: int) -> State:
+        game, color = self.game, self.color
+        if game.takebacks != self._takebacks:
+            self._known_plies, self._takebacks = 0, game.takebacks
+        known = self._known_plies + 1 - resend if self._known_plies else 0
+        position, self._known_plies = game.position, len(game.position.moves)
+        board, is_playing = position.board, game.lineup is not None and game.outcome is None
+        start = [] if known else [{"fen": chess.Board(position.start_fen).fen()}]
+        return {
+            "headline": self._headline(board.turn),
+            "knownPlies": known,
+            "positions": start + [{"uci": uci} for uci in position.moves[max(known - 1, 0) :]],
+            "canMove": is_playing and color == board.turn and position.promotion is None,
+            "clocks": {"white": self._seconds_left(chess.WHITE), "black": self._seconds_left(chess.BLACK)},
+            "running": _side(board.turn) if is_playing and not game.is_paused else None,
+            "canClaim": is_playing and color is not None and game.claimable_draw() is not None,
+        }
+
+    def _seconds_left(self, color: chess.Color) -> float | None:
+        game, outcome = self.game, self.game.outcome
+        if (left := game.time_left(color)) is None:
+            return None
+        has_fallen = outcome and outcome.termination is Termination.TIMEOUT and color == game.position.board.turn
+        return 0 if has_fallen else round(left, 3)
+
+    def _headline(self, turn: chess.Color) -> str:
+        game = self.game
+        if game.is_cancelled:
+            return "This game was deleted" if game.outcome else "This game was declined or withdrawn"
+        if game.outcome is not None:
+            return str(game.outcome)
+        if game.lineup is None:
+            return f"Waiting for {game.terms.guest.name if game.terms.guest else 'an opponent'}"
+        task = "promote" if game.position.promotion else "move"
+        headline = f"Your turn to {task}" if self.color == turn else f"{chess.COLOR_NAMES[turn].title()} to {task}"
+        return f"{headline}. The clocks wait until both players are back" if game.is_paused else headline
+
+    def _rated_seats(self) -> dict[str, State]:
+        game, ledger = self.game, self._core.ratings
+        if self._ratings is not None and not self.awaits_rating:
+            return self._ratings
+        self._ratings, self._is_rating_final = {}, game.outcome is not None and not ledger.is_due(game.number)
+        for side, seat in zip(("white", "black"), game.seats, strict=True):
+            if seat.account_id is None:
+                continue
+            if game.outcome is not None and (around := ledger.before_and_after(seat.account_id, game.number)):
+                self._ratings[side] = _rating(around[0]) | {"change": round(around[1].rating) - round(around[0].rating)}
+            else:
+                self._ratings[side] = _rating(ledger.standing(seat.account_id).rating)
+        return self._ratings
+
+    def _rematch(self) -> State | None:
+        game, account, invitations = self.game, self._account, self._core.invitations
+        if account is None or self.color is None:
+            return None
+        if (rematch := invitations.rematch_of(game)) is not None:
+            is_own = rematch.terms.host.account_id == account.id
+            return {
+                "stage": "begun" if rematch.lineup else "offered" if is_own else "asked",
+                "url": game_url(rematch.id),
+            }
+        is_possible = game.terms.computer_level is not None or invitations.rematch_terms(game, account.seat(BROWSER))
+        return {"stage": "possible"} if is_possible else None
+
+    def _past_clocks(self) -> list[float | None]:
+        """White's and Black's time at the start, and then the mover's after each move."""
+        readings = self._core.records.readings(self.game.number)
+        starts = [seat.time.seconds if seat.time else None for seat in self.game.seats]
+        return starts + [None if reading is None else reading / 1000 for reading in readings]
+
+
+def _rating(rating: Rating) -> State:
+    return {"rating": round(rating.rating), "isProvisional": rating.is_provisional}
+
+
+def _side(color: chess.Color | None) -> str | None:
+    return None if color is None else chess.COLOR_NAMES[color]

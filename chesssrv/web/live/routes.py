@@ -1,0 +1,73 @@
+"""The ways to a page's feed: a WebSocket, or where that does not get through, a stream of events and posts."""
+
+import json
+from collections.abc import Iterator
+from contextlib import closing
+from typing import NoReturn
+
+from flask import Blueprint, Response, abort, jsonify, request
+from flask.typing import ResponseReturnValue
+
+from chesssrv.core import errors
+from chesssrv.web import visitors
+from chesssrv.web.display import status_of
+from chesssrv.web.live import actions
+from chesssrv.web.live.feed import Feed
+from chesssrv.web.live.round_trip import RoundTrip
+from chesssrv.web.live.websocket import Session
+from chesssrv.web.site import TakeOver, core, peer
+
+blueprint = Blueprint("live", __name__)
+
+
+@blueprint.get("/socket", websocket=True)
+def socket() -> NoReturn:
+    # A WebSocket carries the cookie but no CSRF token, and a page of any site can open one.
+    origin = request.headers.get("Origin")
+    if origin is not None and origin.partition("://")[2].lower() != request.host.lower():
+        abort(403, "A WebSocket must be opened by a page of this site.")
+    headers = [(name.encode("latin-1"), value.encode("latin-1")) for name, value in request.headers.items()]
+    raise TakeOver(Session(core(), peer(), _feed(), headers).serve)
+
+
+@blueprint.get("/events")
+def stream() -> Response:
+    return Response(_as_events(_feed()), mimetype="text/event-stream", headers={"X-Accel-Buffering": "no"})
+
+
+@blueprint.get("/events/once")
+def look() -> ResponseReturnValue:
+    """For a hidden tab with no WebSocket, which must not hold one of its browser's few connections."""
+    with closing(_feed().batches()) as batches:
+        return jsonify([message for message in next(batches) if message[0] != "ping"])
+
+
+@blueprint.post("/events/pong")
+def pong() -> ResponseReturnValue:
+    RoundTrip.answer(request.form.get("text", ""))
+    return jsonify(error=None)
+
+
+@blueprint.post("/game/<action>")
+def act(action: str) -> ResponseReturnValue:
+    account = visitors.member(or_guest=True)
+    game_id, text, at = (request.form.get(name, "") for name in ("game", "text", "at"))
+    try:
+        actions.perform(core(), account, core().games.get(game_id), action, text, at)
+    except errors.Refusal as refusal:
+        # A mistyped move is part of playing, and no reason for the browser to report a failed request.
+        status = status_of(refusal)
+        return jsonify(error=str(refusal)), 200 if status == 400 else status
+    return jsonify(error=None)
+
+
+def _feed() -> Feed:
+    game = core().games.get(request.args["game"]) if "game" in request.args else None
+    return Feed(core(), visitors.visitor(), visitors.login_id(), game, request.args.get("watch"))
+
+
+def _as_events(feed: Feed) -> Iterator[str]:
+    yield "retry: 1000\n\n"
+    with closing(feed.batches()) as batches:
+        for batch in batches:
+            yield "".join(f"event: {name}\ndata: {json.dumps(data)}\n\n" for name, data in batch)

@@ -1,0 +1,139 @@
+"""A page's feed over a WebSocket. wsproto does the framing, behind the same connection as the TCP protocols.
+
+The server sends `[name, data]`. The page sends `{"action", "text", "at", "id"}`, and gets `["done", ...]` with
+any error; a move that is made needs no such answer, since the new position is one.
+"""
+
+import json
+import logging
+from collections.abc import Iterator
+
+import gevent
+import h11
+from gevent.socket import socket
+from wsproto import ConnectionType, WSConnection, events
+from wsproto.connection import ConnectionState
+from wsproto.frame_protocol import CloseReason
+from wsproto.utilities import RemoteProtocolError
+
+from chesssrv import limits
+from chesssrv.core.accounts.addresses import Peer
+from chesssrv.core.core import Core
+from chesssrv.core.errors import NotAPlayer
+from chesssrv.failure import Failure
+from chesssrv.protocols.connection import Connection
+from chesssrv.web.live import actions
+from chesssrv.web.live.feed import Feed, Message
+from chesssrv.web.live.round_trip import RoundTrip
+
+log = logging.getLogger(__name__)
+
+_encode = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
+
+
+class BadHandshake(Failure):
+    pass
+
+
+class _Framer:
+    """Yields whole text messages, and control frames as they are."""
+
+    longest_pause = None
+
+    def __init__(self, wire: WSConnection) -> None:
+        self._wire = wire
+        self._partial: str | None = None
+
+    @property
+    def is_mid_message(self) -> bool:
+        return self._partial is not None
+
+    def feed(self, data: bytes) -> Iterator[str | events.Event]:
+        self._wire.receive_data(data)
+        for event in self._wire.events():
+            if isinstance(event, events.BytesMessage):
+                yield events.CloseConnection(CloseReason.UNSUPPORTED_DATA)
+            elif not isinstance(event, events.TextMessage):
+                yield event
+            elif len(text := (self._partial or "") + event.data) > limits.WEB_BODY_BYTES:
+                yield events.CloseConnection(CloseReason.MESSAGE_TOO_BIG)
+            elif event.message_finished:
+                self._partial = None
+                yield text
+            else:
+                self._partial = text
+
+
+class Session:
+    def __init__(self, core: Core, peer: Peer, feed: Feed, headers: list[tuple[bytes, bytes]]) -> None:
+        self._core = core
+        self._peer = peer
+        self._feed = feed
+        self._wire = WSConnection(ConnectionType.SERVER)
+        try:
+            self._wire.initiate_upgrade_connection(headers, "/")
+            next(self._wire.events())
+        except (RemoteProtocolError, h11.ProtocolError, UnicodeError) as error:
+            raise BadHandshake(f"That is not a WebSocket handshake: {error}") from None
+
+    def serve(self, sock: socket) -> None:
+        settings, time = self._core.settings, self._core.time
+        self._connection = connection = Connection(sock, self._peer, time, settings.max_queued_kib * limits.KIB)
+        connection.send(self._wire.send(events.AcceptConnection()))
+        self._feed.push = lambda message: connection.send(self._frame(message))
+        writer = gevent.spawn(self._write_feed)
+        try:
+            for message in connection.messages(_Framer(self._wire), settings.login_timeout):
+                if isinstance(message, str):
+                    self._answer(message)
+                elif isinstance(message, events.Ping):
+                    connection.reply(self._wire.send(message.response()))
+                elif isinstance(message, events.CloseConnection):
+                    self._close(message.code)
+            self._feed.close()
+            connection.finish()
+        finally:
+            self._feed.close()
+            self._feed.push = None
+            connection.release()
+            writer.join()
+
+    def _write_feed(self) -> None:
+        try:
+            for batch in self._feed.batches():
+                self._connection.reply(b"".join(map(self._frame, batch)))
+        finally:
+            self._close(CloseReason.NORMAL_CLOSURE)
+
+    def _frame(self, message: Message) -> bytes:
+        is_open = self._wire.state is ConnectionState.OPEN
+        return self._wire.send(events.TextMessage(_encode(message))) if is_open else b""
+
+    def _close(self, code: int) -> None:
+        can_say_so = self._wire.state in (ConnectionState.OPEN, ConnectionState.REMOTE_CLOSING)
+        self._connection.close(self._wire.send(events.CloseConnection(code)) if can_say_so else b"")
+
+    def _answer(self, message: str) -> None:
+        try:
+            fields = json.loads(message)
+            action, text, at, number = [str(fields.get(name, "")) for name in ("action", "text", "at", "id")]
+        except (ValueError, AttributeError, RecursionError):
+            self._close(CloseReason.INVALID_FRAME_PAYLOAD_DATA)
+            return
+        if action == "pong":
+            RoundTrip.answer(text)
+        elif (error := self._perform(action, text, at)) is not None or action != "move":
+            self._connection.reply(self._frame(("done", {"id": number, "error": error})))
+
+    def _perform(self, action: str, text: str, at: str) -> str | None:
+        account, view = self._feed.account, self._feed.view
+        try:
+            if account is None or view is None:
+                raise NotAPlayer
+            actions.perform(self._core, account, view.game, action, text, at)
+        except Failure as failure:
+            return str(failure)
+        except Exception:
+            log.exception("%s: %r failed", self._peer, action[:20])
+            return "Something went wrong on the server. It has been logged."
+        return None

@@ -1,0 +1,127 @@
+"""The home page, and the ways into a game."""
+
+from dataclasses import replace
+from urllib.parse import urlsplit
+
+import chess
+from flask import Blueprint, redirect, render_template, request
+from flask.typing import ResponseReturnValue
+
+from chesssrv.core import errors
+from chesssrv.core.accounts.identity import Account
+from chesssrv.core.play.game import Game
+from chesssrv.core.rules.clock import TimeControl
+from chesssrv.core.rules.terms import COLOR_CHOICES, Terms
+from chesssrv.failure import Failure
+from chesssrv.web import visitors
+from chesssrv.web.display import game_url, games_on_show, status_of
+from chesssrv.web.site import BROWSER, core, peer, site
+
+blueprint = Blueprint("lobby", __name__)
+
+_OPEN_GAMES = 20
+_RESULTS = 10
+_PRESETS = {
+    "1+0": "Bullet",
+    "2+1": "Bullet",
+    "3+0": "Blitz",
+    "3+2": "Blitz",
+    "5+3": "Blitz",
+    "10+0": "Rapid",
+    "15+10": "Rapid",
+    "30+0": "Classical",
+}
+
+
+@blueprint.get("/")
+def home() -> ResponseReturnValue:
+    return render_template(
+        "home.html",
+        presets=_PRESETS,
+        levels=core().computer.levels,
+        playing=games_on_show(core()),
+        open_games=core().open_games.newest(_OPEN_GAMES),
+        tickets=core().matchmaker.waiting(),
+        results=core().records.recently_ended(_RESULTS),
+    )
+
+
+@blueprint.get("/programs")
+def programs() -> ResponseReturnValue:
+    return render_template("programs.html", ports=site().ports, host=urlsplit(request.host_url).hostname)
+
+
+@blueprint.route("/new", methods=["GET", "POST"])
+def new_game() -> ResponseReturnValue:
+    account, levels = visitors.member(), core().computer.levels
+    if request.method != "POST":
+        return render_template("new_game.html", levels=levels)
+    try:
+        return _go_to(_create(account))
+    except Failure as failure:
+        return render_template("new_game.html", levels=levels, error=failure), status_of(failure)
+
+
+@blueprint.post("/pair")
+def pair() -> ResponseReturnValue:
+    seat, time = visitors.member().seat(BROWSER), TimeControl.from_words(request.form.get("preset", ""))
+    return _go_to(core().open_games.pair(Terms(seat, color=None, time=time)))
+
+
+@blueprint.post("/computer")
+def play_computer() -> ResponseReturnValue:
+    """A newcomer plays at once, as a guest."""
+    if visitors.visitor() is None and not core().settings.no_signup:
+        account = core().logins.admit_guest(peer())
+        visitors.remember(account)
+    else:
+        account = visitors.member(or_guest=True)
+    return _go_to(core().computer.play(_terms(account), _level()))
+
+
+@blueprint.post("/take-on")
+def take_on() -> ResponseReturnValue:
+    return _go_to(core().matchmaker.take_on(request.form.get("ticket", ""), visitors.member().seat(BROWSER)))
+
+
+def _go_to(game: Game) -> ResponseReturnValue:
+    return redirect(game_url(game.id), 303)
+
+
+def _create(account: Account) -> Game:
+    kind, terms = request.form.get("kind"), _terms(account)
+    if kind == "computer":
+        return core().computer.play(terms, _level())
+    if kind == "challenge":
+        name = core().accounts.meant_by(request.form.get("opponent", "").strip())
+        return core().invitations.invite(terms, core().accounts.get(name))
+    return core().games.propose(replace(terms, is_open=kind == "open"))
+
+
+def _terms(account: Account) -> Terms:
+    form = request.form
+    return Terms(
+        account.seat(BROWSER),
+        color=COLOR_CHOICES.get(form.get("color", "white")),
+        time=_time_control(),
+        start_fen=form.get("fen", "").strip() or chess.STARTING_FEN,
+        is_rated=form.get("mode") != "casual",
+    )
+
+
+def _level() -> int:
+    text = request.form.get("level", "0")
+    return int(text) if len(text) == 1 and text.isdecimal() else -1
+
+
+def _time_control() -> TimeControl | None:
+    form = request.form
+    try:
+        if form.get("clock") == "days":
+            return TimeControl.for_days(int(form.get("days", "")))
+        if form.get("clock") == "timed":
+            return TimeControl.for_game(round(float(form.get("minutes", "")) * 60), int(form.get("increment") or 0))
+    except (ValueError, OverflowError):
+        cause = "Give the minutes as a number, and the increment and the days as whole numbers."
+        raise errors.BadTimeControl(cause) from None
+    return None

@@ -1,0 +1,31 @@
+// The two players' chat.
+
+import { byId, element } from "../dom.js";
+import { on } from "../live.js";
+import { toast } from "../notices.js";
+import { play } from "./sounds.js";
+
+const list = byId("chat-lines");
+const plain = ({ sender, text }) => `${sender} ${text}`;
+
+export function allowChat(canChat) {
+  byId("chat").hidden = !canChat && !list.children.length;
+}
+
+on("chat", (lines) => {
+  // Only new lines are added, so that a screen reader does not read the old ones again.
+  const shown = [...list.children].map((item) => item.textContent);
+  let kept = Math.min(shown.length, lines.length);
+  while (kept && !lines.slice(0, kept).every((line, at) => plain(line) === shown[shown.length - kept + at])) kept -= 1;
+  for (const { sender, text } of lines.slice(kept)) {
+    const item = element("p", ` ${text}`);
+    item.prepend(element("b", sender));
+    list.append(item);
+    byId("chat").hidden = false;
+    list.scrollTop = list.scrollHeight;
+    if (sender === byId("game").dataset.name) continue;
+    play("notice");
+    const { top, bottom } = list.getBoundingClientRect();
+    if (top < 0 || bottom > innerHeight) toast(`${sender}: ${text}`);
+  }
+});

@@ -1,0 +1,49 @@
+// Counts the clocks down between the server's readings. The server alone decides when a flag falls.
+
+import { setText } from "../dom.js";
+import { speak } from "../notices.js";
+import { play } from "./sounds.js";
+
+const TICK_MS = 100;
+const LOW_SECONDS = 10;
+const DAY = 24 * 3600;
+
+let reading = null;
+let hasWarned = false;
+
+export function setClocks(seconds, running = null, own = null) {
+  reading = { seconds, running, own, at: performance.now() };
+  draw();
+}
+
+function draw() {
+  for (const [side, seconds] of Object.entries(reading?.seconds ?? {})) {
+    const clock = document.querySelector(`[data-side="${side}"] .clock`);
+    const isRunning = side === reading.running && seconds !== null;
+    const left = Math.max(0, seconds - (isRunning ? (performance.now() - reading.at) / 1000 : 0));
+    clock.hidden = seconds === null;
+    setText(clock, formatTime(left));
+    clock.classList.toggle("running", isRunning);
+    clock.classList.toggle("low", left < LOW_SECONDS);
+    if (isRunning && side === reading.own) warnOnce(left < LOW_SECONDS);
+  }
+}
+
+function warnOnce(isLow) {
+  if (isLow && !hasWarned) {
+    play("low");
+    speak("Ten seconds left.");
+  }
+  hasWarned = isLow;
+}
+
+export function formatTime(seconds) {
+  if (seconds < LOW_SECONDS) return `0:0${(Math.floor(seconds * 10) / 10).toFixed(1)}`;
+  const whole = Math.ceil(seconds);
+  if (whole >= DAY) return `${Math.floor(whole / DAY)} d ${Math.floor((whole % DAY) / 3600)} h`;
+  const [hours, minutes] = [Math.floor(whole / 3600), Math.floor(whole / 60) % 60];
+  const padded = (number) => String(number).padStart(2, "0");
+  return `${hours ? `${hours}:${padded(minutes)}` : minutes}:${padded(whole % 60)}`;
+}
+
+setInterval(draw, TICK_MS);

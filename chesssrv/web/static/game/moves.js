@@ -1,0 +1,45 @@
+// The list of moves. It is only ever added to or cut short, so that the focus stays where it is.
+
+import { byId, capitalized, element, opposite } from "../dom.js";
+import { moveInWords } from "./words.js";
+
+const MARKS = { inaccuracy: "?!", mistake: "?", blunder: "??" };
+const list = byId("moves");
+const drawn = [];
+list.replaceChildren();
+
+export function drawMoves(positions) {
+  let same = 0;
+  while (same < drawn.length && drawn[same].fen === positions[same + 1]?.fen) same += 1;
+  for (const { cells } of drawn.splice(same)) cells.forEach((cell) => cell.remove());
+  for (const position of positions.slice(same + 1)) {
+    const { number, san, turn, fen } = position;
+    const label = `${number}. ${capitalized(opposite(turn))} ${moveInWords(position)}`;
+    const button = element("button", san, { tabIndex: -1, ariaLabel: `${san}: ${label}` });
+    button.dataset.ply = drawn.length + 1;
+    const before = turn === "black" ? [`${number}.`] : drawn.length ? [] : [`${number}.`, "…"];
+    const cells = [...before.map((text) => element("span", text, { ariaHidden: true })), button];
+    drawn.push({ fen, cells, button });
+    list.append(...cells);
+  }
+}
+
+// The list is one stop for the Tab key, and the arrow keys move within it.
+export function markCurrent(ply, { takeFocus }) {
+  const current = drawn[ply - 1]?.button;
+  const hadFocus = list.contains(document.activeElement);
+  list.querySelector("[aria-current]")?.removeAttribute("aria-current");
+  current?.setAttribute("aria-current", "step");
+  if (hadFocus && takeFocus) current?.focus({ preventScroll: true });
+  list.scrollTop = current ? current.offsetTop - list.clientHeight / 2 : 0;
+}
+
+export function markJudgements(plies) {
+  plies.forEach(({ judgement }, ply) => {
+    const button = drawn[ply - 1]?.button;
+    if (!judgement || button.dataset.mark) return;
+    button.dataset.mark = MARKS[judgement];
+    button.classList.add(judgement);
+    button.ariaLabel += `, ${judgement}`;
+  });
+}

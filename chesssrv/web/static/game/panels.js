@@ -1,0 +1,89 @@
+// Everything around the board that follows from the game's state: headline, seats, offers and buttons.
+
+import { byId, capitalized, element, opposite, setText } from "../dom.js";
+import { speak } from "../notices.js";
+import { formatTime } from "./clocks.js";
+import { play } from "./sounds.js";
+
+const title = document.title;
+const prompt = byId("prompt");
+let state;
+let readAt = 0;
+let promptKey = "";
+
+// A state that a move brings has only what the move changed, and so no new readings of these.
+export function drawPanels(latest, isWhole) {
+  state = latest;
+  if (isWhole) readAt = performance.now();
+  const isPlaying = state.status === "playing" && state.you !== null;
+  document.title = state.canMove ? `Your turn · ${title}` : title;
+  setText(byId("headline"), state.headline);
+  setText(byId("result"), state.result === "*" ? "" : (state.result ?? "").replaceAll("1/2", "½"));
+  if (state.status === "cancelled") byId("invitation")?.remove();
+  byId("controls").hidden = !isPlaying;
+  byId("entry").hidden = !isPlaying && !state.result;
+  byId("abort").hidden = !state.canAbort;
+  byId("resign").hidden = Boolean(state.canAbort);
+  byId("takeback").hidden = !state.hasTakebacks;
+  byId("takeback").disabled = !state.canTakeBack;
+  setText(byId("draw"), state.canClaim ? "Claim draw" : "Offer draw");
+  byId("draw").disabled = !state.canClaim && (state.offeredBy !== null || !state.canOffer);
+  for (const side of ["white", "black"]) drawSeat(side);
+  drawPrompt();
+}
+
+function drawSeat(side) {
+  const seat = document.querySelector(`[data-side="${side}"]`);
+  const { rating, isProvisional, change } = state.ratings[side] ?? {};
+  setText(seat.querySelector(".rating"), rating === undefined ? "" : `${rating}${isProvisional ? "?" : ""}`);
+  const changed = seat.querySelector(".change");
+  setText(changed, change === undefined ? "" : change < 0 ? `−${-change}` : `+${change}`);
+  changed.classList.toggle("down", change < 0);
+  seat.querySelector(".gone").hidden = state.gone[side] === null;
+}
+
+// What most needs the player's attention: its words, and its buttons as labels and actions.
+function question() {
+  const { you, rematch, running, firstMoveLeft } = state;
+  const since = (performance.now() - readAt) / 1000;
+  if (!you || state.status === "cancelled") return [];
+  if (rematch?.stage === "possible") return ["", { Rematch: "rematch" }];
+  if (rematch?.stage === "offered") return ["You have asked for a rematch.", { Withdraw: "cancel-rematch" }];
+  if (rematch?.stage === "asked") return ["Your opponent wants a rematch.", { Accept: "rematch", Decline: "cancel-rematch" }];
+  if (state.status !== "playing") return [];
+  const other = opposite(you);
+  const claimIn = state.gone[other] === null ? null : Math.ceil(state.gone[other] - since);
+  if (claimIn !== null && claimIn <= 0) return ["Your opponent has left.", { "Claim the win": "claim-win", "Call it a draw": "claim-draw" }];
+  if (state.offeredBy === other) return ["Your opponent offers a draw.", { Accept: "accept", Decline: "decline" }];
+  if (state.takebackBy === other) return ["Your opponent asks for a takeback.", { Accept: "accept-takeback", Decline: "decline-takeback" }];
+  if (claimIn !== null) return ["Your opponent has left. You can claim the game in", {}, formatTime(claimIn)];
+  if (state.offeredBy) return ["You have offered a draw."];
+  if (state.takebackBy) return ["You have asked for a takeback."];
+  if (firstMoveLeft === null || !running || state.clocks[running] === null) return [];
+  const whose = running === you ? "Your" : `${capitalized(running)}'s`;
+  return [`${whose} first move is free. Time to make it:`, {}, formatTime(Math.max(0, firstMoveLeft - since))];
+}
+
+function drawPrompt() {
+  const [text = "", buttons = {}, countdown = ""] = question();
+  const key = JSON.stringify([text, buttons]);
+  if (key !== promptKey) {
+    promptKey = key;
+    const made = Object.entries(buttons).map(([label, action], index) => {
+      const button = element("button", label, { className: index ? "" : "primary" });
+      button.dataset.action = action;
+      return button;
+    });
+    const hadFocus = prompt.contains(document.activeElement);
+    const words = element("p", text && `${text} `, { hidden: !text });
+    words.append(element("b"));
+    prompt.replaceChildren(words, ...made);
+    prompt.hidden = !text && !made.length;
+    if (hadFocus) byId("headline").focus();
+    if (text) speak(`${text} ${countdown}`);
+    if (text && made.length) play("notice");
+  }
+  setText(prompt.querySelector("b"), countdown);
+}
+
+setInterval(() => state && drawPrompt(), 250);

@@ -1,0 +1,99 @@
+// The engine's review of a finished game: asking for it, its graph, and what it says of each move.
+
+import { byId, capitalized, element, opposite, setText } from "../dom.js";
+import { post } from "../live.js";
+import { toast } from "../notices.js";
+import { markJudgements } from "./moves.js";
+import { after } from "./positions.js";
+
+const POLL_MS = 700;
+const [WIDTH, HEIGHT] = [300, 80];
+const KINDS = { inaccuracy: "inaccuracies", mistake: "mistakes", blunder: "blunders" };
+
+const graph = byId("graph");
+let plies = [];
+let game;
+
+export function openReview(options) {
+  if (game) return;
+  game = options;
+  load();
+}
+
+export const betterMove = (ply) => plies[ply]?.better;
+
+export function describeMove(ply, san) {
+  const verdict = plies[ply];
+  graph.querySelector(".cursor")?.setAttribute("transform", `translate(${across(ply)})`);
+  if (!verdict) return setText(byId("verdict"), "");
+  const { judgement, better } = verdict;
+  const article = judgement === "inaccuracy" ? "an" : "a";
+  const remark = judgement ? ` ${san} is ${article} ${judgement}; ${after(game.positions[ply - 1], better).san} was better.` : "";
+  setText(byId("verdict"), score(verdict) + remark);
+}
+
+function score({ centipawns, mate }) {
+  if (mate) return `${mate > 0 ? "White" : "Black"} mates in ${Math.abs(mate)}.`;
+  return centipawns === null ? "" : `${centipawns < 0 ? "−" : "+"}${(Math.abs(centipawns) / 100).toFixed(1)}.`;
+}
+
+async function load(wasQueued = false) {
+  try {
+    const query = new URLSearchParams({ game: game.id });
+    show(await (await fetch(`/review?${query}`, { headers: { Accept: "application/json" } })).json(), wasQueued);
+  } catch {
+    setTimeout(load, 5 * POLL_MS, wasQueued);
+  }
+}
+
+function show(answer, wasQueued) {
+  if (answer.error) return toast(answer.error);
+  plies = answer.plies;
+  const isQueued = answer.progress !== null && !plies.length;
+  byId("review").hidden = !answer.isPossible && !plies.length;
+  byId("ask-review").hidden = isQueued || plies.length > 0;
+  Object.assign(byId("review-progress"), { hidden: !isQueued, value: answer.progress ?? 0 });
+  if (isQueued) setTimeout(load, POLL_MS, true);
+  else if (plies.length) drawReview();
+  else if (wasQueued) toast("The engine could not review this game.");
+}
+
+const across = (ply) => (ply * WIDTH) / Math.max(1, plies.length - 1);
+const down = ({ whiteShare }) => (1 - whiteShare) * HEIGHT;
+
+function shape(tag, attributes) {
+  const made = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
+  return made;
+}
+
+function drawReview() {
+  const line = plies.map((verdict, ply) => `${across(ply)},${down(verdict)}`);
+  graph.replaceChildren(
+    shape("polygon", { points: [`0,${HEIGHT}`, ...line, `${WIDTH},${HEIGHT}`].join(" ") }),
+    shape("line", { x2: WIDTH, y1: HEIGHT / 2, y2: HEIGHT / 2 }),
+    shape("line", { class: "cursor", y2: HEIGHT }),
+    ...plies.flatMap((verdict, ply) =>
+      verdict.judgement ? [shape("circle", { class: verdict.judgement, cx: across(ply), cy: down(verdict), r: 3.5 })] : [],
+    ),
+  );
+  graph.removeAttribute("hidden");
+  byId("tally").replaceChildren(...["white", "black"].map((side) => element("p", tally(side))));
+  markJudgements(plies);
+  game.redraw();
+}
+
+function tally(side) {
+  const own = plies.filter((_, ply) => game.positions[ply].turn === opposite(side));
+  const counts = Object.entries(KINDS).map(([kind, plural]) => {
+    const count = own.filter(({ judgement }) => judgement === kind).length;
+    return `${count} ${count === 1 ? kind : plural}`;
+  });
+  return `${capitalized(side)}: ${counts.join(", ")}`;
+}
+
+byId("ask-review").addEventListener("click", async () => show(await post("/review"), false));
+graph.addEventListener("click", ({ clientX }) => {
+  const { left, width } = graph.getBoundingClientRect();
+  game.view(Math.round(((clientX - left) / width) * (plies.length - 1)));
+});

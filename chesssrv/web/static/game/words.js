@@ -1,0 +1,46 @@
+// Moves and positions in words, for a screen reader; and the material that each side is up.
+
+import { byId, capitalized, element, opposite, setText } from "../dom.js";
+
+const NAMES = { k: "king", q: "queen", r: "rook", b: "bishop", n: "knight", p: "pawn" };
+const VALUES = { q: 9, r: 5, b: 3, n: 3, p: 1 };
+
+export function moveInWords({ san, uci }) {
+  const ending = san.endsWith("#") ? ", checkmate" : san.endsWith("+") ? ", check" : "";
+  if (san.startsWith("O-O")) return `castles ${san.startsWith("O-O-O") ? "queenside" : "kingside"}${ending}`;
+  const piece = NAMES[/^[KQRBN]/.test(san) ? san[0].toLowerCase() : "p"];
+  const promotion = uci[4] ? `, promotes to ${NAMES[uci[4]]}` : "";
+  return `${piece} ${uci.slice(0, 2)} ${san.includes("x") ? "takes" : "to"} ${uci.slice(2, 4)}${promotion}${ending}`;
+}
+
+function piecesOf(fen) {
+  return fen.split(" ")[0].split("/").flatMap((rank, row) =>
+    [...rank.replace(/\d/g, (count) => ".".repeat(count))].flatMap((letter, file) => {
+      const kind = letter.toLowerCase();
+      return letter === "." ? [] : [{ kind, side: kind === letter ? "black" : "white", square: "abcdefgh"[file] + (8 - row) }];
+    }),
+  );
+}
+
+export function describePosition(fen) {
+  const pieces = piecesOf(fen);
+  const having = (side, kind) => pieces.filter((piece) => piece.side === side && piece.kind === kind);
+  for (const side of ["white", "black"]) {
+    const groups = Object.keys(NAMES).map((kind) => [kind, having(side, kind).map(({ square }) => square).sort()]);
+    const listed = groups.filter(([, squares]) => squares.length).map(
+      ([kind, squares]) => `${NAMES[kind]}${squares.length > 1 ? "s" : ""} ${squares.join(", ")}`,
+    );
+    setText(byId(`${side}-pieces`), `${capitalized(side)}: ${listed.join("; ")}.`);
+    const leads = Object.keys(VALUES).map((kind) => [kind, having(side, kind).length - having(opposite(side), kind).length]);
+    drawMaterial(side, leads);
+  }
+}
+
+function drawMaterial(side, leads) {
+  const taken = leads.flatMap(([kind, lead]) => Array(Math.max(0, lead)).fill(NAMES[kind]));
+  const points = leads.reduce((sum, [kind, lead]) => sum + lead * VALUES[kind], 0);
+  document.querySelector(`[data-side="${side}"] .material`).replaceChildren(
+    ...taken.map((name) => element("piece", "", { className: `${name} ${opposite(side)}`, role: "img", ariaLabel: name })),
+    points > 0 ? ` +${points}` : "",
+  );
+}

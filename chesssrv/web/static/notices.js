@@ -1,0 +1,44 @@
+// The ways in which a page speaks up: a toast, words for a screen reader, and a system notification.
+
+import { byId, element, remembered } from "./dom.js";
+
+const TOAST_MS = 5000;
+const SPOKEN_LINES = 10;
+let toastTimer;
+
+export function toast(text) {
+  const target = byId("toast");
+  target.textContent = text;
+  clearTimeout(toastTimer);
+  toastTimer = setTimeout(() => (target.textContent = ""), TOAST_MS);
+}
+
+export function speak(text) {
+  const log = byId("spoken");
+  log.append(element("p", text));
+  if (log.children.length > SPOKEN_LINES) log.firstChild.remove();
+}
+
+export const canNotify = isSecureContext && "Notification" in window;
+export const wantsNotifications = () => canNotify && remembered("notify") && Notification.permission === "granted";
+
+export async function toggleNotifications() {
+  const isWanted = !wantsNotifications() && (await Notification.requestPermission()) === "granted";
+  if (Notification.permission === "denied") toast("Your browser blocks notifications from this site.");
+  remembered("notify", isWanted);
+}
+
+// The tag makes one notification of those that several tabs raise.
+export function notifyTurn({ opponent, url }) {
+  if (!wantsNotifications()) return;
+  try {
+    const notification = new Notification("Your turn", { body: `${opponent} has moved.`, tag: url, renotify: true });
+    notification.onclick = () => {
+      focus();
+      if (location.pathname + location.search !== url) location.assign(url);
+      notification.close();
+    };
+  } catch {
+    // Phones allow notifications only from a service worker.
+  }
+}

@@ -1,0 +1,71 @@
+"""What a person does on the pages, through Playwright."""
+
+import chess
+from playwright.sync_api import expect
+
+
+def button(page, name):
+    return page.get_by_role("button", name=name, exact=True)
+
+
+def centre(page, square):
+    box = page.locator("#board cg-board").bounding_box()
+    file, rank = "abcdefgh".index(square[0]), 8 - int(square[1])
+    if "orientation-black" in page.locator("#board").get_attribute("class"):
+        file, rank = 7 - file, 7 - rank
+    return box["x"] + (file + 0.5) * box["width"] / 8, box["y"] + (rank + 0.5) * box["height"] / 8
+
+
+def click_move(page, uci):
+    page.mouse.click(*centre(page, uci[:2]))
+    expect(page.locator("square.move-dest:visible").first).to_be_visible()
+    page.mouse.click(*centre(page, uci[2:4]))
+
+
+def drag_move(page, uci):
+    page.mouse.move(*centre(page, uci[:2]))
+    page.mouse.down()
+    page.mouse.move(*centre(page, uci[2:4]), steps=2)
+    expect(page.locator("piece.dragging")).to_be_visible()
+    page.mouse.up()
+
+
+def type_move(page, text):
+    page.get_by_label("Type a move").fill(text)
+    page.keyboard.press("Enter")
+
+
+def make_move(page, board, uci, how):
+    expect(page.get_by_label("FEN")).to_have_value(board.fen())
+    move = chess.Move.from_uci(uci)
+    how(page, board.san(move) if how is type_move else uci)
+    if move.promotion and how is not type_move:
+        button(page, chess.piece_name(move.promotion).title()).click()
+    board.push(move)
+
+
+def start_game(white, black, *, clock=False):
+    white.get_by_role("link", name="New game").click()
+    if clock:
+        white.get_by_label("With a clock").check()
+    button(white, "Create game").click()
+    button(black, "Join").click()
+    expect(white.locator("#headline")).to_have_text("Your turn to move")
+    expect(black.locator("#headline")).to_have_text("White to move")
+
+
+def premove(page, uci):
+    page.mouse.click(*centre(page, uci[:2]))
+    page.mouse.click(*centre(page, uci[2:4]))
+    expect(page.locator("square.current-premove:visible")).to_have_count(2)
+
+
+def pair_up(one, other, preset="1+0"):
+    """Both press the same time. Return the pages as White and Black."""
+    for page in (one, other):
+        page.goto("/")
+        page.locator(f'button[value="{preset}"]').click()
+        page.wait_for_url("**/games/*")
+    for page in (one, other):
+        expect(page.locator("#headline")).to_contain_text("to move")
+    return (one, other) if one.locator("#headline").inner_text() == "Your turn to move" else (other, one)

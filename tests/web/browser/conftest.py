@@ -1,0 +1,68 @@
+"""Headless Chromium against a real server process. Any console error fails a test."""
+
+import sys
+
+import pytest
+from gevent import subprocess
+from playwright.sync_api import expect, sync_playwright
+
+from tests.support.tools import PATIENCE, ROOT, program
+
+expect.set_options(timeout=PATIENCE * 1000)
+
+
+@pytest.fixture(scope="module")
+def chromium():
+    path = program("chromium", "chromium-browser", "google-chrome")
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=path, args=["--disable-gpu"])
+        yield browser
+        browser.close()
+
+
+@pytest.fixture
+def site(launch):
+    return launch()
+
+
+@pytest.fixture
+def problems():
+    found = []
+    yield found
+    assert found == []
+
+
+@pytest.fixture
+def visit(site, chromium, problems):
+    def open_browser(name=None, base_url=None, **options):
+        base_url = base_url or site.url()
+        contexts.append(chromium.new_context(base_url=base_url, **options))
+        page = contexts[-1].new_page()
+        page.on("console", lambda message: message.type == "error" and problems.append(message.text))
+        page.on("pageerror", lambda error: problems.append(str(error)))
+        page.on("request", lambda request: request.url.startswith(base_url) or problems.append(request.url))
+        page.goto("/signup" if name else "/")
+        if name:
+            page.get_by_label("Name").fill(name)
+            page.get_by_label("Password").fill(f"{name}-pw")
+            page.get_by_role("button", name="Sign up").click()
+            expect(page.get_by_role("button", name="Log out")).to_be_visible()
+        return page
+
+    contexts = []
+    yield open_browser
+    for context in contexts:
+        context.close()
+
+
+@pytest.fixture
+def proxy(site, hosts):
+    """Put `tests/support/proxy.py` before the site, with these flags, and return its URL."""
+
+    def start_proxy(*flags):
+        command = [sys.executable, ROOT / "tests" / "support" / "proxy.py", str(site.ports["web"]), *flags]
+        process = hosts.enter_context(subprocess.Popen(command, stdout=subprocess.PIPE))
+        hosts.callback(process.kill)
+        return f"http://127.0.0.1:{int(process.stdout.readline())}"
+
+    return start_proxy
