@@ -39,6 +39,12 @@ class Link:
             raise WrongReply(f"expected {wanted!r}, got {self.buffer!r}")
         self.buffer = self.buffer[len(wanted) :]
 
+    def take(self, size: int) -> Steps[bytes]:
+        while len(self.buffer) < size:
+            yield self
+        taken, self.buffer = self.buffer[:size], self.buffer[size:]
+        return taken
+
     def line(self) -> Steps[bytes]:
         while b"\n" not in self.buffer:
             yield self

@@ -6,7 +6,7 @@ from contextlib import closing
 from statistics import median
 from time import perf_counter
 
-from benchmarks import arena, hosts, tables
+from benchmarks import arena, browser, hosts, tables
 from benchmarks.games import Line
 from benchmarks.hosts import Host
 from benchmarks.loop import Script
@@ -21,6 +21,7 @@ _PROTOCOLS: dict[str, tuple[type[tables.Table] | None, float]] = {
     "XML": (tables.Xml, 0.35),
     "CCP": (tables.Ccp, 0.35),
     "Arena": (None, 0.35),
+    "Browser": (browser.Browser, 0.3),
 }
 
 
@@ -90,15 +91,19 @@ def one_game(lines: Sequence[Line]) -> Iterator[Figure]:
             bare_reply = median_reply_time(host, lines)
         with hosts.data_folder(2) as data, hosts.chesssrv(data) as host:
             reply = median_reply_time(host, lines)
-        rounds.append((reply, _bare_commit_time(), bare_reply))
-    reply, commit, bare_reply = (median(times) for times in zip(*rounds, strict=True))
+        with hosts.data_folder(2) as data, hosts.chesssrv(data) as host:
+            crossing = median_reply_time(host, lines, browser.Browser)
+        rounds.append((reply, _bare_commit_time(), bare_reply, crossing))
+    reply, commit, bare_reply, crossing = (median(times) for times in zip(*rounds, strict=True))
     basis = f"{milliseconds(reply)} against {milliseconds(commit)} + {milliseconds(bare_reply)}"
     measure = "One game alone: median reply time, in bare commits plus ceiling replies"
     yield Figure(measure, reply / (commit + bare_reply), basis, at_most=2.5)
+    basis = f"{crossing / (commit + bare_reply):.2f} bare commits plus ceiling replies"
+    yield Figure("One game alone: median from one browser to the other, ms", crossing * 1000, basis, at_most=1.5)
 
 
-def median_reply_time(host: Host, lines: Sequence[Line]) -> float:
-    (table,), tally = seat(host, tables.Correspondence, range(1)), tables.Tally()
+def median_reply_time(host: Host, lines: Sequence[Line], kind: type[tables.Table] = tables.Correspondence) -> float:
+    (table,), tally = seat(host, kind, range(1)), tables.Tally()
     host.loop.spawn(table.play(lines, tally))
     host.loop.run_for(_SECONDS)
     return median(tally.reply_times)
