@@ -6,6 +6,7 @@ import { toast } from "../notices.js";
 import { play } from "./sounds.js";
 
 const list = byId("chat-lines");
+const shortened = (text, most) => ([...text].length > most ? `${[...text].slice(0, most).join("")}…` : text);
 const plain = ({ sender, text }) => `${sender} ${text}`;
 
 export function allowChat(canChat) {
@@ -26,6 +27,6 @@ on("chat", (lines) => {
     if (sender === byId("game").dataset.name) continue;
     play("notice");
     const { top, bottom } = list.getBoundingClientRect();
-    if (top < 0 || bottom > innerHeight) toast(`${sender}: ${text}`);
+    if (top < 0 || bottom > innerHeight) toast(`${shortened(sender, 12)}: ${shortened(text, 60)}`);
   }
 });
