@@ -18,7 +18,7 @@ MAY_IMPORT = {
     "bots": BASICS | {"core.rules", "engines", "formats"},
 }
 CORE_FROM_THE_TOP = [
-    *["imports", "core", "orders", "moderation", "health", "computer", "lobby", "tournaments"],
+    *["imports", "core", "orders", "moderation", "acts", "backups", "health", "computer", "lobby", "tournaments"],
     *["play", "accounts", "archive", "ratings", "timekeeper", "rules", "errors"],
 ]
 PROTOCOLS = ("arena", "ccp", "correspondence", "xml")

@@ -8,10 +8,13 @@ from contextlib import suppress
 import gevent
 
 from chesssrv.core.accounts.directory import Directory
+from chesssrv.core.accounts.founding import Founding
 from chesssrv.core.accounts.logins import Logins
 from chesssrv.core.accounts.passwords import Passwords
 from chesssrv.core.accounts.secret_key import SecretKey
+from chesssrv.core.acts import Acts
 from chesssrv.core.archive.catalogue import Catalogue
+from chesssrv.core.backups import Backups
 from chesssrv.core.computer.opponent import Opponent
 from chesssrv.core.computer.reviews import Reviews
 from chesssrv.core.health import Health
@@ -33,6 +36,8 @@ from chesssrv.core.rules import events
 from chesssrv.core.timekeeper import Timekeeper
 from chesssrv.core.tournaments.director import Director
 from chesssrv.core.tournaments.registry import Tournaments
+from chesssrv.core.tournaments.rounds import Rounds
+from chesssrv.core.tournaments.usher import Usher
 from chesssrv.engines.pool import Pool
 from chesssrv.failure import NotSaved
 from chesssrv.settings import Settings
@@ -60,12 +65,15 @@ class Core:
         self.settings = settings
         self.time = time
         self.health = Health(store)
+        self.backups = Backups(store.folder)
         self.key = SecretKey(store.folder)
         self.passwords = Passwords(min(os.cpu_count() or 1, hashing_threads))
         self.accounts = Directory(store, self.passwords, self.key)
+        self.founding = Founding(self.accounts)
+        self.acts = Acts(store, time)
         self.logins = Logins(self.accounts, time, settings)
         self.presence = Presence(time)
-        self.chat = Chat(self.presence, time, settings.chats_per_minute)
+        self.chat = Chat(self.presence, time, settings.chats_per_minute, store)
         self.records = Catalogue(store, time)
         scribe = Scribe(store.writer, time, Odometer(store, time))
         self.games = GameRegistry(scribe, self.records, self.presence, settings.max_unjoined_games)
@@ -73,6 +81,8 @@ class Core:
         self.ratings = Ledger(store, time)
         self.tournaments = Tournaments(store)
         self.director = Director(store, self.games, time)
+        self.rounds = Rounds(store, self.tournaments, self.ratings)
+        self.usher = Usher(store, self.rounds, self.games, self.presence, time)
         self.matchmaker = Matchmaker(self.games, self.director, self.presence, mixed=settings.mixed_pairing)
         self.invitations = Invitations(self.games, self.records, self.accounts, self.matchmaker, self.presence)
         self.open_games = OpenGames(self.games, self.records, self.presence)
@@ -105,6 +115,7 @@ class Core:
             # Commands run in other processes, and reach the server only through the database.
             gevent.spawn(_repeat, _POLL_SECONDS, self._end_revoked_logins),
             gevent.spawn(_repeat, _POLL_SECONDS, self._direct_tournaments),
+            gevent.spawn(_repeat, _POLL_SECONDS, self.usher.attend),
             gevent.spawn(_repeat, _POLL_SECONDS, self.orders.carry_out),
         ]
 

@@ -21,6 +21,9 @@ class AccountRow(NamedTuple):
     created_at: str
     uid: str
     is_guest: bool
+    is_organiser: bool
+    is_bot: bool
+    real_name: str
     was_renamed: bool
     is_erased: bool
 
@@ -58,6 +61,20 @@ def everyone(store: Reader) -> list[AccountRow]:
     ]
 
 
+def page(store: Reader, text: str, count: int, after: str, *, for_organiser: bool) -> list[AccountRow]:
+    """In order of name. Only an organiser finds disabled accounts, or any by its real name."""
+    query = _ALL.where(~Account.is_erased, ~Account.is_guest, Account.name > after)
+    if for_organiser:
+        query = query.where(Account.name.contains(text) | Account.real_name.contains(text))
+    else:
+        query = query.where(Account.name.contains(text), ~Account.is_disabled)
+    return [AccountRow._make(row) for row in store.rows(query.order_by(Account.name).limit(count))]
+
+
+def has_organiser(store: Reader) -> bool:
+    return bool(store.rows(Account.select(Account.id).where(SQL("is_organiser AND is_disabled = 0")).limit(1)))
+
+
 def names_after(store: Reader, account_id: int, count: int) -> list[tuple[int, str]]:
     query = Account.select(Account.id, Account.name).where(Account.id > account_id)
     return store.rows(query.order_by(Account.id).limit(count))
@@ -90,7 +107,8 @@ def rename(account_id: int, name: str) -> list[Job]:
 
 def erase(account_id: int, stand_in: str) -> list[Job]:
     """Leave only a row for the opponents' games and tournaments to refer to."""
-    blank = {"password_hash": None, "sealed_sha1": None, "created_at": "", "is_imported": False}
+    blank: dict[str, object] = {"password_hash": None, "sealed_sha1": None, "created_at": "", "is_imported": False}
+    blank |= {"real_name": "", "is_organiser": False}
     erased = revise(account_id, **blank, is_disabled=True, is_erased=True)
     return [*rename(account_id, stand_in), erased, _FORGET_RATINGS.job(id=account_id)]
 

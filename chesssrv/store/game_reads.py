@@ -1,7 +1,8 @@
 """Reading games. Lists come as row IDs or in pages, so that none has to be held whole."""
 
 import json
-from collections.abc import Iterator
+from array import array
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -237,10 +238,18 @@ def page(store: Reader, wanted: GameFilter, count: int, before_id: int | None = 
 
 def stream(store: Reader, wanted: GameFilter) -> Iterator[GameRow]:
     """All matching games, oldest first, with only a page of them in memory and no cursor left open."""
-    query, after = _matching(wanted).order_by(Game.id).limit(_PAGE), 0
-    while rows := _fetch(store, query.where(Game.id > after)):
-        yield from rows
-        after = rows[-1].id
+    for some in batches(matching_ids(store, wanted), _PAGE):
+        yield from with_ids(store, some)
+
+
+def matching_ids(store: Reader, wanted: GameFilter) -> Sequence[int]:
+    """Oldest first, at eight bytes each."""
+    found = store.reader.execute(_matching(wanted).select(Game.id).order_by(Game.id))
+    return array("q", (row_id for (row_id,) in found))
+
+
+def batches(ids: Sequence[int], size: int) -> Iterator[list[int]]:
+    return (list(ids[start : start + size]) for start in range(0, len(ids), size))
 
 
 def count(store: Reader, wanted: GameFilter) -> int:

@@ -18,6 +18,9 @@ class Account(Model):
     created_at = TextField()
     uid = TextField()
     is_guest = BooleanField()
+    is_organiser = BooleanField()
+    is_bot = BooleanField()
+    real_name = TextField()
     was_renamed = BooleanField()
     is_erased = BooleanField()
 
@@ -30,9 +33,18 @@ class Tournament(Model):
     name = TextField()
     format = TextField()
     status = TextField()
-    movetime_ms = IntegerField()
+    movetime_ms = IntegerField(null=True)
     wait_seconds = IntegerField()
     created_at = TextField()
+    time_control = TextField(null=True)
+    is_rated = BooleanField()
+    cycles = IntegerField()
+    rounds = IntegerField(null=True)
+    round = IntegerField()
+    pause_seconds = IntegerField(null=True)
+    join_code = TextField(null=True)
+    changes = IntegerField()
+    scored = IntegerField()
 
     class Meta:
         table_name = "tournaments"
@@ -46,9 +58,38 @@ class Pairing(Model):
     black_account = ForeignKeyField(Account)
     start_fen = TextField()
     is_void = BooleanField()
+    ruling = TextField(null=True)
+    is_forfeit = BooleanField()
+    is_wooden = BooleanField()
 
     class Meta:
         table_name = "pairings"
+
+
+class Entry(Model):
+    tournament = ForeignKeyField(Tournament)
+    account = ForeignKeyField(Account)
+    number = IntegerField()
+    rating = IntegerField(null=True)
+    is_withdrawn = BooleanField()
+    place = IntegerField(null=True)
+    buchholz = FloatField(null=True)
+    sonneborn_berger = FloatField(null=True)
+
+    class Meta:
+        table_name = "entries"
+        primary_key = CompositeKey("tournament", "account")
+
+
+class Bye(Model):
+    tournament = ForeignKeyField(Tournament)
+    account = ForeignKeyField(Account)
+    round = IntegerField()
+    points = FloatField()
+
+    class Meta:
+        table_name = "byes"
+        primary_key = CompositeKey("tournament", "account", "round")
 
 
 class Game(Model):
@@ -205,9 +246,22 @@ class Rating(Model):
 class ServerState(Model):
     id = IntegerField(primary_key=True)
     play_seconds = FloatField()
+    is_chat_off = BooleanField()
 
     class Meta:
         table_name = "server_state"
+
+
+class Act(Model):
+    id = IntegerField(primary_key=True)
+    organiser = ForeignKeyField(Account, null=True)
+    act = TextField()
+    account = ForeignKeyField(Account, null=True)
+    detail = TextField()
+    done_at = TextField()
+
+    class Meta:
+        table_name = "acts"
 
 
 class Order(Model):

@@ -9,5 +9,9 @@ def play_seconds(store: Reader) -> float:
     return float(store.rows(ServerState.select(ServerState.play_seconds))[0][0])
 
 
+def is_chat_off(store: Reader) -> bool:
+    return bool(store.rows(ServerState.select(ServerState.is_chat_off))[0][0])
+
+
 def change(**columns: object) -> Job:
     return update(ServerState, 1, **columns)

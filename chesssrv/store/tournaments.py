@@ -15,9 +15,23 @@ class TournamentRow(NamedTuple):
     name: str
     format: str
     status: str
-    movetime_ms: int
+    movetime_ms: int | None
     wait_seconds: int
     created_at: str
+    time_control: str | None
+    is_rated: bool
+    cycles: int
+    rounds: int | None
+    round: int
+    pause_seconds: int | None
+    join_code: str | None
+    changes: int
+    scored: int
+
+    @property
+    def has_rounds(self) -> bool:
+        """Its players are seated round by round, and not as they log in to the arena."""
+        return self.movetime_ms is None
 
 
 class PairingRow(NamedTuple):
@@ -48,16 +62,27 @@ class ScoreRow(NamedTuple):
 
 
 _ALL = Tournament.select(*(getattr(Tournament, name) for name in TournamentRow._fields))
-_RUNNING = Prepared(_ALL.where(SQL("status = 'running'")).order_by(Tournament.id))
+_RUNNING = Prepared(_ALL.where(SQL("status = 'running' AND movetime_ms IS NOT NULL")).order_by(Tournament.id))
+_UNSETTLED = Prepared(_ALL.where(SQL("movetime_ms IS NULL AND (status = 'running' OR scored < changes)")))
 _PAIRINGS = Pairing.select(*(Pairing._meta.columns[name] for name in PairingRow._fields))
 _COUNTED_GAME = Game.select(SQL("1")).where(Game.pairing == Pairing.id, SQL("status <> 'aborted'"))
-_DECIDED = Pairing.is_void | fn.EXISTS(_COUNTED_GAME.where(Game.result.is_null(False)))
+_PLAYED = ~Pairing.is_wooden & fn.EXISTS(_COUNTED_GAME.where(Game.result.is_null(False)))
+_DECIDED = Pairing.is_void | Pairing.ruling.is_null(False) | _PLAYED
 _ROUND = Prepared(Pairing.select(Tournament.name, Pairing.round).join(Tournament).where(Pairing.id == arg("id")))
-_END = Prepared(Tournament.update(status=arg("status")).where(Tournament.id == arg("id"), SQL("status = 'running'")))
+_END = Prepared(
+    Tournament.update(status=arg("status"), changes=SQL("changes + 1")).where(
+        Tournament.id == arg("id"), SQL("status = 'running'")
+    )
+)
+_ONE_TOURNAMENT = """WITH
+    tournament_scores AS (SELECT * FROM main.tournament_scores WHERE tournament = :name),
+    tournament_players AS (SELECT * FROM main.tournament_players WHERE tournament = :name)
+"""
 
 
-def everything(store: Reader) -> list[TournamentRow]:
-    return [TournamentRow._make(row) for row in store.rows(_ALL.order_by(Tournament.id.desc()))]
+def newest(store: Reader, count: int | None, before_id: int | None) -> list[TournamentRow]:
+    query = _ALL if before_id is None else _ALL.where(Tournament.id < before_id)
+    return [TournamentRow._make(row) for row in store.rows(query.order_by(Tournament.id.desc()).limit(count))]
 
 
 def find(store: Reader, name: str) -> TournamentRow | None:
@@ -65,8 +90,18 @@ def find(store: Reader, name: str) -> TournamentRow | None:
     return TournamentRow._make(rows[0]) if rows else None
 
 
+def with_join_code(store: Reader, code: str) -> TournamentRow | None:
+    return next(map(TournamentRow._make, store.rows(_ALL.where(Tournament.join_code == code))), None)
+
+
 def running(store: Reader) -> list[TournamentRow]:
+    """Those on the arena."""
     return [TournamentRow._make(row) for row in _RUNNING.rows(store.reader)]
+
+
+def unsettled(store: Reader) -> list[TournamentRow]:
+    """Those played in rounds that are running, or whose tie-breaks are behind."""
+    return [TournamentRow._make(row) for row in _UNSETTLED.rows(store.reader)]
 
 
 def undecided(store: Reader, tournament_id: int) -> list[PairingRow]:
@@ -85,7 +120,7 @@ def progress(store: Reader, tournament_id: int) -> tuple[int, int]:
     """How many pairings are decided, and how many there are."""
     query = Pairing.select(fn.sum(_DECIDED), fn.count(Pairing.id)).where(Pairing.tournament == tournament_id)
     decided, total = store.rows(query)[0]
-    return decided, total
+    return decided or 0, total
 
 
 def name_and_round(store: Reader, pairing_id: int) -> tuple[str, int]:
@@ -94,8 +129,10 @@ def name_and_round(store: Reader, pairing_id: int) -> tuple[str, int]:
 
 
 def standings(store: Reader, name: str) -> list[StandingRow]:
-    query = Table("tournament_standings", StandingRow._fields).select().where(SQL("tournament = ?", [name]))
-    return sorted(StandingRow._make(row) for row in store.rows(query))
+    # SQLite cannot push a filter into a window function, so the view's own text is run on filtered sources.
+    (view,) = store.reader.execute_sql("SELECT sql FROM sqlite_master WHERE name = 'tournament_standings'").fetchone()
+    found = store.reader.execute_sql(_ONE_TOURNAMENT + view.partition(" AS\n")[2], {"name": name})
+    return sorted(StandingRow._make(row[1:]) for row in found)
 
 
 def scores(store: Reader, name: str) -> list[ScoreRow]:

@@ -2,17 +2,17 @@
 
 import hashlib
 import hmac
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import fields
 
 from chesssrv import limits
 from chesssrv.core.accounts import names
-from chesssrv.core.accounts.identity import Account
+from chesssrv.core.accounts.identity import Account, Newcomer
 from chesssrv.core.accounts.likeness import NameIndex, looks, loosely
-from chesssrv.core.accounts.passwords import Passwords
+from chesssrv.core.accounts.passwords import Passwords, hash_password
 from chesssrv.core.accounts.secret_key import SecretKey
-from chesssrv.core.errors import NameTaken, NoSuchAccount, WrongPassword
+from chesssrv.core.errors import NameTaken, NoSuchAccount, NotAllowed, WrongPassword
 from chesssrv.failure import NotSaved
 from chesssrv.store import accounts as rows
 from chesssrv.store.database import Store
@@ -40,6 +40,13 @@ class Directory:
 
     def get(self, name: str) -> Account:
         return _account(self._row(name))
+
+    def named(self, text: str) -> Account:
+        """The account that a person means, with an error that says which was not found."""
+        try:
+            return self.get(self.meant_by(text.strip()))
+        except NoSuchAccount:
+            raise NoSuchAccount(f"There is no account named {text[: limits.NAME_CHARACTERS]}.") from None
 
     def meant_by(self, name: str) -> str:
         """The name of the one account that differs from this only in case, spacing or form; or else this name."""
@@ -69,19 +76,41 @@ class Directory:
     def everyone(self) -> list[Account]:
         return [_account(row) for row in rows.everyone(self._store)]
 
+    def search(self, text: str, count: int, after: str = "", *, for_organiser: bool = False) -> list[Account]:
+        found = self._store.aside(rows.page, text[: limits.LINE_BYTES], count, after, for_organiser=for_organiser)
+        return list(map(_account, found))
+
+    def has_organiser(self) -> bool:
+        return rows.has_organiser(self._store)
+
     def check_available(self, name: str) -> None:
         names.check_name(name)
         if self.find(name) is not None:
             raise NameTaken
 
-    def create(self, name: str, password: str, *, is_spectator: bool = False) -> Account:
+    def create(self, name: str, password: str, **roles: bool) -> Account:
         names.check_password(password)
         self.check_available(name)
         try:
-            self._store.writer.write(rows.add(name, is_spectator=is_spectator, **self._credentials(password)))
+            self._store.writer.write(rows.add(name, **roles, **self._credentials(password)))
         except Conflict:
             raise NameTaken from None
         return self.get(name)
+
+    def create_all(self, newcomers: Sequence[Newcomer]) -> list[Account]:
+        """Add every one of these accounts, which have been checked, or none."""
+        hashes = self._passwords.map(hash_password, [one.password for one in newcomers])
+        jobs = [
+            rows.add(
+                one.name, password_hash=stored, sealed_sha1=self._key.seal_sha1(one.password), real_name=one.real_name
+            )
+            for one, stored in zip(newcomers, hashes, strict=True)
+        ]
+        try:
+            self._store.writer.write(*jobs)
+        except Conflict:
+            raise NameTaken("One of the names has just been taken, so nobody was added.") from None
+        return [self.get(one.name) for one in newcomers]
 
     def create_guest(self) -> Account:
         name = names.new_guest_name()
@@ -122,6 +151,15 @@ class Directory:
 
     def enable(self, name: str) -> None:
         self._store.writer.write(rows.change(self.get(name).id, is_disabled=False))
+
+    def set_roles(self, account: Account, **roles: bool) -> None:
+        if account.is_guest:
+            raise NotAllowed("A guest has to sign up first.")
+        self._store.writer.write(rows.change(account.id, **roles))
+
+    def set_real_name(self, account: Account, real_name: str) -> None:
+        names.check_real_name(real_name)
+        self._store.writer.write(rows.change(account.id, real_name=real_name))
 
     def has_password(self, name: str) -> bool:
         return self._row(name).password_hash is not None

@@ -7,6 +7,13 @@ from chesssrv.core.rules.seat import Client, Seat
 
 
 @dataclass(frozen=True, slots=True)
+class Newcomer:
+    name: str
+    password: str
+    real_name: str = ""
+
+
+@dataclass(frozen=True, slots=True)
 class Account:
     id: int
     name: str
@@ -18,6 +25,10 @@ class Account:
     """Tells it from an account that gets the same ID after a restore."""
     is_guest: bool
     """It has no password, lives in one browser's cookie, and can only play the computer."""
+    is_organiser: bool
+    is_bot: bool
+    real_name: str
+    """For organisers' eyes only."""
     was_renamed: bool
 
     def seat(self, client: Client, own_time: TimeControl | None = None) -> Seat:

@@ -21,6 +21,11 @@ def check_name(name: str) -> None:
         raise BadName(f"The name {name} is reserved for guests.")
 
 
+def check_real_name(name: str) -> None:
+    if len(name) > limits.REAL_NAME_CHARACTERS or any(unicodedata.category(one) in ("Cc", "Cs") for one in name):
+        raise BadName(f"A real name has up to {limits.REAL_NAME_CHARACTERS} characters, and no control character.")
+
+
 def check_game_id(game_id: str, what: str = "A game ID") -> None:
     _check_label(game_id, what, BadGameId)
     if any(character in game_id for character in " /\\"):

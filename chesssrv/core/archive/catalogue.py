@@ -1,6 +1,6 @@
 """Finding stored games, for lists and exports."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager
 
 import chess
@@ -140,6 +140,10 @@ class Catalogue:
     def stream(self, wanted: GameFilter) -> Iterator[GameRecord]:
         return self._wrap(game_reads.stream(self._store, wanted))
 
+    def stream_aside(self, wanted: GameFilter) -> Iterator[GameRecord]:
+        """As `stream`, for a server: other connections get a turn after each game."""
+        return paced(self.with_row_ids(self._store.aside(game_reads.matching_ids, wanted)), 1)
+
     def count(self, wanted: GameFilter) -> int:
         return game_reads.count(self._store, wanted)
 
@@ -149,10 +153,10 @@ class Catalogue:
     def count_removed_without_trace(self) -> int:
         return self._store.aside(game_reads.count_removed_without_trace)
 
-    def with_row_ids(self, ids: list[int]) -> Iterator[GameRecord]:
+    def with_row_ids(self, ids: Sequence[int]) -> Iterator[GameRecord]:
         # One account's long list must not hold up everyone else's moves.
-        for start in paced(range(0, len(ids), _BETWEEN_PAUSES), at_a_time=1):
-            yield from self._wrap(game_reads.with_ids(self._store, ids[start : start + _BETWEEN_PAUSES]))
+        for some in paced(game_reads.batches(ids, _BETWEEN_PAUSES), at_a_time=1):
+            yield from self._wrap(game_reads.with_ids(self._store, some))
 
     def _wrap(self, rows: Iterable[GameRow]) -> Iterator[GameRecord]:
         now = self._time.stamp()

@@ -19,8 +19,9 @@ from chesssrv.core.rules.outcome import Outcome, Termination
 from chesssrv.core.rules.seat import EVERY_ABILITY, Ability, Client, Seat
 from chesssrv.core.rules.terms import Terms
 from chesssrv.core.timekeeper import Timekeeper
+from chesssrv.engines.child import EngineFailed
 from chesssrv.engines.messages import Question
-from chesssrv.engines.pool import EngineFailed, Pool
+from chesssrv.engines.pool import Pool
 from chesssrv.failure import Stopping
 
 log = logging.getLogger(__name__)

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 
 import gevent
 
@@ -65,14 +66,26 @@ class Recovery:
 
     def _on_arrival(self, account_id: int) -> None:
         for game in self._paused_for.pop(account_id, []):
+            if game not in self._missing:
+                continue
             self._missing[game].remove(account_id)
             if not self._missing[game]:
                 del self._missing[game]
                 gevent.spawn(game.resume)
+            elif game.terms.pairing_id is not None:
+                self._time.call_later(limits.TOURNAMENT_RESUME_SECONDS, partial(self._resume_regardless, game))
+
+    def _resume_regardless(self, game: Game) -> None:
+        """A round cannot wait for one player."""
+        if self._missing.pop(game, None):
+            game.resume()
 
     def _give_up(self) -> None:
-        self._presence.on_arrival = None
-        abandoned, self._missing, self._paused_for = list(self._missing), {}, {}
+        abandoned = [game for game in self._missing if game.terms.pairing_id is None]
+        for game in abandoned:
+            del self._missing[game]
+        if not self._missing:
+            self._paused_for.clear()
         _drop(abandoned, patience=0)
 
 

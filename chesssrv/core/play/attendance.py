@@ -35,6 +35,9 @@ class Attendance:
         watch = self._watched.get(game)
         if watch is None or (account_id := game.seat(color).account_id) is None:
             return None
+        # A tournament gives its players longer than this to come to the board.
+        if game.terms.pairing_id is not None and len(game.position.moves) < 2:
+            return None
         away = min(self._presence.seconds_away(account_id), self._time.now() - watch.since)
         return max(0, limits.RECONNECT_SECONDS - away) if away >= limits.GONE_SECONDS else None
 

@@ -11,18 +11,24 @@ from chesssrv.core.accounts.rate_limit import RateLimit
 from chesssrv.core.errors import BadMessage, NotAvailable
 from chesssrv.core.play.presence import ChatLine, Presence
 from chesssrv.core.timekeeper import Timekeeper
+from chesssrv.store import server_state
+from chesssrv.store.database import Store
 
 _CONVERSATIONS = 500
 _LINES = 50
 
 
 class Chat:
-    def __init__(self, presence: Presence, time: Timekeeper, per_minute: int) -> None:
+    def __init__(self, presence: Presence, time: Timekeeper, per_minute: int, store: Store) -> None:
+        self.is_off = server_state.is_chat_off(store)
+        self._store = store
         self._presence = presence
         self._rate = RateLimit(time, per_minute, 60, "messages")
         self._latest: LRUCache[frozenset[int], deque[ChatLine]] = LRUCache(_CONVERSATIONS)
 
     def send(self, sender: Account, recipient: Account, text: str, *, even_if_away: bool = False) -> None:
+        if self.is_off:
+            raise NotAvailable("An organiser has turned chat off.")
         if sender.id == recipient.id:
             raise NotAvailable("You cannot write to yourself.")
         if not (even_if_away or self._presence.is_listening(recipient.id)):
@@ -36,6 +42,10 @@ class Chat:
         self._latest.setdefault(frozenset((sender.id, recipient.id)), deque(maxlen=_LINES)).append(line)
         self._presence.pass_on(recipient.id, line)
         self._presence.pass_on(sender.id, line)
+
+    def switch(self, *, is_off: bool) -> None:
+        self._store.writer.write(server_state.change(is_chat_off=is_off))
+        self.is_off = is_off
 
     def forget(self, account_id: int) -> None:
         for pair in [pair for pair in self._latest if account_id in pair]:

@@ -1,1 +1,1 @@
-"""Tournaments between bots: their schedules, their running and their scores."""
+"""Tournaments on the arena and in rounds: their schedules, their running and their scores."""

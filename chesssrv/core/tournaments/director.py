@@ -1,4 +1,4 @@
-"""Runs tournaments: gives each bot that logs in its next game, and forfeits those that stay away.
+"""Runs arena tournaments: gives each bot that logs in its next game, and forfeits those that stay away.
 
 A bot must be told its colour on entering, before its opponent may have come. That cannot deadlock. An
 arriving bot always takes a game with a waiting one if their colours allow it, so a bot only ever waits for
@@ -192,7 +192,8 @@ class Director:
         tournament, color = option.tournament, option.color
         seat = entrant.seat(color)
         margin = seat.time.margin if seat.time else 0
-        seat = replace(seat, time=TimeControl(tournament.row.movetime_ms / 1000, per_move=True, margin=margin))
+        seconds = (tournament.row.movetime_ms or 0) / 1000
+        seat = replace(seat, time=TimeControl(seconds, per_move=True, margin=margin))
         other = replace(seat, name=tournament.entrants[option.opponent], account_id=option.opponent)
         white, black = (seat, other) if color else (other, seat)
         host, guest = (entrant, opponent) if color else (opponent, entrant)

@@ -10,11 +10,15 @@ from chesssrv.core.accounts import names
 from chesssrv.core.accounts.identity import Account
 from chesssrv.core.errors import BadTournament, NoSuchTournament
 from chesssrv.core.tournaments import schedule
+from chesssrv.core.tournaments.sheet import Sheet
 from chesssrv.core.tournaments.statistics import MatchEstimate
 from chesssrv.store import tournaments as rows
 from chesssrv.store.database import Reader, Store
 from chesssrv.store.errors import Conflict
+from chesssrv.store.statements import Job
 from chesssrv.store.tournaments import StandingRow, TournamentRow
+
+__all__ = ["Report", "TournamentRow", "Tournaments", "check_name", "check_players", "find"]
 
 
 @dataclass(frozen=True)
@@ -24,7 +28,9 @@ class Report:
     total: int
     standings: list[StandingRow]
     crosstable: dict[str, dict[str, float]]
-    """Each bot's points against each opponent that it has played."""
+    """Each player's points against each opponent that they have met."""
+    sheet: Sheet | None
+    """For one that is played in rounds."""
 
     def score_text(self, player: str, opponent: str) -> str:
         points = self.crosstable[player].get(opponent)
@@ -33,10 +39,11 @@ class Report:
     @property
     def match(self) -> MatchEstimate | None:
         """The leader's edge, if there are just two bots and they have played."""
-        leader = self.standings[0]
-        if len(self.standings) != 2 or not leader.played:
-            return None
-        return MatchEstimate.from_results(leader.won, leader.drawn, leader.lost)
+        return self.estimate(self.standings[0]) if len(self.standings) == 2 else None
+
+    def estimate(self, row: StandingRow) -> MatchEstimate | None:
+        """A bot's edge over the opponents that it has played on the arena."""
+        return MatchEstimate.from_results(row.won, row.drawn, row.lost) if row.played and not self.sheet else None
 
 
 class Tournaments:
@@ -55,10 +62,10 @@ class Tournaments:
         openings: Sequence[str] = (),
     ) -> None:
         """Schedule `games` games for each pairing. In a gauntlet the first bot meets all the others."""
-        names.check_game_id(name, "A tournament's name")
-        if name.endswith(".pgn") or not name.strip("."):
-            raise BadTournament("A tournament's name is part of a web address, so it cannot end in .pgn or be dots.")
-        _check_bots(bots)
+        check_name(name)
+        if len(bots) < 2:
+            raise BadTournament("A tournament needs two or more bots, each named once.")
+        check_players(bots)
         if openings and games % 2:
             raise BadTournament("Each opening is played with both colours, so the number of games must be even.")
         rounds = schedule.FORMATS[format]([bot.id for bot in bots])
@@ -66,6 +73,9 @@ class Tournaments:
             raise BadTournament(f"A tournament has at most {limits.TOURNAMENT_GAMES} games.")
         pairings = list(schedule.pairings(rounds, games, openings or [chess.STARTING_FEN]))
         job = rows.add(pairings, name=name, format=format, movetime_ms=movetime_ms, wait_seconds=wait_seconds)
+        self.add(name, job)
+
+    def add(self, name: str, job: Job) -> None:
         try:
             self._store.writer.write(job)
         except Conflict:
@@ -79,12 +89,17 @@ class Tournaments:
         self._store.writer.write(rows.end(tournament.id, "cancelled"))
 
     def get(self, name: str) -> TournamentRow:
-        return _get(self._store, name)
+        return find(self._store, name)
 
-    def overview(self) -> list[tuple[TournamentRow, int, int]]:
-        """Every tournament, newest first, with its numbers of decided and scheduled games."""
+    def with_join_code(self, code: str) -> TournamentRow:
+        if (tournament := rows.with_join_code(self._store, code)) is None:
+            raise NoSuchTournament("No tournament has that link.")
+        return tournament
+
+    def overview(self, count: int | None = None, before_id: int | None = None) -> list[tuple[TournamentRow, int, int]]:
+        """Tournaments, newest first, with their numbers of decided and scheduled games."""
         return self._store.aside(
-            lambda reader: [(one, *rows.progress(reader, one.id)) for one in rows.everything(reader)]
+            lambda reader: [(one, *rows.progress(reader, one.id)) for one in rows.newest(reader, count, before_id)]
         )
 
     def name_and_round(self, pairing_id: int) -> tuple[str, int]:
@@ -94,7 +109,7 @@ class Tournaments:
         return self._store.aside(_report, name)
 
 
-def _get(reader: Reader, name: str) -> TournamentRow:
+def find(reader: Reader, name: str) -> TournamentRow:
     tournament = rows.find(reader, name)
     if tournament is None:
         raise NoSuchTournament(f"There is no tournament named {name}.")
@@ -102,17 +117,25 @@ def _get(reader: Reader, name: str) -> TournamentRow:
 
 
 def _report(reader: Reader, name: str) -> Report:
-    tournament, standings = _get(reader, name), rows.standings(reader, name)
+    tournament, standings = find(reader, name), rows.standings(reader, name)
     crosstable: dict[str, dict[str, float]] = {row.player: {} for row in standings}
     for score in rows.scores(reader, name):
         if score.played:
             crosstable[score.player][score.opponent] = score.points
-    return Report(tournament, *rows.progress(reader, tournament.id), standings, crosstable)
+    sheet = Sheet.read(reader, tournament) if tournament.has_rounds else None
+    return Report(tournament, *rows.progress(reader, tournament.id), standings, crosstable, sheet)
 
 
-def _check_bots(bots: Sequence[Account]) -> None:
-    if len(bots) < 2 or len(set(bots)) != len(bots):
-        raise BadTournament("A tournament needs two or more bots, each named once.")
-    for bot in bots:
-        if bot.is_spectator or bot.is_disabled:
-            raise BadTournament(f"The account {bot.name} is {'a spectator' if bot.is_spectator else 'disabled'}.")
+def check_name(name: str) -> None:
+    names.check_game_id(name, "A tournament's name")
+    if name.endswith(".pgn") or not name.strip("."):
+        raise BadTournament("A tournament's name is part of a web address, so it cannot end in .pgn or be dots.")
+
+
+def check_players(players: Sequence[Account]) -> None:
+    if len(set(players)) != len(players):
+        raise BadTournament("A tournament needs two or more bots or players, each named once.")
+    for one in players:
+        if one.is_spectator or one.is_disabled or one.is_guest:
+            kind = "a spectator" if one.is_spectator else "disabled" if one.is_disabled else "a guest"
+            raise BadTournament(f"The account {one.name} is {kind}.")

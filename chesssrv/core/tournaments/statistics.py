@@ -25,6 +25,10 @@ class MatchEstimate:
         low, high = (_elo(score - reach), _elo(score + reach)) if variance else (-math.inf, math.inf)
         return cls(_elo(score), low, high, likelihood)
 
+    @property
+    def span(self) -> str:
+        return f"{self.elo:+.0f} ({self.low:+.0f} to {self.high:+.0f})".replace("inf", "∞")
+
     def __str__(self) -> str:
         return (
             f"Elo difference {self.elo:+.0f} (95% interval {self.low:+.0f} to {self.high:+.0f}), "

@@ -13,6 +13,9 @@ CREATE TABLE accounts (
     created_at    TEXT NOT NULL DEFAULT CURRENT_TIMESTAMP,
     uid           TEXT NOT NULL DEFAULT (lower(hex(randomblob(12)))),  -- unlike id, unique across restores
     is_guest      INTEGER NOT NULL DEFAULT 0 CHECK (is_guest IN (0, 1)),  -- plays the computer without signing up
+    is_organiser  INTEGER NOT NULL DEFAULT 0 CHECK (is_organiser IN (0, 1)),
+    is_bot        INTEGER NOT NULL DEFAULT 0 CHECK (is_bot IN (0, 1)),
+    real_name     TEXT NOT NULL DEFAULT '',    -- only organisers see it
     was_renamed   INTEGER NOT NULL DEFAULT 0 CHECK (was_renamed IN (0, 1)),
     is_erased     INTEGER NOT NULL DEFAULT 0 CHECK (is_erased IN (0, 1))  -- only a nameless seat in others' games
 );
@@ -21,6 +24,7 @@ SELECT id, name, password_hash, sealed_sha1, is_spectator, is_disabled, is_impor
 FROM old_accounts;
 DROP TABLE old_accounts;
 CREATE INDEX accounts_by_revision ON accounts (revision);
+CREATE INDEX organisers ON accounts (is_disabled) WHERE is_organiser;
 -- An account that was deleted by hand is still named in its games.
 DELETE FROM sqlite_sequence WHERE name = 'accounts';
 INSERT INTO sqlite_sequence (name, seq)
@@ -62,6 +66,8 @@ ALTER TABLE games ADD COLUMN takebacks INTEGER NOT NULL DEFAULT 0;
 ALTER TABLE games ADD COLUMN rematch_of INTEGER REFERENCES games (id) ON DELETE SET NULL;
 ALTER TABLE games ADD COLUMN computer_level /* if the guest is the computer; 0 is the built-in one */ INTEGER;
 CREATE INDEX games_with_computer ON games (status) WHERE computer_level IS NOT NULL AND termination IS NULL;
+CREATE INDEX games_by_white_name ON games (white_name);
+CREATE INDEX games_by_black_name ON games (black_name);
 CREATE UNIQUE INDEX games_by_rematch ON games (rematch_of) WHERE rematch_of IS NOT NULL;
 UPDATE games SET is_rated = 0
 WHERE import_key IS NOT NULL OR white_account_id IS NULL OR (black_account_id IS NULL AND status <> 'waiting');
@@ -111,9 +117,76 @@ CREATE INDEX removed_games_by_public_id ON removed_games (public_id);
 
 CREATE TABLE server_state (
     id           INTEGER PRIMARY KEY CHECK (id = 1),
-    play_seconds REAL NOT NULL  -- a clock that runs only while the server does
+    play_seconds REAL NOT NULL,  -- a clock that runs only while the server does
+    is_chat_off  INTEGER NOT NULL CHECK (is_chat_off IN (0, 1))
 );
-INSERT INTO server_state VALUES (1, 0);
+INSERT INTO server_state VALUES (1, 0, 0);
+
+CREATE TABLE acts (
+    id           INTEGER PRIMARY KEY,
+    organiser_id INTEGER REFERENCES accounts (id),  -- NULL for the command line
+    act          TEXT NOT NULL,
+    account_id   INTEGER REFERENCES accounts (id),  -- by ID alone, so that an erased name is gone from here too
+    detail       TEXT NOT NULL,
+    done_at      TEXT NOT NULL
+);
+
+CREATE TEMP TABLE old_tournaments AS SELECT * FROM tournaments;
+DROP TABLE tournaments;
+CREATE TABLE tournaments (
+    id            INTEGER PRIMARY KEY,
+    name          TEXT NOT NULL UNIQUE CHECK (name <> ''),
+    format        TEXT NOT NULL,
+    status        TEXT NOT NULL CHECK (status IN ('running', 'finished', 'cancelled')),
+    movetime_ms   INTEGER CHECK (movetime_ms > 0),  -- on the arena; NULL for one that is played in rounds
+    wait_seconds  INTEGER NOT NULL CHECK (wait_seconds > 0),
+    created_at    TEXT NOT NULL DEFAULT CURRENT_TIMESTAMP,
+    time_control  TEXT,                        -- from here to join_code, for one that is played in rounds
+    is_rated      INTEGER NOT NULL DEFAULT 1 CHECK (is_rated IN (0, 1)),
+    cycles        INTEGER NOT NULL DEFAULT 1,  -- of a round robin
+    rounds        INTEGER,                     -- NULL until the number of players decides it
+    round         INTEGER NOT NULL DEFAULT 0,  -- the last that has been paired
+    pause_seconds INTEGER,                     -- NULL if an organiser starts each round
+    join_code     TEXT,
+    changes       INTEGER NOT NULL DEFAULT 0,  -- rises with each entry, bye, pairing and result
+    scored        INTEGER NOT NULL DEFAULT 0   -- what changes was when the tie-breaks were worked out
+);
+INSERT INTO tournaments (id, name, format, status, movetime_ms, wait_seconds, created_at)
+SELECT id, name, format, status, movetime_ms, wait_seconds, created_at FROM old_tournaments;
+DROP TABLE old_tournaments;
+
+ALTER TABLE pairings ADD COLUMN ruling /* a result that an organiser gave, which overrules the game's */ TEXT;
+ALTER TABLE pairings ADD COLUMN is_forfeit /* of the ruling */ INTEGER NOT NULL DEFAULT 0;
+ALTER TABLE pairings ADD COLUMN is_wooden /* it is played away from the server */ INTEGER NOT NULL DEFAULT 0;
+
+CREATE TABLE entries (
+    tournament_id    INTEGER NOT NULL REFERENCES tournaments (id),
+    account_id       INTEGER NOT NULL REFERENCES accounts (id),
+    number           INTEGER NOT NULL,  -- by rating at the first round, and then in order of entry
+    rating           INTEGER,
+    is_withdrawn     INTEGER NOT NULL DEFAULT 0 CHECK (is_withdrawn IN (0, 1)),
+    place            INTEGER,
+    buchholz         REAL,
+    sonneborn_berger REAL,
+    PRIMARY KEY (tournament_id, account_id)
+) WITHOUT ROWID;
+
+CREATE TABLE byes (
+    tournament_id INTEGER NOT NULL REFERENCES tournaments (id),
+    account_id    INTEGER NOT NULL REFERENCES accounts (id),
+    round         INTEGER NOT NULL,
+    points        REAL NOT NULL CHECK (points IN (0, 0.5, 1)),  -- 1 only for the odd player of a Swiss
+    PRIMARY KEY (tournament_id, account_id, round)
+) WITHOUT ROWID;
+
+CREATE TRIGGER tournament_game_added AFTER INSERT ON games WHEN new.pairing_id IS NOT NULL BEGIN
+    UPDATE tournaments SET changes = changes + 1
+    WHERE id = (SELECT tournament_id FROM pairings WHERE id = new.pairing_id); END;
+CREATE TRIGGER tournament_game_ended AFTER UPDATE OF status ON games WHEN new.pairing_id IS NOT NULL BEGIN
+    UPDATE tournaments SET changes = changes + 1
+    WHERE id = (SELECT tournament_id FROM pairings WHERE id = new.pairing_id); END;
+CREATE TRIGGER pairing_changed AFTER UPDATE ON pairings BEGIN
+    UPDATE tournaments SET changes = changes + 1 WHERE id = new.tournament_id; END;
 
 CREATE TABLE orders (
     id         INTEGER PRIMARY KEY AUTOINCREMENT,  -- from a command to the running server; gone once answered
@@ -149,3 +222,52 @@ FROM takeback_offers JOIN games ON games.id = game_id;
 CREATE VIEW rating_history AS
 SELECT name AS player, number, public_id AS game, played_at, round(rating) AS rating, round(deviation) AS deviation
 FROM ratings JOIN accounts ON accounts.id = account_id LEFT JOIN games ON games.id = game_id;
+
+CREATE VIEW organiser_acts AS
+SELECT done_at, organiser.name AS organiser, act, player.name AS player, detail
+FROM acts
+LEFT JOIN accounts AS organiser ON organiser.id = organiser_id
+LEFT JOIN accounts AS player ON player.id = account_id;
+
+DROP VIEW tournament_games;
+CREATE VIEW tournament_games AS
+SELECT tournament, pairing, round, white, black, status, game, result, termination,
+       CASE result WHEN '1-0' THEN 1.0 WHEN '0-1' THEN 0.0 WHEN '1/2-1/2' THEN 0.5 END AS white_score
+FROM (
+    SELECT tournaments.name AS tournament, pairings.id AS pairing, pairings.round,
+           white.name AS white, black.name AS black, public_id AS game,
+           CASE WHEN is_void THEN 'void' WHEN ruling IS NOT NULL THEN 'finished'
+                ELSE coalesce(games.status, 'scheduled') END AS status,
+           iif(is_void, NULL, coalesce(ruling, result)) AS result,
+           CASE WHEN is_void THEN NULL WHEN ruling IS NULL THEN termination
+                ELSE iif(is_forfeit, 'no_show', 'adjudication') END AS termination
+    FROM tournaments
+    JOIN pairings ON tournament_id = tournaments.id
+    JOIN accounts AS white ON white.id = pairings.white_account_id
+    JOIN accounts AS black ON black.id = pairings.black_account_id
+    LEFT JOIN games ON pairing_id = pairings.id AND games.status <> 'aborted' AND NOT is_wooden);
+
+CREATE VIEW tournament_byes AS
+SELECT tournaments.name AS tournament, byes.round, accounts.name AS player, points
+FROM tournaments JOIN byes ON tournament_id = tournaments.id JOIN accounts ON accounts.id = account_id;
+
+CREATE VIEW tournament_players AS
+SELECT tournaments.name AS tournament, number, accounts.name AS player, is_withdrawn AS withdrawn, place,
+       (SELECT total(points) FROM byes WHERE byes.tournament_id = tournaments.id
+        AND byes.account_id = accounts.id AND byes.round <= tournaments.round) AS bye_points,
+       buchholz, sonneborn_berger
+FROM tournaments JOIN entries ON tournament_id = tournaments.id JOIN accounts ON accounts.id = account_id;
+
+DROP VIEW tournament_standings;
+CREATE VIEW tournament_standings AS
+SELECT tournament, coalesce(max(place), rank() OVER (PARTITION BY tournament ORDER BY sum(points) DESC,
+                                                     sum(points * opponent_points) DESC)) AS place,
+       player, sum(played) AS played, sum(won) AS won, sum(drawn) AS drawn, sum(lost) AS lost,
+       sum(points) AS points, coalesce(max(by_fide), sum(points * opponent_points)) AS sonneborn_berger
+-- What an opponent scored in all is what it did not concede.
+FROM (SELECT tournament, player, played, won, drawn, lost, points, NULL AS place, NULL AS by_fide,
+             sum(played - points) OVER (PARTITION BY tournament, opponent) AS opponent_points
+      FROM tournament_scores
+      UNION ALL
+      SELECT tournament, player, 0, 0, 0, 0, bye_points, place, sonneborn_berger, 0 FROM tournament_players)
+GROUP BY tournament, player;

@@ -1,0 +1,39 @@
+"""FIDE's Tournament Report File, in which the pairing library is told of a tournament too."""
+
+from anyascii import anyascii
+
+from chesssrv.core.tournaments.sheet import Outing, Sheet
+
+_PLAYED = {1: "1", 0.5: "=", 0: "0", None: " "}
+_BYES = {1: "U", 0.5: "H", 0: "Z", None: "Z"}
+_NAME_WIDTH = 33
+
+
+def to_trf(sheet: Sheet) -> str:
+    """It is ASCII, since its columns are counted in bytes by some programs and in characters by others."""
+    tournament = sheet.tournament
+    berger = "BERGER_DOUBLEROUNDROBIN" if tournament.cycles == 2 else "BERGER_ROUNDROBIN"
+    lines = [
+        f"012 {anyascii(tournament.name)}",
+        f"042 {tournament.created_at[:10].replace('-', '/')}",
+        f"062 {len(sheet.entries)}",
+        f"092 Individual: {'Swiss-System' if sheet.is_swiss else 'Round Robin'}",
+        f"122 {tournament.time_control or 'Untimed'}",
+        f"142 {tournament.rounds or 0}",
+        "152 W",
+        f"192 {'FIDE_DUTCH' if sheet.is_swiss else berger}",
+        f"212 {'PTS,BH,SB,DE' if sheet.is_swiss else 'PTS,SB,DE'}",
+    ]
+    for entry in sheet.entries:
+        outings = sheet.outings[entry.account_id]
+        points = sum(outing.points or 0 for outing in outings)
+        who = f"001 {entry.number:4}      {anyascii(entry.name):{_NAME_WIDTH}.{_NAME_WIDTH}} {entry.rating or '':>4}"
+        lines.append(f"{who:80}{points:4.1f} {entry.place or 0:4}{''.join(map(_cell, outings))}")
+    return "".join(f"{line}\r\n" for line in lines)
+
+
+def _cell(outing: Outing) -> str:
+    if outing.opponent is None:
+        return f"  0000 - {_BYES[outing.points]}"
+    result = ("+" if outing.points else "-") if outing.is_forfeit else _PLAYED[outing.points]
+    return f"  {outing.opponent.number:4} {'w' if outing.color else 'b'} {result}"

@@ -1,0 +1,29 @@
+"""A process that pairs one round of a Swiss tournament, given as TRF. It answers no pairs if none are legal."""
+
+import json
+import os
+
+from gacrux.gacruxexeptions import GacruxNoLegalPairing
+from gacrux.pairingdutch import pairing_dutch
+from gacrux.trf2json import trf2json
+
+_NICENESS = 5
+
+
+def pair(trf: str, round: int, absent: list[int]) -> list[tuple[int, int]]:
+    report = trf2json()
+    report.parse_file(trf, 0)
+    event = report.get_tournament(1)
+    for player in event["competitors"]:
+        player["present"] = player["cid"] not in absent
+    try:
+        brackets = pairing_dutch(event, round, {"experimental": [], "verbose": 0}).compute_pairing(False)
+    except GacruxNoLegalPairing:
+        return []
+    boards = [board for bracket in brackets if bracket for board in bracket.get("pairs", ())]
+    return [(board["w"], board["b"]) for board in sorted(boards, key=lambda board: board["board"])]
+
+
+if __name__ == "__main__":
+    os.nice(_NICENESS)
+    print(json.dumps(pair(**json.loads(input()))), flush=True)
