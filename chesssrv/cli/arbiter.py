@@ -26,16 +26,19 @@ def run(arguments: argparse.Namespace, settings: Settings) -> int:
 def _abort(core: Core, arguments: argparse.Namespace) -> None:
     """End a game with no result, or withdraw one that has not started."""
     core.orders.give(core.moderation.abort_game, arguments.game)
+    core.acts.note(None, "abort game", detail=arguments.game)
     say(f"Aborted {arguments.game}.")
 
 
 def _adjudicate(core: Core, arguments: argparse.Namespace) -> None:
     """End a game in play with a result."""
     core.orders.give(core.moderation.adjudicate_game, arguments.game, arguments.result)
+    core.acts.note(None, "adjudicate game", detail=f"{arguments.game} {arguments.result}")
     say(f"Ended {arguments.game} as {arguments.result}.")
 
 
 def _delete(core: Core, arguments: argparse.Namespace) -> None:
     """Remove a game and its moves. Ratings stay as they are."""
     core.orders.give(core.moderation.delete_game, arguments.game)
+    core.acts.note(None, "delete game", detail=arguments.game)
     say(f"Deleted {arguments.game}.")

@@ -1,4 +1,4 @@
-"""Write games to a legacy folder, or to a file whose name ends in .pgn."""
+"""Write games to a legacy folder or a .pgn file, or a tournament's results to a .csv or .trf file."""
 
 import argparse
 import shutil
@@ -6,7 +6,7 @@ from contextlib import closing
 from datetime import date, timedelta
 from pathlib import Path
 
-from chesssrv.atomic_file import rewriting, unused_name
+from chesssrv.atomic_file import replacing, rewriting, unused_name
 from chesssrv.cli import options
 from chesssrv.cli.opening import open_core
 from chesssrv.cli.output import counted, print_findings, progress, say, warn
@@ -14,7 +14,9 @@ from chesssrv.cli.stopping import stop_request
 from chesssrv.core.archive.catalogue import GameFilter
 from chesssrv.core.core import Core
 from chesssrv.core.errors import DamagedGame
+from chesssrv.core.tournaments.trf import to_trf
 from chesssrv.failure import Failure
+from chesssrv.formats import standings
 from chesssrv.formats.findings import Findings, WouldLose
 from chesssrv.formats.legacy.exporter import ExportFolder, write_games, write_new_passwords
 from chesssrv.formats.legacy.folder import ACCOUNTS_FILE
@@ -22,6 +24,7 @@ from chesssrv.formats.legacy.mirror import Mirror
 from chesssrv.formats.legacy.survey import survey
 from chesssrv.formats.pgn import survey as pgn_survey
 from chesssrv.formats.pgn.writer import to_pgn
+from chesssrv.formats.spreadsheet import to_csv
 from chesssrv.settings import Settings
 from chesssrv.threads import SideThread
 
@@ -45,6 +48,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace, settings: Settings) -> int:
     path: Path = arguments.path
+    if arguments.tournament and path.suffix.lower() in (".csv", ".trf") and not path.is_dir():
+        with open_core(settings) as core:
+            return _write_results(core, path, arguments.tournament, overwrite=arguments.overwrite)
+    if path.suffix.lower() == ".trf" and not path.is_dir():
+        raise Failure("a TRF file holds one tournament; name it with --tournament")
     is_pgn = path.suffix.lower() == ".pgn"
     if is_pgn and (arguments.follow or arguments.classic or arguments.new_passwords):
         raise Failure("--follow, --classic and --new-passwords are for a legacy folder, not for PGN")
@@ -70,6 +78,32 @@ def _filter(core: Core, arguments: argparse.Namespace, *, only_started: bool) ->
     )
 
 
+def _write_results(core: Core, path: Path, name: str, *, overwrite: bool) -> int:
+    is_trf = path.suffix.lower() == ".trf"
+    sheet = core.rounds.scored_sheet(name) if is_trf or core.tournaments.get(name).has_rounds else None
+    text = to_trf(sheet) if sheet and is_trf else to_csv(standings.table(core.tournaments.report(name)))
+    # The start of a TRF names its tournament, and that of the CSV is its headings.
+    start = text.partition("\n" if is_trf else '"SB"')[0].encode()
+    if path.is_file() and path.stat().st_size and not _starts_with(path, start):
+        if not overwrite:
+            raise Failure(f"{path} holds something else. Choose another name, or add --overwrite, which keeps a copy")
+        _keep_copy(path)
+    with replacing(path) as partial:
+        partial.write_bytes(text.encode())
+    say(f"Exported {name} to {path}.")
+    return 0
+
+
+def _starts_with(path: Path, start: bytes) -> bool:
+    with path.open("rb") as file:
+        return file.read(len(start)) == start
+
+
+def _keep_copy(path: Path) -> None:
+    copy = shutil.copy2(path, unused_name(path, f"{path.stem}-replaced", path.suffix))
+    warn(f"note: what {path} held is kept in {copy}")
+
+
 def _write_pgn(core: Core, path: Path, wanted: GameFilter) -> Findings:
     findings = Findings()
     with core.records.snapshot(), rewriting(path) as stream:
@@ -88,8 +122,7 @@ def _make_room_for_pgn(core: Core, path: Path, *, overwrite: bool) -> None:
     except WouldLose:
         if not overwrite:
             raise
-        copy = shutil.copy2(path, unused_name(path, f"{path.stem}-replaced", path.suffix))
-        warn(f"note: what {path} held is kept in {copy}")
+        _keep_copy(path)
 
 
 def _export_folder(core: Core, folder: ExportFolder, wanted: GameFilter, arguments: argparse.Namespace) -> int:

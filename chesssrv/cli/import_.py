@@ -1,7 +1,6 @@
 """Import a legacy folder, one legacy board file, or a PGN file."""
 
 import argparse
-import codecs
 import tempfile
 from contextlib import ExitStack
 from dataclasses import replace
@@ -31,9 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--white", metavar="NAME", help="for a board file: who plays White")
     parser.add_argument("--black", metavar="NAME", help="for a board file: who plays Black")
     parser.add_argument("--id", help="for a board file: the game's ID (default: the file's name)")
-    parser.add_argument(
-        "--encoding", type=options.checked(_encoding), help="of text that is not Unicode (default: Windows-1252)"
-    )
+    options.add_encoding_flag(parser)
     parser.add_argument(
         "--quotes", choices=("csv", "literal"), help="what a quote in a CSV file is, if that is unclear"
     )
@@ -97,11 +94,3 @@ def _read_one_board(core: Core, reader: TextReader, arguments: argparse.Namespac
     except BadFile as error:
         reader.findings.problem(path, error.line, error)
     return contents
-
-
-def _encoding(name: str) -> str:
-    try:
-        b"a".decode(name, errors="ignore")
-    except LookupError:
-        raise ValueError("expected an encoding such as cp1251") from None
-    return codecs.lookup(name).name

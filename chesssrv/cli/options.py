@@ -1,6 +1,7 @@
 """Settings as flags and environment variables, and what subcommands share in parsing."""
 
 import argparse
+import codecs
 import getpass
 import sys
 from collections.abc import Callable, Collection, Mapping
@@ -74,6 +75,19 @@ def read_settings(arguments: argparse.Namespace, environment: Mapping[str, str])
             except ValueError as error:
                 raise Failure(f"{variable(setting.name)}: {error}, not {text!r}") from None
     return Settings(**values)
+
+
+def add_encoding_flag(parser: argparse.ArgumentParser) -> None:
+    about = "of text that is not Unicode (default: Windows-1252)"
+    parser.add_argument("--encoding", type=checked(_encoding), help=about)
+
+
+def _encoding(name: str) -> str:
+    try:
+        b"a".decode(name, errors="ignore")
+    except LookupError:
+        raise ValueError("expected an encoding such as cp1251") from None
+    return codecs.lookup(name).name
 
 
 def add_password_flag(parser: argparse.ArgumentParser) -> None:

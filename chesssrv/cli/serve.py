@@ -15,6 +15,8 @@ from chesssrv.settings import Settings
 
 log = logging.getLogger(__name__)
 
+_ANY_HOST = ("0.0.0.0", "[::]", "")
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_settings(parser, only={setting.name for setting in fields(Settings)} - {"data_dir", "log_level"})
@@ -32,6 +34,9 @@ def run(arguments: argparse.Namespace, settings: Settings) -> int:
         else:
             say(f"{name:9}{address}{' (TLS)' if listener.has_tls else ''}")
     say(f"database {server.core.store.folder.database}")
+    if (web := server.listeners.get("web")) and (code := server.core.founding.offer()):
+        site = f"{'https' if web.has_tls else 'http'}://{'localhost' if host in _ANY_HOST else host}:{web.port}"
+        say(f"This server has no organiser. To become the first, open {site}/setup/{code}")
     stop.wait()
     log.info("stopping")
     server.stop(is_exiting=True)

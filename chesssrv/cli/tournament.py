@@ -1,4 +1,4 @@
-"""Create and follow tournaments between bots."""
+"""Create and follow tournaments, for people or for arena bots."""
 
 import argparse
 from pathlib import Path
@@ -6,38 +6,46 @@ from pathlib import Path
 import gevent
 
 from chesssrv import limits
-from chesssrv.cli import options
+from chesssrv.cli import options, rounds
 from chesssrv.cli.opening import open_core
-from chesssrv.cli.output import clear_terminal, counted, print_findings, print_table, say
+from chesssrv.cli.output import clear_terminal, counted, print_findings, print_table, say, warn
 from chesssrv.core.accounts.identity import Account
 from chesssrv.core.core import Core
 from chesssrv.core.tournaments.registry import Report
 from chesssrv.core.tournaments.schedule import FORMATS
+from chesssrv.core.tournaments.sheet import SWISS
 from chesssrv.failure import Failure
 from chesssrv.formats.findings import Findings
 from chesssrv.formats.openings import read_openings
 from chesssrv.formats.text import TextReader
 from chesssrv.protocols import arena
 from chesssrv.settings import Settings, whole_number
+from chesssrv.store.tournaments import TournamentRow
 
 _POLL_SECONDS = 0.5
 _BAR_WIDTH = 30
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    commands = options.add_actions(parser, {"create": _create, "list": _list, "show": _show, "cancel": _cancel})
+    actions = {"create": _create, "list": _list, "show": _show, "cancel": _cancel}
+    commands = options.add_actions(parser, {**actions, **rounds.ACTIONS})
     for name in commands.keys() - {"list"}:
         commands[name].add_argument("name", metavar="NAME")
     commands["show"].add_argument("--follow", action="store_true", help="keep it current until the tournament ends")
     create, positive = commands["create"], options.checked(whole_number(1))
-    create.add_argument("bots", nargs="+", metavar="BOT", help="accounts; in a gauntlet the first meets all others")
-    create.add_argument("--format", choices=FORMATS, default="round-robin", help="default: round-robin")
-    create.add_argument("--games", type=positive, metavar="N", help="for each pairing (default: 2 for each opening)")
-    create.add_argument("--movetime", type=positive, default=1000, metavar="MS", help="default: 1000")
+    create.add_argument(
+        "players", nargs="*", metavar="PLAYER", help="accounts; in a gauntlet the first meets all others"
+    )
+    create.add_argument("--format", choices=[*FORMATS, SWISS], default="round-robin", help="default: round-robin")
+    create.add_argument(
+        "--games", type=positive, metavar="N", help="for each pairing (default: 2 for each opening, or 1)"
+    )
+    create.add_argument("--movetime", type=positive, metavar="MS", help="on the arena (default: 1000)")
     create.add_argument("--openings", type=Path, metavar="FILE", help="start positions, in a PGN or EPD file")
     create.add_argument(
-        "--wait", type=positive, default=120, metavar="SECONDS", help="before an absent bot forfeits (default: 120)"
+        "--wait", type=positive, default=120, metavar="SECONDS", help="before an absentee forfeits (default: 120)"
     )
+    rounds.add_arguments(commands)
 
 
 def run(arguments: argparse.Namespace, settings: Settings) -> int:
@@ -47,24 +55,34 @@ def run(arguments: argparse.Namespace, settings: Settings) -> int:
 
 
 def _create(core: Core, arguments: argparse.Namespace) -> None:
-    """Schedule a tournament. Its games begin as its bots log in."""
+    """Make a tournament: with --clock for people, and otherwise for bots, whose games begin as they log in."""
+    if (
+        arguments.clock
+        or arguments.format == SWISS
+        or arguments.rounds
+        or arguments.casual
+        or arguments.pause is not None
+    ):
+        rounds.create(core, arguments)
+        return
     openings = _openings(core, arguments.openings) if arguments.openings else []
     core.tournaments.create(
         arguments.name,
-        [_bot(core, name) for name in arguments.bots],
+        [_bot(core, name) for name in arguments.players],
         format=arguments.format,
         games=arguments.games or 2 * max(1, len(openings)),
-        movetime_ms=arguments.movetime,
+        movetime_ms=arguments.movetime or 1000,
         wait_seconds=arguments.wait,
         openings=openings,
     )
     say(f"Created {arguments.name} with {counted(core.tournaments.report(arguments.name).total, 'game')}.")
+    warn("note: this is for bots on the arena protocol; a tournament for people needs --clock")
 
 
 def _list(core: Core, arguments: argparse.Namespace) -> None:
     """List tournaments, newest first."""
     rows = (
-        (one.name, one.format, one.status, f"{decided}/{total}", f"{one.movetime_ms} ms", one.created_at)
+        (one.name, one.format, one.status, f"{decided}/{total}", _time_text(one), one.created_at)
         for one, decided, total in core.tournaments.overview()
     )
     print_table(("Name", "Format", "Status", "Games", "Move time", "Created (UTC)"), rows)
@@ -73,6 +91,8 @@ def _list(core: Core, arguments: argparse.Namespace) -> None:
 def _show(core: Core, arguments: argparse.Namespace) -> None:
     """Print the standings and the crosstable."""
     shown = None
+    if core.tournaments.get(arguments.name).has_rounds:
+        core.rounds.scored_sheet(arguments.name)
     while (report := core.tournaments.report(arguments.name)).tournament.status == "running" and arguments.follow:
         if report.decided != shown:
             shown = report.decided
@@ -97,7 +117,10 @@ def _bot(core: Core, name: str) -> Account:
     if account is None:
         raise Failure(f"there is no account named {name}; create it with `user add`")
     if not arena.NAME.fullmatch(name):
-        raise Failure(f"{name} could never log in: the arena allows only letters, digits and spaces in a name")
+        raise Failure(
+            f"{name} could never log in: the arena allows only letters, digits and spaces in a name. "
+            "A tournament for people needs --clock"
+        )
     return account
 
 
@@ -111,11 +134,18 @@ def _openings(core: Core, path: Path) -> list[str]:
 
 
 def _progress_line(report: Report) -> str:
-    bar = ("#" * (_BAR_WIDTH * report.decided // report.total)).ljust(_BAR_WIDTH, ".")
+    bar = ("#" * (_BAR_WIDTH * report.decided // max(1, report.total))).ljust(_BAR_WIDTH, ".")
     return f"[{bar}] {report.decided} of {counted(report.total, 'game')}"
 
 
+def _time_text(tournament: TournamentRow) -> str:
+    return (tournament.time_control or "untimed") if tournament.has_rounds else f"{tournament.movetime_ms} ms"
+
+
 def _print_report(report: Report) -> None:
+    if report.sheet is not None:
+        rounds.print_standings(report)
+        return
     tournament, players = report.tournament, [row.player for row in report.standings]
     say(f"{tournament.name}: {tournament.format}, {tournament.movetime_ms} ms a move, {tournament.status}")
     say(_progress_line(report))
@@ -132,3 +162,6 @@ def _print_report(report: Report) -> None:
     if report.match is not None:
         say()
         say(f"{players[0]} against {players[1]}: {report.match}")
+    elif estimates := [(row.player, found.span) for row in report.standings if (found := report.estimate(row))]:
+        say()
+        print_table(("Bot", "Elo against its opponents (95% interval)"), estimates)

@@ -1,27 +1,37 @@
 """Add, list and change accounts."""
 
 import argparse
+from pathlib import Path
 
+from chesssrv import limits
 from chesssrv.cli import options
 from chesssrv.cli.opening import open_core
-from chesssrv.cli.output import print_table, say, warn
+from chesssrv.cli.output import counted, print_findings, print_table, say, warn
 from chesssrv.core.core import Core
+from chesssrv.failure import Failure
+from chesssrv.formats.class_list import PADDING, passwords_csv, read_class
+from chesssrv.formats.findings import Findings
+from chesssrv.formats.text import TextReader
 from chesssrv.settings import Settings
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    actions = (_add, _list, _passwd, _disable, _enable, _rename, _delete)
+    actions = (_add, _import, _list, _passwd, _disable, _enable, _rename, _delete, _promote, _demote)
     commands = options.add_actions(parser, {action.__name__.lstrip("_"): action for action in actions})
-    for name in commands.keys() - {"list"}:
+    for name in commands.keys() - {"list", "import"}:
         commands[name].add_argument("name", metavar="NAME")
     for name in ("add", "passwd"):
         options.add_password_flag(commands[name])
     commands["add"].add_argument("--spectator", action="store_true", help="watches arena games instead of playing")
+    commands["add"].add_argument("--organiser", action="store_true", help="manages accounts and tournaments")
+    commands["add"].add_argument("--bot", action="store_true", help="is a program, and is shown as one")
+    commands["import"].add_argument("file", type=Path, metavar="FILE", help="rows of name, password and real name")
+    options.add_encoding_flag(commands["import"])
     commands["rename"].add_argument("new_name", metavar="NEW_NAME")
 
 
 def run(arguments: argparse.Namespace, settings: Settings) -> int:
-    with open_core(settings, create=arguments.action in (_add, _list)) as core:
+    with open_core(settings, create=arguments.action in (_add, _import, _list)) as core:
         arguments.action(core, arguments)
     return 0
 
@@ -29,8 +39,38 @@ def run(arguments: argparse.Namespace, settings: Settings) -> int:
 def _add(core: Core, arguments: argparse.Namespace) -> None:
     """Create an account."""
     core.accounts.check_available(arguments.name)
-    core.accounts.create(arguments.name, _new_password(arguments), is_spectator=arguments.spectator)
+    roles = {"is_spectator": arguments.spectator, "is_organiser": arguments.organiser, "is_bot": arguments.bot}
+    account = core.accounts.create(arguments.name, _new_password(arguments), **roles)
+    core.acts.note(None, "add account", account, detail="as an organiser" * arguments.organiser)
     say(f"Added {arguments.name}.")
+
+
+def _import(core: Core, arguments: argparse.Namespace) -> None:
+    """Create the accounts on a class list, or none. Missing passwords are made up, and printed once as CSV."""
+    findings = Findings()
+    reader = TextReader(findings, core.settings.max_import_mib * limits.MIB, arguments.encoding)
+    pupils = read_class(reader.lines(arguments.file, padding=PADDING), arguments.file, core.accounts, findings)
+    print_findings(findings)
+    if findings.problems:
+        raise Failure(f"nobody was added, because of {counted(len(findings.problems), 'problem')}")
+    accounts = core.accounts.create_all([pupil.newcomer for pupil in pupils])
+    print(passwords_csv(pupils), end="", flush=True)
+    core.acts.note(None, "add account", *accounts)
+    warn(f"Added {counted(len(accounts), 'account')}. The passwords above cannot be shown again.")
+
+
+def _promote(core: Core, arguments: argparse.Namespace) -> None:
+    """Make an account an organiser."""
+    core.accounts.set_roles(account := core.accounts.get(arguments.name), is_organiser=True)
+    core.acts.note(None, "make organiser", account)
+    say(f"{account.name} is an organiser.")
+
+
+def _demote(core: Core, arguments: argparse.Namespace) -> None:
+    """Take an organiser's powers away."""
+    core.accounts.set_roles(account := core.accounts.get(arguments.name), is_organiser=False)
+    core.acts.note(None, "unmake organiser", account)
+    say(f"{account.name} is not an organiser.")
 
 
 def _list(core: Core, arguments: argparse.Namespace) -> None:
@@ -38,7 +78,7 @@ def _list(core: Core, arguments: argparse.Namespace) -> None:
     rows = (
         (
             one.name,
-            "spectator" if one.is_spectator else "player",
+            "organiser" if one.is_organiser else "spectator" if one.is_spectator else "bot" if one.is_bot else "player",
             "disabled" if one.is_disabled else "active",
             one.created_at,
         )
@@ -51,18 +91,21 @@ def _passwd(core: Core, arguments: argparse.Namespace) -> None:
     """Set a new password, and end the account's connections."""
     account = core.accounts.get(arguments.name)
     core.accounts.set_password(account.name, _new_password(arguments))
+    core.acts.note(None, "reset password", account)
     say(f"Changed the password of {account.name}." + (" The account is still disabled." * account.is_disabled))
 
 
 def _disable(core: Core, arguments: argparse.Namespace) -> None:
     """Refuse an account's logins, and end its connections."""
     core.accounts.disable(arguments.name)
+    core.acts.note(None, "disable account", core.accounts.get(arguments.name))
     say(f"Disabled {arguments.name}.")
 
 
 def _enable(core: Core, arguments: argparse.Namespace) -> None:
     """Let a disabled account log in again."""
     core.accounts.enable(arguments.name)
+    core.acts.note(None, "enable account", core.accounts.get(arguments.name))
     say(f"Enabled {arguments.name}.")
     if not core.accounts.has_password(arguments.name):
         warn("note: the account has no password yet; set one with `user passwd`")
@@ -71,12 +114,15 @@ def _enable(core: Core, arguments: argparse.Namespace) -> None:
 def _rename(core: Core, arguments: argparse.Namespace) -> None:
     """Change an account's name, in all its games too, and end its connections."""
     core.orders.give(core.moderation.rename_account, arguments.name, arguments.new_name)
+    core.acts.note(None, "rename account", core.accounts.get(arguments.new_name))
     say(f"Renamed {arguments.name} to {arguments.new_name}.")
 
 
 def _delete(core: Core, arguments: argparse.Namespace) -> None:
     """Erase a person for good. Opponents keep their games, against a stand-in name."""
+    account = core.accounts.get(arguments.name)
     core.orders.give(core.moderation.delete_account, arguments.name)
+    core.acts.note(None, "delete account", account)
     say(f"Deleted {arguments.name}.")
 
 

@@ -26,21 +26,25 @@ class TextReader:
     encoding: str | None = None
     """What to take text for that is neither Unicode nor marked. Windows-1252 is assumed, with a note."""
 
-    def lines(self, path: Path) -> Iterator[tuple[int, str]]:
-        """Yield each line that is not blank, stripped, with its number."""
+    def lines(self, path: Path, *, padding: str | None = None) -> Iterator[tuple[int, str]]:
+        """Yield each line that is not blank, with its number, stripped of `padding` or else of white space."""
         try:
             if not path.is_file():
                 raise BadFile("this is not a regular file" if path.exists() else "there is no such file")
             if path.stat().st_size > self.max_bytes:
                 raise BadFile(f"the file is larger than the limit of {self.max_bytes:,} bytes")
             with path.open("rb") as file:
-                for number, line in enumerate(self._decode(path, file), 1):
-                    if "\0" in line:
-                        raise BadFile("this is not text: it holds a NUL byte", number)
-                    if line := line.replace("\ufeff", "").strip().rstrip(_DOS_END_OF_FILE).strip():
-                        yield number, line
+                yield from self.lines_in(file, path, padding=padding)
         except OSError as error:
             raise BadFile(f"cannot be read: {error.strerror}") from None
+
+    def lines_in(self, file: BinaryIO, path: Path, *, padding: str | None = None) -> Iterator[tuple[int, str]]:
+        """As `lines`, for an upload. `path` names it in notes."""
+        for number, line in enumerate(self._decode(path, file), 1):
+            if "\0" in line:
+                raise BadFile("this is not text: it holds a NUL byte", number)
+            if line := line.replace("\ufeff", "").strip(padding).rstrip(_DOS_END_OF_FILE).strip(padding):
+                yield number, line
 
     def _decode(self, path: Path, file: BinaryIO) -> Iterator[str]:
         start = file.read(512)

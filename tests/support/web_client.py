@@ -16,7 +16,11 @@ from tests.support.clients import connect
 class Page:
     status: int
     headers: http.client.HTTPMessage
-    text: str
+    body: bytes
+
+    @property
+    def text(self):
+        return self.body.decode()
 
     @property
     def json(self):
@@ -152,4 +156,4 @@ class Web:
     def _page(self, method, path, body, headers):
         with self._request(method, path, body, headers) as response:
             self.cookie = response.headers.get("Set-Cookie", self.cookie).split(";")[0]
-            return Page(response.status, response.headers, response.read().decode())
+            return Page(response.status, response.headers, response.read())

@@ -1,0 +1,25 @@
+"""A tournament for people, as its organiser and FIDE's checker see it."""
+
+import subprocess
+import sys
+
+from tests.support.tools import eventually
+
+BOARDS = "SELECT game, white, black FROM tournament_games WHERE round = ? AND status = 'playing' ORDER BY pairing"
+
+
+def await_boards(host, number, count):
+    return eventually(lambda: len(boards := host.sql(BOARDS, number)) == count and boards)
+
+
+def checker_accepts(path, kind, *flags):
+    command = [sys.executable, "-m", f"gacrux.{kind}checker", "--input-file", path, "--check", "-dT", *flags]
+    output = subprocess.run(command, capture_output=True, text=True, check=False).stdout
+    assert "Check: " in output, output
+    return "Check: True" in output
+
+
+def organiser(host, name="boss"):
+    browser = host.web(name)
+    host.ok("user", "promote", name)
+    return browser
