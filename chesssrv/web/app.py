@@ -10,12 +10,12 @@ from werkzeug import Response
 from werkzeug.exceptions import HTTPException
 from werkzeug.middleware.proxy_fix import ProxyFix
 
-from chesssrv import limits
 from chesssrv.failure import Failure
 from chesssrv.web import display, visitors
 from chesssrv.web.api import games as games_api
 from chesssrv.web.api import monitoring
 from chesssrv.web.live import routes as live
+from chesssrv.web.organiser import routes as organiser
 from chesssrv.web.pages import auth, games, lobby, players, review, tournaments
 from chesssrv.web.site import Site, peer
 
@@ -48,14 +48,13 @@ def create_app(site: Site) -> Flask:
         # Otherwise a slow response could bring back a login that has just been ended.
         SESSION_REFRESH_EACH_REQUEST=False,
         PERMANENT_SESSION_LIFETIME=timedelta(days=30),
-        MAX_CONTENT_LENGTH=limits.WEB_BODY_BYTES,
     )
     app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
     app.jinja_env.globals.update(display.TEMPLATE_HELPERS, settings=site.core.settings)
     app.before_request(visitors.admit)
     app.after_request(_add_headers)
     app.register_error_handler(Exception, _explain)
-    for module in (games_api, monitoring, live, auth, games, lobby, players, review, tournaments):
+    for module in (games_api, monitoring, live, auth, games, lobby, players, review, tournaments, organiser):
         app.register_blueprint(module.blueprint)
     if site.core.settings.behind_proxy:
         app.wsgi_app = ProxyFix(app.wsgi_app, x_for=1, x_proto=1, x_host=1)  # type: ignore[method-assign]

@@ -17,7 +17,10 @@ from chesssrv.core.core import Core
 from chesssrv.core.rules.clock import TimeControl
 from chesssrv.core.rules.seat import Seat
 from chesssrv.core.rules.terms import Terms
+from chesssrv.core.tournaments.registry import TournamentRow
+from chesssrv.core.tournaments.sheet import SWISS, BoardRow
 from chesssrv.failure import Failure, NotSaved
+from chesssrv.formats.standings import half_points
 from chesssrv.web import visitors
 from chesssrv.web.site import core
 
@@ -71,6 +74,20 @@ def terms_text(terms: Terms) -> str:
     return ", ".join(parts + ["from a position"] * (terms.start_fen != chess.STARTING_FEN))
 
 
+def tournament_text(tournament: TournamentRow) -> str:
+    if not tournament.has_rounds:
+        return f"{tournament.format.capitalize()}, {tournament.movetime_ms} ms a move"
+    time = TimeControl.parse(tournament.time_control) if tournament.time_control else None
+    kind = "Swiss" if tournament.format == SWISS else "Double round robin" if tournament.cycles > 1 else "Round robin"
+    return f"{kind}, {time_text(time)}, {'rated' if tournament.is_rated else 'casual'}"
+
+
+def board_result(board: BoardRow) -> str:
+    if board.is_void or (board.result and board.is_forfeit):
+        return {"1-0": "+ −", "0-1": "− +"}.get(board.result or "", "− −")  # noqa: RUF001
+    return board.result.replace("1/2", "½") if board.result else "On wood" if board.is_wooden else ""
+
+
 def guest_color_text(terms: Terms) -> str:
     return "colours by lot" if terms.color is None else f"you have {chess.COLOR_NAMES[not terms.color].title()}"
 
@@ -106,16 +123,19 @@ def urgent_games() -> list[GameRecord]:
 
 TEMPLATE_HELPERS = {
     "board_data": board_data,
+    "board_result": board_result,
     "csrf_token": visitors.csrf_token,
     "date_text": date_text,
     "guest_color_text": guest_color_text,
     "own_address": visitors.own_address,
     "terms_text": terms_text,
     "game_url": game_url,
+    "half_points": half_points,
     "has_page": has_page,
     "is_turn_of": is_turn_of,
     "player_url": player_url,
     "time_text": time_text,
+    "tournament_text": tournament_text,
     "urgent_games": urgent_games,
     "visitor": visitors.visitor,
 }

@@ -20,7 +20,7 @@ from chesssrv.core.accounts.addresses import Peer
 from chesssrv.core.core import Core
 from chesssrv.core.timekeeper import Timer
 from chesssrv.web.app import create_app
-from chesssrv.web.site import Site, TakeOver
+from chesssrv.web.site import Site, TakeOver, body_limit
 
 log = logging.getLogger(__name__)
 
@@ -77,10 +77,11 @@ class _Handler(pywsgi.WSGIHandler):
 
     def run_application(self) -> None:
         # The whole request must arrive in time; the answer, which may be an endless stream, need not.
-        body = self.wsgi_input.read(limits.WEB_BODY_BYTES + 1)
+        most = body_limit(self.environ["PATH_INFO"])
+        body = self.wsgi_input.read(most + 1)
         if self._deadline is not None:
             self._deadline.close()
-        if len(body) > limits.WEB_BODY_BYTES:
+        if len(body) > most:
             self.close_connection = True
             self.wsgi_input = pywsgi.Input(io.BytesIO(), 0)  # type: ignore[arg-type]
         scheme = "https" if isinstance(self.socket, SSLSocket) else "http"

@@ -7,6 +7,7 @@ from flask import current_app, request
 from gevent.socket import socket
 from werkzeug.exceptions import BadRequest
 
+from chesssrv import limits
 from chesssrv.core.accounts.addresses import Peer
 from chesssrv.core.core import Core
 from chesssrv.core.rules.seat import EVERY_ABILITY, Client
@@ -27,6 +28,11 @@ class TakeOver(BaseException):
 
     def __init__(self, serve: Callable[[socket], None]) -> None:
         self.serve = serve
+
+
+def body_limit(path: str) -> int:
+    """In bytes. An organiser's forms hold lists of people."""
+    return limits.WEB_LIST_BYTES if path.startswith("/organise/") else limits.WEB_BODY_BYTES
 
 
 def site() -> Site:

@@ -8,15 +8,15 @@ from flask import abort, g, redirect, request, session, url_for
 from werkzeug import Response
 
 from chesssrv.core.accounts.identity import Account
-from chesssrv.web.site import core
+from chesssrv.web.site import body_limit, core
 
-_ALWAYS_PUBLIC = {"static", "auth.login", "auth.signup", "monitoring.health", "monitoring.metrics"}
+_ALWAYS_PUBLIC = {"static", "auth.login", "auth.signup", "auth.setup", "monitoring.health", "monitoring.metrics"}
 _FOR_PROGRAMS = ("/api/", "/events", "/socket")
 
 
 def admit() -> None:
     """Runs before every request."""
-    g.account = None
+    g.account, request.max_content_length = None, body_limit(request.path)
     if request.endpoint == "static":
         return
     account = core().accounts.with_id(session["account"]) if "account" in session else None

@@ -120,7 +120,7 @@ def test_any_name_or_id_stays_text_and_its_links_work(server, game_id):
     links = {html.unescape(link) for link in re.findall(r'href="(/(?:game|player)[^"]*)"', browser.get("/").text)}
     for link in list(links):
         links |= {html.unescape(one) for one in re.findall(r'href="(/(?:game|player)[^"]*)"', browser.get(link).text)}
-    assert len(links) == 4
+    assert len(links) == 7
     for link in links:
         page = browser.get(link)
         assert (page.status, "/../" in f"{link}/") == (200, False)

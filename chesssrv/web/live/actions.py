@@ -9,8 +9,8 @@ from chesssrv.core import errors
 from chesssrv.core.accounts.identity import Account
 from chesssrv.core.core import Core
 from chesssrv.core.play.game import Game, Moment
-from chesssrv.web.live.game_view import can_chat
-from chesssrv.web.site import BROWSER, VIA
+from chesssrv.web.live.game_view import can_chat, reads_later
+from chesssrv.web.site import BROWSER
 
 
 @dataclass(slots=True)
@@ -74,11 +74,10 @@ def _cancel_rematch(request: Request) -> None:
 
 def _chat(request: Request) -> None:
     core = request.core
-    if not can_chat(core, request.game, request.color):
+    if not core.chat.is_off and not can_chat(core, request.game, request.color):
         raise errors.NotAvailable("Your opponent's program has no chat.")
     opponent = request.game.seat(not request.color)
-    # A browser shows what it missed on its next page; other programs would never see it.
-    core.chat.send(request.account, core.accounts.get(opponent.name), request.text, even_if_away=opponent.via == VIA)
+    core.chat.send(request.account, core.accounts.get(opponent.name), request.text, even_if_away=reads_later(opponent))
 
 
 def _plain(action: Callable[[Game, chess.Color], None]) -> Callable[[Request], None]:

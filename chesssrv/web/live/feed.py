@@ -6,7 +6,6 @@ queue, and one that reconnects has missed nothing.
 
 from collections.abc import Callable, Generator, Iterator
 
-from cachetools import TTLCache, cached
 from gevent.event import Event
 
 from chesssrv.core.accounts.identity import Account
@@ -18,13 +17,13 @@ from chesssrv.core.timekeeper import give_way
 from chesssrv.web import display
 from chesssrv.web.live.game_view import GameView, color_of
 from chesssrv.web.live.round_trip import RoundTrip
+from chesssrv.web.live.watch import WATCH_SECONDS, Watch
 from chesssrv.web.site import VIA
 
 Message = tuple[str, object]
 
 # A closed page may be noticed only by writing to it, and a page notices a dead connection only by its silence.
 _HEARTBEAT_SECONDS = 4
-_OVERVIEW_SECONDS = 1
 _RATING_SECONDS = 0.3
 _LONGEST_NOTICE = 140
 _DECLINED = {
@@ -43,14 +42,12 @@ class Feed:
         """Set by a carrier that can send without blocking. It gets a player's moves at once, and only as changes."""
         self._core = core
         self._login_id = login_id
-        self._watch = watch
+        self._watch = Watch(core, watch) if watch else None
         self._round_trip = RoundTrip(core.time)
         self._wake = Event()
         self._is_open = True
         self._due = {"game", "chat", "refresh"}
         self._news: dict[str, object] = {}
-        self._overview_seen = self._overview_version()
-        self._boards_seen: object = None
 
     def batches(self) -> Generator[list[Message], None, None]:
         """Yield what is to be sent, as it comes up, and a heartbeat if that is nothing."""
@@ -58,6 +55,8 @@ class Feed:
         visit = self.account and Visit(self.account, VIA, *hearing, login_id=self._login_id)
         if visit:
             self._core.presence.enter(visit)
+            if awaited := self._core.usher.game_awaiting(visit.account.id):
+                self._call_to(awaited)
         # A player hears of the game through the visit, and as a spectator too would be sent each change twice.
         if view and view.color is None:
             view.game.audience.add(self._on_game_event)
@@ -81,12 +80,10 @@ class Feed:
 
     def _updates(self) -> Iterator[Message]:
         due, self._due, view = self._due, set(), self.view
-        version = self._overview_version()
-        if ("refresh" in due or version != self._overview_seen) and (self.account or self._watch):
-            self._overview_seen = version
+        watch = self._watch
+        if (watch and watch.has_changed()) or ("refresh" in due and (self.account or watch)):
             yield "refresh", None
-        if self._watch == "boards" and (boards := _boards(self._core)) != self._boards_seen:
-            self._boards_seen = boards
+        if watch and (boards := watch.changed_boards()):
             yield "boards", boards
         # Nothing below may pause, or a move that is pushed meanwhile could overtake this state.
         if view and ("game" in due or view.awaits_rating):
@@ -104,16 +101,11 @@ class Feed:
     def _longest_wait(self) -> float:
         if self.view and self.view.awaits_rating:
             return _RATING_SECONDS
-        return _OVERVIEW_SECONDS if self._watch or self._is_racing() else _HEARTBEAT_SECONDS
+        return WATCH_SECONDS if self._watch or self._is_racing() else _HEARTBEAT_SECONDS
 
     def _is_racing(self) -> bool:
         game = self.view.game if self.view and self.view.color is not None else None
         return game is not None and game.clock is not None and game.outcome is None and not game.is_slow
-
-    def _overview_version(self) -> object:
-        if not self._watch:
-            return None
-        return self._core.games.other_events, self._core.matchmaker.changes, self._core.director.changes
 
     def _on_game_event(self, game: Game, event: events.Event) -> None:
         self._mark("move" if isinstance(event, events.Moved) else "game")
@@ -127,8 +119,17 @@ class Feed:
             self._mark("game")
         if isinstance(event, events.Moved) and not event.is_last and event.color != color_of(game, self.account):
             self._tell("turn", {"opponent": game.seat(event.color).name, "url": display.game_url(game.id)})
-        if self._watch == "own" or isinstance(event, events.Created | events.Started | events.Cancelled | events.Ended):
+        if isinstance(event, events.Started) and game.terms.pairing_id is not None:
+            self._call_to(game)
+        is_listed = self._watch is not None and self._watch.name == "own"
+        if is_listed or isinstance(event, events.Created | events.Started | events.Cancelled | events.Ended):
             self._mark("refresh")
+
+    def _call_to(self, game: Game) -> None:
+        """Send the page to a tournament game, unless its player is in the middle of something more urgent."""
+        is_following = self._watch is not None and self._watch.name.startswith("round-")
+        if not self._is_racing() and (is_following or not game.is_slow):
+            self._tell("go", display.game_url(game.id))
 
     def _on_event_here(self, view: GameView, event: events.Event) -> None:
         if not isinstance(event, events.Moved):
@@ -161,8 +162,3 @@ class Feed:
     def _log_out(self) -> None:
         self.account, self._news = None, {"logout": None}
         self.close()
-
-
-@cached(TTLCache(1, _OVERVIEW_SECONDS / 2))
-def _boards(core: Core) -> dict[str, object]:
-    return {record.id: display.board_data(record) for record in display.games_on_show(core)}

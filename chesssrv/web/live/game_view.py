@@ -9,7 +9,8 @@ from chesssrv.core.play.game import Game
 from chesssrv.core.ratings.glicko import Rating
 from chesssrv.core.rules.offers import Kind
 from chesssrv.core.rules.outcome import Termination
-from chesssrv.core.rules.seat import Ability
+from chesssrv.core.rules.seat import Ability, Seat
+from chesssrv.core.tournaments import usher
 from chesssrv.web.display import game_url
 from chesssrv.web.site import BROWSER, VIA
 
@@ -23,11 +24,16 @@ def color_of(game: Game, account: Account | None) -> chess.Color | None:
         return None
 
 
+def reads_later(seat: Seat) -> bool:
+    """A browser shows the chat that it missed on its next page; other programs would never see it."""
+    return seat.via in (VIA, usher.VIA)
+
+
 def can_chat(core: Core, game: Game, color: chess.Color) -> bool:
     opponent = game.lineup[not color] if game.lineup else None
-    if opponent is None or opponent.account_id is None:
+    if opponent is None or opponent.account_id is None or core.chat.is_off:
         return False
-    return opponent.via == VIA or core.presence.is_listening(opponent.account_id)
+    return reads_later(opponent) or core.presence.is_listening(opponent.account_id)
 
 
 class GameView:
@@ -50,6 +56,12 @@ class GameView:
         """The account that the visitor plays against here."""
         lineup = self.game.lineup
         return None if self.color is None or lineup is None else lineup[not self.color].account_id
+
+    @property
+    def tournament(self) -> tuple[str, int] | None:
+        """Its name, and the game's round."""
+        pairing_id = self.game.terms.pairing_id
+        return None if pairing_id is None else self._core.tournaments.name_and_round(pairing_id)
 
     @property
     def awaits_rating(self) -> bool:

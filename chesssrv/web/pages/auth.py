@@ -27,6 +27,24 @@ def signup() -> ResponseReturnValue:
     return _form("signup.html", _sign_up)
 
 
+@blueprint.route("/setup/<code>", methods=["GET", "POST"])
+def setup(code: str) -> ResponseReturnValue:
+    """Make the first organiser, of a new account or of one whose password is given."""
+
+    def found() -> Account:
+        name, accounts = core().accounts.meant_by(_field("name").strip()), core().accounts
+        with core().founding.redeeming(code):
+            if accounts.find(name) is None:
+                accounts.check_distinct(name)
+                accounts.create(name, _field("password"))
+            accounts.set_roles(account := _check(name, _field("password")), is_organiser=True)
+        core().acts.note(account, "make organiser", account, detail="by the server's one-time link")
+        return account
+
+    core().founding.check(code)
+    return _form("setup.html", found, "organiser.house.home")
+
+
 @blueprint.route("/password", methods=["GET", "POST"])
 def password() -> ResponseReturnValue:
     name = visitors.member().name
@@ -46,14 +64,14 @@ def logout() -> ResponseReturnValue:
     return redirect(url_for("lobby.home"), 303)
 
 
-def _form(template: str, submit: Callable[[], Account]) -> ResponseReturnValue:
+def _form(template: str, submit: Callable[[], Account], then: str = "lobby.home") -> ResponseReturnValue:
     if request.method != "POST":
         return render_template(template)
     try:
         visitors.remember(submit())
     except Failure as failure:
         return render_template(template, error=failure), status_of(failure)
-    return visitors.go_on(url_for("lobby.home"))
+    return visitors.go_on(url_for(then))
 
 
 def _sign_up() -> Account:

@@ -1,26 +1,47 @@
-"""A game's page, and joining or leaving one that waits."""
+"""The list of games, a game's page, and joining or leaving one that waits."""
+
+from collections.abc import Iterator
+from datetime import date
 
 import chess
-from flask import Blueprint, Response, redirect, render_template, request, url_for
+from flask import Blueprint, Response, abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
+from chesssrv.core.archive.catalogue import GameFilter
+from chesssrv.core.core import Core
+from chesssrv.core.errors import DamagedGame
 from chesssrv.core.play.game import Game
 from chesssrv.core.timekeeper import paced
 from chesssrv.formats.pgn.writer import to_pgn
 from chesssrv.web import visitors
 from chesssrv.web.display import game_url
 from chesssrv.web.live.game_view import GameView
-from chesssrv.web.site import BROWSER, core
+from chesssrv.web.site import BROWSER, core, cursor
 
 blueprint = Blueprint("games", __name__)
 
-PGN_TYPE = "application/x-chess-pgn; charset=utf-8"
+_PGN_TYPE = "application/x-chess-pgn; charset=utf-8"
+_PAGE = 50
+
+
+@blueprint.get("/games")
+def overview() -> ResponseReturnValue:
+    records = core().records.page(_wanted(), _PAGE + 1, cursor())
+    older = records[_PAGE - 1].number if len(records) > _PAGE else None
+    return render_template("games.html", records=records[:_PAGE], older=older)
+
+
+@blueprint.get("/games.pgn")
+def pgn() -> ResponseReturnValue:
+    if (wanted := _wanted()).player is None:
+        abort(400, "Name a player whose games you want.")
+    return pgn_download(wanted)
 
 
 @blueprint.get("/games/<name>")
 def page(name: str) -> ResponseReturnValue:
     if name.endswith(".pgn") and (record := core().records.find(name.removesuffix(".pgn"))):
-        return Response(to_pgn(core(), record), content_type=PGN_TYPE)
+        return Response(to_pgn(core(), record), content_type=_PGN_TYPE)
     return _render(core().games.get(name))
 
 
@@ -43,6 +64,35 @@ def cancel() -> ResponseReturnValue:
     return visitors.go_on(url_for("lobby.home"))
 
 
+def pgn_download(wanted: GameFilter) -> Response:
+    return Response(_pgn_games(core(), wanted), content_type=_PGN_TYPE)
+
+
+def _pgn_games(source: Core, wanted: GameFilter) -> Iterator[str]:
+    for record in source.records.stream_aside(wanted):
+        try:
+            yield to_pgn(source, record)
+        except DamagedGame as damage:
+            yield f"% {' '.join(str(damage).split())}\n\n"
+
+
+def _wanted() -> GameFilter:
+    player, status, since, until = (
+        request.args.get(name, "").strip() for name in ("player", "status", "since", "until")
+    )
+    try:
+        first, last = (date.fromisoformat(day) if day else None for day in (since, until))
+    except ValueError:
+        abort(400, "Write a date as 2026-12-31.")
+    return GameFilter(
+        player=core().accounts.meant_by(player) if player else None,
+        status=status or None,
+        since=str(first) if first else None,
+        before=f"{last} 24" if last else None,
+        only_started=True,
+    )
+
+
 def _posted_game() -> Game:
     return core().games.get(request.form.get("game", ""))
 
@@ -51,7 +101,9 @@ def _render(game: Game) -> str:
     account = visitors.visitor()
     view = GameView(core(), game, account)
     chat = core().chat.between(account.id, view.opponent_id) if account and view.opponent_id else []
-    return render_template("game.html", game=game, state=view.whole(), chat=chat, move_text=_move_text(game))
+    return render_template(
+        "game.html", game=game, state=view.whole(), chat=chat, move_text=_move_text(game), event=view.tournament
+    )
 
 
 def _move_text(game: Game) -> str:

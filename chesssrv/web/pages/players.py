@@ -27,6 +27,13 @@ def my_games() -> ResponseReturnValue:
     return render_template("my_games.html", groups=groups, **_past_games(account))
 
 
+@blueprint.get("/players")
+def overview() -> ResponseReturnValue:
+    found = core().accounts.search(request.args.get("q", "").strip(), _PAGE + 1, request.args.get("after", ""))
+    rows = [(account, core().ratings.standing(account.id)) for account in found[:_PAGE]]
+    return render_template("players.html", rows=rows, has_more=len(found) > _PAGE)
+
+
 @blueprint.get("/players/<name>")
 def page(name: str) -> ResponseReturnValue:
     account = core().accounts.get(name)

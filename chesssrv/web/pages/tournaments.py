@@ -1,44 +1,91 @@
-"""Tournament standings, live."""
+"""Tournaments as everyone sees them, and what a player can do about their own place in one."""
 
-from collections.abc import Iterator
-
-from flask import Blueprint, Response, render_template
+from cachetools import TTLCache
+from flask import Blueprint, Response, redirect, render_template, request, stream_template, url_for
 from flask.typing import ResponseReturnValue
+from markupsafe import Markup
 
 from chesssrv.core.archive.catalogue import GameFilter
-from chesssrv.core.core import Core
-from chesssrv.core.errors import DamagedGame
 from chesssrv.core.timekeeper import paced
-from chesssrv.formats.pgn.writer import to_pgn
-from chesssrv.web.pages.games import PGN_TYPE
-from chesssrv.web.site import core
+from chesssrv.core.tournaments.registry import Report
+from chesssrv.core.tournaments.trf import to_trf
+from chesssrv.formats import standings
+from chesssrv.formats.spreadsheet import to_csv
+from chesssrv.web import visitors
+from chesssrv.web.pages.games import pgn_download
+from chesssrv.web.site import core, cursor
 
 blueprint = Blueprint("tournaments", __name__)
 
 _LATEST_GAMES = 30
+_PAGE = 30
+
+# A whole hall asks for the same page after each result. The time limit is for changes of name.
+_drawn: TTLCache[object, tuple[Report, Markup]] = TTLCache(16, 5)
 
 
 @blueprint.get("/tournaments")
 def overview() -> ResponseReturnValue:
-    return render_template("tournaments.html", tournaments=core().tournaments.overview())
+    found = core().tournaments.overview(_PAGE + 1, cursor())
+    older = found[_PAGE - 1][0].id if len(found) > _PAGE else None
+    return render_template("tournaments.html", tournaments=found[:_PAGE], older=older)
 
 
 @blueprint.get("/tournaments/<name>")
 def page(name: str) -> ResponseReturnValue:
-    report = core().tournaments.report(name)
-    games = core().records.page(GameFilter(tournament_id=report.tournament.id), _LATEST_GAMES)
-    return render_template("tournament.html", report=report, games=games)
+    key = (core(), core().tournaments.get(name))
+    if (drawn := _drawn.get(key)) is None:
+        drawn = _drawn[key] = _draw(core().tournaments.report(name))
+    return render_template("tournament.html", report=drawn[0], hall=drawn[1])
 
 
 @blueprint.get("/tournaments/<name>.pgn")
 def pgn(name: str) -> ResponseReturnValue:
-    wanted = GameFilter(tournament_id=core().tournaments.get(name).id)
-    return Response(_pgn_games(core(), wanted), content_type=PGN_TYPE)
+    return pgn_download(GameFilter(tournament_id=core().tournaments.get(name).id))
 
 
-def _pgn_games(source: Core, wanted: GameFilter) -> Iterator[str]:
-    for record in paced(source.records.stream(wanted), 1):
-        try:
-            yield to_pgn(source, record)
-        except DamagedGame as damage:
-            yield f"% {' '.join(str(damage).split())}\n\n"
+@blueprint.get("/tournaments/<name>/standings.csv")
+def csv(name: str) -> ResponseReturnValue:
+    return Response(to_csv(standings.table(core().tournaments.report(name))), mimetype="text/csv")
+
+
+@blueprint.get("/tournaments/<name>/report.trf")
+def trf(name: str) -> ResponseReturnValue:
+    return Response(to_trf(core().rounds.scored_sheet(name)), mimetype="text/plain")
+
+
+@blueprint.route("/join/<code>", methods=["GET", "POST"])
+def join(code: str) -> ResponseReturnValue:
+    account, tournament = visitors.member(), core().tournaments.with_join_code(code)
+    if request.method != "POST":
+        return render_template("join.html", tournament=tournament)
+    core().rounds.enter(tournament.name, account)
+    return redirect(url_for(".page", name=tournament.name), 303)
+
+
+@blueprint.post("/tournament/withdraw")
+def withdraw() -> ResponseReturnValue:
+    name = request.form.get("name", "")
+    core().rounds.withdraw(name, visitors.member())
+    return redirect(url_for(".page", name=name), 303)
+
+
+@blueprint.post("/tournament/bye")
+def bye() -> ResponseReturnValue:
+    name, number = request.form.get("name", ""), request.form.get("round", type=int)
+    core().rounds.set_bye(name, visitors.member(), number, is_wanted=not request.form.get("undo"))
+    return redirect(url_for(".page", name=name), 303)
+
+
+def _draw(report: Report) -> tuple[Report, Markup]:
+    """The part of the page that is the same for everyone."""
+    sheet, records = report.sheet, core().records
+    if sheet is None:
+        games = records.page(GameFilter(tournament_id=report.tournament.id), _LATEST_GAMES)
+        parts = stream_template("arena_hall.html", report=report, games=games)
+    else:
+        boards = [
+            (one, one.game_id and records.find(one.game_id)) for one in paced(sheet.boards_of(sheet.tournament.round))
+        ]
+        parts = stream_template("round_hall.html", report=report, boards=boards, table=standings.table(report))
+    return report, Markup("".join(paced(parts, 200)))

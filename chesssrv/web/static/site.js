@@ -1,11 +1,16 @@
 // What every page does: draw its small boards, and keep each [data-part] current.
 
 import { Chessground } from "./vendor/chessground/chessground.min.js";
-import { squaresOf } from "./dom.js";
+import { setText, squaresOf } from "./dom.js";
+import { formatTime } from "./format.js";
 import { on } from "./live.js";
 import { notifyTurn, toast } from "./notices.js";
 
+const CLOCK_MS = 250;
+const AFTER_CHOICE_MS = 3000;
+
 const boards = new Map();
+const latest = new Map(); // What the connection has said of each board, which is newer than any page.
 const rendered = new Map([...document.querySelectorAll("[data-part]")].map((part) => [part.id, part.innerHTML]));
 let isRefreshing = false;
 let isBehind = false;
@@ -18,15 +23,16 @@ function placement({ fen, lastMove }) {
 function drawBoards() {
   const wanted = new Set();
   for (const element of document.querySelectorAll("[data-board]")) {
-    const { game, board, orientation } = element.dataset;
+    const { game, orientation } = element.dataset;
+    const board = (element.closest(".ended") ? null : latest.get(game)) ?? JSON.parse(element.dataset.board);
     const known = boards.get(game);
     wanted.add(game);
     if (!known) {
       const options = { viewOnly: true, coordinates: false, drawable: { visible: false }, orientation };
-      boards.set(game, { element, view: Chessground(element, { ...options, ...placement(JSON.parse(board)) }) });
+      boards.set(game, { element, view: Chessground(element, { ...options, ...placement(board) }) });
     } else if (known.element !== element) {
       element.replaceWith(known.element);
-      known.view.set(placement(JSON.parse(board)));
+      known.view.set(placement(board));
     }
   }
   for (const [game, { view }] of boards) {
@@ -34,6 +40,16 @@ function drawBoards() {
       view.destroy();
       boards.delete(game);
     }
+  }
+}
+
+function drawClocks() {
+  for (const clock of document.querySelectorAll("[data-clock]")) {
+    const { clocks, running, at } = latest.get(clock.dataset.clock) ?? {};
+    const seconds = clocks?.[clock.dataset.side] ?? null;
+    const isRunning = running === clock.dataset.side;
+    setText(clock, seconds === null ? "" : formatTime(Math.max(0, seconds - (isRunning ? (performance.now() - at) / 1000 : 0))));
+    clock.classList.toggle("running", isRunning);
   }
 }
 
@@ -48,7 +64,10 @@ async function refresh() {
       if (!response.ok) return;
       const page = new DOMParser().parseFromString(await response.text(), "text/html");
       for (const part of page.querySelectorAll("[data-part]")) {
-        if (rendered.has(part.id) && rendered.get(part.id) !== part.innerHTML) {
+        // A list that someone is choosing from stays as it is until they have done.
+        const isInUse = document.activeElement.matches(`#${part.id} select`);
+        if (isInUse) document.activeElement.addEventListener("blur", () => setTimeout(refresh, AFTER_CHOICE_MS), { once: true });
+        else if (rendered.has(part.id) && rendered.get(part.id) !== part.innerHTML) {
           rendered.set(part.id, part.innerHTML);
           document.getElementById(part.id).replaceChildren(...part.childNodes);
         }
@@ -67,8 +86,20 @@ on("refresh", refresh);
 on("notice", toast);
 on("turn", notifyTurn);
 on("logout", () => location.reload());
-on("boards", (latest) => {
-  for (const [game, board] of Object.entries(latest)) boards.get(game)?.view.set(placement(board));
+on("boards", (changed) => {
+  for (const [game, board] of Object.entries(changed)) {
+    latest.set(game, { ...board, at: performance.now() });
+    boards.get(game)?.view.set(placement(board));
+  }
+  drawClocks();
 });
+// Of many tabs, only those in sight or on the tournament's own page go to its game.
+on("go", (url) => {
+  if (document.querySelector(".projected")) return;
+  if (!document.hidden || document.getElementById("standings")) location.assign(url);
+  else document.addEventListener("visibilitychange", () => location.assign(url));
+});
+setInterval(drawClocks, CLOCK_MS);
+document.getElementById("print")?.addEventListener("click", () => print());
 for (const input of document.querySelectorAll("input.copy")) input.addEventListener("focus", () => input.select());
 document.addEventListener("visibilitychange", () => isBehind && refresh());

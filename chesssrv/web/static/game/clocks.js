@@ -1,12 +1,11 @@
 // Counts the clocks down between the server's readings. The server alone decides when a flag falls.
 
 import { setText } from "../dom.js";
+import { formatTime, LOW_SECONDS } from "../format.js";
 import { speak } from "../notices.js";
 import { play } from "./sounds.js";
 
 const TICK_MS = 100;
-const LOW_SECONDS = 10;
-const DAY = 24 * 3600;
 
 let reading = null;
 let hasWarned = false;
@@ -35,15 +34,6 @@ function warnOnce(isLow) {
     speak("Ten seconds left.");
   }
   hasWarned = isLow;
-}
-
-export function formatTime(seconds) {
-  if (seconds < LOW_SECONDS) return `0:0${(Math.floor(seconds * 10) / 10).toFixed(1)}`;
-  const whole = Math.ceil(seconds);
-  if (whole >= DAY) return `${Math.floor(whole / DAY)} d ${Math.floor((whole % DAY) / 3600)} h`;
-  const [hours, minutes] = [Math.floor(whole / 3600), Math.floor(whole / 60) % 60];
-  const padded = (number) => String(number).padStart(2, "0");
-  return `${hours ? `${hours}:${padded(minutes)}` : minutes}:${padded(whole % 60)}`;
 }
 
 setInterval(draw, TICK_MS);

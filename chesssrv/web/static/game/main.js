@@ -15,6 +15,7 @@ import { describePosition, moveInWords } from "./words.js";
 
 const UNSENT_MS = 700;
 const RESEND_MS = 500;
+const LINGER_MS = 4000;
 
 const root = byId("game");
 let state = JSON.parse(root.dataset.state);
@@ -58,6 +59,13 @@ function announce(before) {
   }
   if (state.headline !== before.headline && state.status !== "playing") speak(`${state.headline}.`);
   if (state.result && !before.result) play("end");
+  if (state.result && !before.result && state.you && byId("event")) leaveSoon();
+}
+
+// A player who has begun to look through the game stays.
+function leaveSoon() {
+  toast("Back to the standings in a moment.");
+  setTimeout(() => viewed === null && !variation.length && location.assign(byId("event").href), LINGER_MS);
 }
 
 function draw({ takeFocus = false } = {}) {

@@ -1,8 +1,8 @@
 // Everything around the board that follows from the game's state: headline, seats, offers and buttons.
 
 import { byId, capitalized, element, opposite, setText } from "../dom.js";
+import { formatTime } from "../format.js";
 import { speak } from "../notices.js";
-import { formatTime } from "./clocks.js";
 import { play } from "./sounds.js";
 
 const title = document.title;

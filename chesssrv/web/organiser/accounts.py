@@ -1,0 +1,134 @@
+"""Finding, adding and changing accounts."""
+
+import base64
+import io
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from flask import Blueprint, abort, flash, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from chesssrv import limits
+from chesssrv.core.accounts.easy_passwords import easy_password
+from chesssrv.core.accounts.identity import Account, Newcomer
+from chesssrv.core.accounts.names import check_real_name
+from chesssrv.formats.class_list import PADDING, Pupil, passwords_csv, read_class
+from chesssrv.formats.findings import Findings
+from chesssrv.formats.text import TextReader
+from chesssrv.web import visitors
+from chesssrv.web.organiser.desk import field, note
+from chesssrv.web.site import core
+
+blueprint = Blueprint("accounts", __name__)
+
+_PAGE = 50
+_LIST = Path("row")
+"""Findings begin with their file and line, which for a form reads best as a row."""
+_ENCODINGS = {"cp1252": "Western European", "cp1250": "Central European", "cp1251": "Cyrillic", "cp1253": "Greek"}
+
+
+@blueprint.get("/accounts")
+def overview() -> ResponseReturnValue:
+    text, after = request.args.get("q", "").strip(), request.args.get("after", "")
+    found = core().accounts.search(text, _PAGE + 1, after, for_organiser=True)
+    return render_template("organiser/accounts.html", accounts=found[:_PAGE], has_more=len(found) > _PAGE)
+
+
+@blueprint.post("/accounts")
+def add() -> ResponseReturnValue:
+    name, given = field("name"), request.form.get("password", "")
+    newcomer = Newcomer(name, given or easy_password(), field("real_name"))
+    check_real_name(newcomer.real_name)
+    with core().accounts.taking_distinct(name):
+        account = core().accounts.create(name, newcomer.password)
+    core().accounts.set_real_name(account, newcomer.real_name)
+    note("add account", account)
+    return _slips([Pupil(newcomer, not given)])
+
+
+@blueprint.route("/class", methods=["GET", "POST"])
+def add_class() -> ResponseReturnValue:
+    findings = Findings()
+    if request.method == "POST":
+        upload = request.files.get("file")
+        data = upload.read() if upload and upload.filename else request.form.get("text", "").encode()
+        encoding = field("encoding") if field("encoding") in _ENCODINGS else None
+        lines = TextReader(findings, limits.WEB_LIST_BYTES, encoding).lines_in(io.BytesIO(data), _LIST, padding=PADDING)
+        pupils = read_class(lines, _LIST, core().accounts, findings)
+        if not findings.problems:
+            note("add account", *core().accounts.create_all([pupil.newcomer for pupil in pupils]))
+            return _slips(pupils, _by_row(findings.notes))
+    page = render_template("organiser/class.html", problems=_by_row(findings.problems), encodings=_ENCODINGS)
+    return page, 400 if findings.problems else 200
+
+
+@blueprint.get("/account")
+def page() -> ResponseReturnValue:
+    return render_template("organiser/account.html", account=core().accounts.named(request.args.get("name", "")))
+
+
+@blueprint.post("/account/password")
+def reset_password() -> ResponseReturnValue:
+    account, given = _other_account(), request.form.get("password", "")
+    newcomer = Newcomer(account.name, given or easy_password(), account.real_name)
+    core().accounts.set_password(account.name, newcomer.password)
+    note("reset password", account)
+    return _slips([Pupil(newcomer, not given)])
+
+
+@blueprint.post("/account/rename")
+def rename() -> ResponseReturnValue:
+    account, name = core().accounts.get(field("name")), field("new_name")
+    if name != account.name:
+        core().accounts.check_distinct(name, apart_from=account.id)
+    core().accounts.set_real_name(account, field("real_name"))
+    if name != account.name:
+        core().moderation.rename_account(account.name, name)
+    note("rename account", account)
+    return redirect(url_for(".page", name=name), 303)
+
+
+@blueprint.post("/account/delete")
+def delete() -> ResponseReturnValue:
+    account = _other_account()
+    if not field("sure"):
+        abort(400, "Tick the box to say that you are sure.")
+    core().moderation.delete_account(account.name)
+    note("delete account", account)
+    flash("The account is deleted.")
+    return redirect(url_for(".overview"), 303)
+
+
+@blueprint.post("/account/<any(disable, enable, promote, demote):switch>")
+def switch(switch: str) -> ResponseReturnValue:
+    account, (act, change) = _other_account(), _SWITCHES[switch]
+    change(account)
+    note(act, account)
+    return redirect(url_for(".page", name=account.name), 303)
+
+
+_SWITCHES: dict[str, tuple[str, Callable[[Account], object]]] = {
+    "disable": ("disable account", lambda account: core().accounts.disable(account.name)),
+    "enable": ("enable account", lambda account: core().accounts.enable(account.name)),
+    "promote": ("make organiser", lambda account: core().accounts.set_roles(account, is_organiser=True)),
+    "demote": ("unmake organiser", lambda account: core().accounts.set_roles(account, is_organiser=False)),
+}
+
+
+def _other_account() -> Account:
+    account = core().accounts.get(field("name"))
+    if account.id == visitors.member().id:
+        abort(400, "That would lock you out. Another organiser can do it.")
+    return account
+
+
+def _by_row(findings: list[str]) -> list[str]:
+    lines = (finding.removeprefix(f"{_LIST}:").replace("--encoding", "the list's alphabet") for finding in findings)
+    return [f"Row {line}" if line[0].isdigit() else line.strip().capitalize() for line in lines]
+
+
+def _slips(pupils: Sequence[Pupil], notes: Sequence[str] = ()) -> str:
+    # The file is inside the page, since the server keeps no password to make it from later.
+    csv_url = f"data:text/csv;base64,{base64.b64encode(passwords_csv(pupils).encode()).decode()}"
+    people = [pupil.newcomer for pupil in pupils]
+    return render_template("organiser/slips.html", people=people, csv_url=csv_url, notes=notes)

@@ -1,0 +1,47 @@
+"""The server as a whole: chat, backups, games that need an arbiter, and the record of acts."""
+
+from flask import Blueprint, redirect, render_template, send_file, url_for
+from flask.typing import ResponseReturnValue
+
+from chesssrv.web.display import game_url
+from chesssrv.web.organiser.desk import field, note
+from chesssrv.web.site import core, cursor
+
+blueprint = Blueprint("house", __name__)
+
+_PAGE = 30
+
+
+@blueprint.get("")
+def home() -> ResponseReturnValue:
+    acts = core().acts.newest(_PAGE + 1, cursor())
+    older = acts[_PAGE - 1].id if len(acts) > _PAGE else None
+    return render_template("organiser/home.html", acts=acts[:_PAGE], older=older, is_chat_off=core().chat.is_off)
+
+
+@blueprint.post("/chat")
+def chat() -> ResponseReturnValue:
+    core().chat.switch(is_off=field("chat") == "off")
+    note("turn chat off" if core().chat.is_off else "turn chat on")
+    return redirect(url_for(".home"), 303)
+
+
+@blueprint.post("/backup")
+def backup() -> ResponseReturnValue:
+    note("download backup")
+    name = f"chess-{core().time.stamp()[:10]}.db"
+    response = send_file(core().backups.open_copy(), "application/vnd.sqlite3", as_attachment=True, download_name=name)
+    response.headers["Cache-Control"] = "no-store"
+    return response
+
+
+@blueprint.post("/game")
+def decide() -> ResponseReturnValue:
+    game_id, result = field("game"), field("result")
+    if result == "abort":
+        core().moderation.abort_game(game_id)
+        note("abort game", detail=game_id)
+    else:
+        core().moderation.adjudicate_game(game_id, result)
+        note("adjudicate game", detail=f"{game_id} {result}")
+    return redirect(game_url(game_id) if core().records.find(game_id) else url_for("lobby.home"), 303)
