@@ -1,5 +1,5 @@
 """The client side of the arena protocol. A bot is one function from a board to a move; see docs/bots.md."""
 
-from chesssrv.bots.client import ArenaError, GameResult, LoginFailed, play, play_games
+from chesssrv.bots.client import ArenaError, GameResult, GiveUp, LoginFailed, play, play_games
 
-__all__ = ["ArenaError", "GameResult", "LoginFailed", "play", "play_games"]
+__all__ = ["ArenaError", "GameResult", "GiveUp", "LoginFailed", "play", "play_games"]

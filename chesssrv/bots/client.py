@@ -33,6 +33,10 @@ class LoginFailed(ArenaError):
     pass
 
 
+class GiveUp(Exception):
+    """Raised by a bot that has no move. It loses that game, and can play on."""
+
+
 @dataclass(frozen=True)
 class GameResult:
     color: chess.Color
@@ -62,17 +66,22 @@ def play_games(
     port: int = Settings.arena_port or 0,
     tls: ssl.SSLContext | None = None,
     on_start: Callable[[float], None] | None = None,
+    on_login: Callable[[], None] | None = None,
+    people_only: bool = False,
     sleep: Callable[[float], None] = time.sleep,
 ) -> Iterator[GameResult]:
     """Play one game for each result asked for. `on_start` gets each game's move time, in seconds.
 
     A lost connection is retried with back-off, and the game that it interrupted has no result.
     """
+    check_name(user)
     pause = _FIRST_PAUSE_SECONDS
     while True:
+        if on_login is not None:
+            on_login()
         try:
             with _connect(host, port, tls) as sock, sock.makefile("rb") as stream:
-                color = _log_in(sock, stream, user, password)
+                color = _log_in(sock, stream, user, password, *[arena_message.PEOPLE_ONLY] * people_only)
                 pause = _FIRST_PAUSE_SECONDS
                 result = _play_game(sock, stream, bot, color, on_start)
         except ssl.SSLCertVerificationError as error:
@@ -83,6 +92,11 @@ def play_games(
             pause = min(2 * pause, _LONGEST_PAUSE_SECONDS)
         else:
             yield result
+
+
+def check_name(user: str) -> None:
+    if not arena_message.NAME.fullmatch(user):
+        raise LoginFailed(f"cannot log in as {user}: {arena_message.NAME_RULE}")
 
 
 class _Disconnected(Exception):
@@ -103,8 +117,8 @@ def _connect(host: str, port: int, tls: ssl.SSLContext | None) -> socket.socket:
     return sock
 
 
-def _log_in(sock: socket.socket, stream: IO[bytes], user: str, password: str) -> chess.Color:
-    _send(sock, "LOGIN", user, password)
+def _log_in(sock: socket.socket, stream: IO[bytes], user: str, *rest: str) -> chess.Color:
+    _send(sock, "LOGIN", user, *rest)
     kind, (answer, *_) = _receive(stream)
     # The server may be full, or may not have noticed yet that the last connection is gone.
     if kind == "INVALID" or answer == "User already logged in":
@@ -119,7 +133,7 @@ def _log_in(sock: socket.socket, stream: IO[bytes], user: str, password: str) ->
 def _play_game(
     sock: socket.socket, stream: IO[bytes], bot: Bot, color: chess.Color, on_start: Callable[[float], None] | None
 ) -> GameResult:
-    board = chess.Board()
+    board, has_given_up = chess.Board(), False
     while True:
         match _receive(stream):
             case "START", [fen, milliseconds]:
@@ -132,10 +146,18 @@ def _play_game(
                 if white_move or black_move:
                     board.push_uci(white_move or black_move)
                 return GameResult(color, result, reason, board)
+            case "INVALID", _ if has_given_up:
+                return GameResult(color, "0-1" if color else "1-0", "rules infraction", board)
             case kind, arguments:
                 raise ArenaError(f"the server answered {kind}: {', '.join(arguments)}")
         if board.turn == color:
-            move = bot(board.copy())
+            try:
+                move = bot(board.copy())
+            except GiveUp:
+                # The protocol cannot resign, but an illegal move loses at once.
+                has_given_up = True
+                _send(sock, "MOVE", chess.Move.null().uci())
+                continue
             if not isinstance(move, chess.Move) or not board.is_legal(move):
                 raise ArenaError(f"the bot chose {move!r}, which is not a legal move in {board.fen()}")
             _send(sock, "MOVE", move.uci())

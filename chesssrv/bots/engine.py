@@ -1,14 +1,19 @@
 """A UCI engine as a bot."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
 
 import chess
-import chess.engine
 
+from chesssrv.bots.client import GiveUp
+from chesssrv.engines.child import Child, EngineFailed
 from chesssrv.engines.command import resolve
 from chesssrv.failure import Failure
 
+START_SECONDS = 120
+
+_HANG_SECONDS = 2
 _SHARE_OF_MOVE_TIME = 0.7
 _RESERVE_SECONDS = 0.03
 
@@ -20,40 +25,65 @@ def thinking_time(movetime: float, most: float | None = None) -> float:
 
 
 class Engine:
-    def __init__(self, command: str, options: dict[str, str], think: float | None = None) -> None:
-        self._command = command
+    """Its process is started when needed, and again after any failure."""
+
+    def __init__(
+        self,
+        command: str,
+        options: dict[str, str],
+        think: float | None = None,
+        *,
+        folder: Path | None = None,
+        patience: float = START_SECONDS,
+    ) -> None:
+        self.failure: Failure | None = None
+        """What went wrong in the latest game."""
+        self._name = command
+        self._command = resolve(command, folder)
+        self._options = options
         self._think = think
-        self._limit = chess.engine.Limit(time=thinking_time(1, think))
-        self._games = 0
-        with self._explaining("did not start"):
-            self._process = chess.engine.SimpleEngine.popen_uci(resolve(command))
-        try:
-            with self._explaining("refused an option"):
-                self._process.configure(options)
-                self._process.ping()
-        except Failure:
-            self.close()
-            raise
+        self._folder = folder and str(folder)
+        self._patience = patience
+        self._movetime = 1.0
+        self._bridge: Child | None = None
+        self._is_ready = False
+
+    def prepare(self) -> None:
+        """Get ready for a game, before any clock runs."""
+        if self._is_ready:
+            return
+        if self._bridge is not None:
+            # One that has died since its last move is simply started again.
+            with suppress(Failure):
+                self._ask("is not ready", self._patience, "prepare")
+        if self._bridge is None:
+            self._bridge = Child("chesssrv.engines.bridge")
+            self._ask("did not start", self._patience, "start", self._command, self._folder)
+            self._ask("refused an option", self._patience, "configure", self._options)
+            self._ask("did not get ready", self._patience, "prepare")
+        self._is_ready = True
 
     def start_game(self, movetime: float) -> None:
-        self._games += 1
-        self._limit = chess.engine.Limit(time=thinking_time(movetime, self._think))
+        self._movetime, self._is_ready, self.failure = movetime, False, None
 
     def choose(self, board: chess.Board) -> chess.Move:
-        with self._explaining("failed during a game"):
-            move = self._process.play(board, self._limit, game=self._games).move
-        if move is None:
-            raise Failure(f"the engine {self._command} gave no move in {board.fen()}")
-        return move
+        question = board.root().fen(), list(map(str, board.move_stack)), thinking_time(self._movetime, self._think)
+        try:
+            (uci,) = self._ask("failed during a game", self._movetime + _HANG_SECONDS, "play", *question)
+        except Failure as failure:
+            self.failure = failure
+            raise GiveUp from None
+        return chess.Move.from_uci(uci)
 
     def close(self) -> None:
-        self._process.close()
+        if self._bridge is not None:
+            self._bridge.close()
+            self._bridge = None
 
-    @contextmanager
-    def _explaining(self, what: str) -> Iterator[None]:
+    def _ask(self, complaint: str, seconds: float, *question: object) -> Any:
+        assert self._bridge is not None
         try:
-            yield
-        except TimeoutError:
-            raise Failure(f"the engine {self._command} {what}: it does not answer in UCI") from None
-        except (chess.engine.EngineError, OSError) as error:
-            raise Failure(f"the engine {self._command} {what}: {error}") from None
+            return self._bridge.ask(question, seconds)
+        except (EngineFailed, OSError) as error:
+            self.close()
+            raise Failure(f"the engine {self._name} {complaint}: {error}") from None

@@ -5,16 +5,19 @@ import random
 import ssl
 from contextlib import ExitStack, closing
 from itertools import islice
+from pathlib import Path
 
 import chess
 
 from chesssrv.bots import play_games
-from chesssrv.bots.engine import Engine
+from chesssrv.bots.client import check_name
+from chesssrv.bots.engine import START_SECONDS, Engine
 from chesssrv.cli import options
-from chesssrv.cli.output import say
+from chesssrv.cli.output import say, warn
 from chesssrv.failure import Failure
 from chesssrv.settings import Settings, whole_number
 
+_FAILURES_IN_A_ROW = 3
 _VERDICTS = {1: "won", 0.5: "drew", 0: "lost"}
 _OWN_ADDRESSES = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 
@@ -22,7 +25,7 @@ _OWN_ADDRESSES = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     positive = options.checked(whole_number(1))
     brain = parser.add_mutually_exclusive_group(required=True)
-    brain.add_argument("--engine", metavar="PATH", help="a UCI engine")
+    brain.add_argument("--engine", metavar="COMMAND", help="a UCI engine, with any arguments")
     brain.add_argument("--random", action="store_true", help="play random legal moves")
     parser.add_argument("--user", required=True, metavar="NAME", help="the account to play as")
     options.add_password_flag(parser)
@@ -36,17 +39,31 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="set an engine option; may be repeated",
     )
     parser.add_argument("--think", type=positive, metavar="MS", help="think at most this long for a move")
+    parser.add_argument("--engine-dir", type=Path, metavar="DIR", help="the engine's working directory")
+    parser.add_argument(
+        "--engine-timeout",
+        type=positive,
+        default=START_SECONDS,
+        metavar="SECONDS",
+        help=f"for the engine to start, or to get ready for a game (default: {START_SECONDS})",
+    )
+    parser.add_argument("--people-only", action="store_true", help="wait to be chosen, and pair with no other bot")
     options.add_settings(parser, only=("host", "arena_port", "tls", "tls_cert"))
 
 
 def run(arguments: argparse.Namespace, settings: Settings) -> int:
     if not settings.arena_port:
         raise Failure("--arena-port must name the port that the server listens on")
+    check_name(arguments.user)
+    if arguments.engine_dir and not arguments.engine_dir.is_dir():
+        raise Failure(f"--engine-dir: {arguments.engine_dir} is not a folder")
     with ExitStack() as stack:
         engine = None
         if arguments.engine:
             think = arguments.think and arguments.think / 1000
-            engine = stack.enter_context(closing(Engine(arguments.engine, dict(arguments.option), think)))
+            setup = {"folder": arguments.engine_dir, "patience": arguments.engine_timeout}
+            engine = stack.enter_context(closing(Engine(arguments.engine, dict(arguments.option), think, **setup)))
+            engine.prepare()
         results = play_games(
             engine.choose if engine else _random_move,
             arguments.user,
@@ -55,11 +72,19 @@ def run(arguments: argparse.Namespace, settings: Settings) -> int:
             port=settings.arena_port,
             tls=_tls_context(settings),
             on_start=engine.start_game if engine else None,
+            on_login=engine.prepare if engine else None,
+            people_only=arguments.people_only,
         )
         say(f"{arguments.user} is looking for a game.")
+        failures = 0
         for number, game in enumerate(islice(results, arguments.games), 1):
             side = chess.COLOR_NAMES[game.color].title()
             say(f"Game {number}: {arguments.user} {_VERDICTS[game.score]} as {side}, {game.result} by {game.reason}.")
+            failures = failures + 1 if engine and engine.failure else 0
+            if engine and engine.failure:
+                if failures == _FAILURES_IN_A_ROW or number == arguments.games:
+                    raise engine.failure
+                warn(f"note: {engine.failure}; starting it again")
     return 0
 
 

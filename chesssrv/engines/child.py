@@ -39,8 +39,8 @@ class Child:
                 setpgroup=0,
             )
 
-    def ask(self, question: object) -> Any:
-        with gevent.Timeout(_ANSWER_SECONDS, EngineFailed("it does not answer")):
+    def ask(self, question: object, seconds: float = _ANSWER_SECONDS) -> Any:
+        with gevent.Timeout(seconds, EngineFailed("it does not answer in time")):
             self._socket.sendall(json.dumps(question).encode() + b"\n")
             answer = json.loads(self._answers.readline() or '"its process died"')
         if isinstance(answer, str):

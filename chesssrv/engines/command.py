@@ -15,14 +15,18 @@ def find_program(name: str) -> str | None:
     return path and str(Path(path).absolute())
 
 
-def resolve(command: str) -> list[str]:
+def resolve(command: str, folder: Path | None = None) -> list[str]:
     """A program and its arguments. A path that exists as it stands is never split at its spaces."""
-    if (path := find_program(command)) is not None:
+
+    def find(name: str) -> str | None:
+        return find_program(name) or (find_program(str(folder.absolute() / name)) if folder else None)
+
+    if (path := find(command)) is not None:
         return [path]
     try:
         program, *arguments = shlex.split(command)
     except ValueError:
         program, arguments = command, []
-    if (path := find_program(program)) is None:
+    if (path := find(program)) is None:
         raise Failure(f"there is no engine at {command}, or it is not executable")
     return [path, *arguments]

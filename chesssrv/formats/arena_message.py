@@ -7,6 +7,11 @@ import re
 from chesssrv import limits
 from chesssrv.failure import Failure
 
+NAME = re.compile(r"[a-zA-Z0-9]([a-zA-Z0-9 ]*[a-zA-Z0-9])?")
+NAME_RULE = "the arena allows only letters, digits and spaces in a name"
+PEOPLE_ONLY = "people"
+"""A third argument of LOGIN."""
+
 _NEEDS_CSV = re.compile(r'["\r\n]').search
 _LONGEST_REASON = 200
 

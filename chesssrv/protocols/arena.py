@@ -1,7 +1,6 @@
 """The arena protocol: bots log in, play one game, and are disconnected. See docs/protocols/arena.md."""
 
 import logging
-import re
 
 import chess
 
@@ -16,14 +15,13 @@ from chesssrv.core.rules.clock import TimeControl
 from chesssrv.core.rules.outcome import Outcome, Termination
 from chesssrv.core.rules.seat import Ability, Client, Seat
 from chesssrv.failure import Failure, Stopping
-from chesssrv.formats.arena_message import BadArenaMessage, decode, encode, invalid
+from chesssrv.formats.arena_message import NAME, PEOPLE_ONLY, BadArenaMessage, decode, encode, invalid
 from chesssrv.protocols.connection import Connection
 from chesssrv.protocols.framing import PrefixFramer
 from chesssrv.protocols.service import Service
 
 log = logging.getLogger(__name__)
 
-NAME = re.compile(r"[a-zA-Z0-9]([a-zA-Z0-9 ]*[a-zA-Z0-9])?")
 _CLIENT = Client(
     "arena", frozenset({Ability.ANY_COLOR, Ability.START_POSITION, Ability.INVITATION, Ability.AUTOMATIC_DRAW})
 )
@@ -84,8 +82,8 @@ class Session:
     def _handle(self, kind: str, arguments: list[str]) -> None:
         if kind == "LOGIN" and self._client is not None:
             raise _LoginFailure("Client already logged in")
-        if kind == "LOGIN" and len(arguments) == 2:
-            self._log_in(*arguments)
+        if kind == "LOGIN" and len(arguments) >= 2 and arguments[2:] in ([], [PEOPLE_ONLY]):
+            self._log_in(*arguments[:2], is_for_people=len(arguments) > 2)
         elif self._client is None:
             raise BadArenaMessage("The first message must be LOGIN with a name and a password.")
         elif kind == "MOVE" and len(arguments) == 1:
@@ -93,7 +91,7 @@ class Session:
         else:
             raise BadArenaMessage("The only message after LOGIN is MOVE, with one argument.")
 
-    def _log_in(self, name: str, password: str) -> None:
+    def _log_in(self, name: str, password: str, *, is_for_people: bool) -> None:
         if not NAME.fullmatch(name):
             raise _LoginFailure("Bad username")
         try:
@@ -105,8 +103,12 @@ class Session:
         if self._core.presence.find(account.id, self._connection.peer.via):
             raise _LoginFailure("User already logged in")
         self._connection.logged_in()
-        self._client = (Spectator if account.is_spectator else Player)(self._arena, self._connection, account)
-        self._client.enter()
+        if account.is_spectator:
+            self._client = Spectator(self._arena, self._connection, account)
+            self._client.enter()
+        else:
+            self._client = Player(self._arena, self._connection, account)
+            self._core.matchmaker.enter(self._client, only_if_chosen=is_for_people)
 
 
 class _Client:
@@ -165,9 +167,6 @@ class Player(_Client):
     _color = chess.WHITE
     _game: Game | None = None
     _verdict = b""
-
-    def enter(self) -> None:
-        self._core.matchmaker.enter(self)
 
     def move(self, text: str) -> None:
         if self._game is None:

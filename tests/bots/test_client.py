@@ -2,17 +2,14 @@ import re
 import signal
 import socket
 import sys
-from contextlib import ExitStack
 
 import chess
 import chess.pgn
 import pytest
-from gevent import subprocess
 
 from chesssrv.bots import play_games
 from chesssrv.bots.engine import thinking_time
 from tests.support import games
-from tests.support.hosts import CHESSSRV
 from tests.support.tools import PATIENCE, ROOT, eventually, program
 
 FAKE_ENGINE = """#!/bin/sh
@@ -20,30 +17,6 @@ while read -r line; do
   case $line in uci) echo uciok;; isready) echo readyok;; go*) %s;; esac
 done
 """
-
-
-@pytest.fixture
-def spawn():
-    def start_process(command, stdin=""):
-        pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
-        process = stack.enter_context(subprocess.Popen(list(map(str, command)), text=True, **pipes))
-        stack.callback(process.kill)
-        process.stdin.write(stdin)
-        process.stdin.close()
-        return process
-
-    with ExitStack() as stack:
-        yield start_process
-
-
-@pytest.fixture
-def bot(spawn):
-    def start_bot(server, name, *flags, password=None):
-        server.add_accounts(name)
-        command = [*CHESSSRV, "bot", "--user", name, "--arena-port", server.ports["arena"], *flags]
-        return spawn(command, f"{password or name + '-pw'}\n")
-
-    return start_bot
 
 
 def finished(process, patience=PATIENCE):
@@ -94,7 +67,7 @@ def test_an_engine_that_fails_in_a_game_is_one_clear_line(server, bot, tmp_path,
     engine = tmp_path / "engine"
     engine.write_text(FAKE_ENGINE % on_go)
     engine.chmod(0o755)
-    process = bot(server, "ann", "--engine", engine)
+    process = bot(server, "ann", "--engine", engine, "--games", 1)
     eventually(server.core.matchmaker.waiting)
     server.arena("bob")
     status, _, err = finished(process)

@@ -61,7 +61,8 @@ class Matchmaker:
         is_between_games = self._presence.seconds_away(account_id) < limits.GONE_SECONDS
         return client if is_between_games and not self._presence.is_logged_in(account_id) else None
 
-    def enter(self, entrant: Entrant) -> None:
+    def enter(self, entrant: Entrant, *, only_if_chosen: bool = False) -> None:
+        """One who plays `only_if_chosen` waits in a queue of its own, which nobody else joins."""
         seat = entrant.seat(chess.WHITE)
         if seat.account_id is not None:
             self._clients[seat.account_id] = seat.client
@@ -73,7 +74,7 @@ class Matchmaker:
             return
         self.hand_over_registered()
         self.changes += 1
-        queue = "" if self._mixed else seat.via
+        queue = f"account {seat.account_id}" if only_if_chosen else "" if self._mixed else seat.via
         first = self._queues.pop(queue, None)
         if first is None or not first.entrant.is_connected():
             self._queues[queue] = Ticket(names.new_game_id(), entrant, seat)
