@@ -13,7 +13,6 @@ from chesssrv.cli.output import counted, print_findings, progress, say, warn
 from chesssrv.cli.stopping import stop_request
 from chesssrv.core.archive.catalogue import GameFilter
 from chesssrv.core.core import Core
-from chesssrv.core.errors import DamagedGame
 from chesssrv.core.tournaments.trf import to_trf
 from chesssrv.failure import Failure
 from chesssrv.formats import standings
@@ -23,7 +22,7 @@ from chesssrv.formats.legacy.folder import ACCOUNTS_FILE
 from chesssrv.formats.legacy.mirror import Mirror
 from chesssrv.formats.legacy.survey import survey
 from chesssrv.formats.pgn import survey as pgn_survey
-from chesssrv.formats.pgn.writer import to_pgn
+from chesssrv.formats.pgn.writer import all_to_pgn
 from chesssrv.formats.spreadsheet import to_csv
 from chesssrv.settings import Settings
 from chesssrv.threads import SideThread
@@ -107,12 +106,13 @@ def _keep_copy(path: Path) -> None:
 def _write_pgn(core: Core, path: Path, wanted: GameFilter) -> Findings:
     findings = Findings()
     with core.records.snapshot(), rewriting(path) as stream:
-        for record in progress(core.records.stream(wanted), "Writing games", core.records.count(wanted)):
-            try:
-                stream.write(to_pgn(core, record))
+        games = all_to_pgn(core, core.records.stream(wanted))
+        for game_id, text, fault in progress(games, "Writing games", core.records.count(wanted)):
+            if text is None:
+                findings.problem(path, None, f"the game {game_id!r} is left out: {fault}")
+            else:
+                stream.write(text)
                 findings.counts["game"] += 1
-            except DamagedGame as damage:
-                findings.problem(path, None, f"the game {record.id!r} is left out: {damage}")
     return findings
 
 

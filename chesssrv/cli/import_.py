@@ -30,6 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--white", metavar="NAME", help="for a board file: who plays White")
     parser.add_argument("--black", metavar="NAME", help="for a board file: who plays Black")
     parser.add_argument("--id", help="for a board file: the game's ID (default: the file's name)")
+    parser.add_argument("--keep-legal", action="store_true", help="in PGN, keep the moves before an illegal one")
     options.add_encoding_flag(parser)
     parser.add_argument(
         "--quotes", choices=("csv", "literal"), help="what a quote in a CSV file is, if that is unclear"
@@ -73,7 +74,7 @@ def _check(core: Core, reader: TextReader, arguments: argparse.Namespace) -> Leg
     if arguments.white or arguments.black or arguments.id:
         raise Failure("--white, --black and --id are for a single board file")
     if not path.is_dir():
-        return PgnImport(core, path, reader, progress)
+        return PgnImport(core, path, reader, progress, keep_legal=arguments.keep_legal)
     contents = folder.FolderReader(folder.locate(path), reader, arguments.quotes, progress).read()
     return LegacyImport(core, contents, reader.findings, progress)
 

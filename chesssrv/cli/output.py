@@ -5,8 +5,6 @@ import sys
 from collections.abc import Iterable, Sequence
 from typing import TypeVar
 
-from tqdm import tqdm
-
 from chesssrv.formats.findings import Findings
 from chesssrv.serving.logs import printable
 
@@ -53,4 +51,8 @@ def counted(count: int, noun: str) -> str:
 
 def progress(items: Iterable[T], what: str, total: int | None = None) -> Iterable[T]:
     """Show a bar, if the work takes a while and someone is watching."""
-    return tqdm(items, desc=what, total=total, delay=0.3, leave=False, disable=None, unit="")
+    if not sys.stderr.isatty():
+        return items
+    from tqdm import tqdm
+
+    return tqdm(items, desc=what, total=total, delay=0.3, leave=False, unit="")

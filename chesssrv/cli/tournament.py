@@ -15,10 +15,10 @@ from chesssrv.core.tournaments.registry import Report
 from chesssrv.core.tournaments.schedule import FORMATS
 from chesssrv.core.tournaments.sheet import SWISS
 from chesssrv.failure import Failure
+from chesssrv.formats.arena_message import NAME, NAME_RULE
 from chesssrv.formats.findings import Findings
 from chesssrv.formats.openings import read_openings
 from chesssrv.formats.text import TextReader
-from chesssrv.protocols import arena
 from chesssrv.settings import Settings, whole_number
 from chesssrv.store.tournaments import TournamentRow
 
@@ -45,6 +45,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     create.add_argument(
         "--wait", type=positive, default=120, metavar="SECONDS", help="before an absentee forfeits (default: 120)"
     )
+    options.add_encoding_flag(create)
     rounds.add_arguments(commands)
 
 
@@ -65,7 +66,7 @@ def _create(core: Core, arguments: argparse.Namespace) -> None:
     ):
         rounds.create(core, arguments)
         return
-    openings = _openings(core, arguments.openings) if arguments.openings else []
+    openings = _openings(core, arguments) if arguments.openings else []
     core.tournaments.create(
         arguments.name,
         [_bot(core, name) for name in arguments.players],
@@ -116,17 +117,17 @@ def _bot(core: Core, name: str) -> Account:
     account = core.accounts.find(name)
     if account is None:
         raise Failure(f"there is no account named {name}; create it with `user add`")
-    if not arena.NAME.fullmatch(name):
-        raise Failure(
-            f"{name} could never log in: the arena allows only letters, digits and spaces in a name. "
-            "A tournament for people needs --clock"
-        )
+    if not NAME.fullmatch(name):
+        raise Failure(f"{name} could never log in: {NAME_RULE}. A tournament for people needs --clock")
     return account
 
 
-def _openings(core: Core, path: Path) -> list[str]:
+def _openings(core: Core, arguments: argparse.Namespace) -> list[str]:
     findings = Findings()
-    openings = read_openings(TextReader(findings, core.settings.max_import_mib * limits.MIB), path)
+    reader = TextReader(findings, core.settings.max_import_mib * limits.MIB, arguments.encoding)
+    # Each opening makes at least two games, so one more than half the limit is enough to be refused for.
+    most = (arguments.games or limits.TOURNAMENT_GAMES + 2) // 2
+    openings = read_openings(reader, arguments.openings, max(1, most))
     print_findings(findings)
     if findings.problems:
         raise Failure(f"no tournament was created, because of {counted(len(findings.problems), 'problem')}")

@@ -20,6 +20,7 @@ from chesssrv.store import game_reads, game_writes
 from chesssrv.store.statements import Job
 
 _PER_COMMIT = 25
+_PER_COMMIT_ALONE = 500
 _IMPORT = Client("import", frozenset({Ability.ANSWER_OFFER, Ability.RECONNECT, Ability.START_POSITION}))
 
 
@@ -41,6 +42,8 @@ class ImportedGame:
     archived: tuple[bool, bool] = (False, False)
     """For White and for Black."""
     started_at: str | None = None
+    continues: int | None = None
+    """The number of a stored game that is an earlier part of this one, and whose ID it keeps."""
 
 
 @dataclass(frozen=True)
@@ -101,10 +104,12 @@ class Imports:
 
     def _commit_in_pieces(self, jobs: Iterator[Job]) -> None:
         # The write lock is held briefly and then left free for as long, so that a running server plays on.
-        while piece := list(islice(jobs, _PER_COMMIT)):
+        is_shared = self._store.folder.is_served()
+        while piece := list(islice(jobs, _PER_COMMIT if is_shared else _PER_COMMIT_ALONE)):
             began = time.monotonic()
             self._store.writer.write(*piece)
-            gevent.sleep(min(time.monotonic() - began, 0.1))
+            if is_shared:
+                gevent.sleep(min(time.monotonic() - began, 0.1))
 
     def _game_job(self, game: ImportedGame, account_ids: dict[str, int]) -> Job:
         columns: dict[str, object] = {"status": "playing" if game.black else "waiting"}
@@ -112,21 +117,16 @@ class Imports:
             if name is not None:
                 columns |= Seat(name, account_ids.get(name), _IMPORT).columns(side)
             columns[f"{side}_archived"] = archived
-        add = game_writes.add(
-            **columns | (game.outcome.columns() if game.outcome else {}),
-            public_id=game.id,
-            import_key=game.key,
-            start_fen=game.start_fen,
-            fen=game.fen,
-            plies=len(game.moves),
-            is_open=game.is_open,
-            is_rated=False,
-            started_at=game.started_at,
-        )
+        columns |= game.outcome.columns() if game.outcome else {}
+        columns |= {"import_key": game.key, "start_fen": game.start_fen, "fen": game.fen, "plies": len(game.moves)}
+        columns |= {"is_open": game.is_open, "is_rated": False, "started_at": game.started_at}
         lapses_at = self._core.time.stamp(limits.DRAW_OFFER_SECONDS)
 
         def job(database: SqliteDatabase) -> None:
-            row_id = add(database)
+            if game.continues is None:
+                row_id = game_writes.add(public_id=game.id, **columns)(database)
+            else:
+                game_writes.start_over(row_id := game.continues, **columns)(database)
             if game.moves:
                 game_writes.add_imported_moves(row_id, game.moves)(database)
             if game.tags:

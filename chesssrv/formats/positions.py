@@ -1,5 +1,7 @@
 """Positions that come from files."""
 
+from collections.abc import Callable
+
 import chess
 
 from chesssrv.core.rules.position import impossibility
@@ -9,3 +11,13 @@ from chesssrv.formats.findings import BadFile
 def require_possible(board: chess.Board, line: int | None) -> None:
     if reasons := impossibility(board):
         raise BadFile(f"the position is impossible ({reasons})", line)
+
+
+def read_position(fen: str, line: int, note: Callable[[int, str], None]) -> chess.Board:
+    """Raises `ValueError` if it is not FEN. Board editors leave castling rights on, which is forgiven."""
+    board = chess.Board(" ".join(fen.split()))
+    if board.castling_rights != (possible := board.clean_castling_rights()):
+        board.castling_rights = possible
+        note(line, "castling rights that the position cannot have are dropped")
+    require_possible(board, line)
+    return board

@@ -83,6 +83,13 @@ class DataFolder:
             fcntl.flock(descriptor, fcntl.LOCK_UN)
             os.close(descriptor)
 
+    def is_served(self) -> bool:
+        try:
+            with self.setting_up(), self.undisturbed():
+                return False
+        except AlreadyServed:
+            return True
+
     def _make_private(self) -> None:
         for path in (self.database, self.key):
             if path.exists():

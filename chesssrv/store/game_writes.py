@@ -8,6 +8,7 @@ from peewee import SQL, SqliteDatabase, fn
 from chesssrv.store.models import (
     DeclinedOffer,
     DrawOffer,
+    Evaluation,
     Game,
     GameTag,
     Move,
@@ -34,6 +35,7 @@ _NOTE_REMOVAL = Prepared(
 )
 _CLEAR_DECLINED = Prepared(DeclinedOffer.delete().where(DeclinedOffer.game == arg("game")))
 _CUT_MOVES = Prepared(Move.delete().where(Move.game == arg("game"), Move.ply >= arg("ply")))
+_ADD_BARE_MOVES = "INSERT INTO moves (game_id, ply, uci, played_at) SELECT ?, key + 1, value, NULL FROM json_each(?)"
 
 
 def add(**columns: object) -> Job:
@@ -42,6 +44,17 @@ def add(**columns: object) -> Job:
 
 def change(game_id: int, **columns: object) -> Job:
     return update(Game, game_id, **columns)
+
+
+def start_over(game_id: int, **columns: object) -> Job:
+    """Change an imported game, and clear its moves and all that hangs on them, for new ones."""
+
+    def job(database: SqliteDatabase) -> None:
+        for model in (Move, GameTag, Evaluation):
+            database.execute(model.delete().where(model.game == game_id))
+        change(game_id, **columns)(database)
+
+    return job
 
 
 def remove(game_id: int) -> list[Job]:
@@ -90,6 +103,10 @@ def take_back(game_id: int, number: int, moves: Sequence[tuple[int, str, str]]) 
 
 
 def add_imported_moves(game_id: int, moves: Sequence[tuple[str, int | None]]) -> Job:
+    if all(clock_ms is None for _, clock_ms in moves):
+        # A flat list takes a third of the time, and most files have no clocks.
+        values = (game_id, json.dumps([uci for uci, _ in moves]))
+        return lambda database: database.execute_sql(_ADD_BARE_MOVES, values).rowcount
     rows = [(game_id, ply, uci, clock_ms, None) for ply, (uci, clock_ms) in enumerate(moves, 1)]
     return insert_many(Move, ("game_id", "ply", "uci", "clock_ms", "played_at"), rows)
 

@@ -40,6 +40,17 @@ class Catalogue:
             raise NoSuchGame
         return record
 
+    def with_import_key(self, key: str) -> GameRecord | None:
+        row = game_reads.with_import_key(self._store, key)
+        return row and GameRecord(row, self._time.stamp())
+
+    def imported_between(self, white: str, black: str, count: int) -> Iterator[GameRecord]:
+        """The newest games from PGN files with these players."""
+        return self._wrap(game_reads.imported_between(self._store, white, black, count))
+
+    def imported_unfinished(self) -> Iterator[GameRecord]:
+        return self.with_row_ids(game_reads.imported_unfinished_ids(self._store))
+
     def get_own(self, game_id: str, account_id: int) -> GameRecord:
         record = self.get(game_id)
         if record.color_of(account_id) is None:
@@ -61,14 +72,18 @@ class Catalogue:
 
     def replay(self, record: GameRecord) -> Position:
         """The record's position by way of all its moves, which proves them legal."""
-        record.require_readable()
-        moves = self.moves(record)
+        moves = self.all_moves(record)
         try:
-            if len(moves) != record.plies:
-                raise ValueError("a move is missing")
             return Position(record.row.start_fen, (uci for uci, _ in moves), record.promotion)
         except ValueError as error:
             raise DamagedGame(record.id, error) from None
+
+    def all_moves(self, record: GameRecord) -> list[tuple[str, int | None]]:
+        """As `moves`, but a record that cannot be read, or that lacks one, is damaged."""
+        record.require_readable()
+        if len(moves := self.moves(record)) != record.plies:
+            raise DamagedGame(record.id, "a move is missing")
+        return moves
 
     def offers(self, record: GameRecord) -> Offers:
         row, lineup = record.row, record.lineup
@@ -97,27 +112,27 @@ class Catalogue:
 
     def of_account(self, account_id: int, *, mates: bool = False, untimed: bool = False) -> Iterator[GameRecord]:
         """Unfinished games, oldest first; on request also unarchived untimed mates, or all untimed games."""
-        ids = set(game_reads.unfinished_ids(self._store, account_id))
-        if mates:
-            ids.update(game_reads.unarchived_mate_ids(self._store, account_id))
-        if untimed:
-            ids.update(game_reads.untimed_ids(self._store, account_id))
-        return self.with_row_ids(sorted(ids))
+        reads = [
+            game_reads.unfinished_ids,
+            *[game_reads.unarchived_mate_ids] * mates,
+            *[game_reads.untimed_ids] * untimed,
+        ]
+        ids = self._store.quickly(lambda reader: sorted({one for read in reads for one in read(reader, account_id)}))
+        return self.with_row_ids(ids)
 
     def urgent_for(self, account_id: int, count: int) -> list[GameRecord]:
         """The newest invitations to an account, and its fast games in play."""
-        return list(self.with_row_ids(game_reads.urgent_ids(self._store, account_id)[-count:]))
+        return list(self.with_row_ids(self._store.quickly(game_reads.urgent_ids, account_id)[-count:]))
 
-    def ended_of_account(self, account_id: int, count: int, before_id: int | None = None) -> list[GameRecord]:
+    def ended_of_account(self, name: str, count: int, before_id: int | None = None) -> list[GameRecord]:
         """Newest first, starting below a row ID."""
-        ids = [one for one in self._store.aside(game_reads.ended_ids, account_id) if one < (before_id or one + 1)]
-        return list(self.with_row_ids(ids[: -count - 1 : -1]))
+        return self.page(GameFilter(player=name, only_ended_here=True), count, before_id)
 
     def open_untimed_games(self) -> Iterator[GameRecord]:
         return self.with_row_ids(self._store.aside(game_reads.open_ids, only_untimed=True))
 
     def open_games_newest_first(self) -> Iterator[GameRecord]:
-        return self.with_row_ids(self._store.aside(game_reads.open_ids, only_untimed=False)[::-1])
+        return self.with_row_ids(self._store.quickly(game_reads.open_ids, only_untimed=False)[::-1])
 
     def live(self) -> Iterator[GameRecord]:
         """Unfinished games that have a clock, or depend on a connection."""

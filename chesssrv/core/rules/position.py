@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 
 import chess
 
@@ -10,6 +11,8 @@ from chesssrv.core.errors import IllegalMove, PromotionPieceNeeded, WrongColor
 from chesssrv.core.rules.outcome import Outcome
 
 PROMOTION_PIECES = (chess.QUEEN, chess.ROOK, chess.BISHOP, chess.KNIGHT)
+
+_parse_uci = lru_cache(maxsize=4096)(chess.Move.from_uci)
 
 
 def impossibility(board: chess.Board) -> str:
@@ -21,6 +24,13 @@ def push_stored(board: chess.Board, uci: str) -> None:
     """Raises `ValueError` for anything but a legal move. python-chess by itself would take a null one."""
     if not board.push_uci(uci):
         raise ValueError("a move is a null move")
+
+
+def push_as_san(board: chess.Board, uci: str) -> str:
+    """As `push_stored`, and return the move in SAN."""
+    if not board.is_legal(move := _parse_uci(uci)):
+        raise ValueError(f"illegal uci: {uci!r} in {board.fen()}")
+    return board.san_and_push(move)
 
 
 @dataclass(frozen=True, slots=True)

@@ -7,7 +7,9 @@ from chesssrv import limits
 from chesssrv.core.archive.catalogue import GameFilter
 from chesssrv.core.core import Core
 from chesssrv.formats.findings import Findings, Progress, WouldLose, listed
-from chesssrv.formats.pgn.reader import PgnGame, read_games
+from chesssrv.formats.pgn.game import PgnGame
+from chesssrv.formats.pgn.identity import players_of
+from chesssrv.formats.pgn.reader import read_games
 from chesssrv.formats.text import TextReader
 
 
@@ -33,21 +35,19 @@ class _Holdings:
     def include(self, game: PgnGame) -> bool:
         if game.is_annotated:
             return False
-        moves = [move.uci() for move in game.board.move_stack]
         for game_id in self._candidates(game):
             record = self._records.find(game_id)
             if record is None or game.outcome.result not in ("*", record.result):
                 continue
             known = {(ply, uci) for ply, (uci, _) in enumerate(self._records.moves(record), 1)}
-            if known.union(one[:2] for one in self._records.taken_back(record)).issuperset(enumerate(moves, 1)):
+            if known.union(one[:2] for one in self._records.taken_back(record)).issuperset(enumerate(game.moves, 1)):
                 return True
         return self._records.was_removed(game.tags.get("GameId", ""), after_starting=True)
 
     def _candidates(self, game: PgnGame) -> list[str]:
         if "GameId" in game.tags and self._records.find(game.tags["GameId"]):
             return [game.tags["GameId"]]
-        white, black = (game.tags.get(side, "").strip() or "?" for side in ("White", "Black"))
-        return self._imported.get(hash((white, black, game.board.fen())), [])
+        return self._imported.get(hash((*players_of(game), game.fen)), [])
 
     @cached_property
     def _imported(self) -> dict[int, list[str]]:

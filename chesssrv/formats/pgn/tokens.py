@@ -8,24 +8,33 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+from chesssrv.formats.pgn.results import IN_MOVES
+from chesssrv.formats.pgn.spelling import FIGURINES
+
+_QUOTES = '"\u201c\u201d\u201e'
 _TOKEN = re.compile(
-    r"""
-      (?P<tag>\[\s*(?P<name>\w[\w+\#=:-]*)\s*"(?P<value>(?:[^\\]|\\.)*?)"\s*\])
+    rf"""
+      (?P<tag>\[\s*(?P<name>\w[\w+\#=:-]*)\s*
+        # The second form is for a value with bare quotes in it, curly ones round it, or a backslash at its end.
+        (?:"(?P<value>(?:[^"\\]|\\.)*)"|[{_QUOTES}](?P<loose>.*?)[{_QUOTES}])\s*\])
     | (?P<bad_tag>\[.*)
-    | (?P<comment>\{)
-    | (?P<ignored>;.* | \$\d+ | [!?]+ | e\.p\. | \.+ | \u2026
-        # Evaluations such as +- and =, but not the null move.
-        | (?:[-+=]/?[-+=] | [=+\#\u00b1\u2213\u221e\u2a71\u2a72]) (?<!--) (?=[\s)]|$))
+    | (?P<comment>\{{)
+    | (?P<remark>;.*)
+    | (?P<ignored>\$\d+ | [!?]+ | (?:e\.\s?p\b\.?|\(e\.?p\.?\)|(?:ep|ch|mate|TN|RR)\b) | \.+ | \u2026)
     | (?P<open>\()
     | (?P<close>\))
-    | (?P<result>(?:1[-\u2013]0|0[-\u2013]1|1/2[-\u2013]1/2|\u00bd[-\u2013]\u00bd)(?![\w-])|\*)
-    | (?P<number>[0-9]{1,6}(?=[.\s\u2026]|$))
-    | (?P<word>(?:(?!e\.p\.)[^\s{(\[);$!?*])+|\S)
+    | (?P<result>{IN_MOVES}|\*)
+    | (?P<black_number>[0-9]{{1,6}}(?=\.?\s?(?:\.\.|\u2026)))
+    | (?P<number>(?!000?\b)[0-9]{{1,6}}(?=[.\s]|$))
+    # Evaluations and Informant symbols, but not the null move.
+    | (?P<sign>(?!--(?![-+]))(?:[^\w\s{{}}()\[\];$*,{_QUOTES}{FIGURINES}\ufffd]|[Δ\u2206])+(?![\w{FIGURINES}]))
+    | (?P<word>(?:[{FIGURINES}]\s)?(?:(?<=[18=a-h])\([QRBNqrbn{FIGURINES}]\)|(?!e\.p\.)[^\s{{(\[);$!?*])+|\S)
     """,
     re.VERBOSE,
 )
 _ESCAPED = re.compile(r'\\(["\\])')
-_NEXT_GAME = re.compile(r'\[Event\s+"')
+_NEXT_GAME = re.compile(rf"\[Event\s+[{_QUOTES}]", re.IGNORECASE)
+_IS_PLAIN = re.compile(r"(?:(?:\d+\.\s?)?(?:[a-hKQRBNO][-\w=]*[1-8OQRBN][+#]?)(?:\s+|$))+", re.ASCII).fullmatch
 
 
 class Token(NamedTuple):
@@ -35,10 +44,18 @@ class Token(NamedTuple):
     value: str = ""
 
 
+_new_token = tuple.__new__
+
+
 def tokenize(lines: Iterable[tuple[int, str]]) -> Iterator[Token]:
     comment: Token | None = None
     parts: list[str] = []
     for number, line in lines:
+        if comment is None and _IS_PLAIN(line):
+            # Most lines hold only numbers and ordinary moves.
+            words = line.replace(".", " ").split()
+            yield from [_new_token(Token, ("number" if word < "A" else "word", number, word, "")) for word in words]
+            continue
         if comment is not None and _NEXT_GAME.match(line):
             yield comment._replace(kind="unclosed_comment")
             comment = None
@@ -49,42 +66,50 @@ def tokenize(lines: Iterable[tuple[int, str]]) -> Iterator[Token]:
                 parts.append(line[position:] if end < 0 else line[position:end])
                 if end < 0:
                     break
-                yield comment._replace(text=" ".join(parts))
+                yield Token("comment", comment.line, " ".join(parts))
                 comment, position = None, end + 1
             elif match := _TOKEN.search(line, position):
                 kind, position = match.lastgroup or "", match.end()
                 if kind == "comment":
                     comment, parts = Token(kind, number, ""), []
                 elif kind == "tag":
-                    yield Token(kind, number, match["name"], _ESCAPED.sub(r"\1", match["value"]))
+                    yield Token(
+                        kind, number, match["name"], _ESCAPED.sub(r"\1", match["value"] or match["loose"] or "")
+                    )
+                elif kind == "remark":
+                    yield Token("comment", number, match[0][1:])
                 elif kind != "ignored":
-                    yield Token(kind, number, match[0])
+                    yield Token(kind, number, match[0].replace(" ", ""))
             else:
                 break
     if comment is not None:
         yield comment._replace(kind="unclosed_comment")
 
 
-def split_games(tokens: Iterable[Token]) -> Iterator[list[Token]]:
-    """A game ends at its result, or where the next one's tags begin. Blank lines mean nothing."""
+def split_games(tokens: Iterable[Token], *, is_book: bool = False) -> Iterator[list[Token]]:
+    """A game ends at its result, or where the next one's tags begin; in a book, also at a new first move."""
     game: list[Token] = []
-    tag_names: set[str] = set()
-    in_moves, depth = False, 0
+    has_event, in_moves, depth = False, False, 0
     for token in tokens:
-        is_tag = token.kind in ("tag", "bad_tag")
-        if is_tag and (in_moves or (token.text == "Event" and token.text in tag_names)):
-            yield game
-            game, tag_names, in_moves, depth = [], set(), False, 0
-        if is_tag:
-            tag_names.add(token.text)
-        elif token.kind != "comment":
+        kind = token.kind
+        if kind == "word":
+            game.append(token)
             in_moves = True
-        elif not game:
             continue
-        game.append(token)
-        depth += (token.kind == "open") - (token.kind == "close")
-        if token.kind == "result" and depth <= 0:
+        is_tag = kind in ("tag", "bad_tag")
+        is_event = is_tag and token.text.lower() == "event"
+        starts_over = is_book and kind == "number" and token.text == "1" and not depth and in_moves
+        if (is_tag and in_moves) or (is_event and has_event) or (starts_over and token.line > game[-1].line):
             yield game
-            game, tag_names, in_moves, depth = [], set(), False, 0
+            game, has_event, in_moves, depth = [], False, False, 0
+        if not game and kind in ("comment", "sign"):
+            continue
+        has_event |= is_event
+        in_moves |= not is_tag and kind != "comment"
+        game.append(token)
+        depth += (kind == "open") - (kind == "close")
+        if kind == "result" and depth <= 0:
+            yield game
+            game, has_event, in_moves, depth = [], False, False, 0
     if game:
         yield game

@@ -71,7 +71,6 @@ def test_main_lines_are_read_however_the_file_was_saved(tmp_path, saved):
         ('[White "a"]\n[Black "b"]\n\n1. e4 e5\n2. Sf3 *', ":5: game 1 (a - b): 'Sf3', White's move 2, is not a move"),
         ("1. e4 e5 *\n1. e4 e5\n2. Ke3 Nc6 *", ":3: game 2: 'Ke3', White's move 2, is illegal"),
         ("1. e4 e5 then White resigned 0-1", ":1: game 1: 'then'"),
-        ("1. e4 e5 2. ♘f3 *", "'♘f3'"),
         ("1. e4 -- 2. d4 *", "is a null move"),
         ("1. Nf3 a6 2. d4 a5 3. Nd2 *", "is ambiguous"),
         ("1. e4 e5\n\n1. d4 d5", ":3: game 1: move number 1 stands where 2 is due"),

@@ -1,0 +1,185 @@
+"""One PGN game from its tokens. It is read whole and right, or reported; any guess gets a note."""
+
+import re
+from dataclasses import dataclass, field
+
+import chess
+
+from chesssrv.core.rules.outcome import WINNERS, Outcome, Termination
+from chesssrv.formats.findings import BadFile
+from chesssrv.formats.pgn import spelling
+from chesssrv.formats.pgn.results import NO_WINNER, result_of
+from chesssrv.formats.pgn.tags import Note, read_tags, start_position, start_time
+from chesssrv.formats.pgn.tokens import Token
+
+_CLOCK = re.compile(r"\[%clk\s+(?:(\d{1,4}):)?(\d{1,4}):(\d\d?(?:[.,]\d+)?)\s*\]", re.IGNORECASE | re.ASCII)
+_OWN_REMARK = r"(White won|Black won|Drawn)( by [\w -]+)?|Aborted[\w ]*|Unfinished|The piece on .*"
+_OWN_COMMENT = re.compile(rf"\s*({_CLOCK.pattern})?\s*(({_OWN_REMARK})\.)?\s*")
+_TERMINATIONS = {
+    "time forfeit": Termination.TIMEOUT,
+    "abandoned": Termination.ABANDONMENT,
+    "rules infraction": Termination.INFRACTION,
+}
+_BEYOND_DOUBT = (Termination.CHECKMATE, Termination.STALEMATE)
+_FAULTS = {chess.AmbiguousMoveError: "is ambiguous", chess.IllegalMoveError: "is illegal"}
+_NOT_A_MOVE = "is not a move in English notation, whose piece letters are K, Q, R, B and N"
+
+
+@dataclass
+class PgnGame:
+    line: int
+    tags: dict[str, str]
+    tags_as_written: dict[str, str]
+    start_fen: str
+    started_at: str | None
+    fen: str = ""
+    """The final position."""
+    moves: list[str] = field(default_factory=list)
+    clocks: list[int | None] = field(default_factory=list)
+    outcome: Outcome = field(default_factory=lambda: Outcome(Termination.UNFINISHED))
+    variations: int = 0
+    comments: int = 0
+    """Other than those that our export writes."""
+
+    @property
+    def board(self) -> chess.Board:
+        """The final position, with the whole game on its stack."""
+        board = chess.Board(self.start_fen)
+        for uci in self.moves:
+            board.push(chess.Move.from_uci(uci))
+        return board
+
+    @property
+    def is_annotated(self) -> bool:
+        return bool(self.variations or self.comments)
+
+
+class _BadMove(BadFile):
+    pass
+
+
+def read_game(tokens: list[Token], note: Note, *, is_book: bool, keep_legal: bool) -> PgnGame:
+    written = [token for token in tokens if token.kind in ("tag", "bad_tag")]
+    tags = read_tags(written, note)
+    start = start_position(tags, note)
+    game = PgnGame(
+        line=tokens[0].line,
+        tags={name: tag.value for name, tag in tags.items()},
+        tags_as_written={tag.text: tag.value for tag in written},
+        start_fen=start.fen() if start else chess.STARTING_FEN,
+        started_at=start_time(tags, note),
+    )
+    board, line = start or chess.Board(), _main_line(tokens, game, note)
+    if not written and tokens[0].line < tokens[-1].line and all(token.kind == "word" for token in line):
+        doubt = "lines of moves with no numbers and no result could be one game or several"
+        if is_book:
+            raise BadFile(f"{doubt}; number the moves, or end each game with *", game.line)
+        note(game.line, f"{doubt}, and are read as one")
+    last = _take_ending(line, tags.get("Result")) or tokens[-1]
+    try:
+        _play(board, game.clocks, line, note, has_own_numbers=start is not None)
+    except _BadMove as fault:
+        if not keep_legal:
+            raise BadFile(f"{fault}" + "; --keep-legal keeps the moves before it" * (not is_book), fault.line) from None
+        note(fault.line or game.line, f"{fault}, so only the moves before it are kept")
+    game.moves, game.fen = [move.uci() for move in board.move_stack], board.fen()
+    game.outcome = _outcome(game, board, tags.get("Result"), last, (lambda *_: None) if is_book else note)
+    return game
+
+
+def _main_line(tokens: list[Token], game: PgnGame, note: Note) -> list[Token]:
+    line, open_lines = [], []
+    for token in tokens:
+        kind = token.kind
+        if kind == "open":
+            open_lines.append(token.line)
+            game.variations += 1
+        elif kind == "close":
+            if not open_lines:
+                raise BadFile("a ) closes no variation", token.line)
+            open_lines.pop()
+        elif kind == "unclosed_comment":
+            raise BadFile("a comment opened with { is never closed", token.line)
+        elif kind == "comment":
+            game.comments += not _OWN_COMMENT.fullmatch(token.text)
+            if "{" in token.text:
+                note(token.line, "a comment has a { inside it; if a } is missing, the moves in between are lost")
+        if not open_lines and kind not in ("tag", "close"):
+            line.append(token)
+    if open_lines:
+        raise BadFile("a variation opened with ( is never closed", open_lines[0])
+    return line
+
+
+def _take_ending(line: list[Token], tag: Token | None) -> Token | None:
+    """The result that ends the moves. One such as `0-0` or `+/-` is a result only if the tag says the same."""
+    at = next((at for at in reversed(range(len(line))) if line[at].kind != "comment"), None)
+    if at is None:
+        return None
+    # A game tagged 1-0 whose moves stop at the evaluation +- has been cut short.
+    is_tag_unusual = tag is not None and tag.value.strip() not in WINNERS and result_of(tag.value) not in (None, "*")
+    if line[at].kind == "result" or (tag and is_tag_unusual and result_of(tag.value) == result_of(line[at].text)):
+        return line.pop(at)._replace(kind="result")
+    return None
+
+
+def _play(
+    board: chess.Board, clocks: list[int | None], line: list[Token], note: Note, *, has_own_numbers: bool
+) -> None:
+    for at, (kind, number, text, _) in enumerate(line):
+        if kind == "word":
+            if text != "N" or not _is_novelty_mark(board, line, at):
+                board.push(_parse_move(board, text, number))
+                clocks.append(None)
+        elif kind.endswith("number") and not has_own_numbers and int(text) != board.fullmove_number:
+            raise BadFile(f"move number {text} stands where {board.fullmove_number} is due", number)
+        elif kind == "comment" and clocks and "%clk" in text.lower():
+            if clock := _CLOCK.search(text.replace("\u00a0", " ")):
+                seconds = int(clock[1] or 0) * 3600 + int(clock[2]) * 60 + float(clock[3].replace(",", "."))
+                clocks[-1] = round(seconds * 1000)
+            else:
+                note(number, "a clock reading cannot be read, and is dropped")
+
+
+def _is_novelty_mark(board: chess.Board, line: list[Token], at: int) -> bool:
+    """A lone N after a move, unless it could be the start of a knight's."""
+    following = line[at + 1].text if at + 1 < len(line) else ""
+    return at > 0 and line[at - 1].kind in ("word", "sign") and not spelling.is_legal(board, f"N{following}")
+
+
+def _parse_move(board: chess.Board, text: str, line: int) -> chess.Move:
+    try:
+        if move := spelling.parse_move(board, text):
+            return move
+        cause = "is a null move"
+    except ValueError as error:
+        cause = next((words for kind, words in _FAULTS.items() if isinstance(error, kind)), _NOT_A_MOVE)
+    side = chess.COLOR_NAMES[board.turn].title()
+    kind = _BadMove if cause == _FAULTS[chess.IllegalMoveError] else BadFile
+    raise kind(f"{text[:40]!r}, {side}'s move {board.fullmove_number}, {cause}", line)
+
+
+def _outcome(game: PgnGame, board: chess.Board, tag: Token | None, last: Token, note: Note) -> Outcome:
+    tagged, marked = tag.value.strip() if tag else "*", last.text if last.kind == "result" else "*"
+    results, on_board = {result_of(tagged), result_of(marked)} - {"*"}, Outcome.on_board(board)
+    if not results and on_board is not None:
+        note(last.line, f"it has no result, but the position decides it: {on_board}")
+    if not results:
+        return on_board or Outcome(Termination.UNFINISHED)
+    if len(results) > 1 or (result := results.pop()) is None:
+        raise BadFile(f"the Result tag says {tagged[:20]!r}, but the moves end with {marked}", last.line)
+    if result == NO_WINNER:
+        note(last.line, f"the result {tagged if tag else marked} is no win or draw, so the game is stored without one")
+        return Outcome(Termination.UNFINISHED)
+    if on_board is not None and on_board.winner == WINNERS[result]:
+        return on_board
+    if on_board is not None and on_board.termination in _BEYOND_DOUBT:
+        raise BadFile(
+            f"the result is {result}, but on the board it is {on_board.result} by {on_board.reason}", last.line
+        )
+    if last.kind != "result" and game.clocks:
+        raise BadFile(f"the moves do not end with the result {tagged}, so they may be cut short", last.line)
+    if last.text == "*":
+        note(last.line, f"the moves end with *, and the Result tag's {result} is taken")
+    termination = _TERMINATIONS.get(game.tags.get("Termination", "").casefold(), Termination.RECORDED)
+    return Outcome(termination, WINNERS[result])

@@ -1,0 +1,77 @@
+"""A game's tags, and what they say of its date and start position."""
+
+import re
+from collections.abc import Callable
+from datetime import date
+
+import chess
+
+from chesssrv.formats.findings import BadFile
+from chesssrv.formats.pgn.results import result_of
+from chesssrv.formats.pgn.tokens import Token
+from chesssrv.formats.positions import read_position
+
+Note = Callable[[int, str], None]
+"""Takes a line, and what was dropped or guessed there."""
+
+ROSTER = {"Event": "?", "Site": "?", "Date": "????.??.??", "Round": "?", "White": "?", "Black": "?", "Result": "*"}
+
+_KNOWN = (*ROSTER, "FEN", "SetUp", "Variant", "UTCDate", "UTCTime", "Termination", "GameId", "TimeControl")
+_NAMES = {name.lower(): name for name in _KNOWN}
+_STANDARD_VARIANTS = ("", "?", "standard", "chess", "normal", "from position")
+_YEAR_FIRST = re.compile(r"(\d{4})(?:[./-]?(\d\d?|\?\?)(?:[./-]?(\d\d?|\?\?))?)?", re.ASCII)
+_YEAR_LAST = re.compile(r"(\d\d?)[./-](\d\d?)[./-](\d{4})", re.ASCII)
+_TIME = re.compile(r"([01]\d|2[0-3]):[0-5]\d:[0-5]\d", re.ASCII)
+
+
+def read_tags(tokens: list[Token], note: Note) -> dict[str, Token]:
+    """By their usual names, whatever the case in which they are written."""
+    tags: dict[str, Token] = {}
+    for token in tokens:
+        if token.kind == "bad_tag" or not token.text.isascii():
+            raise BadFile(f'a tag is written [Name "value"], not {token.text[:40]!r}', token.line)
+        name = _NAMES.get(token.text.lower(), token.text)
+        if (first := tags.setdefault(name, token).value) == token.value:
+            continue
+        if name == "FEN" or (name == "Result" and result_of(first) != result_of(token.value)):
+            raise BadFile(f"the tag {name} has two different values", token.line)
+        note(token.line, f"the tag {name} has two values, and the first is kept")
+    return tags
+
+
+def start_position(tags: dict[str, Token], note: Note) -> chess.Board | None:
+    """None for the usual one, when there is no FEN."""
+    if (variant := tags.get("Variant")) and variant.value.strip().casefold() not in _STANDARD_VARIANTS:
+        raise BadFile(f"only standard chess can be imported, not {variant.value[:40]!r}", variant.line)
+    fen = tags.get("FEN")
+    if fen is None or not (text := fen.value.strip().rstrip("; ")):
+        return None
+    try:
+        return read_position(text, fen.line, note)
+    except ValueError as error:
+        raise BadFile(f"the FEN tag cannot be read: {error}", fen.line) from None
+
+
+def start_time(tags: dict[str, Token], note: Note) -> str | None:
+    """The earliest moment that the tags allow, as the database keeps times."""
+    local, utc, time = (tags.get(name) for name in ("Date", "UTCDate", "UTCTime"))
+    if utc and (day := _day(utc, note)) and ("?" not in utc.value or not local):
+        return f"{day} {time.value if time and _TIME.fullmatch(time.value) else '00:00:00'}"
+    return f"{day} 00:00:00" if local and (day := _day(local, note)) else None
+
+
+def _day(tag: Token, note: Note) -> date | None:
+    text = tag.value.strip()
+    try:
+        if match := _YEAR_FIRST.fullmatch(text):
+            return date(*(int(part or 0) or 1 if part != "??" else 1 for part in match.groups()))
+        if match := _YEAR_LAST.fullmatch(text):
+            day, month, year = map(int, match.groups())
+            if day != month and max(day, month) <= 12:
+                note(tag.line, f"the date {text} could be read two ways, and is taken with the day first")
+            return date(year, day, month) if month > 12 else date(year, month, day)
+    except ValueError:
+        pass
+    if text[:1] not in ("", "?"):
+        note(tag.line, f"the date {text[:40]!r} cannot be read, so no search by date finds the game")
+    return None
