@@ -2,6 +2,7 @@ import logging
 import os
 from contextlib import ExitStack
 
+import gevent.socket
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -27,6 +28,12 @@ def no_logged_exceptions(request, caplog):
     yield
     if "expects_errors" not in request.keywords:
         assert [record.getMessage() for record in caplog.get_records("call") if record.levelno >= logging.ERROR] == []
+
+
+@pytest.fixture
+def cooperative_requests(monkeypatch):
+    """Let `requests` wait without stopping a server or another client in the test's own process."""
+    monkeypatch.setattr("urllib3.util.connection.socket", gevent.socket)
 
 
 @pytest.fixture

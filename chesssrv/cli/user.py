@@ -16,7 +16,7 @@ from chesssrv.settings import Settings
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    actions = (_add, _import, _list, _passwd, _disable, _enable, _rename, _delete, _promote, _demote)
+    actions = (_add, _import, _list, _passwd, _disable, _enable, _rename, _delete, _promote, _demote, _token)
     commands = options.add_actions(parser, {action.__name__.lstrip("_"): action for action in actions})
     for name in commands.keys() - {"list", "import"}:
         commands[name].add_argument("name", metavar="NAME")
@@ -57,6 +57,11 @@ def _import(core: Core, arguments: argparse.Namespace) -> None:
     print(passwords_csv(pupils), end="", flush=True)
     core.acts.note(None, "add account", *accounts)
     warn(f"Added {counted(len(accounts), 'account')}. The passwords above cannot be shown again.")
+
+
+def _token(core: Core, arguments: argparse.Namespace) -> None:
+    """Print a new token for the Lichess API. It cannot be shown again."""
+    say(core.tokens.make(core.accounts.get(arguments.name), "Made by command"))
 
 
 def _promote(core: Core, arguments: argparse.Namespace) -> None:

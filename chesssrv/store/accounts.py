@@ -2,8 +2,9 @@
 
 from typing import NamedTuple
 
-from peewee import SQL
+from peewee import SQL, SqliteDatabase
 
+from chesssrv.store import tokens
 from chesssrv.store.database import Reader
 from chesssrv.store.models import Account, Game, Rating
 from chesssrv.store.statements import Job, Prepared, arg, insert, update
@@ -94,10 +95,13 @@ def change(account_id: int, **columns: object) -> Job:
 
 
 def revise(account_id: int, **columns: object) -> Job:
-    """Change an account in a way that ends its logins."""
-    return lambda database: update(Account, account_id, revision=_NEXT_REVISION.rows(database)[0][0], **columns)(
-        database
-    )
+    """Change an account in a way that ends its logins and its tokens."""
+
+    def job(database: SqliteDatabase) -> None:
+        update(Account, account_id, revision=_NEXT_REVISION.rows(database)[0][0], **columns)(database)
+        tokens.remove_all(account_id)(database)
+
+    return job
 
 
 def rename(account_id: int, name: str) -> list[Job]:

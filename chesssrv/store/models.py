@@ -28,6 +28,17 @@ class Account(Model):
         table_name = "accounts"
 
 
+class Token(Model):
+    id = IntegerField(primary_key=True)
+    account = ForeignKeyField(Account)
+    digest = TextField()
+    label = TextField()
+    created_at = TextField()
+
+    class Meta:
+        table_name = "tokens"
+
+
 class Tournament(Model):
     id = IntegerField(primary_key=True)
     name = TextField()

@@ -122,6 +122,8 @@ def urgent_games() -> list[GameRecord]:
 
 
 TEMPLATE_HELPERS = {
+    "account_named": lambda name: core().accounts.find(name),
+    "account_of": lambda seat: core().accounts.with_id(seat.account_id),
     "board_data": board_data,
     "board_result": board_result,
     "csrf_token": visitors.csrf_token,

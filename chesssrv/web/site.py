@@ -14,6 +14,8 @@ from chesssrv.core.rules.seat import EVERY_ABILITY, Client
 
 VIA = "web"
 BROWSER = Client(VIA, EVERY_ABILITY)
+IS_LIGHT = "chesssrv.is_light"
+"""Set in the environment of a request that costs no more than a move, and so earns its connection no rest."""
 
 
 @dataclass(frozen=True)
@@ -45,7 +47,11 @@ def core() -> Core:
 
 
 def peer() -> Peer:
-    return Peer(VIA, request.remote_addr or "", int(request.environ.get("REMOTE_PORT") or 0))
+    return peer_of(VIA, request.environ)
+
+
+def peer_of(via: str, environ: Mapping[str, str]) -> Peer:
+    return Peer(via, environ.get("REMOTE_ADDR") or "", int(environ.get("REMOTE_PORT") or 0))
 
 
 def cursor() -> int | None:

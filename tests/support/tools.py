@@ -20,7 +20,7 @@ def sample(name):
 
 def program(*names):
     """The path of the first of these programs that is installed."""
-    search = os.pathsep.join([*os.get_exec_path(), "/usr/games"])
+    search = os.pathsep.join([*os.get_exec_path(), "/usr/games", "/usr/sbin"])
     path = next(filter(None, (shutil.which(name, path=search) for name in names)), None)
     if path is None:
         (pytest.fail if os.environ.get("REQUIRE_TOOLS") else pytest.skip)(f"{names[0]} is not installed")

@@ -55,6 +55,11 @@ class Directory:
         fitting = [account.name for account in self._lookalikes(name) if loosely(account.name) == loosely(name)]
         return fitting[0] if len(fitting) == 1 else name
 
+    def in_any_case(self, name: str) -> list[Account]:
+        """The accounts whose names are this one in lower case, oldest first."""
+        found = self._lookalikes(name) if len(name) <= limits.LINE_BYTES else []
+        return [account for account in found if account.name.lower() == name.lower()]
+
     def check_distinct(self, name: str, *, apart_from: int | None = None) -> None:
         """Refuse a name that could be taken for another account's."""
         names.check_name(name)

@@ -54,5 +54,6 @@ class NameIndex:
             for account_id, new_name in newcomers:
                 self.add(account_id, new_name)
             self._newest = newcomers[-1][0]
-            rest()
+            if len(newcomers) == _AT_A_TIME:
+                rest()
         return {account_id for look in looks(name) for account_id in self._ids.get(hash(look), ())}

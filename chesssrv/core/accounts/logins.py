@@ -6,6 +6,7 @@ account is ever locked, and a right password is never delayed except by queueing
 
 import logging
 from collections.abc import Callable
+from contextlib import suppress
 from weakref import WeakValueDictionary
 
 from cachetools import TTLCache
@@ -59,6 +60,15 @@ class Logins:
 
     def with_challenge(self, peer: Peer, name: str, salt: str, challenge: str) -> Account:
         return self._attempt(peer, name, lambda: self._accounts.check_challenge(name, salt, challenge))
+
+    def count_bad_token(self, peer: Peer) -> None:
+        """A token that opens nothing is a failed login like any other, and is answered as late."""
+
+        def fail() -> Account:
+            raise NoSuchAccount
+
+        with suppress(NoSuchAccount):
+            self._attempt(peer, "", fail)
 
     def _count_signup(self, peer: Peer) -> None:
         if (key := addresses.limit_key(peer.host, self._settings.limit_loopback)) is not None:

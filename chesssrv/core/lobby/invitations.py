@@ -5,6 +5,7 @@ Some protocols name a game by its opponent. So that this is never ambiguous, two
 """
 
 from dataclasses import replace
+from itertools import islice
 
 from chesssrv.core.accounts.directory import Directory
 from chesssrv.core.accounts.identity import Account
@@ -15,13 +16,17 @@ from chesssrv.core.play.game import Game
 from chesssrv.core.play.presence import Presence
 from chesssrv.core.play.registry import GameRegistry
 from chesssrv.core.rules import events
-from chesssrv.core.rules.seat import UNKNOWN_CLIENT, Ability, Seat
+from chesssrv.core.rules.seat import UNKNOWN_CLIENT, Ability, Client, Seat
 from chesssrv.core.rules.terms import Terms
 from chesssrv.store.errors import Conflict
 
+_PROGRAM = Client("", frozenset({Ability.MANY_GAMES}))
+
 
 def is_direct(terms: Terms) -> bool:
-    return terms.is_invitation and terms.time is not None and terms.suit(UNKNOWN_CLIENT)
+    # A host who can choose a colour is not one of those that name a game by its opponent.
+    is_by_id = terms.guest is not None and terms.guest.can(Ability.MANY_GAMES) and terms.host.can(Ability.ANY_COLOR)
+    return terms.is_invitation and terms.time is not None and terms.suit(UNKNOWN_CLIENT) and not is_by_id
 
 
 class Invitations:
@@ -46,7 +51,8 @@ class Invitations:
         if guest.is_disabled or guest.is_guest or is_missed:
             raise NotAvailable(f"{guest.name} is not online.")
         time = terms.time or (CLOCK_AGAINST_BOTS if bot else None)
-        terms = replace(terms, guest=guest.seat(bot or UNKNOWN_CLIENT), time=time, is_invitation=True).settled()
+        client = bot or (_PROGRAM if self._presence.takes_challenges(guest.id) else UNKNOWN_CLIENT)
+        terms = replace(terms, guest=guest.seat(client), time=time, is_invitation=True).settled()
         if bot is not None and not terms.suit(bot):
             raise NotAvailable(f"{guest.name} is a bot that plays one game at a time, so not with days for a move.")
         if not is_direct(terms):
@@ -59,6 +65,10 @@ class Invitations:
             return self._send(terms, guest)
         finally:
             self._being_stored.remove(pair)
+
+    def bots_online(self, count: int) -> list[Account]:
+        accounts = filter(None, map(self._accounts.with_id, self._presence.programs()))
+        return list(islice((account for account in accounts if account.is_bot), count))
 
     def rematch_terms(self, game: Game, seat: Seat) -> Terms | None:
         """The game's terms with the colours swapped, if it is over and its opponent can be asked."""

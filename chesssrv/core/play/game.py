@@ -137,7 +137,7 @@ class Game:
                 raise errors.GameFull
             self._carry_out(0, Change((events.Started(),), lineup=self.terms.lineup_with(seat)), on_start)
 
-    def cancel(self, account_id: int | None) -> None:
+    def cancel(self, account_id: int | None, reason: str = "") -> None:
         """Withdraw a game that has not started, as its host, or decline it as its guest. Nothing of it is kept."""
         with self._lock:
             if self.is_cancelled:
@@ -146,16 +146,22 @@ class Game:
                 raise errors.NotAPlayer
             if self.lineup is not None:
                 raise errors.GameFull("The game has started already.")
-            cancelled = events.Cancelled(account_id == self.terms.host.account_id)
+            cancelled = events.Cancelled(account_id == self.terms.host.account_id, reason)
             self._carry_out(0, Change((cancelled,), is_cancellation=True))
 
     def move(
-        self, color: chess.Color, move: chess.Move, *, after_offer: bool = False, at: Moment | None = None
+        self,
+        color: chess.Color,
+        move: chess.Move,
+        *,
+        after_offer: bool = False,
+        at: Moment | None = None,
+        agreeing: bool = False,
     ) -> None:
         """Make a whole move, promotion included. It may complete a promotion begun with `step`.
 
         With `after_offer` it is refused while either side's draw offer stands, and with `at` if the game has
-        gone on since that moment.
+        gone on since that moment. If it is `agreeing`, it accepts any draw that the opponent has offered.
         """
         received = self._time.play_now()
         with self._lock:
@@ -164,7 +170,7 @@ class Game:
                 raise errors.NotYourTurn("The position has changed since that move was made.")
             promotion = self.position.promotion
             if promotion is None:
-                self._play(color, received, move)
+                self._play(color, received, move, is_drawn=agreeing and self.offered_by == (not color))
             elif move.promotion and promotion == Promotion(move.from_square, move.to_square):
                 self._promote(color, received, promotion, move.promotion)
             else:
@@ -377,9 +383,13 @@ class Game:
         takeback, offers = Takeback(self.takebacks + 1, moves, self._clock_at(position)), self.offers.after_takeback()
         self._carry_out(received, Change((events.TakenBack(),), offers=offers, position=position, takeback=takeback))
 
-    def _play(self, color: chess.Color, received: float, move: chess.Move, *, literally: bool = False) -> None:
+    def _play(
+        self, color: chess.Color, received: float, move: chess.Move, *, literally: bool = False, is_drawn: bool = False
+    ) -> None:
         position, clock = self.position, self.clock
         standard, outcome = position.stage(move, claim_draws=self._claims_draws, literally=literally)
+        if is_drawn:
+            outcome = outcome or Outcome(Termination.AGREEMENT)
         try:
             change = self._move_change(color, standard, outcome)
             change.move = standard.uci(), clock.reading_after_move(color, received) if clock else None
@@ -406,7 +416,10 @@ class Game:
         before = self.offers
         offers = before if before is NO_OFFERS else before.after_move(color, lasting=self._has_lasting_offers)
         was_begun = self.position.promotion is not None
-        moved = events.Moved(color, move, was_begun, outcome is not None, offers.draw is not before.draw)
+        is_agreed = outcome is not None and outcome.termination is Termination.AGREEMENT
+        moved = events.Moved(
+            color, move, was_begun, outcome is not None, offers.draw is not before.draw and not is_agreed
+        )
         if outcome is not None:
             return self._ending(moved, events.Ended(outcome, moved))
         return Change((moved,), offers=None if offers is before or offers == before else offers)

@@ -35,15 +35,20 @@ class Visit:
     is_connected: bool = True
     login_id: str | None = None
     """Shared by the connections of one login, where a login can have several."""
+    takes_challenges: bool = False
+    """A program is on it that answers any number of them."""
 
 
 class Presence:
     def __init__(self, time: Timekeeper) -> None:
         self.on_arrival: Callable[[int], None] | None = None
+        self.changes = 0
+        """Rises as programs come and go."""
         self._time = time
         self._seen_at: dict[int, float] = {}
         self._visits: dict[int, tuple[Visit, ...]] = {}
         self._listeners: dict[int | None, list[Listener]] = {}
+        self._programs: set[int] = set()
         self._browsing: TTLCache[int, bool] = TTLCache(100_000, limits.RECONNECT_SECONDS, time.now)
 
     def enter(self, visit: Visit) -> None:
@@ -93,6 +98,13 @@ class Presence:
         visits = self._visits.get(account_id, ())
         return account_id in self._browsing or any(one.is_connected and one.listener for one in visits)
 
+    def takes_challenges(self, account_id: int) -> bool:
+        return account_id in self._programs
+
+    def programs(self) -> list[int]:
+        """The accounts for which a program takes challenges."""
+        return sorted(self._programs)
+
     def tell(self, account_id: int | None, game: Game, event: Event) -> None:
         if account_id in self._listeners:
             deliver(self._listeners[account_id], game, event)
@@ -123,5 +135,8 @@ class Presence:
         self._listeners.pop(account_id, None)
         if visits:
             self._visits[account_id] = visits
+        if any(visit.takes_challenges for visit in visits) != (account_id in self._programs):
+            self._programs ^= {account_id}
+            self.changes += 1
         if listeners := [visit.listener for visit in visits if visit.listener]:
             self._listeners[account_id] = listeners

@@ -28,6 +28,7 @@ class Cancelled(Event):
     """A waiting game was withdrawn by its host, or declined by its guest."""
 
     by_host: bool
+    reason: str = ""
 
 
 @dataclass(slots=True)

@@ -25,6 +25,8 @@ class Ability(StrEnum):
     CLAIM_ABSENCE = auto()
     RECONNECT = auto()
     """Without this the seat is one connection, and a restart aborts the game."""
+    MANY_GAMES = auto()
+    """It knows games by their IDs, so one opponent may invite it to several at once."""
     NO_CLOCK = auto()
     """It waits for the server's processor, which is nobody's thinking time."""
     AUTOMATIC_DRAW = auto()
@@ -45,8 +47,8 @@ class Client:
         return Client(via or "", frozenset(map(Ability, abilities.split())))
 
 
-EVERY_ABILITY = frozenset(Ability) - {Ability.NO_CLOCK, Ability.AUTOMATIC_DRAW}
-"""Without the two that make up for a lack."""
+EVERY_ABILITY = frozenset(Ability) - {Ability.MANY_GAMES, Ability.NO_CLOCK, Ability.AUTOMATIC_DRAW}
+"""A browser's. The others are for programs."""
 UNKNOWN_CLIENT = Client("")
 
 

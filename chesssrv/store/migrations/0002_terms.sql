@@ -68,6 +68,9 @@ ALTER TABLE games ADD COLUMN computer_level /* if the guest is the computer; 0 i
 CREATE INDEX games_with_computer ON games (status) WHERE computer_level IS NOT NULL AND termination IS NULL;
 CREATE INDEX games_by_white_name ON games (white_name);
 CREATE INDEX games_by_black_name ON games (black_name);
+CREATE INDEX games_by_start ON games (started_at);
+CREATE INDEX games_by_import_key ON games (import_key) WHERE import_key IS NOT NULL;
+CREATE INDEX games_unfinished ON games (status) WHERE termination = 'unfinished';
 CREATE UNIQUE INDEX games_by_rematch ON games (rematch_of) WHERE rematch_of IS NOT NULL;
 UPDATE games SET is_rated = 0
 WHERE import_key IS NOT NULL OR white_account_id IS NULL OR (black_account_id IS NULL AND status <> 'waiting');
@@ -121,6 +124,15 @@ CREATE TABLE server_state (
     is_chat_off  INTEGER NOT NULL CHECK (is_chat_off IN (0, 1))
 );
 INSERT INTO server_state VALUES (1, 0, 0);
+
+CREATE TABLE tokens (
+    id         INTEGER PRIMARY KEY AUTOINCREMENT,
+    account_id INTEGER NOT NULL REFERENCES accounts (id) ON DELETE CASCADE,
+    digest     TEXT NOT NULL UNIQUE,  -- SHA-256, which is enough for a long random secret
+    label      TEXT NOT NULL,
+    created_at TEXT NOT NULL DEFAULT CURRENT_TIMESTAMP
+);
+CREATE INDEX tokens_by_account ON tokens (account_id);
 
 CREATE TABLE acts (
     id           INTEGER PRIMARY KEY,

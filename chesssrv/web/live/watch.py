@@ -36,7 +36,8 @@ class Watch:
         core = self._core
         if self._tournament_id is not None:
             return core.usher.version(self._tournament_id)
-        return core.games.other_events, core.matchmaker.changes, core.director.changes, core.usher.changes
+        changing = (core.matchmaker, core.director, core.usher, core.presence)
+        return core.games.other_events, *(part.changes for part in changing)
 
 
 @cached(TTLCache(20, WATCH_SECONDS / 2))

@@ -1,4 +1,4 @@
-"""Signing up, logging in and out, and changing a password."""
+"""Signing up, logging in and out, changing a password, and API tokens."""
 
 from collections.abc import Callable
 
@@ -56,6 +56,20 @@ def password() -> ResponseReturnValue:
         return account
 
     return _form("password.html", change)
+
+
+@blueprint.route("/settings", methods=["GET", "POST"])
+def settings() -> ResponseReturnValue:
+    account, tokens = visitors.member(), core().tokens
+    made = tokens.make(account, _field("label").strip()) if request.method == "POST" else None
+    return render_template("settings.html", tokens=tokens.of_account(account), made=made)
+
+
+@blueprint.post("/settings/revoke")
+def revoke() -> ResponseReturnValue:
+    account = visitors.member()
+    core().presence.log_out(account.id, core().tokens.revoke(account, request.form.get("token", type=int)))
+    return redirect(url_for(".settings"), 303)
 
 
 @blueprint.post("/logout")

@@ -11,8 +11,7 @@ from chesssrv.core.archive.catalogue import GameFilter
 from chesssrv.core.core import Core
 from chesssrv.core.errors import DamagedGame
 from chesssrv.core.play.game import Game
-from chesssrv.core.timekeeper import paced
-from chesssrv.formats.pgn.writer import to_pgn
+from chesssrv.formats.pgn.writer import Draft, in_san, move_words, to_pgn
 from chesssrv.web import visitors
 from chesssrv.web.display import game_url
 from chesssrv.web.live.game_view import GameView
@@ -108,8 +107,5 @@ def _render(game: Game) -> str:
 
 def _move_text(game: Game) -> str:
     """For a reader that runs no scripts."""
-    board, words = chess.Board(game.position.start_fen), []
-    for uci in paced(game.position.moves.copy(), 50):
-        number = f"{board.fullmove_number}. " if board.turn else ""
-        words.append(number + board.san_and_push(chess.Move.from_uci(uci)))
-    return " ".join(words)
+    draft = Draft(game.id, {}, game.position.start_fen, [(uci, None) for uci in game.position.moves], "*")
+    return " ".join(move_words(chess.Board(draft.start_fen), in_san(draft), clocks=False))

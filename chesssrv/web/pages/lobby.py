@@ -21,6 +21,7 @@ blueprint = Blueprint("lobby", __name__)
 
 _OPEN_GAMES = 20
 _RESULTS = 10
+_BOTS = 30
 _PRESETS = {
     "1+0": "Bullet",
     "2+1": "Bullet",
@@ -42,6 +43,7 @@ def home() -> ResponseReturnValue:
         playing=games_on_show(core()),
         open_games=core().open_games.newest(_OPEN_GAMES),
         tickets=core().matchmaker.waiting(),
+        bots=core().invitations.bots_online(_BOTS),
         results=core().records.recently_ended(_RESULTS),
     )
 

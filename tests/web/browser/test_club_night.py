@@ -73,6 +73,9 @@ def test_a_class_list_becomes_a_five_round_swiss(site, visit, problems, tmp_path
             expect(teacher.locator("[data-clock]")).to_have_text(["5:00"] * 20)
         if number == 3:
             play_out(*boards.pop(next(at for at, board in enumerate(boards) if not pages.keys() & board)))
+            for name, page in pages.items():
+                for game in (game for game, *names in boards if name in names):
+                    page.wait_for_url(f"**/games/{game}")
             site.stop(signal.SIGKILL)
             site.start(keeping="web")
             assert await_boards(site, number, 10) == boards

@@ -1,11 +1,14 @@
 import re
 
+import berserk
 import chess
+import gevent
 from playwright.sync_api import expect
 
 from tests.support import games
 from tests.support.pages import button, click_move, drag_move, make_move, pair_up, start_game, type_move
 from tests.support.seats import XmlSeat, arena_game, correspondence_game, play
+from tests.support.tools import eventually
 
 
 def test_a_whole_game_between_two_browsers(site, visit):
@@ -173,3 +176,25 @@ def test_the_page_and_python_chess_agree_on_notation_positions_and_legal_moves(v
             for uci in moves
         ]
         assert page.evaluate(replay, [chess.STARTING_FEN, moves]) == expected
+
+
+def test_a_browser_challenges_a_berserk_bot_from_the_home_page(site, visit, cooperative_requests):
+    page = visit("ann")
+    site.ok("user", "add", "dice", "--bot", stdin="pw\n")
+    with berserk.TokenSession(site.ok("user", "token", "dice").strip()) as session:
+        session.trust_env = False
+        bot = berserk.Client(session, base_url=site.url())
+        events = bot.bots.stream_incoming_events()
+        challenged = gevent.spawn(next, events)
+        eventually(lambda: list(bot.bots.get_online_bots()))
+        page.get_by_role("link", name="Challenge").click()
+        button(page, "Create game").click()
+        bot.challenges.accept(game := challenged.get(timeout=10)["challenge"]["id"])
+        expect(page.locator("#headline")).to_have_text("Your turn to move")
+        board, states = chess.Board(), bot.bots.stream_game_state(game)
+        for ours, theirs in (("f2f3", "e7e5"), ("g2g4", "d8h4")):
+            make_move(page, board, ours, click_move)
+            next(news for news in states if news.get("state", news)["moves"].endswith(ours))
+            bot.bots.make_move(game, theirs)
+            board.push_uci(theirs)
+        expect(page.locator("#headline")).to_have_text("Black won by checkmate")

@@ -1,0 +1,75 @@
+"""The routes about accounts, and the export of a game."""
+
+import json
+from contextlib import suppress
+
+from werkzeug.exceptions import NotFound
+from werkzeug.wrappers import Response
+
+from chesssrv.core.errors import NoSuchAccount
+from chesssrv.core.timekeeper import paced
+from chesssrv.formats.pgn.writer import Detail, draft_of, in_san, to_pgn
+from chesssrv.web.lichess import people, shapes
+from chesssrv.web.lichess.call import Call
+from chesssrv.web.lichess.people import Json
+
+_SCOPES = "bot:play,board:play,challenge:read,challenge:write"
+_MOST_TOKENS = 20
+_MOST_NAMES = 100
+_MOST_BOTS = 512
+
+
+def test_tokens(call: Call) -> Json:
+    tokens = [token.strip() for token in call.get_data(as_text=True).split(",")[:_MOST_TOKENS]]
+    bearers = {token: call.core.tokens.bearer(token) for token in tokens}
+    if None in bearers.values():
+        call.core.logins.count_bad_token(call.peer)
+    return {
+        token: bearer and {"userId": people.brief(call.core, bearer.account)["id"], "scopes": _SCOPES, "expires": None}
+        for token, bearer in bearers.items()
+    }
+
+
+def account(call: Call) -> Json:
+    return people.profile(call.core, call.account)
+
+
+def upgrade(call: Call) -> None:
+    call.core.accounts.set_roles(call.account, is_bot=True)
+
+
+def user(call: Call, name: str) -> Json:
+    return people.profile(call.core, people.find(call.core, name))
+
+
+def statuses(call: Call) -> list[Json]:
+    found = []
+    for name in paced(call.text("ids").split(",")[:_MOST_NAMES]):
+        with suppress(NoSuchAccount):
+            one = people.find(call.core, name.strip())
+            found.append(people.brief(call.core, one) | {"online": call.core.presence.is_present(one.id)})
+    return found
+
+
+def online_bots(call: Call) -> Response:
+    bots = call.core.invitations.bots_online(min(int(call.number("nb") or _MOST_BOTS), _MOST_BOTS))
+    lines = [json.dumps(people.profile(call.core, bot)) + "\n" for bot in paced(bots)]
+    return Response("".join(lines), mimetype="application/x-ndjson")
+
+
+def export(call: Call, game_id: str) -> Json | Response:
+    record = call.core.records.get(game_id)
+    if record.lineup is None:
+        raise NotFound("That game has not started.")
+    detail = Detail(*(call.flag(name, True) for name in ("tags", "moves", "clocks")))
+    if "json" not in call.headers.get("Accept", ""):
+        return Response(to_pgn(call.core, record, detail), mimetype="application/x-chess-pgn")
+    described = shapes.exported(call.core, call.core.games.get(game_id))
+    readings = call.core.records.readings(record.number)
+    if detail.moves:
+        described["moves"] = " ".join(san for san, _ in in_san(draft_of(call.core, record)))
+    if detail.clocks and readings and None not in readings:
+        described["clocks"] = [(reading or 0) // 10 for reading in readings]
+    if call.flag("pgnInJson"):
+        described["pgn"] = to_pgn(call.core, record, detail)
+    return described
