@@ -1,5 +1,6 @@
 """The entry point: patch the standard library for gevent, then run the command line."""
 
+import gc
 import io
 import sys
 
@@ -9,6 +10,8 @@ from gevent import config, monkey
 def main() -> None:
     # Otherwise each greenlet keeps a copy of the stack that spawned it.
     config.track_greenlet_tree = False
+    # Little here makes reference cycles, and a collection pauses every game.
+    gc.set_threshold(10_000)
     monkey.patch_all()
     # Imported only now, so that every library sees the patched sockets and locks.
     from chesssrv import cli
@@ -16,7 +19,10 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A name that the terminal's encoding lacks must not stop a listing.
         sys.stdout.reconfigure(errors="backslashreplace")
-    sys.exit(cli.run(sys.argv[1:]))
+    status = cli.run(sys.argv[1:])
+    # Spares the interpreter a last collection of every module, connection and game.
+    gc.freeze()
+    sys.exit(status)
 
 
 if __name__ == "__main__":

@@ -63,6 +63,7 @@ class Settings:
     data_dir: Path = _setting(Path("data"), Path, "DIR", "folder that holds chess.db and secret.key")
     host: str = _setting("127.0.0.1", str, "ADDRESS", "address to listen on")
     export_dir: Path | None = _setting(None, Path, "DIR", "keep the legacy server's files current in this folder")
+    backup_dir: Path | None = _setting(None, Path, "DIR", "keep a backup of each of the last seven days in this folder")
     log_level: str = _setting("info", parse_log_level, "LEVEL", ", ".join(LOG_LEVELS))
 
     web_port: int | None = _port(8000, "the web front")

@@ -7,7 +7,7 @@ import pytest
 from tests.support.tools import ROOT
 
 PACKAGE = ROOT / "chesssrv"
-BASICS = {"atomic_file", "failure", "limits", "settings", "threads"}
+BASICS = {"atomic_file", "failure", "limits", "parallel", "settings", "threads"}
 MAY_IMPORT = {
     "store": BASICS,
     "engines": BASICS,
@@ -19,7 +19,7 @@ MAY_IMPORT = {
 }
 CORE_FROM_THE_TOP = [
     *["imports", "core", "orders", "moderation", "acts", "backups", "health", "computer", "lobby", "tournaments"],
-    *["play", "accounts", "archive", "ratings", "timekeeper", "rules", "errors"],
+    *["play", "accounts", "archive", "ratings", "timekeeper", "tally", "rules", "errors"],
 ]
 PROTOCOLS = ("arena", "ccp", "correspondence", "xml")
 MODULES = {".".join(path.relative_to(PACKAGE).with_suffix("").parts): path for path in PACKAGE.rglob("*.py")}

@@ -5,37 +5,40 @@ import os
 import sqlite3
 import sys
 from collections.abc import Sequence
+from importlib import import_module
+from types import ModuleType
 
 import peewee
 
 from chesssrv import __version__
-from chesssrv.cli import arbiter, backup, bot, check, export, import_, listing, options, serve, show, tournament, user
+from chesssrv.cli import options
 from chesssrv.cli.output import warn
 from chesssrv.failure import Failure
 from chesssrv.serving import logs
 
 _COMMANDS = {
-    "serve": serve,
-    "user": user,
-    "games": listing,
-    "show": show,
-    "game": arbiter,
-    "import": import_,
-    "export": export,
-    "backup": backup,
-    "check": check,
-    "bot": bot,
-    "tournament": tournament,
+    "serve": "serve",
+    "user": "user",
+    "games": "listing",
+    "show": "show",
+    "game": "arbiter",
+    "import": "import_",
+    "export": "export",
+    "backup": "backup",
+    "check": "check",
+    "bot": "bot",
+    "tournament": "tournament",
 }
+_HELP = ("-h", "--help")
 _INTERRUPTED = 130
 
 
 def run(argv: Sequence[str]) -> int:
-    arguments = build_parser().parse_args(argv)
+    arguments = build_parser(argv).parse_args(argv)
     try:
         settings = options.read_settings(arguments, os.environ)
         logs.set_up(settings.log_level)
-        status: int = arguments.command.run(arguments, settings)
+        status: int = _module(arguments.command).run(arguments, settings)
         sys.stdout.flush()
     except KeyboardInterrupt:
         return _INTERRUPTED
@@ -54,7 +57,8 @@ def run(argv: Sequence[str]) -> int:
     return 1
 
 
-def build_parser() -> argparse.ArgumentParser:
+def build_parser(argv: Sequence[str] = ("--help",)) -> argparse.ArgumentParser:
+    """Only a command that the arguments name is loaded, since the server's imports would double its start-up."""
     parser = argparse.ArgumentParser(
         prog="chesssrv",
         description="A self-hosted chess server. With no command it serves.",
@@ -62,11 +66,18 @@ def build_parser() -> argparse.ArgumentParser:
         allow_abbrev=False,
     )
     parser.add_argument("--version", action="version", version=f"chesssrv {__version__}")
-    parser.set_defaults(command=serve)
+    parser.set_defaults(command="serve")
     options.add_settings(parser)
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
-    for name, module in _COMMANDS.items():
-        command = options.add_command(commands, name, module.__doc__ or "")
-        command.set_defaults(command=module)
-        module.add_arguments(command)
+    needs_all = next((word for word in argv if word in _COMMANDS or word in _HELP), None) in _HELP
+    for name in _COMMANDS:
+        module = _module(name) if needs_all or name in argv else None
+        command = options.add_command(commands, name, (module and module.__doc__) or "")
+        command.set_defaults(command=name)
+        if module is not None:
+            module.add_arguments(command)
     return parser
+
+
+def _module(command: str) -> ModuleType:
+    return import_module(f"chesssrv.cli.{_COMMANDS[command]}")

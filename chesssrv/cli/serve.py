@@ -3,13 +3,19 @@
 import argparse
 import gc
 import logging
+import os
+import signal
 import sys
-from dataclasses import fields
+from dataclasses import fields, replace
+from typing import Any
+
+import gevent
 
 from chesssrv.cli import options
 from chesssrv.cli.output import say
 from chesssrv.cli.stopping import stop_request
 from chesssrv.core.timekeeper import Timekeeper
+from chesssrv.protocols import SERVICES
 from chesssrv.serving.server import Server
 from chesssrv.settings import Settings
 
@@ -24,7 +30,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace, settings: Settings) -> int:
     stop = stop_request()
-    server = Server(settings, Timekeeper())
+    server = Server(_making_way_for_web(settings, arguments), Timekeeper())
+    # Without TLS it keeps its usual meaning, that the terminal has closed.
+    if settings.tls:
+        gevent.signal_handler(signal.SIGHUP, server.reload_certificate)
     _tune_interpreter()
     host = f"[{settings.host}]" if ":" in settings.host else settings.host
     for name, listener in server.listeners.items():
@@ -40,14 +49,23 @@ def run(arguments: argparse.Namespace, settings: Settings) -> int:
     stop.wait()
     log.info("stopping")
     server.stop(is_exiting=True)
-    # Spares the interpreter a last collection of every connection and game.
-    gc.freeze()
     return 0
+
+
+def _making_way_for_web(settings: Settings, arguments: argparse.Namespace) -> Settings:
+    """A host chooses $PORT without knowing ours, so a listener whose port was not set gives it up."""
+    for name in SERVICES:
+        setting = f"{name}_port"
+        is_set = setting in arguments or os.environ.get(options.variable(setting))
+        if settings.web_port and settings.port_of(name) == settings.web_port and not is_set:
+            log.warning("%s is off, since the web front has its usual port; see --%s-port", name, name)
+            off: dict[str, Any] = {setting: None}
+            return replace(settings, **off)
+    return settings
 
 
 def _tune_interpreter() -> None:
     # A commit needs the GIL a few times, and by default waits up to 5 ms for each while the loop is busy.
     sys.setswitchinterval(0.0005)
-    # Moves make almost no reference cycles, and a collection pauses every game.
+    # What has been loaded so far lasts as long as the process, so no collection need look at it.
     gc.freeze()
-    gc.set_threshold(10_000)

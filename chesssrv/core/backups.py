@@ -1,21 +1,45 @@
 """Copies of the database that the running server makes."""
 
+import logging
+import sqlite3
 import tempfile
-from contextlib import closing
 from pathlib import Path
 from typing import BinaryIO
 
-from chesssrv.store.copies import copy_database
-from chesssrv.store.folder import DataFolder
-from chesssrv.threads import SideThread
+from chesssrv import limits
+from chesssrv.atomic_file import replacing
+from chesssrv.core.timekeeper import Timekeeper
+from chesssrv.store.database import Reader, Store
+
+log = logging.getLogger(__name__)
+
+_DAILY = "chess-daily-{}.db"
 
 
 class Backups:
-    def __init__(self, folder: DataFolder) -> None:
-        self._folder = folder
+    def __init__(self, store: Store, time: Timekeeper) -> None:
+        self._store = store
+        self._time = time
 
     def open_copy(self) -> BinaryIO:
         """A consistent copy, which is gone from the disk once it is closed."""
-        with tempfile.TemporaryDirectory(dir=self._folder.path) as scratch, closing(SideThread()) as thread:
-            thread.run(copy_database, self._folder.database, path := Path(scratch) / "copy.db")
+        with tempfile.TemporaryDirectory(dir=self._store.folder.path) as scratch:
+            self._store.aside(self._store.copy, path := Path(scratch) / "copy.db")
             return path.open("rb")
+
+    def keep_daily(self, folder: Path) -> None:
+        """Make today's copy if there is none, and only then remove the oldest."""
+        today = folder / _DAILY.format(self._time.stamp()[:10])
+        try:
+            if not today.exists():
+                folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+                self._store.aside(self._write, today)
+                log.info("backed up to %s", today)
+                for old in sorted(folder.glob(_DAILY.format("????-??-??")))[: -limits.DAILY_BACKUPS]:
+                    self._store.aside(lambda _, path: path.unlink(), old)
+        except (OSError, sqlite3.Error) as error:
+            log.error("cannot back up to %s: %s", today, error)
+
+    def _write(self, reader: Reader, path: Path) -> None:
+        with replacing(path, private=True) as partial:
+            self._store.copy(reader, partial)

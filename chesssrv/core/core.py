@@ -4,6 +4,7 @@ import logging
 import os
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 
 import gevent
 
@@ -12,6 +13,7 @@ from chesssrv.core.accounts.founding import Founding
 from chesssrv.core.accounts.logins import Logins
 from chesssrv.core.accounts.passwords import Passwords
 from chesssrv.core.accounts.secret_key import SecretKey
+from chesssrv.core.accounts.tokens import Tokens
 from chesssrv.core.acts import Acts
 from chesssrv.core.archive.catalogue import Catalogue
 from chesssrv.core.backups import Backups
@@ -49,6 +51,7 @@ log = logging.getLogger(__name__)
 _POLL_SECONDS = 0.25
 _FEN_SECONDS = 0.02
 _SLOW_TIME_SECONDS = 10
+_BACKUP_SECONDS = 600
 
 
 class Core:
@@ -65,10 +68,11 @@ class Core:
         self.settings = settings
         self.time = time
         self.health = Health(store)
-        self.backups = Backups(store.folder)
+        self.backups = Backups(store, time)
         self.key = SecretKey(store.folder)
         self.passwords = Passwords(min(os.cpu_count() or 1, hashing_threads))
         self.accounts = Directory(store, self.passwords, self.key)
+        self.tokens = Tokens(store, self.accounts)
         self.founding = Founding(self.accounts)
         self.acts = Acts(store, time)
         self.logins = Logins(self.accounts, time, settings)
@@ -112,6 +116,8 @@ class Core:
             gevent.spawn(_repeat, _SLOW_TIME_SECONDS, self.games.keep_slow_time),
             gevent.spawn(_attempt, self.computer.resume),
             gevent.spawn(_repeat, _SLOW_TIME_SECONDS, self._engines.close_idle),
+            gevent.spawn(_repeat, _SLOW_TIME_SECONDS, self.health.mind_log),
+            gevent.spawn(self._back_up_daily),
             # Commands run in other processes, and reach the server only through the database.
             gevent.spawn(_repeat, _POLL_SECONDS, self._end_revoked_logins),
             gevent.spawn(_repeat, _POLL_SECONDS, self._direct_tournaments),
@@ -122,6 +128,7 @@ class Core:
     def stop(self) -> None:
         """Finish writing. After this no game can change, whatever its connections do."""
         self.director.close()
+        self.store.stop_reading()
         gevent.killall(self._chores)
         self.computer.close()
         self.reviews.close()
@@ -130,6 +137,11 @@ class Core:
         self._recovery.before_stop()
         gevent.joinall(flushes, timeout=1)
         self.store.writer.close()
+
+    def _back_up_daily(self) -> None:
+        while (folder := self.settings.backup_dir) is not None:
+            _attempt(partial(self.backups.keep_daily, folder))
+            self.time.sleep(_BACKUP_SECONDS)
 
     def _end_revoked_logins(self) -> None:
         for account_id, revision in account_rows.revised_since(self.store, self._revision_seen).items():

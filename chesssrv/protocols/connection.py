@@ -10,6 +10,7 @@ import socket as stdlib_socket
 import ssl
 from collections.abc import Iterator
 from contextlib import suppress
+from time import monotonic
 from typing import TypeVar
 
 import gevent
@@ -81,7 +82,9 @@ class Connection:
                         give_way()
                     if self.is_closed:
                         return
+                    began = monotonic()
                     yield message
+                    self._time.reply_times.add(monotonic() - began)
                 if len(data) > _FLOOD_BYTES:
                     rest()
                 if timer is not None and not framer.is_mid_message:

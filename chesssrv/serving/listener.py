@@ -44,7 +44,7 @@ class Listener:
         self.has_tls = tls is not None
         self._settings = settings
         self._gate = gate
-        self._tls = tls
+        self.tls = tls
         self._socket = _bind(name, settings.host, port)
         self.port: int = self._socket.getsockname()[1]
         self._server: StreamServer | None = None
@@ -68,7 +68,7 @@ class Listener:
         peer = Peer(self.name, address[0], address[1])
         if not self._gate.admit(peer):
             with suppress(OSError):
-                sock.send(b"" if self._tls else self._handler.refusal)
+                sock.send(b"" if self.tls else self._handler.refusal)
             return
         log.debug("%s connected", peer)
         try:
@@ -89,10 +89,10 @@ class Listener:
             for name, value in _TCP_OPTIONS.items():
                 if hasattr(stdlib_socket, name):
                     sock.setsockopt(stdlib_socket.IPPROTO_TCP, getattr(stdlib_socket, name), value)
-            if self._tls is None:
+            if self.tls is None:
                 return sock
             with gevent.Timeout(self._settings.login_timeout, TimeoutError("the handshake timed out")):
-                return cast(socket, self._tls.wrap_socket(sock, server_side=True))
+                return cast(socket, self.tls.wrap_socket(sock, server_side=True))
         except OSError as error:
             log.info("%s dropped: %s", peer, error)
             return None

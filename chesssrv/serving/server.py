@@ -1,5 +1,6 @@
 """The whole server, started and stopped in the right order."""
 
+import logging
 import ssl
 from contextlib import ExitStack
 
@@ -18,6 +19,8 @@ from chesssrv.settings import Settings
 from chesssrv.store.database import Store
 from chesssrv.store.folder import DataFolder
 from chesssrv.web.service import Web
+
+log = logging.getLogger(__name__)
 
 LISTENERS = ("web", *SERVICES)
 
@@ -50,6 +53,17 @@ class Server:
     @property
     def ports(self) -> dict[str, int]:
         return {name: listener.port for name, listener in self.listeners.items()}
+
+    def reload_certificate(self) -> None:
+        """New connections get it. One that cannot be loaded leaves the old in place."""
+        try:
+            contexts = _tls_context(self.core.settings)
+        except Failure as failure:
+            log.error("%s; keeping the certificate that is loaded", failure)
+            return
+        for name in contexts.keys() & self.listeners.keys():
+            self.listeners[name].tls = contexts[name]
+        log.info("reloaded the certificate" if contexts else "there is no certificate to reload")
 
     def stop(self, *, is_exiting: bool = False) -> None:
         """A process that `is_exiting` leaves its connections to the kernel, which closes thousands much faster."""

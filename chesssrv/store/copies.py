@@ -1,14 +1,23 @@
 """Copying a database as it is, whatever its version, and telling ours from any other."""
 
 import sqlite3
+from collections.abc import Callable
 from contextlib import closing
 from pathlib import Path
+
+_PAGES_AT_A_TIME = 4096
 
 
 def copy_database(source: Path, target: Path) -> None:
     """Write a consistent copy to a new or empty file."""
-    with closing(sqlite3.connect(source)) as original, closing(sqlite3.connect(target)) as copy:
-        original.backup(copy)
+    with closing(sqlite3.connect(source)) as original:
+        copy_from(original, target)
+
+
+def copy_from(original: sqlite3.Connection, target: Path, between: Callable[..., None] | None = None) -> None:
+    """With `between`, which is called after each piece, the connection must be in a read transaction."""
+    with closing(sqlite3.connect(target)) as copy:
+        original.backup(copy, pages=_PAGES_AT_A_TIME if between else -1, progress=between)
         # The copy must be whole in one file, even on read-only media.
         copy.execute("PRAGMA journal_mode = delete")
 

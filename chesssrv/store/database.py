@@ -1,14 +1,17 @@
-"""Opening the database: a connection for quick reads on the event loop, one for slow reads, one for the writer."""
+"""Opening the database: a connection for quick reads on the event loop, a few for slow reads, one for the writer."""
 
 import sqlite3
+import time
 from collections.abc import Callable
 from contextlib import AbstractContextManager, closing
 from pathlib import Path
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
 import peewee
+from gevent.lock import BoundedSemaphore
 
-from chesssrv.failure import Failure
+from chesssrv.failure import Failure, Stopping
+from chesssrv.store.copies import copy_from
 from chesssrv.store.folder import DataFolder
 from chesssrv.store.upgrade import upgrade
 from chesssrv.store.writer import Writer
@@ -17,7 +20,12 @@ from chesssrv.threads import SideThread
 T = TypeVar("T")
 P = ParamSpec("P")
 
-_PRAGMAS = {"synchronous": "full", "foreign_keys": "on", "journal_size_limit": 16 * 1024 * 1024}
+_OLDEST_SQLITE = (3, 38)
+_LANES = 4
+_QUICK_SECONDS = 0.002
+_STEPS_BETWEEN_LOOKS = 2000
+_READ_ERRORS = (peewee.OperationalError, sqlite3.OperationalError)
+_PRAGMAS = {"synchronous": "full", "fullfsync": "on", "foreign_keys": "on", "journal_size_limit": 16 * 1024 * 1024}
 
 
 class Reader:
@@ -43,6 +51,9 @@ class Store(Reader):
     """
 
     def __init__(self, folder: DataFolder) -> None:
+        if sqlite3.sqlite_version_info < _OLDEST_SQLITE:
+            oldest = ".".join(map(str, _OLDEST_SQLITE))
+            raise Failure(f"this Python has SQLite {sqlite3.sqlite_version}, and chesssrv needs {oldest} or later")
         folder.prepare()
         self.folder = folder
         try:
@@ -52,25 +63,87 @@ class Store(Reader):
             raise Failure(f"cannot open the database {folder.database}: {error}") from None
         super().__init__(folder.database)
         self.writer = Writer(_connect(folder.database, busy_seconds=0.1, secure_delete="on"))
-        self._side_reader = Reader(folder.database)
-        self._side_thread = SideThread()
+        self._lanes: list[tuple[Reader, SideThread]] = []
+        self._free_lanes: list[tuple[Reader, SideThread]] = []
+        self._turns = BoundedSemaphore(_LANES)
+        self._is_stopping = False
 
     def aside(self, read: Callable[Concatenate[Reader, P], T], *arguments: P.args, **options: P.kwargs) -> T:
         """Do a read that grows with the database on a thread, from one snapshot, while games go on."""
 
         def read_snapshot() -> T:
-            with self._side_reader.snapshot():
-                return read(self._side_reader, *arguments, **options)
+            reader.reader.connection().set_progress_handler(lambda: self._is_stopping, 100 * _STEPS_BETWEEN_LOOKS)
+            with reader.snapshot():
+                return read(reader, *arguments, **options)
 
-        return self._side_thread.run(read_snapshot)
+        with self._turns:
+            if self._is_stopping:
+                raise Stopping
+            if not self._free_lanes:
+                self._lanes.append((Reader(self.folder.database), SideThread()))
+                self._free_lanes.append(self._lanes[-1])
+            reader, thread = lane = self._free_lanes.pop()
+            try:
+                return thread.run(read_snapshot)
+            except _READ_ERRORS:
+                if self._is_stopping:
+                    raise Stopping from None
+                raise
+            finally:
+                self._free_lanes.append(lane)
+
+    def quickly(self, read: Callable[Concatenate[Reader, P], T], *arguments: P.args, **options: P.kwargs) -> T:
+        """Do a read that is nearly always short on the event loop, or `aside` if it proves long."""
+        connection, give_up_at = self.reader.connection(), time.monotonic() + _QUICK_SECONDS
+        connection.set_progress_handler(lambda: time.monotonic() > give_up_at, _STEPS_BETWEEN_LOOKS)
+        try:
+            return read(self, *arguments, **options)
+        except _READ_ERRORS as error:
+            if "interrupted" not in str(error):
+                raise
+        finally:
+            connection.set_progress_handler(None, 0)
+        return self.aside(read, *arguments, **options)
+
+    def stop_reading(self) -> None:
+        """Cut short the reads that are under way on threads, and refuse those that wait."""
+        self._is_stopping = True
+
+    def copy(self, reader: Reader, target: Path) -> None:
+        """For `aside`: write the reader's snapshot to a new file, a piece at a time so that a stop need not wait."""
+
+        def go_on(*_: int) -> None:
+            if self._is_stopping:
+                raise Stopping
+
+        reader.reader.execute_sql("SELECT count(*) FROM server_state").fetchall()
+        copy_from(reader.reader.connection(), target, go_on)
+
+    def log_bytes(self) -> int:
+        """The size of the write-ahead log."""
+        path = Path(f"{self.folder.database}-wal")
+        return path.stat().st_size if path.exists() else 0
+
+    def shrink_log(self) -> bool:
+        """Empty the write-ahead log, unless a reader still needs it. It waits for nobody."""
+
+        def checkpoint() -> bool:
+            with closing(sqlite3.connect(self.folder.database, timeout=0)) as connection:
+                # The first copies without the write lock, so that the second holds it only briefly.
+                _, frames, copied = connection.execute("PRAGMA wal_checkpoint(PASSIVE)").fetchone()
+                return frames == copied and not connection.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchone()[0]
+
+        return self.aside(lambda _: checkpoint())
 
     def data_version(self) -> int:
         """A number that changes whenever anything is committed."""
         return int(self.reader.pragma("data_version"))
 
     def close(self) -> None:
-        self._side_thread.close()
-        self._side_reader.reader.close()
+        self.stop_reading()
+        for reader, thread in self._lanes:
+            thread.close()
+            reader.reader.close()
         self.reader.close()
         self.writer.close()
 

@@ -3,7 +3,7 @@
 import json
 from array import array
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from peewee import JOIN, SQL, fn
@@ -78,6 +78,8 @@ class GameFilter:
     before: str | None = None
     tournament_id: int | None = None
     only_started: bool = False
+    only_ended_here: bool = False
+    """Leave out games in play, and those from PGN files, whose players are only names."""
     only_listed: bool = False
     """Leave out games that wait for a particular opponent, since their IDs let anyone join."""
 
@@ -115,6 +117,7 @@ def _ids_of_account(*conditions: SQL, unarchived: bool = False) -> Prepared:
 
 
 _BY_PUBLIC_ID = Prepared(_ROWS.where(Game.public_id == arg("id")))
+_BY_IMPORT_KEY = Prepared(_ROWS.where(Game.import_key == arg("key")))
 _BY_IDS = Prepared(_ROWS.where(Game.id.in_(SQL("(SELECT value FROM json_each(:ids))"))))
 _MOVES = Prepared(Move.select(Move.uci, Move.clock_ms).where(Move.game == arg("game")).order_by(Move.ply))
 _LAST_PLY = Prepared(Move.select(fn.max(Move.ply)).where(Move.game == arg("game")))
@@ -138,6 +141,20 @@ _ENDED_OF = _ids_of_account(SQL("status IN ('finished', 'aborted')"))
 def find(store: Reader, public_id: str) -> GameRow | None:
     rows = _BY_PUBLIC_ID.rows(store.reader, id=public_id)
     return GameRow._make(rows[0]) if rows else None
+
+
+def with_import_key(store: Reader, key: str) -> GameRow | None:
+    return next(map(GameRow._make, _BY_IMPORT_KEY.rows(store.reader, key=key)), None)
+
+
+def imported_between(store: Reader, white: str, black: str, count: int) -> list[GameRow]:
+    query = _ROWS.where(Game.white_name == white, Game.black_name == black, Game.white_account.is_null())
+    return _fetch(store, query.order_by(Game.id.desc()).limit(count))
+
+
+def imported_unfinished_ids(store: Reader) -> list[int]:
+    query = Game.select(Game.id).from_(SQL("games AS t1 INDEXED BY games_unfinished"))
+    return _ids(store.rows(query.where(SQL("termination = 'unfinished' AND white_account_id IS NULL"))))
 
 
 def with_ids(store: Reader, ids: list[int]) -> list[GameRow]:
@@ -232,8 +249,13 @@ def recently_ended(store: Reader, count: int) -> list[GameRow]:
 
 def page(store: Reader, wanted: GameFilter, count: int, before_id: int | None = None) -> list[GameRow]:
     """The newest matching games, starting below a row ID."""
-    query = _matching(wanted) if before_id is None else _matching(wanted).where(Game.id < before_id)
-    return _fetch(store, query.order_by(Game.id.desc()).limit(count))
+    # Each side's index gives a player's games in order, where both at once would sort all of them.
+    query = _matching(replace(wanted, player=None), is_led=wanted.player is not None).select(Game.id)
+    query = query if before_id is None else query.where(Game.id < before_id)
+    sides = (Game.white_name, Game.black_name)
+    queries = [query] if wanted.player is None else [query.where(side == wanted.player) for side in sides]
+    ids = _ids([row for one in queries for row in store.rows(one.order_by(Game.id.desc()).limit(count))])
+    return with_ids(store, ids[: -count - 1 : -1])
 
 
 def stream(store: Reader, wanted: GameFilter) -> Iterator[GameRow]:
@@ -280,12 +302,13 @@ def _json_list(values: list[int]) -> SQL:
     return SQL("(SELECT value FROM json_each(?))", [str(values)])
 
 
-def _matching(wanted: GameFilter) -> Any:
+def _matching(wanted: GameFilter, *, is_led: bool = False) -> Any:
+    """A query that `is_led` by a better index is kept from the one on status."""
     query = _ROWS
     if wanted.player is not None:
         query = query.where((Game.white_name == wanted.player) | (Game.black_name == wanted.player))
     if wanted.status is not None:
-        query = query.where(Game.status == wanted.status)
+        query = query.where(SQL(f"{'+' if is_led or wanted.player else ''}status = ?", [wanted.status]))
     if wanted.public_ids:
         query = query.where(Game.public_id.in_(wanted.public_ids))
     if wanted.since is not None:
@@ -295,6 +318,9 @@ def _matching(wanted: GameFilter) -> Any:
     if wanted.tournament_id is not None:
         pairings = Pairing.select(Pairing.id).where(Pairing.tournament == wanted.tournament_id)
         query = query.where(Game.pairing.in_(pairings), SQL("status <> 'aborted'"))
+    if wanted.only_ended_here:
+        is_ours = Game.import_key.is_null() | Game.white_account.is_null(False)
+        query = query.where(Game.termination.is_null(False), is_ours)
     if wanted.only_started:
         query = query.where(Game.status != "waiting")
     if wanted.only_listed:

@@ -1,5 +1,6 @@
 """Reading and changing tournaments. Scores come from the SQL views, so every display agrees with them."""
 
+import sys
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -106,7 +107,7 @@ def unsettled(store: Reader) -> list[TournamentRow]:
 
 def undecided(store: Reader, tournament_id: int) -> list[PairingRow]:
     query = _PAIRINGS.where(Pairing.tournament == tournament_id, ~_DECIDED).order_by(Pairing.id)
-    return [PairingRow._make(row) for row in store.rows(query)]
+    return [PairingRow._make((*row[:-1], sys.intern(row[-1]))) for row in store.reader.execute(query)]
 
 
 def entrants(store: Reader, tournament_id: int) -> dict[int, str]:

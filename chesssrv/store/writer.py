@@ -55,6 +55,7 @@ class Writer:
         self._next: _Batch | None = None
         self._current: _Batch | None = None
         self._busy_since = 0.0
+        self._give_up_at = 0.0
         self._is_failing = False
         self._is_closed = False
 
@@ -146,14 +147,21 @@ class Writer:
 
     def _commit_when_unlocked(self, batch: _Batch) -> None:
         # SQLite waits only briefly for a lock, so that closing need not sit out another program's.
-        give_up_at = time.monotonic() + limits.WRITE_LOCK_SECONDS
+        # The time counts from when the lock was first met, or a change that had queued would wait for it twice.
+        self._give_up_at = self._give_up_at or time.monotonic() + limits.WRITE_LOCK_SECONDS
         while True:
             try:
-                return self._commit(batch)
+                self._commit(batch)
             except Exception as error:
-                if "locked" not in str(error) or self._is_closed or time.monotonic() > give_up_at:
+                if "locked" not in str(error):
                     batch.error = error
-                    return None
+                elif self._is_closed or time.monotonic() > self._give_up_at:
+                    batch.error = error
+                    return
+                else:
+                    continue
+            self._give_up_at = 0
+            return
 
     def _commit(self, batch: _Batch) -> None:
         # One statement is its own transaction, which saves handing the GIL back and forth.

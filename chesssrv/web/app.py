@@ -8,12 +8,13 @@ from flask.sessions import SecureCookieSessionInterface
 from flask.typing import ResponseReturnValue
 from werkzeug import Response
 from werkzeug.exceptions import HTTPException
-from werkzeug.middleware.proxy_fix import ProxyFix
 
 from chesssrv.failure import Failure
 from chesssrv.web import display, visitors
 from chesssrv.web.api import games as games_api
 from chesssrv.web.api import monitoring
+from chesssrv.web.front_door import front_door
+from chesssrv.web.lichess.api import LichessApi
 from chesssrv.web.live import routes as live
 from chesssrv.web.organiser import routes as organiser
 from chesssrv.web.pages import auth, games, lobby, players, review, tournaments
@@ -56,8 +57,8 @@ def create_app(site: Site) -> Flask:
     app.register_error_handler(Exception, _explain)
     for module in (games_api, monitoring, live, auth, games, lobby, players, review, tournaments, organiser):
         app.register_blueprint(module.blueprint)
-    if site.core.settings.behind_proxy:
-        app.wsgi_app = ProxyFix(app.wsgi_app, x_for=1, x_proto=1, x_host=1)  # type: ignore[method-assign]
+    guarded = front_door(LichessApi(site.core, app.wsgi_app), behind_proxy=site.core.settings.behind_proxy)
+    app.wsgi_app = guarded  # type: ignore[method-assign,assignment]
     return app
 
 
@@ -68,13 +69,15 @@ def _add_headers(response: Response) -> Response:
 
 
 def _explain(error: Exception) -> ResponseReturnValue:
+    headers = []
     if isinstance(error, HTTPException):
         status, message = error.code or 500, error.description
+        headers = [header for header in error.get_headers() if header[0] != "Content-Type"]
     elif isinstance(error, Failure):
         status, message = display.status_of(error), str(error)
     else:
         log.error("%s: %s failed", peer(), request.endpoint, exc_info=error)
         status, message = 500, "Something went wrong on the server. It has been logged."
     if visitors.wants_json():
-        return jsonify(error=message), status
-    return render_template("error.html", status=status, message=message), status
+        return jsonify(error=message), status, headers
+    return render_template("error.html", status=status, message=message), status, headers

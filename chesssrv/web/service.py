@@ -1,4 +1,7 @@
-"""Runs the Flask application on a listener's connections, with the same limits as the other protocols."""
+"""Runs the Flask application on a listener's connections, with the same limits as the other protocols.
+
+It overrides parts of `pywsgi` that are not public, so `requirements.txt` holds gevent to the series that is tested.
+"""
 
 import io
 import logging
@@ -20,7 +23,7 @@ from chesssrv.core.accounts.addresses import Peer
 from chesssrv.core.core import Core
 from chesssrv.core.timekeeper import Timer
 from chesssrv.web.app import create_app
-from chesssrv.web.site import Site, TakeOver, body_limit
+from chesssrv.web.site import IS_LIGHT, Site, TakeOver, body_limit
 
 log = logging.getLogger(__name__)
 
@@ -90,12 +93,15 @@ class _Handler(pywsgi.WSGIHandler):
         # Werkzeug fails on raw bytes in a query that are not UTF-8, but takes them escaped.
         self.environ["QUERY_STRING"] = quote(self.environ["QUERY_STRING"], string.punctuation, "latin-1")
         began = time.thread_time()
+        received = time.monotonic()
         try:
             super().run_application()
         except TakeOver as taken:
             serve, self.close_connection = taken.serve, True
         else:
-            self._cost = time.thread_time() - began
+            self._cost = 0 if self.environ.get(IS_LIGHT) else time.thread_time() - began
+            if self.environ["REQUEST_METHOD"] == "POST":
+                self._core.time.reply_times.add(time.monotonic() - received)
             return
         # Outside the handler, whose traceback would keep the whole request for as long as the connection lasts.
         serve(self.socket)

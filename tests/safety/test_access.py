@@ -1,5 +1,6 @@
 import datetime
 import logging
+import signal
 import ssl
 
 import chess
@@ -14,6 +15,7 @@ from chesssrv.serving import logs
 from chesssrv.web.live import actions
 from tests.support import games
 from tests.support.seats import invite, new_game, play, xml_game
+from tests.support.tools import eventually
 
 ARGUMENTS = {"move": " 6,1->7,1", "promote": " q", "creategame": " 0"}
 WITHOUT_A_GAME = {"create", "login", "logout", "opengames", "loadgames"}
@@ -139,6 +141,10 @@ def test_a_log_record_stays_on_one_line():
 
 @pytest.fixture
 def certificate(tmp_path):
+    return new_certificate(tmp_path)
+
+
+def new_certificate(tmp_path):
     key, name = ec.generate_private_key(ec.SECP256R1()), x509.Name.from_rfc4514_string("CN=localhost")
     now, day = datetime.datetime.now(datetime.UTC), datetime.timedelta(days=1)
     builder = x509.CertificateBuilder(name, name, key.public_key(), 1, now - day, now + day)
@@ -149,6 +155,19 @@ def certificate(tmp_path):
     private = key.private_bytes(pem, serialization.PrivateFormat.PKCS8, serialization.NoEncryption())
     (tmp_path / "tls.pem").write_bytes(signed.public_bytes(pem) + private)
     return tmp_path / "tls.pem"
+
+
+def test_a_hang_up_signal_loads_a_renewed_certificate_but_not_a_broken_one(launch, certificate, tmp_path):
+    server = launch("--tls=web", "--tls-cert", certificate, "--tls-key", certificate)
+    tls = SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+    tls.load_verify_locations(new_certificate(tmp_path))
+    with pytest.raises(ssl.SSLCertVerificationError):
+        server.web(tls=tls).get("/healthz")
+    for logged in ("reloaded the certificate", "keeping the certificate"):
+        server.process.send_signal(signal.SIGHUP)
+        eventually(lambda logged=logged: logged in server.log())
+        assert server.web(tls=tls).get("/healthz").status == 200
+        certificate.write_text("cut short")
 
 
 def test_tls_on_the_chosen_listeners_only(start, certificate):

@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 import chess
+from gevent.lock import BoundedSemaphore
 
 from chesssrv.core.play.entrant import Entrant, seat_entrants
 from chesssrv.core.play.game import Game
@@ -22,8 +23,8 @@ from chesssrv.core.rules.terms import Terms
 from chesssrv.core.timekeeper import Timekeeper
 from chesssrv.core.tournaments.running import RunningTournament
 from chesssrv.store import tournaments as rows
-from chesssrv.store.database import Store
-from chesssrv.store.tournaments import PairingRow
+from chesssrv.store.database import Reader, Store
+from chesssrv.store.tournaments import PairingRow, TournamentRow
 
 log = logging.getLogger(__name__)
 
@@ -56,16 +57,15 @@ class Director:
         self._present: dict[int, Entrant] = {}
         self._left_at: dict[int, float] = {}
         self._is_closed = False
+        self._refreshing = BoundedSemaphore()
         games.observers.append(self._on_event)
 
     def refresh(self) -> None:
         """Take note of tournaments created or cancelled since the last look."""
-        known, self._running = self._running, {}
-        for row in rows.running(self._store):
-            self._running[row.id] = known.get(row.id) or RunningTournament(
-                row, rows.entrants(self._store, row.id), rows.undecided(self._store, row.id)
-            )
-        self.changes += known.keys() != self._running.keys()
+        with self._refreshing:
+            known, running = self._running, rows.running(self._store)
+            self._running = {row.id: known.get(row.id) or self._store.quickly(_load, row) for row in running}
+            self.changes += known.keys() != self._running.keys()
 
     def rename(self, account_id: int, name: str) -> None:
         for tournament in self._tournaments_of(account_id):
@@ -77,6 +77,9 @@ class Director:
     def enter(self, entrant: Entrant) -> bool:
         """Take charge of a bot if it is in a tournament."""
         self.refresh()
+        # One that is in some other game when its tournament is made is busy, and not absent.
+        if (account_id := entrant.seat(chess.WHITE).account_id) is not None:
+            self._present[account_id] = entrant
         bot = self._admit(entrant)
         if bot is None:
             return False
@@ -127,10 +130,12 @@ class Director:
         if bot is None or not (tournaments := self._tournaments_of(bot)):
             return None
         for tournament in tournaments:
-            is_deserted = all(self._is_away(one, tournament.row.wait_seconds) for one in tournament.entrants)
+            wait, others = tournament.row.wait_seconds, tournament.entrants.keys() - {bot}
+            is_deserted = now - self._left_at.get(bot, -math.inf) >= wait and all(
+                self._is_away(one, wait) for one in others
+            )
             if is_deserted or tournament.attended_since is None:
                 tournament.attended_since = now
-        self._present[bot] = entrant
         return bot
 
     def _tournaments_of(self, bot: int) -> list[RunningTournament]:
@@ -210,3 +215,7 @@ class Director:
         if isinstance(event, events.Ended) and game.terms.pairing_id is not None:
             for tournament in self._running.values():
                 tournament.settle(game.terms.pairing_id, replay=event.outcome.is_aborted)
+
+
+def _load(reader: Reader, row: TournamentRow) -> RunningTournament:
+    return RunningTournament(row, rows.entrants(reader, row.id), rows.undecided(reader, row.id))

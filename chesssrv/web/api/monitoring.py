@@ -1,9 +1,16 @@
 """Health and metrics."""
 
+from collections.abc import Iterator
+from itertools import accumulate
+
 from flask import Blueprint, Response, abort, jsonify, request
 from flask.typing import ResponseReturnValue
+from prometheus_client import generate_latest
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, HistogramMetricFamily, Metric
+from prometheus_client.registry import Collector
 
 from chesssrv.core.accounts import addresses
+from chesssrv.core.tally import BOUNDS, Tally
 from chesssrv.failure import NotSaved
 from chesssrv.web.site import core, peer, site
 
@@ -26,16 +33,38 @@ def metrics() -> ResponseReturnValue:
     is_relayed = not source.settings.behind_proxy and {"X-Forwarded-For", "Forwarded"} & set(request.headers.keys())
     if not source.settings.public_metrics and (is_relayed or not addresses.is_loopback(peer().host)):
         abort(403, "Metrics are served to loopback only.")
-    lines = ["# HELP chesssrv_connections Open connections.", "# TYPE chesssrv_connections gauge"]
-    lines += [f'chesssrv_connections{{listener="{name}"}} {site().connections.get(name, 0)}' for name in site().ports]
-    for name, about, value in (
-        ("moves_total", "Moves played.", source.games.moves_played),
-        ("commits_total", "Transactions committed.", source.health.commits),
-        ("commit_failures_total", "Transactions that the disk refused.", source.health.failed_commits),
-        ("login_failures_total", "Failed logins.", source.logins.failed),
-        ("games_in_memory", "Games held in memory.", len(source.games.loaded())),
-        ("database_stalled", "1 while writes wait or fail.", int(source.health.is_stalled)),
-    ):
-        kind = "counter" if name.endswith("_total") else "gauge"
-        lines += [f"# HELP chesssrv_{name} {about}", f"# TYPE chesssrv_{name} {kind}", f"chesssrv_{name} {value}"]
-    return Response("\n".join(lines) + "\n", content_type="text/plain; version=0.0.4; charset=utf-8")
+    # Whole numbers have always been written without a decimal point, and scripts read them so.
+    text = generate_latest(_Figures()).replace(b".0\n", b"\n")
+    return Response(text, content_type="text/plain; version=0.0.4; charset=utf-8")
+
+
+class _Figures(Collector):
+    def collect(self) -> Iterator[Metric]:
+        source, health = core(), core().health
+        connections = GaugeMetricFamily("chesssrv_connections", "Open connections.", labels=["listener"])
+        for name in site().ports:
+            connections.add_metric([name], site().connections.get(name, 0))
+        yield connections
+        for name, about, value in (
+            ("moves_total", "Moves played.", source.games.moves_played),
+            ("commits_total", "Transactions committed.", health.commits),
+            ("commit_failures_total", "Transactions that the disk refused.", health.failed_commits),
+            ("login_failures_total", "Failed logins.", source.logins.failed),
+            ("games_in_memory", "Games held in memory.", len(source.games.loaded())),
+            ("database_stalled", "1 while writes wait or fail.", int(health.is_stalled)),
+            ("wal_bytes", "The size of the write-ahead log.", health.log_bytes),
+            ("loop_delay_max_seconds", "The latest that the event loop has been.", source.time.loop_delays.longest),
+        ):
+            kind = CounterMetricFamily if name.endswith("_total") else GaugeMetricFamily
+            yield kind(f"chesssrv_{name}", about, value)
+        yield _histogram(
+            "reply_seconds", "From taking up a message or a post to having answered it.", source.time.reply_times
+        )
+        yield _histogram(
+            "loop_delay_seconds", "How late the event loop is, forty times a second.", source.time.loop_delays
+        )
+
+
+def _histogram(name: str, about: str, tally: Tally) -> Metric:
+    buckets = list(zip([*(str(float(bound)) for bound in BOUNDS), "+Inf"], accumulate(tally.counts), strict=True))
+    return HistogramMetricFamily(f"chesssrv_{name}", about, buckets=buckets, sum_value=tally.seconds)

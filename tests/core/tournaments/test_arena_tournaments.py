@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from chesssrv.core.tournaments import schedule
 from chesssrv.core.tournaments.statistics import MatchEstimate
 from tests.support import games
-from tests.support.seats import hang_up
+from tests.support.seats import arena_game, hang_up, play
 from tests.support.tools import eventually, together
 
 
@@ -128,7 +128,7 @@ def test_standings_break_ties_by_sonneborn_berger(server):
     table = [" ".join(line.split()) for line in server.ok("tournament", "show", "cup").splitlines()]
     assert table[1].endswith("] 6 of 6 games")
     assert table[3:5] == ["# Bot Points SB Played Won Drawn Lost ann bob cat dan", "1 ann 2 2.5 3 2 0 1 x 1 0 1"]
-    assert "1 ann 2 2.5 2, 0, 1 x 1 0 1" in server.web().get("/tournaments/cup").words
+    assert "1 ann 2 2.5 2, 0, 1 x 1 0 1 +120 (-325 to +∞)" in server.web().get("/tournaments/cup").words
     assert server.web().get("/tournaments/cup.pgn").text.count('[Event "cup"]') == 6
 
 
@@ -211,3 +211,17 @@ def test_mistakes_are_explained(server, arguments, cause):
     assert output.status == 1
     assert cause in output.err
     assert server.sql("SELECT name FROM tournaments") == [("cup",)]
+
+
+def test_a_bot_that_is_busy_in_another_game_is_waited_for(start):
+    server = start(arena_movetime=1_000_000)
+    busy = arena_game(server, ("bob", "cat"))
+    create(server, "cup", ["ann", "bob"], "--games", 1, "--wait", 10)
+    server.arena("ann")
+    server.time.advance(60)
+    play(busy, games.FOOLS_MATE.moves, "0-1")
+    server.core.director.supervise()
+    assert server.sql("SELECT status FROM tournament_games") == [("scheduled",)]
+    server.time.advance(10)
+    server.core.director.supervise()
+    assert server.sql("SELECT termination FROM tournament_games") == [("no_show",)]
