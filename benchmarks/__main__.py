@@ -1,11 +1,13 @@
 """Run the benchmarks, and print a Markdown table. The exit status is 1 if a target is missed."""
 
 import argparse
+import compileall
 import resource
 import sys
 from pathlib import Path
 
-from benchmarks import disturbance, games, memory, scale, speed
+from benchmarks import ageing, club, disturbance, games, memory, scale, speed
+from benchmarks.hosts import ROOT
 
 MEASURES = {
     "throughput": speed.throughput,
@@ -16,8 +18,12 @@ MEASURES = {
     "footprint": memory.footprint,
     "long-run": memory.long_run,
     "stored-games": scale.stored_games,
+    "old-database": ageing.old_database,
     "upgrade": scale.upgrade,
     "files": scale.files,
+    "pgn-speed": scale.pgn_speed,
+    "computer": club.computer,
+    "swiss": club.swiss,
 }
 
 
@@ -33,6 +39,9 @@ def main() -> int:
         parser.error(f"{arguments.pgn} holds no game from the standard position")
     _, most_files = resource.getrlimit(resource.RLIMIT_NOFILE)
     resource.setrlimit(resource.RLIMIT_NOFILE, (most_files, most_files))
+
+    # As any installation has it, whatever PYTHONDONTWRITEBYTECODE says.
+    compileall.compile_dir(ROOT / "chesssrv", quiet=1)
 
     print("| Measure | Result | Target | Basis |\n|---|---|---|---|")
     all_met = True

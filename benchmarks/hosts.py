@@ -9,10 +9,11 @@ from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from functools import cache
+from http.client import HTTPConnection
 from pathlib import Path
 from time import perf_counter
 
-from benchmarks.loop import Loop
+from benchmarks.loop import Loop, WrongReply
 from chesssrv.core.accounts.passwords import hash_password
 from chesssrv.core.accounts.secret_key import SecretKey
 from chesssrv.serving.server import LISTENERS
@@ -31,6 +32,20 @@ class Host:
     ports: dict[str, int]
     startup_seconds: float
     loop: Loop
+
+
+def processor_seconds(pid: int, *, main_thread: bool = False) -> float:
+    fields = Path(f"/proc/{pid}/task/{pid}/stat" if main_thread else f"/proc/{pid}/stat").read_text().rpartition(")")[2]
+    return sum(map(int, fields.split()[11:13])) / os.sysconf("SC_CLK_TCK")
+
+
+def fetch(host: Host, path: str) -> bytes:
+    with closing(HTTPConnection("127.0.0.1", host.ports["web"], timeout=120)) as connection:
+        connection.request("GET", path)
+        response = connection.getresponse()
+        if response.status != 200:
+            raise WrongReply(f"{path}: {response.status}")
+        return response.read()
 
 
 def memory_mib(pid: int, kind: str = "VmRSS") -> float:

@@ -29,7 +29,7 @@ def footprint(lines: Sequence[Line]) -> Iterator[Figure]:
         host.loop.finish(*map(play_opening, crowd))
         measure = f"Peak memory with {2 * _CROWD_GAMES:,} connections in {_CROWD_GAMES:,} games, MiB"
         basis = f"half correspondence and half XML, {_CROWD_PLIES} plies each"
-        yield Figure(measure, hosts.memory_mib(host.pid, "VmHWM"), basis, at_most=400)
+        yield Figure(measure, hosts.memory_mib(host.pid, "VmHWM"), basis, at_most=250)
 
 
 def long_run(lines: Sequence[Line]) -> Iterator[Figure]:

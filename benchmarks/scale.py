@@ -5,11 +5,14 @@ import subprocess
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing
+from itertools import cycle
 from pathlib import Path
 from statistics import median
+from textwrap import fill
 from time import perf_counter
 
 import chess
+import chess.pgn
 
 from benchmarks import hosts, tables
 from benchmarks.games import Line
@@ -21,6 +24,7 @@ from benchmarks.speed import median_reply_time, warm_up
 _PLAYERS = 200
 _ROUNDS = 3
 _TEMPLATES = 50
+_YARDSTICK_GAMES = 900
 _FILL_GAMES = """
     WITH RECURSIVE counter(n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM counter WHERE n < :count),
     plan AS (SELECT n, n % :players AS white, (n + 1) % :players AS black,
@@ -105,6 +109,44 @@ def files(lines: Sequence[Line]) -> Iterator[Figure]:
         )
 
 
+def pgn_speed(lines: Sequence[Line]) -> Iterator[Figure]:
+    rounds = []
+    for _ in range(5):
+        with hosts.scratch_folder() as folder:
+            _write_games(path := folder / "in.pgn", lines)
+            began = perf_counter()
+            with path.open(encoding="utf-8") as file:
+                while chess.pgn.read_game(file):
+                    pass
+            reading = perf_counter() - began
+            importing, _ = _run("import", path, folder / "data")
+            exporting, _ = _run("export", folder / "out.pgn", folder / "data")
+            starting, _ = _run("games", Path("--limit=1"), folder / "data")
+            rounds.append((reading, importing, exporting, starting))
+    reading, starting = (median(one[at] for one in rounds) for at in (0, 3))
+    for at, what, target in ((1, "import", 1.2), (2, "export", 0.9)):
+        ratios = sorted(one[at] / one[0] for one in rounds)
+        basis = f"{ratios[0]:.2f} to {ratios[-1]:.2f}; `read_game` takes {reading:.2f} s, and start-up {starting:.2f} s"
+        yield Figure(
+            f"Time of PGN {what} for {_YARDSTICK_GAMES} games, against reading them",
+            median(ratios),
+            basis,
+            at_most=target,
+        )
+
+
+def _write_games(path: Path, lines: Sequence[Line]) -> None:
+    texts = []
+    for line in lines[:_YARDSTICK_GAMES]:
+        result = line.outcome.result if line.outcome else "1-0"
+        moves = chess.Board().variation_san(map(chess.Move.from_uci, line.moves))
+        texts.append(f'[Result "{result}"]\n\n{fill(moves, 79, break_on_hyphens=False)} {result}')
+    numbered = zip(range(_YARDSTICK_GAMES), cycle(texts))
+    path.write_text(
+        "".join(f'[Round "{n}"]\n[White "w{n}"]\n[Black "b{n}"]\n{text}\n\n' for n, text in numbered), encoding="utf-8"
+    )
+
+
 def _fill(data: Path, lines: Sequence[Line], count: int) -> Path:
     """Store resigned games for every player, and a tenth of all as still in play for twenty of them."""
     templates = list(enumerate([line for line in lines if line.outcome is None][:_TEMPLATES]))
@@ -154,7 +196,7 @@ def _run(command: str, path: Path, data: Path) -> tuple[float, float]:
     with subprocess.Popen(arguments, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
         while process.poll() is None:
             peak = max(peak, hosts.memory_mib(process.pid, "VmHWM"))
-            time.sleep(0.02)
+            time.sleep(0.01)
     if process.returncode:
         raise subprocess.CalledProcessError(process.returncode, arguments)
     return perf_counter() - began, peak

@@ -4,9 +4,10 @@ import sqlite3
 from collections.abc import Iterator, Sequence
 from contextlib import closing
 from statistics import median
-from time import perf_counter
+from time import perf_counter, process_time
+from typing import NamedTuple
 
-from benchmarks import arena, browser, hosts, tables
+from benchmarks import arena, browser, hosts, lichess, tables
 from benchmarks.games import Line
 from benchmarks.hosts import Host
 from benchmarks.loop import Script
@@ -14,15 +15,25 @@ from benchmarks.report import Figure, milliseconds
 
 _GAMES = 200
 _ROUNDS = 3
+_THROUGHPUT_ROUNDS = 5
 _PAIRS = 11
 _SECONDS = 4
 _PROTOCOLS: dict[str, tuple[type[tables.Table] | None, float]] = {
-    "Correspondence": (tables.Correspondence, 0.6),
-    "XML": (tables.Xml, 0.35),
-    "CCP": (tables.Ccp, 0.35),
-    "Arena": (None, 0.35),
+    "Correspondence": (tables.Correspondence, 0.9),
+    "XML": (tables.Xml, 0.5),
+    "CCP": (tables.Ccp, 0.5),
+    "Arena": (None, 0.5),
     "Browser": (browser.Browser, 0.3),
+    "Lichess API": (lichess.Lichess, 0.12),
 }
+
+
+class Load(NamedTuple):
+    rate: float
+    microseconds: float
+    """Of the server's processor time for each move, on all its threads."""
+    loop_share: float
+    generator_share: float
 
 
 def warm_up(host: Host) -> None:
@@ -51,18 +62,32 @@ def start_bots(host: Host, lines: Sequence[Line], games: int) -> arena.ArenaTall
 
 
 def throughput(lines: Sequence[Line]) -> Iterator[Figure]:
-    ceilings: list[float] = []
-    rates: dict[str, list[float]] = {name: [] for name in _PROTOCOLS}
-    for _ in range(_ROUNDS):
+    ceilings: list[Load] = []
+    loads: dict[str, list[Load]] = {name: [] for name in _PROTOCOLS}
+    for _ in range(_THROUGHPUT_ROUNDS):
         with hosts.ceiling() as host:
-            ceilings.append(_moves_a_second(host, tables.Correspondence, lines))
+            ceilings.append(_load(host, tables.Correspondence, lines))
         for name, (kind, _) in _PROTOCOLS.items():
-            with hosts.data_folder(2 * _GAMES) as data, hosts.chesssrv(data) as host:
-                rates[name].append(_moves_a_second(host, kind, lines))
+            with hosts.data_folder(2 * _GAMES) as data:
+                lichess.add_tokens(data)
+                with hosts.chesssrv(data) as host:
+                    loads[name].append(_load(host, kind, lines))
+    yield Figure(
+        "The ceiling: how full its event loop is", _typical(ceilings).loop_share, _describe(ceilings), at_least=0.9
+    )
     for name, (_, target) in _PROTOCOLS.items():
-        rate, ceiling = median(rates[name]), median(ceilings)
-        measure = f"{name} moves a second in {_GAMES} games, as a share of the ceiling"
-        yield Figure(measure, rate / ceiling, f"{rate:,.0f} against {ceiling:,.0f}", at_least=target)
+        shares = sorted(load.rate / ceiling.rate for load, ceiling in zip(loads[name], ceilings, strict=True))
+        basis = f"{shares[0]:.2f} to {shares[-1]:.2f}; {_describe(loads[name])}"
+        yield Figure(f"{name} moves a second, as a share of the ceiling", median(shares), basis, at_least=target)
+
+
+def _typical(loads: list[Load]) -> Load:
+    return Load(*map(median, zip(*loads, strict=True)))
+
+
+def _describe(loads: list[Load]) -> str:
+    rate, microseconds, loop, generator = _typical(loads)
+    return f"{rate:,.0f} a second, {microseconds:.0f} µs each; loop {loop:.0%} busy, generator {generator:.0%}"
 
 
 def export_dir(lines: Sequence[Line]) -> Iterator[Figure]:
@@ -70,7 +95,7 @@ def export_dir(lines: Sequence[Line]) -> Iterator[Figure]:
         with hosts.data_folder(2 * _GAMES) as data:
             flags = [f"--export-dir={data}.out"] if is_exporting else []
             with hosts.chesssrv(data, *flags) as host:
-                return _moves_a_second(host, tables.Correspondence, lines)
+                return _load(host, tables.Correspondence, lines).rate
 
     plain: list[float] = []
     exporting: list[float] = []
@@ -109,14 +134,19 @@ def median_reply_time(host: Host, lines: Sequence[Line], kind: type[tables.Table
     return median(tally.reply_times)
 
 
-def _moves_a_second(host: Host, kind: type[tables.Table] | None, lines: Sequence[Line]) -> float:
+def _load(host: Host, kind: type[tables.Table] | None, lines: Sequence[Line]) -> Load:
+    def readings() -> tuple[float, ...]:
+        server, loop = (hosts.processor_seconds(host.pid, main_thread=only) for only in (False, True))
+        return tally.moves, perf_counter(), server, loop, process_time()
+
     tally = tables.Tally() if kind else start_bots(host, lines, _GAMES)
     for table in seat(host, kind, range(_GAMES)) if kind else ():
         host.loop.spawn(table.play(lines, tally))
-    host.loop.run_for(1)
-    before, began = tally.moves, perf_counter()
+    host.loop.run_until(lambda: tally.moves >= 5 * _GAMES)
+    before = readings()
     host.loop.run_for(_SECONDS)
-    return (tally.moves - before) / (perf_counter() - began)
+    moves, seconds, server, loop, generator = (now - then for now, then in zip(readings(), before, strict=True))
+    return Load(moves / seconds, server / moves * 1e6, loop / seconds, generator / seconds)
 
 
 def _bare_commit_time() -> float:

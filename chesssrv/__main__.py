@@ -12,7 +12,9 @@ def main() -> None:
     config.track_greenlet_tree = False
     # Little here makes reference cycles, and a collection pauses every game.
     gc.set_threshold(10_000)
-    monkey.patch_all()
+    # Only the server needs it, and it would be a third of any other command's start-up.
+    if next(iter(sys.argv[1:]), "serve").startswith(("serve", "-")):
+        monkey.patch_all()
     # Imported only now, so that every library sees the patched sockets and locks.
     from chesssrv import cli
 

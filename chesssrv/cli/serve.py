@@ -21,6 +21,8 @@ from chesssrv.settings import Settings
 
 log = logging.getLogger(__name__)
 
+# A commit needs the GIL a few times, and by default waits up to 5 ms for each while the loop is busy.
+_SWITCH_SECONDS = 0.0005
 _ANY_HOST = ("0.0.0.0", "[::]", "")
 
 
@@ -34,7 +36,10 @@ def run(arguments: argparse.Namespace, settings: Settings) -> int:
     # Without TLS it keeps its usual meaning, that the terminal has closed.
     if settings.tls:
         gevent.signal_handler(signal.SIGHUP, server.reload_certificate)
-    _tune_interpreter()
+    sys.setswitchinterval(_SWITCH_SECONDS)
+    server.warm_up()
+    # What has been loaded so far lasts as long as the process, so no collection need look at it.
+    gc.freeze()
     host = f"[{settings.host}]" if ":" in settings.host else settings.host
     for name, listener in server.listeners.items():
         address = f"{host}:{listener.port}"
@@ -62,10 +67,3 @@ def _making_way_for_web(settings: Settings, arguments: argparse.Namespace) -> Se
             off: dict[str, Any] = {setting: None}
             return replace(settings, **off)
     return settings
-
-
-def _tune_interpreter() -> None:
-    # A commit needs the GIL a few times, and by default waits up to 5 ms for each while the loop is busy.
-    sys.setswitchinterval(0.0005)
-    # What has been loaded so far lasts as long as the process, so no collection need look at it.
-    gc.freeze()

@@ -46,13 +46,18 @@ class Server:
             self.core.start()
             if settings.export_dir is not None:
                 cleanup.callback(BackgroundExport(self.core, settings.export_dir).stop)
+            self._handlers = {name: self._handler(name) for name in self.listeners}
             for name, listener in self.listeners.items():
-                listener.start(self._handler(name))
+                listener.start(self._handlers[name])
             self._cleanup = cleanup.pop_all()
 
     @property
     def ports(self) -> dict[str, int]:
         return {name: listener.port for name, listener in self.listeners.items()}
+
+    def warm_up(self) -> None:
+        if isinstance(web := self._handlers.get("web"), Web):
+            self.core.store.aside(lambda _: web.compile_templates())
 
     def reload_certificate(self) -> None:
         """New connections get it. One that cannot be loaded leaves the old in place."""

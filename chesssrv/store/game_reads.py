@@ -85,6 +85,7 @@ class GameFilter:
 
 
 _PAGE = 200
+_FEW_GAMES = 2000
 _COLUMNS = {**PendingPromotion._meta.columns, **DrawOffer._meta.columns, **Game._meta.columns}
 _LATEST_MOVES = Move.select(fn.group_concat(Move.uci, SQL("' '"))).where(
     (Move.game == Game.id) & (Move.ply >= Game.plies)
@@ -252,6 +253,11 @@ def page(store: Reader, wanted: GameFilter, count: int, before_id: int | None = 
     # Each side's index gives a player's games in order, where both at once would sort all of them.
     query = _matching(replace(wanted, player=None), is_led=wanted.player is not None).select(Game.id)
     query = query if before_id is None else query.where(Game.id < before_id)
+    if wanted.player is None and (wanted.since or wanted.before):
+        # A few games by date are found by their index, and many by going back from the newest.
+        dated = _matching(GameFilter(since=wanted.since, before=wanted.before)).select(Game.id).limit(_FEW_GAMES)
+        if len(found := _ids(store.rows(dated))) < _FEW_GAMES:
+            query = query.where(Game.id.in_(_json_list(found)))
     sides = (Game.white_name, Game.black_name)
     queries = [query] if wanted.player is None else [query.where(side == wanted.player) for side in sides]
     ids = _ids([row for one in queries for row in store.rows(one.order_by(Game.id.desc()).limit(count))])

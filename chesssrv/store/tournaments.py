@@ -1,10 +1,10 @@
 """Reading and changing tournaments. Scores come from the SQL views, so every display agrees with them."""
 
 import sys
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
 
-from peewee import SQL, SqliteDatabase, Table, fn
+from peewee import SQL, SqliteDatabase, fn
 
 from chesssrv.store.database import Reader
 from chesssrv.store.models import Account, Game, Pairing, Tournament
@@ -75,10 +75,8 @@ _END = Prepared(
         Tournament.id == arg("id"), SQL("status = 'running'")
     )
 )
-_ONE_TOURNAMENT = """WITH
-    tournament_scores AS (SELECT * FROM main.tournament_scores WHERE tournament = :name),
-    tournament_players AS (SELECT * FROM main.tournament_players WHERE tournament = :name)
-"""
+_SOURCES = ("tournament_games", "tournament_players")
+_SUMMARIES = ("tournament_scores", "tournament_standings")
 
 
 def newest(store: Reader, count: int | None, before_id: int | None) -> list[TournamentRow]:
@@ -105,9 +103,9 @@ def unsettled(store: Reader) -> list[TournamentRow]:
     return [TournamentRow._make(row) for row in _UNSETTLED.rows(store.reader)]
 
 
-def undecided(store: Reader, tournament_id: int) -> list[PairingRow]:
+def undecided(store: Reader, tournament_id: int) -> Iterator[PairingRow]:
     query = _PAIRINGS.where(Pairing.tournament == tournament_id, ~_DECIDED).order_by(Pairing.id)
-    return [PairingRow._make((*row[:-1], sys.intern(row[-1]))) for row in store.reader.execute(query)]
+    return (PairingRow._make((*row[:-1], sys.intern(row[-1]))) for row in store.reader.execute(query))
 
 
 def entrants(store: Reader, tournament_id: int) -> dict[int, str]:
@@ -130,15 +128,20 @@ def name_and_round(store: Reader, pairing_id: int) -> tuple[str, int]:
 
 
 def standings(store: Reader, name: str) -> list[StandingRow]:
-    # SQLite cannot push a filter into a window function, so the view's own text is run on filtered sources.
-    (view,) = store.reader.execute_sql("SELECT sql FROM sqlite_master WHERE name = 'tournament_standings'").fetchone()
-    found = store.reader.execute_sql(_ONE_TOURNAMENT + view.partition(" AS\n")[2], {"name": name})
-    return sorted(StandingRow._make(row[1:]) for row in found)
+    return sorted(map(StandingRow._make, _of_one(store, "tournament_standings", StandingRow._fields, name)))
 
 
 def scores(store: Reader, name: str) -> list[ScoreRow]:
-    query = Table("tournament_scores", ScoreRow._fields).select().where(SQL("tournament = ?", [name]))
-    return [ScoreRow._make(row) for row in store.rows(query)]
+    return list(map(ScoreRow._make, _of_one(store, "tournament_scores", ScoreRow._fields, name)))
+
+
+def _of_one(store: Reader, view: str, columns: Sequence[str], name: str) -> list[Any]:
+    """SQLite does not push a filter through these views, so their own text is run on sources that are filtered."""
+    texts = dict(store.reader.execute_sql("SELECT name, sql FROM sqlite_master WHERE type = 'view'"))
+    filtered = [f"{one} AS (SELECT * FROM main.{one} WHERE tournament = :name)" for one in _SOURCES]
+    summed = [f"{one} AS ({texts[one].split(None, 4)[4]})" for one in _SUMMARIES]
+    query = f"WITH {', '.join(filtered + summed)} SELECT {', '.join(columns)} FROM {view}"
+    return list(store.reader.execute_sql(query, {"name": name}))
 
 
 def add(pairings: Sequence[tuple[int, int, int, str]], **columns: object) -> Job:

@@ -37,10 +37,15 @@ class Web:
 
     def __init__(self, core: Core, ports: Mapping[str, int], connections: Mapping[str, int]) -> None:
         self._core = core
-        app = create_app(Site(core, ports, connections))
+        self._app = app = create_app(Site(core, ports, connections))
         environ = {"SERVER_NAME": core.settings.host, "SERVER_PORT": str(ports["web"])}
         # Never started: it only holds what pywsgi's handlers need.
         self._server = pywsgi.WSGIServer(("", 0), app, log=None, error_log=log, environ=environ)
+
+    def compile_templates(self) -> None:
+        """For a thread. Left to the first visitor, one page's would hold up the event loop for 60 ms."""
+        for name in self._app.jinja_env.list_templates():
+            self._app.jinja_env.get_template(name)
 
     def handle(self, sock: socket, peer: Peer) -> None:
         # Nothing is queued for a browser. Its own greenlet waits for it, and gives up after this long.

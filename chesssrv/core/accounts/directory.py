@@ -5,6 +5,7 @@ import hmac
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import fields
+from operator import attrgetter
 
 from chesssrv import limits
 from chesssrv.core.accounts import names
@@ -19,7 +20,7 @@ from chesssrv.store.database import Store
 from chesssrv.store.errors import Conflict
 from chesssrv.store.statements import Job
 
-_PUBLIC_COLUMNS = [field.name for field in fields(Account)]
+_public_columns = attrgetter(*(field.name for field in fields(Account)))
 
 
 class Directory:
@@ -206,4 +207,4 @@ class Directory:
 
 
 def _account(row: rows.AccountRow) -> Account:
-    return Account(**{name: getattr(row, name) for name in _PUBLIC_COLUMNS})
+    return Account(*_public_columns(row))

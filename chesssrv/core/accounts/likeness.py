@@ -50,6 +50,8 @@ class NameIndex:
             self._ids[look] = (*self._ids.get(look, ()), account_id)
 
     def candidates(self, name: str) -> set[int]:
+        if not self._newest:
+            self._store.aside(lambda _: looks("load the tables"))
         while newcomers := rows.names_after(self._store, self._newest, _AT_A_TIME):
             for account_id, new_name in newcomers:
                 self.add(account_id, new_name)
