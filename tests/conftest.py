@@ -22,6 +22,10 @@ settings.register_profile(
 settings.load_profile("quick")
 
 
+def pytest_collection_modifyitems(items):
+    items.sort(key=lambda item: "long" not in item.keywords)
+
+
 @pytest.fixture(autouse=True)
 def no_logged_exceptions(request, caplog):
     """The server answers an unexpected exception politely, so a test could pass without noticing one."""

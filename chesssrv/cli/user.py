@@ -1,6 +1,8 @@
 """Add, list and change accounts."""
 
 import argparse
+import io
+import sys
 from pathlib import Path
 
 from chesssrv import limits
@@ -54,6 +56,8 @@ def _import(core: Core, arguments: argparse.Namespace) -> None:
     if findings.problems:
         raise Failure(f"nobody was added, because of {counted(len(findings.problems), 'problem')}")
     accounts = core.accounts.create_all([pupil.newcomer for pupil in pupils])
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")
     print(passwords_csv(pupils), end="", flush=True)
     core.acts.note(None, "add account", *accounts)
     warn(f"Added {counted(len(accounts), 'account')}. The passwords above cannot be shown again.")

@@ -128,7 +128,7 @@ class Core:
     def stop(self) -> None:
         """Finish writing. After this no game can change, whatever its connections do."""
         self.director.close()
-        self.store.stop_reading()
+        self.store.interrupt_reads()
         gevent.killall(self._chores)
         self.computer.close()
         self.reviews.close()

@@ -67,7 +67,8 @@ def passwords_csv(pupils: Iterable[Pupil]) -> str:
 
 def _rows(source: Iterable[tuple[int, str]]) -> list[Row]:
     lines = []
-    for line in source:
+    # A list that was copied out of a message may still have a code fence round it.
+    for line in (line for line in source if not line[1].startswith("```")):
         lines.append(line)
         if len(lines) > limits.CLASS_ROWS + _HEADER_WITHIN:
             raise BadFile(f"a list has at most {limits.CLASS_ROWS} rows")

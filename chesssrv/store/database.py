@@ -66,18 +66,21 @@ class Store(Reader):
         self._lanes: list[tuple[Reader, SideThread]] = []
         self._free_lanes: list[tuple[Reader, SideThread]] = []
         self._turns = BoundedSemaphore(_LANES)
-        self._is_stopping = False
+        self._interruptions = 0
 
     def aside(self, read: Callable[Concatenate[Reader, P], T], *arguments: P.args, **options: P.kwargs) -> T:
         """Do a read that grows with the database on a thread, from one snapshot, while games go on."""
 
+        def is_cut_short(before: int = self._interruptions) -> bool:
+            return self._interruptions != before
+
         def read_snapshot() -> T:
-            reader.reader.connection().set_progress_handler(lambda: self._is_stopping, 100 * _STEPS_BETWEEN_LOOKS)
+            reader.reader.connection().set_progress_handler(is_cut_short, 100 * _STEPS_BETWEEN_LOOKS)
             with reader.snapshot():
                 return read(reader, *arguments, **options)
 
         with self._turns:
-            if self._is_stopping:
+            if is_cut_short():
                 raise Stopping
             if not self._free_lanes:
                 self._lanes.append((Reader(self.folder.database), SideThread()))
@@ -86,7 +89,7 @@ class Store(Reader):
             try:
                 return thread.run(read_snapshot)
             except _READ_ERRORS:
-                if self._is_stopping:
+                if is_cut_short():
                     raise Stopping from None
                 raise
             finally:
@@ -105,15 +108,15 @@ class Store(Reader):
             connection.set_progress_handler(None, 0)
         return self.aside(read, *arguments, **options)
 
-    def stop_reading(self) -> None:
-        """Cut short the reads that are under way on threads, and refuse those that wait."""
-        self._is_stopping = True
+    def interrupt_reads(self) -> None:
+        """Cut short the reads that are under way on threads, and those that wait. Last writes may still read."""
+        self._interruptions += 1
 
     def copy(self, reader: Reader, target: Path) -> None:
         """For `aside`: write the reader's snapshot to a new file, a piece at a time so that a stop need not wait."""
 
-        def go_on(*_: int) -> None:
-            if self._is_stopping:
+        def go_on(*_: int, before: int = self._interruptions) -> None:
+            if self._interruptions != before:
                 raise Stopping
 
         reader.reader.execute_sql("SELECT count(*) FROM server_state").fetchall()
@@ -140,7 +143,7 @@ class Store(Reader):
         return int(self.reader.pragma("data_version"))
 
     def close(self) -> None:
-        self.stop_reading()
+        self.interrupt_reads()
         for reader, thread in self._lanes:
             thread.close()
             reader.reader.close()

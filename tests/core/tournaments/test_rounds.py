@@ -79,7 +79,7 @@ def test_a_swiss_with_every_kind_of_unplayed_round_satisfies_the_checker(server,
 
 def test_whoever_does_not_come_forfeits_and_two_who_do_not_both_lose(server):
     create(server, NAMES[:4])
-    await_boards(server, 1, 2)
+    eventually(lambda: len(server.core.usher.games_of(1)) == 2)
     server.time.advance(100)
     server.web("dan").get("/")
     server.time.advance(20)

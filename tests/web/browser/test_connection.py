@@ -41,6 +41,7 @@ def fen_after(plies):
     return games.board_after(BULLET[:plies]).fen()
 
 
+@pytest.mark.long
 def test_distance_costs_no_time_over_the_socket_or_the_fallback(site, visit, proxy, problems):
     """Without compensation each side would lose 7.5 seconds more."""
     near = clocks_after_bullet(site, visit("ann"), visit("bob"))
