@@ -7,7 +7,7 @@ run: .venv/.run
 	@exec $(BIN)/python server.py $(ARGS)
 
 test: .venv/.dev
-	$(BIN)/python -m pytest -n 4 $(ARGS)
+	$(BIN)/python -m pytest -n 4 --maxschedchunk 2 $(ARGS)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

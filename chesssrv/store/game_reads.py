@@ -78,8 +78,8 @@ class GameFilter:
     before: str | None = None
     tournament_id: int | None = None
     only_started: bool = False
-    only_ended_here: bool = False
-    """Leave out games in play, and those from PGN files, whose players are only names."""
+    ended_for: int | None = None
+    """An account's ID. Beside its name as `player`, it leaves out games in play and a namesake's."""
     only_listed: bool = False
     """Leave out games that wait for a particular opponent, since their IDs let anyone join."""
 
@@ -324,9 +324,9 @@ def _matching(wanted: GameFilter, *, is_led: bool = False) -> Any:
     if wanted.tournament_id is not None:
         pairings = Pairing.select(Pairing.id).where(Pairing.tournament == wanted.tournament_id)
         query = query.where(Game.pairing.in_(pairings), SQL("status <> 'aborted'"))
-    if wanted.only_ended_here:
-        is_ours = Game.import_key.is_null() | Game.white_account.is_null(False)
-        query = query.where(Game.termination.is_null(False), is_ours)
+    if wanted.ended_for is not None:
+        is_seated = SQL("? IN (+white_account_id, +black_account_id)", [wanted.ended_for])
+        query = query.where(Game.termination.is_null(False), is_seated)
     if wanted.only_started:
         query = query.where(Game.status != "waiting")
     if wanted.only_listed:

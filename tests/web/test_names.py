@@ -46,3 +46,10 @@ def test_logging_in_to_a_private_site_leads_on_to_a_game_with_any_id(start):
     (destination,) = parse_qs(urlsplit(browser.get(path).headers["Location"]).query)["next"]
     assert browser.post("/login", name="ann", password="ann-pw", next=destination).headers["Location"] == path
     assert "Your turn" in browser.get(path).words
+
+
+def test_a_players_page_lists_no_game_of_a_namesake(server):
+    browser = server.web("ann")
+    assert browser.act(browser.game_id(browser.post("/computer")), "resign") is None
+    server.add_accounts("Computer")
+    assert ["None yet" in browser.get(f"/players/{name}").words for name in ("ann", "Computer")] == [False, True]

@@ -124,9 +124,11 @@ class Catalogue:
         """The newest invitations to an account, and its fast games in play."""
         return list(self.with_row_ids(self._store.quickly(game_reads.urgent_ids, account_id)[-count:]))
 
-    def ended_of_account(self, name: str, count: int, before_id: int | None = None) -> list[GameRecord]:
+    def ended_of_account(
+        self, account_id: int, name: str, count: int, before_id: int | None = None
+    ) -> list[GameRecord]:
         """Newest first, starting below a row ID."""
-        return self.page(GameFilter(player=name, only_ended_here=True), count, before_id)
+        return self.page(GameFilter(player=name, ended_for=account_id), count, before_id)
 
     def open_untimed_games(self) -> Iterator[GameRecord]:
         return self.with_row_ids(self._store.aside(game_reads.open_ids, only_untimed=True))

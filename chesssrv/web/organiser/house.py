@@ -1,8 +1,13 @@
 """The server as a whole: chat, backups, games that need an arbiter, and the record of acts."""
 
-from flask import Blueprint, redirect, render_template, send_file, url_for
+from collections.abc import Iterator
+from functools import partial
+from typing import BinaryIO
+
+from flask import Blueprint, Response, redirect, render_template, url_for
 from flask.typing import ResponseReturnValue
 
+from chesssrv.core.timekeeper import paced
 from chesssrv.web.display import game_url
 from chesssrv.web.organiser.desk import field, note
 from chesssrv.web.site import core, cursor
@@ -10,6 +15,7 @@ from chesssrv.web.site import core, cursor
 blueprint = Blueprint("house", __name__)
 
 _PAGE = 30
+_PIECE_BYTES = 256 * 1024
 
 
 @blueprint.get("")
@@ -29,10 +35,13 @@ def chat() -> ResponseReturnValue:
 @blueprint.post("/backup")
 def backup() -> ResponseReturnValue:
     note("download backup")
-    name = f"chess-{core().time.stamp()[:10]}.db"
-    response = send_file(core().backups.open_copy(), "application/vnd.sqlite3", as_attachment=True, download_name=name)
-    response.headers["Cache-Control"] = "no-store"
-    return response
+    headers = {"Content-Disposition": f"attachment; filename=chess-{core().time.stamp()[:10]}.db"}
+    return Response(_pieces(core().backups.open_copy()), mimetype="application/vnd.sqlite3", headers=headers)
+
+
+def _pieces(file: BinaryIO) -> Iterator[bytes]:
+    with file:
+        yield from paced(iter(partial(file.read, _PIECE_BYTES), b""), 1)
 
 
 @blueprint.post("/game")
