@@ -5,6 +5,7 @@ what the socket does not take at once joins a bounded queue, and overflow drops 
 """
 
 import logging
+import os
 import select
 import socket as stdlib_socket
 import ssl
@@ -16,6 +17,7 @@ from typing import TypeVar
 import gevent
 from gevent import monkey
 from gevent.socket import socket, wait_read, wait_write
+from gevent.ssl import SSLSocket
 
 from chesssrv.core.accounts.addresses import Peer
 from chesssrv.core.timekeeper import Timekeeper, Timer, give_way, rest
@@ -36,10 +38,6 @@ _HUNG_UP = getattr(select, "POLLRDHUP", select.POLLHUP)
 _poll = monkey.get_original("select", "poll")
 
 
-class _Interrupted(Exception):
-    pass
-
-
 class Connection:
     def __init__(self, sock: socket, peer: Peer, time: Timekeeper, max_queued: int) -> None:
         self.peer = peer
@@ -51,7 +49,10 @@ class Connection:
         self._sender: gevent.Greenlet[..., None] | None = None
         self._deadline: Timer | None = None
         self._hub = gevent.get_hub()
-        self._readable = self._hub.loop.io(sock.fileno(), _READ_EVENT)
+        self._descriptor = sock.fileno()
+        self._is_plain = not isinstance(sock, SSLSocket)
+        """Then the descriptor is read and written directly, past the socket's wrapper."""
+        self._readable = self._hub.loop.io(self._descriptor, _READ_EVENT)
         sock.settimeout(0)
 
     @property
@@ -63,7 +64,7 @@ class Connection:
         if self.is_closed:
             return False
         poller = _poll()
-        poller.register(self._socket.fileno(), _HUNG_UP)
+        poller.register(self._descriptor, _HUNG_UP)
         return not poller.poll(0)
 
     def messages(self, framer: Framer[M], patience: float = 0, too_slow: bytes = b"") -> Iterator[M]:
@@ -115,7 +116,7 @@ class Connection:
         if not self.is_closed:
             self._write(last_words)
             self.is_closed = True
-            self._hub.cancel_wait(self._readable, _Interrupted())
+            self._hub.loop.run_callback(self._wake_reader)
             if self._sender is not None:
                 gevent.spawn_later(_FLUSH_SECONDS, self._sender.kill)
 
@@ -137,7 +138,7 @@ class Connection:
         with suppress(OSError), gevent.Timeout(_LINGER_SECONDS, TimeoutError):
             self._socket.shutdown(stdlib_socket.SHUT_WR)
             while True:
-                wait_read(self._socket.fileno())
+                wait_read(self._descriptor)
                 if not self._socket.recv(_READ_BYTES):
                     break
 
@@ -151,24 +152,40 @@ class Connection:
     def _receive(self, pause: float | None) -> bytes | None:
         """Return no bytes after a pause with none, and None once the connection has closed."""
         while not self.is_closed:
-            has_paused = False
+            # Waiting first saves a failed read for each message, and makes a flood take turns.
+            has_paused = self._await_data() if pause is None else self._stays_silent(pause)
+            if self.is_closed:
+                break
             try:
-                # Waiting first saves a failed read for each message, and makes a flood take turns.
-                if pause is None:
-                    self._hub.wait(self._readable)
-                else:
-                    has_paused = self._stays_silent(pause)
-                return self._socket.recv(_READ_BYTES) or None
+                return (
+                    os.read(self._descriptor, _READ_BYTES) if self._is_plain else self._socket.recv(_READ_BYTES)
+                ) or None
             except _NOT_READY:
                 if has_paused:
                     return b""
-            except (OSError, _Interrupted):
+            except OSError:
                 break
         return None
 
+    def _await_data(self) -> None:
+        """The watcher stays on while a message is answered, unless it fires. To start it again costs a system call."""
+        watcher, resume = self._readable, gevent.getcurrent().switch
+        if watcher.active:
+            watcher.callback = resume
+        else:
+            watcher.start(resume)
+        try:
+            self._hub.switch()
+        finally:
+            watcher.callback = watcher.stop
+
+    def _wake_reader(self) -> None:
+        if self._readable.active:
+            self._readable.callback()
+
     def _stays_silent(self, seconds: float) -> bool:
         with suppress(TimeoutError), gevent.Timeout(seconds, TimeoutError):
-            self._hub.wait(self._readable)
+            self._await_data()
             return False
         return True
 
@@ -176,15 +193,15 @@ class Connection:
         if self.is_closed or not data:
             return
         if self._sender is None:
-            data = data[self._send_some(data) :]
-            if not data:
+            if (sent := self._send_some(data)) == len(data):
                 return
+            data = data[sent:]
             self._sender = gevent.spawn(self._send_queue)
         self._queue += data
 
     def _send_some(self, data: bytes | bytearray) -> int:
         try:
-            return self._socket.send(data)
+            return os.write(self._descriptor, data) if self._is_plain else self._socket.send(data)
         except _NOT_READY:
             return 0
         except OSError:
@@ -194,7 +211,7 @@ class Connection:
     def _send_queue(self) -> None:
         try:
             while self._queue:
-                wait_write(self._socket.fileno())
+                wait_write(self._descriptor)
                 sent = self._send_some(self._queue)
                 del self._queue[:sent]
         finally:

@@ -62,7 +62,7 @@ class Store(Reader):
         except (peewee.DatabaseError, sqlite3.DatabaseError) as error:
             raise Failure(f"cannot open the database {folder.database}: {error}") from None
         super().__init__(folder.database)
-        self.writer = Writer(_connect(folder.database, busy_seconds=0.1, secure_delete="on"))
+        self.writer = Writer(_connect(folder.database, busy_seconds=0.1, secure_delete="on", temp_store="memory"))
         self._lanes: list[tuple[Reader, SideThread]] = []
         self._free_lanes: list[tuple[Reader, SideThread]] = []
         self._turns = BoundedSemaphore(_LANES)

@@ -8,12 +8,13 @@ import logging
 import sqlite3
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 import gevent
 import peewee
-from gevent.event import Event
+from gevent.hub import Waiter
 
 from chesssrv import limits
 from chesssrv.failure import Stopping
@@ -43,7 +44,7 @@ class _Batch:
     move_errors: dict[int, Exception] = field(default_factory=dict)
     results: list[Any] = field(default_factory=list)
     error: Exception | None = None
-    done: Event = field(default_factory=Event)
+    waiters: list[Waiter] = field(default_factory=list)
 
 
 class Writer:
@@ -99,7 +100,8 @@ class Writer:
         """Refuse new changes, finish the accepted ones, and close the connection."""
         self._is_closed = True
         if (last := self._next or self._current) is not None:
-            last.done.wait()
+            with suppress(StoreUnavailable):
+                _wait_for(last)
         self._thread.close()
         self._database.close()
 
@@ -120,10 +122,12 @@ class Writer:
             self._thread.start(lambda: self._commit_when_unlocked(batch))
 
     def _end_batch(self) -> None:
-        assert self._current is not None
-        self._note(self._current.error)
-        self._current.done.set()
+        batch = self._current
+        assert batch is not None
+        self._note(batch.error)
         self._begin_batch()
+        for waiter in batch.waiters:
+            waiter.switch(None)
 
     def _note(self, error: Exception | None) -> None:
         if error is None:
@@ -201,7 +205,9 @@ class Writer:
 
 
 def _wait_for(batch: _Batch) -> None:
-    batch.done.wait()
+    waiter = Waiter()
+    batch.waiters.append(waiter)
+    waiter.get()
     if batch.error is not None:
         raise StoreUnavailable(f"The server could not save that ({batch.error}). Nothing changed.")
 
