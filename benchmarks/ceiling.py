@@ -1,7 +1,7 @@
 """The ceiling: a gevent server that checks correspondence moves, stores nothing, and does nothing else.
 
 It is as fast as a greenlet for each connection allows: it takes one read for one command, works in bytes, looks
-moves up ready made, and never collects garbage.
+moves up ready made, finds the end of a game by the server's own short cut, and never collects garbage.
 """
 
 import gc
@@ -12,6 +12,8 @@ from contextlib import closing, suppress
 import chess
 import gevent
 from gevent.server import StreamServer
+
+from chesssrv.core.rules.outcome import Outcome
 
 _OK, _ILLEGAL, _PROMOTE = (struct.pack(">i", code) for code in (0, 1, 4))
 _MOVES = {
@@ -40,7 +42,7 @@ def _answer(command: bytes, game: bytes, argument: bytes = b"") -> bytes:
         _pending[game] = move
         return _PROMOTE if board.is_legal(chess.Move(move.from_square, move.to_square, chess.QUEEN)) else _ILLEGAL
     board.push(move)
-    if board.outcome() is not None:
+    if Outcome.on_board(board) is not None:
         del _boards[game]
     elif board.halfmove_clock == 0:
         board.clear_stack()

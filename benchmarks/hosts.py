@@ -91,7 +91,7 @@ def chesssrv(data: Path, *flags: str) -> Iterator[Host]:
 
 @contextmanager
 def ceiling() -> Iterator[Host]:
-    with _running([sys.executable, str(ROOT / "benchmarks" / "ceiling.py")], Path(os.devnull)) as host:
+    with _running([sys.executable, "-m", "benchmarks.ceiling"], Path(os.devnull)) as host:
         yield host
 
 
@@ -101,7 +101,7 @@ def _running(command: list[str], log_path: Path) -> Iterator[Host]:
     environment = {name: value for name, value in os.environ.items() if not name.startswith("CHESSSRV_")}
     with (
         log_path.open("w") as log,
-        subprocess.Popen(command, stdout=subprocess.PIPE, stderr=log, text=True, env=environment) as process,
+        subprocess.Popen(command, stdout=subprocess.PIPE, stderr=log, text=True, env=environment, cwd=ROOT) as process,
         closing(Loop()) as loop,
     ):
         try:

@@ -40,14 +40,16 @@ class Timekeeper:
         return time.monotonic()
 
     def play_now(self) -> float:
-        return self._played + min(time.monotonic() - self._ticked_at, self._allowance)
+        since_tick = time.monotonic() - self._ticked_at
+        return self._played + (since_tick if since_tick < self._allowance else self._allowance)
 
     def utc(self) -> datetime:
         return datetime.now(UTC)
 
     def stamp(self, seconds_ahead: float = 0) -> str:
         """UTC as the database keeps it, which is the form of SQLite's own `datetime()`."""
-        return (self.utc() + timedelta(seconds=seconds_ahead)).isoformat(" ")[:19]
+        moment = self.utc() + timedelta(seconds=seconds_ahead) if seconds_ahead else self.utc()
+        return moment.isoformat(" ")[:19]
 
     def call_later(self, seconds: float, action: Callable[[], object]) -> Timer:
         """Run an action in a greenlet of its own after a delay."""

@@ -27,6 +27,11 @@ def element(tag: str, markup: str = "", /, **attributes: object) -> str:
     return f"<{opening}>{markup}</{tag}>" if markup else f"<{opening} />"
 
 
+def addressed(tag: str, name: str, markup: str) -> str:
+    """As `element` with a username, for the messages that go with every move."""
+    return f'<{tag} username="{escape(name)}">{markup}</{tag}>'
+
+
 def rewrite(root: Element) -> str:
     """Write a parsed element out again, if a parser that knows namespaces can read the result."""
     text = ElementTree.tostring(root, encoding="unicode").translate(_LINE_BREAKS)

@@ -1,13 +1,13 @@
 """Reading XML messages from a byte stream. No sockets here.
 
-A message ends where its element closes, and expat alone says where that is. XML has no way to go on after an
+A message ends where its element closes, and expat says where that is. XML has no way to go on after an
 error, so the rest of this module finds the next message after a broken one. docs/protocols/xml.md has the rules.
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NoReturn
-from xml.etree.ElementTree import Element, TreeBuilder
+from xml.etree.ElementTree import Element, SubElement, TreeBuilder
 from xml.parsers import expat
 
 from chesssrv import limits
@@ -23,6 +23,9 @@ _prolog = re.compile(rb"(?:[ \t\r\n]+|\xef\xbb\xbf|<\?.*?\?>|<!--.*?-->)*", re.D
 _junk_to_line_end = re.compile(rb"[ \t\r]*(?:[^<\s\xef]|</)[^\n]*\n").match
 _root_tag = re.compile(rb"<([\w:.-]{1,100})").match
 _indented_second_line = re.compile(rb"[^\n]*\n[ \t]+(?!\s|%b)" % _COMMAND).match
+_plain_move = re.compile(
+    rb'<chess username="([\w .-]{1,100})"><move from="(\w\w)" to="(\w\w)" ?/></chess>(\r?\n)?'
+).fullmatch
 _LONGEST_BOUNDARY = 110
 _UNCLOSED = "That is not well-formed XML in UTF-8: an element is never closed."
 
@@ -56,8 +59,18 @@ class XmlFramer:
         is_in_doubt = self._boundary is not None or self._buffer.endswith(b"\n")
         return limits.XML_PAUSE_SECONDS if is_in_doubt else None
 
-    def feed(self, data: bytes) -> Iterator[Element | BadXml]:
-        """Yield each message that these bytes complete, or why it is refused. No bytes mean a long pause."""
+    def feed(self, data: bytes) -> Iterable[Element | BadXml]:
+        """Give each message that these bytes complete, or why it is refused. No bytes mean a long pause."""
+        if self._buffer or self._boundary or not (move := _plain_move(data)):
+            return self._messages(data)
+        # Nearly all messages are moves in this one spelling, and a parser for each would cost as much as judging it.
+        name, origin, target, line_end = move.groups()
+        self._is_mid_line = not line_end
+        root = Element("chess", {"username": name.decode()})
+        SubElement(root, "move", {"from": origin.decode(), "to": target.decode()})
+        return (root,)
+
+    def _messages(self, data: bytes) -> Iterator[Element | BadXml]:
         if self._boundary is not None and (not data or _command_at(data)):
             # A client that has had its nack is sending something new.
             self._buffer, self._boundary = b"", None

@@ -1,6 +1,7 @@
 """The arena protocol: bots log in, play one game, and are disconnected. See docs/protocols/arena.md."""
 
 import logging
+from functools import cache
 
 import chess
 
@@ -13,6 +14,7 @@ from chesssrv.core.play.presence import Visit
 from chesssrv.core.rules import events
 from chesssrv.core.rules.clock import TimeControl
 from chesssrv.core.rules.outcome import Outcome, Termination
+from chesssrv.core.rules.position import parse_uci
 from chesssrv.core.rules.seat import Ability, Client, Seat
 from chesssrv.failure import Failure, Stopping
 from chesssrv.formats.arena_message import NAME, PEOPLE_ONLY, BadArenaMessage, decode, encode, invalid
@@ -140,7 +142,8 @@ class _Client:
 
     def _on_event(self, game: Game, event: events.Event) -> None:
         if isinstance(event, events.Moved) and not event.is_last:
-            self._connection.send(encode("NEXT", *self._move_pair(event)))
+            move = _mirrored(event.move) if self._is_mirrored else event.move
+            self._connection.send(_next(move.uci(), event.color != self._is_mirrored))
         elif isinstance(event, events.Ended):
             self._arena.running.pop(game, None)
             outcome = event.outcome
@@ -153,13 +156,8 @@ class _Client:
     def _move_pair(self, moved: events.Moved | None) -> tuple[str, str]:
         if moved is None:
             return "", ""
-        uci = self._oriented(moved.move).uci()
-        return (uci, "") if moved.color != self._is_mirrored else ("", uci)
-
-    def _oriented(self, move: chess.Move) -> chess.Move:
-        if not self._is_mirrored:
-            return move
-        return chess.Move(chess.square_mirror(move.from_square), chess.square_mirror(move.to_square), move.promotion)
+        move = _mirrored(moved.move) if self._is_mirrored else moved.move
+        return _columns(move.uci(), moved.color != self._is_mirrored)
 
 
 class Player(_Client):
@@ -172,11 +170,11 @@ class Player(_Client):
         if self._game is None:
             raise errors.NoOpponent
         try:
-            move = chess.Move.from_uci(text[:4] + text[4:].lower())
+            move = parse_uci(text[:4] + text[4:].lower())
         except ValueError:
             raise errors.IllegalMove("A move is written in UCI, as in e2e4 or e7e8q.") from None
         # The only error that the protocol has loses the game, so a move waits for a failing disk.
-        self._game.until_stored(self._game.move, self._color, self._oriented(move))
+        self._game.until_stored(self._game.move, self._color, _mirrored(move) if self._is_mirrored else move)
 
     def leave(self, termination: Termination, last_words: bytes) -> None:
         self._verdict = last_words
@@ -236,3 +234,16 @@ class Spectator(_Client):
         self._arena.waiting_spectators.discard(self)
         if self._game is not None:
             self._game.audience.discard(self._on_event)
+
+
+def _mirrored(move: chess.Move) -> chess.Move:
+    return chess.Move(chess.square_mirror(move.from_square), chess.square_mirror(move.to_square), move.promotion)
+
+
+def _columns(uci: str, color: chess.Color) -> tuple[str, str]:
+    return (uci, "") if color else ("", uci)
+
+
+@cache
+def _next(uci: str, color: chess.Color) -> bytes:
+    return encode("NEXT", *_columns(uci, color))

@@ -161,7 +161,7 @@ class Session:
 
     def promote(self, piece: str, x: str, y: str) -> Error | None:
         game = self._game
-        if game is None or game.position.promotion is None or game.position.board.turn != self._color:
+        if game is None or game.position.promotion is None or game.position.turn != self._color:
             return Error.MESSAGE
         if (x, y) not in _SQUARES:
             return Error.MOVE
@@ -197,11 +197,9 @@ class Session:
 
     def _on_event(self, game: Game, event: events.Event) -> None:
         match event:
-            case events.Moved(color=color, move=move) if color != self._color:
-                lines = "" if event.was_begun else _move_line(move)
-                if move.promotion:
-                    lines += f"PROMOTION {_PIECE_NUMBERS[move.promotion]} {_COORDINATES[move.to_square]}\n"
-                self._connection.send(lines.encode())
+            case events.Moved():
+                if event.color != self._color:
+                    self._connection.send(_move_lines(event).encode())
             case events.PromotionBegun(color=color, move=move) if color != self._color:
                 self._connection.send(_move_line(move).encode())
             case events.Ended(outcome=outcome, last_move=last_move):
@@ -211,6 +209,12 @@ class Session:
                     self._table.open_vote(outcome.termination)
                 else:
                     self.dismiss()
+
+
+def _move_lines(moved: events.Moved) -> str:
+    move = moved.move
+    promotion = f"PROMOTION {_PIECE_NUMBERS[move.promotion]} {_COORDINATES[move.to_square]}\n" if move.promotion else ""
+    return promotion if moved.was_begun else _move_line(move) + promotion
 
 
 def _move_line(move: chess.Move) -> str:

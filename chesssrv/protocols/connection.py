@@ -12,7 +12,7 @@ import ssl
 from collections.abc import Iterator
 from contextlib import suppress
 from time import monotonic
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import gevent
 from gevent import monkey
@@ -52,7 +52,7 @@ class Connection:
         self._descriptor = sock.fileno()
         self._is_plain = not isinstance(sock, SSLSocket)
         """Then the descriptor is read and written directly, past the socket's wrapper."""
-        self._readable = self._hub.loop.io(self._descriptor, _READ_EVENT)
+        self._readable: Any = self._hub.loop.io(self._descriptor, _READ_EVENT)
         sock.settimeout(0)
 
     @property
@@ -153,13 +153,16 @@ class Connection:
         """Return no bytes after a pause with none, and None once the connection has closed."""
         while not self.is_closed:
             # Waiting first saves a failed read for each message, and makes a flood take turns.
-            has_paused = self._await_data() if pause is None else self._stays_silent(pause)
+            has_paused = False
+            if pause is None:
+                self._await_data()
+            else:
+                has_paused = self._stays_silent(pause)
             if self.is_closed:
                 break
             try:
-                return (
-                    os.read(self._descriptor, _READ_BYTES) if self._is_plain else self._socket.recv(_READ_BYTES)
-                ) or None
+                data = os.read(self._descriptor, _READ_BYTES) if self._is_plain else self._socket.recv(_READ_BYTES)
+                return data or None
             except _NOT_READY:
                 if has_paused:
                     return b""

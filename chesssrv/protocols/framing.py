@@ -1,9 +1,13 @@
 """Cutting a byte stream into messages, however it was split into packets. No sockets here."""
 
+import re
 from collections.abc import Iterable
 from typing import Protocol, TypeVar
 
 M_co = TypeVar("M_co", covariant=True)
+
+
+_one_line = re.compile(rb"(\S[^\r\n]*)\r?\n").fullmatch
 
 
 class Framer(Protocol[M_co]):
@@ -34,6 +38,8 @@ class LineFramer:
         return self._is_discarding or bool(self._partial.strip())
 
     def feed(self, data: bytes) -> list[bytes | None]:
+        if not self._partial and not self._is_discarding and (whole := _one_line(data)) and len(data) <= self._limit:
+            return [whole[1]]
         if self._is_discarding:
             _, newline, data = data.partition(b"\n")
             self._is_discarding = not newline
@@ -69,6 +75,8 @@ class PrefixFramer:
     def feed(self, data: bytes) -> list[bytes | None]:
         if self._is_lost:
             return []
+        if not self._partial and len(data) - 2 == int.from_bytes(data[:2]) <= self._limit:
+            return [data[2:]]
         data, start = self._partial + data, 0
         messages: list[bytes | None] = []
         while len(data) - start >= 2:

@@ -29,7 +29,7 @@ from chesssrv.core.rules.seat import Ability, Client
 from chesssrv.core.rules.terms import Terms
 from chesssrv.core.timekeeper import Timer
 from chesssrv.failure import Failure, Stopping
-from chesssrv.formats.xml_message import BadXml, element, escape, rewrite
+from chesssrv.formats.xml_message import BadXml, addressed, element, escape, rewrite
 from chesssrv.formats.xml_stream import XmlFramer
 from chesssrv.protocols.connection import Connection
 from chesssrv.protocols.service import Service
@@ -124,8 +124,10 @@ class User:
         self._is_holding = True
 
     def release(self) -> bytes:
-        held, self._is_holding = bytes(self._held), False
-        self._held.clear()
+        self._is_holding = False
+        if not self._held:
+            return b""
+        held, self._held = bytes(self._held), bytearray()
         return held
 
     def tell(self, markup: str) -> None:
@@ -167,16 +169,19 @@ class User:
             self.tell(element("chat", element("msg", escape(line.text)), username=line.sender))
 
     def _on_event(self, game: Game, event: events.Event) -> None:
-        if _can_follow(game):
-            color = _color_in(game, self.account.id)
-            preface = _preface(event, color) if self._service.suits_original_client else []
-            for news in preface + self._news(game, event, color):
-                self.tell(element("chess", news, username=game.seats[color].name))
+        color = _color_in(game, self.account.id)
+        all_news = self._news(game, event, color)
+        if self._service.suits_original_client:
+            all_news = _preface(event, color) + all_news
+        if all_news and _can_follow(game):
+            for news in all_news:
+                self.tell(addressed("chess", game.seats[color].name, news))
 
     def _news(self, game: Game, event: events.Event, own: chess.Color) -> list[str]:
         match event:
-            case events.Moved(color=color, move=move) if color != own:
-                return [_move_element(move.from_square, move.to_square, move.promotion)]
+            case events.Moved():
+                move = event.move
+                return [] if event.color == own else [_move_element(move.from_square, move.to_square, move.promotion)]
             case events.Created() if own == chess.BLACK and (time := game.terms.time):
                 increment = {"increment": int(time.increment)} if time.increment else {}
                 return [element("invite", timers=math.ceil(time.seconds / self._service.timer_unit), **increment)]
@@ -364,11 +369,11 @@ class Session:
         if name is None or root.tag in ("hello", "ack", "nack"):
             return _line(answer)
         # Without its declaration a prefix would make the reply unreadable.
-        return _line(element(root.tag.rpartition(":")[2] or "extension", answer, username=name))
+        return _line(addressed(root.tag.rpartition(":")[2] or "extension", name, answer))
 
     def _dispatch(self, root: Element, key: tuple[str, str]) -> str | None:
-        if key in _ADDRESSED_COMMANDS:
-            return _ADDRESSED_COMMANDS[key](self, root[0], _required(root, "username"))
+        if command := _ADDRESSED_COMMANDS.get(key):
+            return command(self, root[0], _required(root, "username"))
         if key in _PLAIN_COMMANDS:
             return _PLAIN_COMMANDS[key](self, root[0])
         if root.tag.rpartition(":")[2] in _RESERVED_TAGS:

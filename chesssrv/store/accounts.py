@@ -6,7 +6,7 @@ from peewee import SQL, SqliteDatabase
 
 from chesssrv.store import tokens
 from chesssrv.store.database import Reader
-from chesssrv.store.models import Account, Game, Rating
+from chesssrv.store.models import Account, Game, Rating, Token
 from chesssrv.store.statements import Job, Prepared, arg, insert, update
 
 
@@ -32,6 +32,7 @@ class AccountRow(NamedTuple):
 _ALL = Account.select(*(getattr(Account, name) for name in AccountRow._fields))
 _BY_NAME = Prepared(_ALL.where(Account.name == arg("name")))
 _BY_ID = Prepared(_ALL.where(Account.id == arg("id")))
+_BY_TOKEN = Prepared(_ALL.select_extend(Token.id).join(Token).where(Token.digest == arg("digest")))
 _REVISED = Prepared(Account.select(Account.id, Account.revision).where(Account.revision > arg("since")))
 # It follows the time too, so that none comes round again after a deletion or a restore.
 _NEXT_REVISION = Prepared(Account.select(SQL("max(max(revision) + 1, unixepoch() * 1000)")))
@@ -53,6 +54,12 @@ def find(store: Reader, name: str) -> AccountRow | None:
 def with_id(store: Reader, account_id: int) -> AccountRow | None:
     rows = _BY_ID.rows(store.reader, id=account_id)
     return AccountRow._make(rows[0]) if rows else None
+
+
+def with_token(store: Reader, digest: str) -> tuple[AccountRow, int] | None:
+    """A token's account, and the token's own ID."""
+    rows = _BY_TOKEN.rows(store.reader, digest=digest)
+    return (AccountRow._make(rows[0][:-1]), rows[0][-1]) if rows else None
 
 
 def everyone(store: Reader) -> list[AccountRow]:

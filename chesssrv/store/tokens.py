@@ -15,12 +15,7 @@ class TokenRow(NamedTuple):
 
 
 _ALL = Token.select(Token.id, Token.account, Token.label, Token.created_at)
-_BY_DIGEST = Prepared(_ALL.where(Token.digest == arg("digest")))
 _REMOVE_ALL = Prepared(Token.delete().where(Token.account == arg("account")))
-
-
-def find(store: Reader, digest: str) -> TokenRow | None:
-    return next(map(TokenRow._make, _BY_DIGEST.rows(store.reader, digest=digest)), None)
 
 
 def of_account(store: Reader, account_id: int) -> list[TokenRow]:

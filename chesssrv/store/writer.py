@@ -44,7 +44,7 @@ class _Batch:
     move_errors: dict[int, Exception] = field(default_factory=dict)
     results: list[Any] = field(default_factory=list)
     error: Exception | None = None
-    waiters: list[Waiter] = field(default_factory=list)
+    waiters: list["Waiter[None]"] = field(default_factory=list)
 
 
 class Writer:
@@ -205,7 +205,8 @@ class Writer:
 
 
 def _wait_for(batch: _Batch) -> None:
-    waiter = Waiter()
+    # An `Event` would do, at several times the cost for each caller.
+    waiter: Waiter[None] = Waiter()
     batch.waiters.append(waiter)
     waiter.get()
     if batch.error is not None:

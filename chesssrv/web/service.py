@@ -5,6 +5,7 @@ It overrides parts of `pywsgi` that are not public, so `requirements.txt` holds 
 
 import io
 import logging
+import re
 import socket as stdlib_socket
 import string
 import time
@@ -29,6 +30,8 @@ log = logging.getLogger(__name__)
 
 _REST_FOR_EACH_SECOND_OF_WORK = 9
 _LONGEST_REST_SECONDS = 0.05
+_FEW_HEADERS = 50
+_plain_header = re.compile(r"([A-Za-z0-9-]+): *+([ -~]*)\r\n").fullmatch
 
 
 class Web:
@@ -81,7 +84,14 @@ class _Handler(pywsgi.WSGIHandler):
             if not line or budget < 0:
                 raise ValueError("the headers are too long or unfinished")
             lines.append(line)
-        return super().MessageClass(io.BytesIO(b"".join(lines)), *rest)
+        fields = [field for line in lines if (field := _plain_header(line.decode("latin-1")))]
+        if not len(lines) == len(fields) < _FEW_HEADERS:
+            return super().MessageClass(io.BytesIO(b"".join(lines)), *rest)
+        # pywsgi parses headers as an e-mail, which takes as long as a move does. Plain ones need none of that.
+        message = pywsgi.OldMessage()
+        for field in fields:
+            message.set_raw(field[1], field[2])
+        return message
 
     def run_application(self) -> None:
         # The whole request must arrive in time; the answer, which may be an endless stream, need not.

@@ -104,3 +104,19 @@ def test_the_size_limit_is_for_each_message():
 @given(st.lists(st.sampled_from([*MESSAGES, *BETWEEN, b"<", b">", b"</", b'"', b"<a>", b"&", b"<!--", b"x", b"\t"])))
 def test_after_anything_at_all_a_line_break_and_a_pause_the_next_message_is_understood(pieces):
     assert read(*filter(None, pieces), b"\n", PAUSE, b"<last/>")[-1] == "last"
+
+
+@given(
+    st.text("ab .-&<é\t", max_size=4).map(str.encode),
+    st.sampled_from([b'from="e2" to="e4" ', b'from="e2" to="e4"', b'to="e2" from="_4"', b'from="e2" to="e44"']),
+    st.sampled_from([b"", b"\n", b"\r\n", b"\r", b"\n\n", b" x\n"]),
+    st.sampled_from([b"", b"<a></b>", b"<a>", GOOD]),
+)
+def test_a_move_is_read_as_expat_reads_it(name, squares, ending, before):
+    def everything(message):
+        framer = XmlFramer()
+        found = [one for packet in (before or b" ", message, b"<a></b>" + GOOD) for one in framer.feed(packet)]
+        return ["nack" if isinstance(one, BadXml) else ElementTree.tostring(one) for one in found]
+
+    message = b'<chess username="%b"><move %b/></chess>%b' % (name, squares, ending)
+    assert everything(message) == everything(message.replace(b"<move ", b"<move  "))

@@ -39,6 +39,11 @@ class Directory:
         row = rows.with_id(self._store, account_id)
         return row and _account(row)
 
+    def with_token(self, digest: str) -> tuple[Account, int] | None:
+        """A token's account, and the token's own ID."""
+        found = rows.with_token(self._store, digest)
+        return found and (_account(found[0]), found[1])
+
     def get(self, name: str) -> Account:
         return _account(self._row(name))
 

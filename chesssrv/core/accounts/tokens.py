@@ -35,9 +35,8 @@ class Tokens:
         return token
 
     def bearer(self, token: str) -> Bearer | None:
-        row = rows.find(self._store, _digest(token))
-        account = row and self._accounts.with_id(row.account_id)
-        return Bearer(account, _login_id(row.id)) if row and account and not account.is_disabled else None
+        account, token_id = self._accounts.with_token(_digest(token)) or (None, 0)
+        return Bearer(account, _login_id(token_id)) if account and not account.is_disabled else None
 
     def of_account(self, account: Account) -> list[rows.TokenRow]:
         return rows.of_account(self._store, account.id)

@@ -145,7 +145,7 @@ class Opponent:
 
 
 def _is_to_move(game: Game, color: chess.Color) -> bool:
-    return game.outcome is None and game.position.board.turn == color
+    return game.outcome is None and game.position.turn == color
 
 
 def _agree(game: Game, color: chess.Color) -> None:

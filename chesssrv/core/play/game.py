@@ -70,7 +70,7 @@ class Game:
         if lineup := lineup or record.lineup:
             self._seat_players(lineup)
         if self.clock is not None and self.is_slow and self.outcome is None:
-            self.clock.charge(self.position.board.turn, max(0, self._scribe.odometer.reading() - record.row.turn_began))
+            self.clock.charge(self.position.turn, max(0, self._scribe.odometer.reading() - record.row.turn_began))
 
     @property
     def status(self) -> str:
@@ -122,7 +122,7 @@ class Game:
 
     def plies_to_take_back(self, color: chess.Color) -> int:
         """This side's last move and any reply to it, or none if it has not moved."""
-        count = 2 if color == self.position.board.turn else 1
+        count = 2 if color == self.position.turn else 1
         return count if count <= len(self.position.moves) else 0
 
     def join(self, seat: Seat, on_start: Listener | None = None) -> None:
@@ -196,7 +196,7 @@ class Game:
     def promote(self, color: chess.Color, piece: chess.PieceType | None, *, in_turn: bool = False) -> None:
         with self._acting(color if in_turn else None) as received:
             promotion = self.position.promotion
-            if promotion is None or color != self.position.board.turn:
+            if promotion is None or color != self.position.turn:
                 raise errors.NothingToPromote
             self._promote(color, received, promotion, piece)
 
@@ -309,8 +309,8 @@ class Game:
     def run_clock(self) -> None:
         """Start the clock of the side to move, if it should run and does not."""
         clock = self.clock
-        if clock is not None and clock.running is None and not self.is_paused and self.status == "playing":
-            clock.start(self.position.board.turn, self._time.play_now())
+        if clock is not None and clock.running is None and self.outcome is None and not self.is_paused:
+            clock.start(self.position.turn, self._time.play_now())
             self._watch_flag(clock)
 
     @property
@@ -331,7 +331,7 @@ class Game:
     def _clock_at(self, position: Position) -> Clock | None:
         clock = self.lineup.new_clock() if self.lineup else None
         if clock is not None and position.moves:
-            clock.restore(position.board.turn, self._services.records.readings(self.number)[: len(position.moves)])
+            clock.restore(position.turn, self._services.records.readings(self.number)[: len(position.moves)])
         return clock
 
     def _offer_seconds(self, answerer: chess.Color) -> float:
@@ -361,7 +361,7 @@ class Game:
         self._require_playing(received, color if in_turn else None)
         if after_offer and self.offered_by is not None:
             raise errors.OfferUnanswered
-        if color != self.position.board.turn:
+        if color != self.position.turn:
             raise errors.NotYourTurn
 
     def _require_offer_to(self, color: chess.Color) -> None:
@@ -394,8 +394,9 @@ class Game:
             change = self._move_change(color, standard, outcome)
             change.move = standard.uci(), clock.reading_after_move(color, received) if clock else None
             self._carry_out(received, change)
-        finally:
+        except BaseException:
             position.drop()
+            raise
 
     def _promote(
         self, color: chess.Color, received: float, promotion: Promotion, piece: chess.PieceType | None
@@ -413,16 +414,17 @@ class Game:
         self._carry_out(received, change)
 
     def _move_change(self, color: chess.Color, move: chess.Move, outcome: Outcome | None) -> Change:
-        before = self.offers
-        offers = before if before is NO_OFFERS else before.after_move(color, lasting=self._has_lasting_offers)
-        was_begun = self.position.promotion is not None
+        before, was_begun = self.offers, self.position.promotion is not None
+        if before is NO_OFFERS and outcome is None:
+            return Change((events.Moved(color, move, was_begun),))
+        offers = before.after_move(color, lasting=self._has_lasting_offers)
         is_agreed = outcome is not None and outcome.termination is Termination.AGREEMENT
         moved = events.Moved(
             color, move, was_begun, outcome is not None, offers.draw is not before.draw and not is_agreed
         )
         if outcome is not None:
             return self._ending(moved, events.Ended(outcome, moved))
-        return Change((moved,), offers=None if offers is before or offers == before else offers)
+        return Change((moved,), offers=None if offers == before else offers)
 
     def _end(self, received: float, outcome: Outcome, color: chess.Color | None = None) -> None:
         self._carry_out(received, self._ending(None, events.Ended(outcome, color=color)))
@@ -439,7 +441,6 @@ class Game:
         try:
             self._scribe.commit(change, self.number, self.position, is_slow=self.is_slow)
         except BaseException:
-            self.position.drop()
             self.run_clock()
             raise
         self._apply(change)
@@ -457,7 +458,7 @@ class Game:
         if change.move is not None:
             position.keep(change.move[0])
             if self.clock is not None:
-                self.clock.record_move(not position.board.turn, change.move[1])
+                self.clock.record_move(not position.turn, change.move[1])
         elif change.promotion is not None:
             position.promotion = change.promotion
         elif change.position is not None:

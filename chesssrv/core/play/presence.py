@@ -105,9 +105,10 @@ class Presence:
         """The accounts for which a program takes challenges."""
         return sorted(self._programs)
 
-    def tell(self, account_id: int | None, game: Game, event: Event) -> None:
-        if account_id in self._listeners:
-            deliver(self._listeners[account_id], game, event)
+    def tell_players(self, game: Game, event: Event) -> None:
+        for seat in game.seats:
+            if seat.account_id in self._listeners:
+                deliver(self._listeners[seat.account_id], game, event)
 
     def pass_on(self, account_id: int, line: ChatLine) -> None:
         deliver([visit.on_chat for visit in self._visits.get(account_id, ()) if visit.on_chat], line)

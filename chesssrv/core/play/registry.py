@@ -135,7 +135,7 @@ class GameRegistry:
             if isinstance(event, events.Cancelled | events.Deleted):
                 del self._loaded[game.id]
             deliver(self.observers, game, event)
-        deliver(game.listeners, game, event)
-        for seat in game.seats:
-            self._presence.tell(seat.account_id, game, event)
+        if game.listeners:
+            deliver(game.listeners, game, event)
+        self._presence.tell_players(game, event)
         game.audience.tell(game, event)

@@ -95,12 +95,13 @@ class Clock:
             self.running, self._since = color, now
 
     def stop(self, now: float) -> None:
-        if self.running is not None:
-            self.charge(self.running, self._spent(self.running, now))
-            used = min(self._grace, max(0.0, now - self._since))
-            self._grace -= used
-            self._lag_budget[self.running] -= used
+        if (color := self.running) is not None:
+            self.charge(color, self._spent(color, now))
             self.running = None
+            if self._grace:
+                used = min(self._grace, max(0.0, now - self._since))
+                self._grace -= used
+                self._lag_budget[color] -= used
 
     def set_lag(self, color: chess.Color, seconds: float) -> None:
         """It counts from the side's next turn."""
@@ -115,8 +116,8 @@ class Clock:
     def left(self, color: chess.Color, now: float) -> float | None:
         if self._controls[color] is None:
             return None
-        is_free = self._first_move_left[color] is not None
-        return max(0.0, self._left[color] - (0 if is_free else self._spent(color, now)))
+        left = self._left[color] - (self._spent(color, now) if self._first_move_left[color] is None else 0)
+        return left if left > 0 else 0.0
 
     def first_move_left(self, color: chess.Color, now: float) -> float | None:
         """The time left for a free first move, if the side has one to make."""
@@ -145,9 +146,11 @@ class Clock:
 
     def record_move(self, color: chess.Color, reading: int | None) -> None:
         control, self._first_move_left[color] = self._controls[color], None
-        self._grace = min(self._lag[not color], self._lag_budget[not color])
+        lag = self._lag[not color]
+        self._grace = lag and min(lag, self._lag_budget[not color])
         if control is not None and reading is not None:
             self._left[color] = control.seconds if control.per_move else reading / 1000
 
     def _spent(self, color: chess.Color, now: float) -> float:
-        return max(0.0, now - self._since - self._grace) if color == self.running else 0.0
+        spent = now - self._since - self._grace
+        return spent if spent > 0 and color == self.running else 0.0

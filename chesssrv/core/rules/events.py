@@ -44,9 +44,9 @@ class Moved(Event):
     move: chess.Move
     was_begun: bool
     """`PromotionBegun` has announced the squares."""
-    is_last: bool
+    is_last: bool = False
     """`Ended` follows."""
-    lapses_offer: bool
+    lapses_offer: bool = False
     """A draw offer was never answered, and ends with this move."""
 
 

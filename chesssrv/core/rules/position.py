@@ -12,7 +12,8 @@ from chesssrv.core.rules.outcome import Outcome
 
 PROMOTION_PIECES = (chess.QUEEN, chess.ROOK, chess.BISHOP, chess.KNIGHT)
 
-_parse_uci = lru_cache(maxsize=4096)(chess.Move.from_uci)
+parse_uci = lru_cache(maxsize=4096)(chess.Move.from_uci)
+"""Callers share the moves that it returns, so none may change one."""
 
 
 def impossibility(board: chess.Board) -> str:
@@ -28,7 +29,7 @@ def push_stored(board: chess.Board, uci: str) -> None:
 
 def push_as_san(board: chess.Board, uci: str) -> str:
     """As `push_stored`, and return the move in SAN."""
-    if not board.is_legal(move := _parse_uci(uci)):
+    if not board.is_legal(move := parse_uci(uci)):
         raise ValueError(f"illegal uci: {uci!r} in {board.fen()}")
     return board.san_and_push(move)
 
@@ -67,13 +68,14 @@ class Promotion:
 class Position:
     """A move is first staged, and then kept or dropped once its commit is through. Until then it is invisible."""
 
-    __slots__ = ("_board", "_is_staged", "moves", "promotion", "start_fen")
+    __slots__ = ("_board", "_is_staged", "moves", "promotion", "start_fen", "turn")
 
     def __init__(self, start_fen: str, moves: Iterable[str] = (), promotion: Promotion | None = None) -> None:
         self.start_fen = sys.intern(start_fen)
         self.moves: list[str] = []
         self._board = chess.Board(start_fen)
         self._is_staged = False
+        self.turn = self._board.turn
         for uci in moves:
             push_stored(self._board, uci)
             self.keep(uci)
@@ -101,21 +103,22 @@ class Position:
             raise self._why_illegal(move)
         board.push(move)
         self._is_staged = True
-        if literally and board.peek().to_square != move.to_square:
+        standard = board.peek()
+        if literally and standard.to_square != move.to_square:
             self.drop()
             raise IllegalMove
-        return board.peek(), Outcome.on_board(board) or (Outcome.claimable(board) if claim_draws else None)
+        return standard, Outcome.on_board(board) or (Outcome.claimable(board) if claim_draws else None)
 
     def staged_fen(self) -> str:
         return self._board.fen()
 
     def keep(self, uci: str) -> None:
-        self._is_staged = False
+        board = self._board
+        self._is_staged, self.promotion, self.turn = False, None, board.turn
         self.moves.append(sys.intern(uci))
-        self.promotion = None
         # No position before a capture or pawn move can recur, and the stack is most of a game's memory.
-        if self._board.halfmove_clock == 0:
-            self._board.clear_stack()
+        if board.halfmove_clock == 0:
+            board.clear_stack()
 
     def drop(self) -> None:
         if self._is_staged:

@@ -2,7 +2,7 @@
 
 import json
 import logging
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from http import HTTPStatus
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
@@ -20,7 +20,17 @@ from chesssrv.web.site import IS_LIGHT, TakeOver
 
 log = logging.getLogger(__name__)
 
-_GAME = "/api/<any(bot, board):kind>/game"
+_GAME_ROUTES: dict[str, Callable[..., object]] = {
+    "GET /api/{}/game/stream/<game_id>": playing.stream,
+    "POST /api/{}/game/<game_id>/move/<uci>": playing.move,
+    "POST /api/{}/game/<game_id>/chat": playing.chat,
+    "POST /api/{}/game/<game_id>/abort": playing.abort,
+    "POST /api/{}/game/<game_id>/resign": playing.resign,
+    "POST /api/{}/game/<game_id>/draw/<answer>": playing.draw,
+    "POST /api/{}/game/<game_id>/takeback/<answer>": playing.takeback,
+    "POST /api/{}/game/<game_id>/claim-victory": playing.claim_victory,
+    "POST /api/{}/game/<game_id>/claim-draw": playing.claim_draw,
+}
 _ROUTES: dict[str, Callable[..., object]] = {
     "POST /api/token/test": reading.test_tokens,
     "GET /api/account": reading.account,
@@ -39,17 +49,11 @@ _ROUTES: dict[str, Callable[..., object]] = {
     "POST /api/challenge/<game_id>/decline": challenges.decline,
     "POST /api/challenge/<game_id>/cancel": challenges.cancel,
     "POST /api/board/seek": challenges.seek,
-    f"GET {_GAME}/stream/<game_id>": playing.stream,
-    f"POST {_GAME}/<game_id>/move/<uci>": playing.move,
-    f"POST {_GAME}/<game_id>/chat": playing.chat,
-    f"POST {_GAME}/<game_id>/abort": playing.abort,
-    f"POST {_GAME}/<game_id>/resign": playing.resign,
-    f"POST {_GAME}/<game_id>/draw/<answer>": playing.draw,
-    f"POST {_GAME}/<game_id>/takeback/<answer>": playing.takeback,
-    f"POST {_GAME}/<game_id>/claim-victory": playing.claim_victory,
-    f"POST {_GAME}/<game_id>/claim-draw": playing.claim_draw,
+    **{route.format(kind): handler for route, handler in _GAME_ROUTES.items() for kind in ("bot", "board")},
 }
 _PUBLIC = (reading.user, reading.statuses, reading.online_bots, reading.export)
+_OK = json.dumps({"ok": True}).encode()
+_STATUS_LINES = {status.value: f"{status.value} {status.phrase}" for status in HTTPStatus}
 _HEADERS = [("Cache-Control", "no-store"), ("X-Content-Type-Options", "nosniff")]
 
 
@@ -79,19 +83,19 @@ class LichessApi:
         if isinstance(answer, Response):
             answer.headers.extend(_HEADERS)
             return answer(environ, start_response)
-        body = json.dumps({"ok": True} if answer is None else answer).encode()
+        body = _OK if answer is None else json.dumps(answer).encode()
         headers += [("Content-Type", "application/json"), ("Content-Length", str(len(body))), *_HEADERS]
-        start_response(f"{status} {HTTPStatus(status).phrase}", headers)
+        start_response(_STATUS_LINES[status], headers)
         return [body if call.method != "HEAD" else b""]
 
-    def _match(self, call: Call) -> tuple[Callable[..., object], dict[str, str]] | None:
+    def _match(self, call: Call) -> tuple[Callable[..., object], Mapping[str, str]] | None:
         try:
             route, arguments = self._routes.match(call.path.rstrip("/"), call.method)
         except (NotFound, RequestRedirect):
             return None
-        return _ROUTES[route], {name: value for name, value in arguments.items() if name != "kind"}
+        return _ROUTES[route], arguments
 
-    def _answer(self, call: Call, handler: Callable[..., object], arguments: dict[str, str]) -> object:
+    def _answer(self, call: Call, handler: Callable[..., object], arguments: Mapping[str, str]) -> object:
         if handler is not reading.test_tokens and (self._core.settings.private or handler not in _PUBLIC):
             _ = call.bearer
         answer = handler(call, **arguments)

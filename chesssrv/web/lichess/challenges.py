@@ -77,7 +77,7 @@ def overview(call: Call) -> Json:
 def playing(call: Call) -> Json:
     own, count = call.account.id, min(int(call.number("nb") or _MOST_PLAYING), _MOST_PLAYING)
     games = [game for game in _own_games(call) if is_playable(game, own)]
-    games.sort(key=lambda game: game.position.board.turn != game.color_of(own))
+    games.sort(key=lambda game: game.position.turn != game.color_of(own))
     return {"nowPlaying": [shapes.ongoing(call.core, game, game.color_of(own)) for game in games[:count]]}
 
 

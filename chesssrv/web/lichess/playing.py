@@ -8,6 +8,7 @@ from werkzeug.exceptions import NotFound
 from chesssrv.core import errors
 from chesssrv.core.play.game import Game
 from chesssrv.core.rules.outcome import Termination
+from chesssrv.core.rules.position import parse_uci
 from chesssrv.web.lichess.call import Call
 from chesssrv.web.lichess.streams import GameStream
 from chesssrv.web.live.game_view import reads_later
@@ -22,7 +23,7 @@ def stream(call: Call, game_id: str) -> GameStream:
 def move(call: Call, game_id: str, uci: str) -> None:
     (game, color), is_offering = _seated(call, game_id), call.flag("offeringDraw")
     try:
-        wanted = chess.Move.from_uci(uci.lower())
+        wanted = parse_uci(uci.lower())
     except ValueError:
         raise errors.IllegalMove("A move is written in UCI, as in e2e4 or e7e8q.") from None
     try:

@@ -9,6 +9,7 @@ from chesssrv.core import errors
 from chesssrv.core.accounts.identity import Account
 from chesssrv.core.core import Core
 from chesssrv.core.play.game import Game, Moment
+from chesssrv.core.rules.position import parse_uci
 from chesssrv.web.live.game_view import can_chat, reads_later
 from chesssrv.web.site import BROWSER
 
@@ -35,7 +36,7 @@ def perform(core: Core, account: Account, game: Game, action: str, text: str, at
 def parse_move(board: chess.Board, text: str) -> chess.Move:
     """Read SAN or UCI. What is neither becomes the null move, which the core refuses after its other checks."""
     try:
-        return chess.Move.from_uci(text.lower())
+        return parse_uci(text.lower())
     except ValueError:
         pass
     # Phones capitalise the first letter and people leave it small, but b4 and B4 are different things.

@@ -1,5 +1,7 @@
 """A game as one visitor's page sees it."""
 
+from functools import lru_cache
+
 import chess
 
 from chesssrv.core.accounts.identity import Account
@@ -87,11 +89,11 @@ class GameView:
             "you": _side(color),
             "promotion": promotion
             and {"square": chess.square_name(promotion.to_square), "fen": game.position.shown().fen()},
-            "mustPromote": promotion is not None and color == game.position.board.turn,
+            "mustPromote": promotion is not None and color == game.position.turn,
             "takebacks": game.takebacks,
             "offeredBy": _side(game.offered_by),
             "takebackBy": _side(game.offers.takeback_by),
-            "firstMoveLeft": game.first_move_left(game.position.board.turn) if is_playing else None,
+            "firstMoveLeft": game.first_move_left(game.position.turn) if is_playing else None,
             "gone": {_side(side): core.attendance.claim_in(game, side) for side in chess.COLORS},
             "ratings": self._rated_seats() if game.lineup else {},
             "canChat": color is not None and can_chat(core, game, color),
@@ -115,15 +117,15 @@ class GameView:
             self._known_plies, self._takebacks = 0, game.takebacks
         known = self._known_plies + 1 - resend if self._known_plies else 0
         position, self._known_plies = game.position, len(game.position.moves)
-        board, is_playing = position.board, game.lineup is not None and game.outcome is None
-        start = [] if known else [{"fen": chess.Board(position.start_fen).fen()}]
+        turn, is_playing = position.turn, game.lineup is not None and game.outcome is None
+        start = [] if known else [{"fen": _in_full(position.start_fen)}]
         return {
-            "headline": self._headline(board.turn),
+            "headline": self._headline(turn),
             "knownPlies": known,
             "positions": start + [{"uci": uci} for uci in position.moves[max(known - 1, 0) :]],
-            "canMove": is_playing and color == board.turn and position.promotion is None,
+            "canMove": is_playing and color == turn and position.promotion is None,
             "clocks": {"white": self._seconds_left(chess.WHITE), "black": self._seconds_left(chess.BLACK)},
-            "running": _side(board.turn) if is_playing and not game.is_paused else None,
+            "running": _side(turn) if is_playing and not game.is_paused else None,
             "canClaim": is_playing and color is not None and game.claimable_draw() is not None,
         }
 
@@ -131,7 +133,7 @@ class GameView:
         game, outcome = self.game, self.game.outcome
         if (left := game.time_left(color)) is None:
             return None
-        has_fallen = outcome and outcome.termination is Termination.TIMEOUT and color == game.position.board.turn
+        has_fallen = outcome and outcome.termination is Termination.TIMEOUT and color == game.position.turn
         return 0 if has_fallen else round(left, 3)
 
     def _headline(self, turn: chess.Color) -> str:
@@ -178,6 +180,11 @@ class GameView:
         readings = self._core.records.readings(self.game.number)
         starts = [seat.time.seconds if seat.time else None for seat in self.game.seats]
         return starts + [None if reading is None else reading / 1000 for reading in readings]
+
+
+@lru_cache(maxsize=16)
+def _in_full(fen: str) -> str:
+    return chess.Board(fen).fen()
 
 
 def _rating(rating: Rating) -> State:

@@ -18,15 +18,12 @@ class RoundTrip:
     """A page can make its answers late, but never early: each echoes a token that cannot be guessed."""
 
     def __init__(self, time: Timekeeper) -> None:
+        self.seconds = 0.0
+        """The least of the latest, since anything above that is a hold-up and not the distance."""
         self._time = time
         self._samples: deque[float] = deque(maxlen=_SAMPLES)
         self._sent_at = -math.inf
         self._is_awaiting = False
-
-    @property
-    def seconds(self) -> float:
-        """The least of the latest, since anything above that is a hold-up and not the distance."""
-        return min(self._samples, default=0)
 
     @property
     def is_lost(self) -> bool:
@@ -45,4 +42,4 @@ class RoundTrip:
     def answer(token: str) -> None:
         if (trip := _awaiting.pop(token, None)) is not None:
             trip._samples.append(trip._time.play_now() - trip._sent_at)
-            trip._is_awaiting = False
+            trip.seconds, trip._is_awaiting = min(trip._samples), False

@@ -52,7 +52,7 @@ def _boards(core: Core, tournament_id: int | None) -> Boards:
 
 
 def _with_clocks(game: Game) -> dict[str, object]:
-    moves, turn = game.position.moves, game.position.board.turn
+    moves, turn = game.position.moves, game.position.turn
     is_running = game.outcome is None and not game.is_paused and game.first_move_left(turn) is None
     return {
         "fen": game.position.shown().board_fen(),

@@ -13,7 +13,7 @@ import h11
 from gevent.socket import socket
 from wsproto import ConnectionType, WSConnection, events
 from wsproto.connection import ConnectionState
-from wsproto.frame_protocol import CloseReason
+from wsproto.frame_protocol import CloseReason, FrameProtocol
 from wsproto.utilities import RemoteProtocolError
 
 from chesssrv import limits
@@ -29,6 +29,10 @@ from chesssrv.web.live.round_trip import RoundTrip
 log = logging.getLogger(__name__)
 
 _encode = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
+
+
+# What a server sends is not masked, so framing a whole message takes none of a connection's state.
+_frames = FrameProtocol(client=False, extensions=[])
 
 
 class BadHandshake(Failure):
@@ -51,10 +55,9 @@ class _Framer:
     def feed(self, data: bytes) -> Iterator[str | events.Event]:
         self._wire.receive_data(data)
         for event in self._wire.events():
-            if isinstance(event, events.BytesMessage):
-                yield events.CloseConnection(CloseReason.UNSUPPORTED_DATA)
-            elif not isinstance(event, events.TextMessage):
-                yield event
+            if not isinstance(event, events.TextMessage):
+                is_binary = isinstance(event, events.BytesMessage)
+                yield events.CloseConnection(CloseReason.UNSUPPORTED_DATA) if is_binary else event
             elif len(text := (self._partial or "") + event.data) > limits.WEB_BODY_BYTES:
                 yield events.CloseConnection(CloseReason.MESSAGE_TOO_BIG)
             elif event.message_finished:
@@ -106,8 +109,7 @@ class Session:
             self._close(CloseReason.NORMAL_CLOSURE)
 
     def _frame(self, message: Message) -> bytes:
-        is_open = self._wire.state is ConnectionState.OPEN
-        return self._wire.send(events.TextMessage(_encode(message))) if is_open else b""
+        return b"" if self._connection.is_closed else bytes(_frames.send_data(_encode(message)))
 
     def _close(self, code: int) -> None:
         can_say_so = self._wire.state in (ConnectionState.OPEN, ConnectionState.REMOTE_CLOSING)

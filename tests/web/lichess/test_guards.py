@@ -35,7 +35,7 @@ def test_neither_a_cookie_nor_a_wrong_token_opens_a_route(start, private):
 def test_a_stranger_can_do_nothing_to_a_game(server):
     table, eve = Table(server), bearer(server, "eve")
     own = [route for route in routes(table.id) if table.id in route[1] and route[1].startswith("/api/")]
-    assert [ask(server.web(), *route, eve).status for route in own] == [404] * 12
+    assert [ask(server.web(), *route, eve).status for route in own] == [404] * 21
 
 
 @pytest.mark.parametrize("how", ["revoke", "passwd", "disable"])
@@ -88,3 +88,21 @@ def test_only_too_many_challenges_are_told_to_wait(start):
     server.add_accounts("bob")
     pages = [server.web().post("/api/challenge/bob", bearer(server, "ann")) for _ in range(2)]
     assert [(page.status, page.headers["Retry-After"]) for page in pages] == [(200, None), (429, "60")]
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Authorization: Bearer {}\r\n",
+        "authorization:Bearer {}  \r\n",
+        "Authorization:\tBearer {}\n",
+        "X-Folded: a\r\n b\r\nAuthorization: Bearer {}\r\n",
+        "User-Agent: \xe9\r\nAuthorization: Bearer {}\r\n",
+        "X-Other: 1\r\n" * 60 + "Authorization: Bearer {}\r\n",
+    ],
+    ids=range(6),
+)
+def test_a_header_is_read_however_it_is_spelt(server, header):
+    token, client = bearer(server, "ann")["Authorization"].split()[1], server.raw("web")
+    client.write(f"GET /api/account HTTP/1.1\r\nConnection: close\r\n{header.format(token)}\r\n".encode("latin-1"))
+    assert b'"username": "ann"' in client.rest()
