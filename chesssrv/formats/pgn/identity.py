@@ -38,7 +38,7 @@ class Identity:
         if (record := next(filter(None, map(self._records.with_import_key, keys)), None)) is not None:
             self._claimed |= {record.number} if record.status == "aborted" else set()
             return True
-        if (own := self._records.find(game.tags.get("GameId", ""))) and _has_players(own, game):
+        if "GameId" in game.tags and (own := self._records.find(game.tags["GameId"])) and _has_players(own, game):
             return self._moves(own)[: len(game.moves)] == game.moves
         if not game.outcome.is_aborted or _is_anonymous(game):
             return False

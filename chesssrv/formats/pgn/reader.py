@@ -10,7 +10,7 @@ import chess
 
 from chesssrv.formats.findings import BadFile
 from chesssrv.formats.pgn.game import PgnGame, read_game
-from chesssrv.formats.pgn.tokens import Token, split_games, tokenize
+from chesssrv.formats.pgn.tokens import Token, spelt_out, split_games, tokenize
 from chesssrv.formats.text import TextReader
 from chesssrv.parallel import on_all_cores
 
@@ -68,7 +68,7 @@ def read_games(
 
 
 def _read(plain: list[_Plain], *, is_book: bool, keep_legal: bool) -> _Reading:
-    tokens = list(map(Token._make, plain))
+    tokens = list(spelt_out(map(Token._make, plain)))
     reading = _Reading(any(token.kind == "tag" for token in tokens) or _starts_like_moves(tokens[0]), _players(tokens))
     try:
         if not reading.is_game:

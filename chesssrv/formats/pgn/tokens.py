@@ -35,6 +35,7 @@ _TOKEN = re.compile(
 _ESCAPED = re.compile(r'\\(["\\])')
 _NEXT_GAME = re.compile(rf"\[Event\s+[{_QUOTES}]", re.IGNORECASE)
 _IS_PLAIN = re.compile(r"(?:(?:\d+\.\s?)?(?:[a-hKQRBNO][-\w=]*[1-8OQRBN][+#]?)(?:\s+|$))+", re.ASCII).fullmatch
+_plain_tag = re.compile(r'\[(\w+) "([^"\\]*)"\]\s*').fullmatch
 
 
 class Token(NamedTuple):
@@ -48,13 +49,15 @@ _new_token = tuple.__new__
 
 
 def tokenize(lines: Iterable[tuple[int, str]]) -> Iterator[Token]:
+    """Most lines hold only numbers and ordinary moves. Such a one stays whole, for `spelt_out` to cut up later."""
     comment: Token | None = None
     parts: list[str] = []
     for number, line in lines:
         if comment is None and _IS_PLAIN(line):
-            # Most lines hold only numbers and ordinary moves.
-            words = line.replace(".", " ").split()
-            yield from [_new_token(Token, ("number" if word < "A" else "word", number, word, "")) for word in words]
+            yield Token("plain", number, line)
+            continue
+        if comment is None and (tag := _plain_tag(line)):
+            yield Token("tag", number, tag[1], tag[2])
             continue
         if comment is not None and _NEXT_GAME.match(line):
             yield comment._replace(kind="unclosed_comment")
@@ -86,13 +89,22 @@ def tokenize(lines: Iterable[tuple[int, str]]) -> Iterator[Token]:
         yield comment._replace(kind="unclosed_comment")
 
 
+def spelt_out(tokens: Iterable[Token]) -> Iterator[Token]:
+    for token in tokens:
+        if token.kind == "plain":
+            line, words = token.line, token.text.replace(".", " ").split()
+            yield from [_new_token(Token, ("number" if word < "A" else "word", line, word, "")) for word in words]
+        else:
+            yield token
+
+
 def split_games(tokens: Iterable[Token], *, is_book: bool = False) -> Iterator[list[Token]]:
     """A game ends at its result, or where the next one's tags begin; in a book, also at a new first move."""
     game: list[Token] = []
     has_event, in_moves, depth = False, False, 0
-    for token in tokens:
+    for token in spelt_out(tokens) if is_book else tokens:
         kind = token.kind
-        if kind == "word":
+        if kind in ("word", "plain"):
             game.append(token)
             in_moves = True
             continue
