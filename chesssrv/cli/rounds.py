@@ -48,6 +48,7 @@ def create(core: Core, arguments: argparse.Namespace) -> None:
         *(arguments.pause, arguments.wait, not arguments.casual),
     )
     core.rounds.create(arguments.name, [core.accounts.named(name) for name in arguments.players], plan)
+    core.acts.note(None, "create tournament", detail=arguments.name)
     code = core.tournaments.get(arguments.name).join_code
     say(f"Created {arguments.name} with {counted(len(arguments.players), 'player')}. `tournament start` begins it.")
     say(f"Others can join at the web address /join/{code}")

@@ -76,6 +76,7 @@ def _create(core: Core, arguments: argparse.Namespace) -> None:
         wait_seconds=arguments.wait,
         openings=openings,
     )
+    core.acts.note(None, "create tournament", detail=arguments.name)
     say(f"Created {arguments.name} with {counted(core.tournaments.report(arguments.name).total, 'game')}.")
     warn("note: this is for bots on the arena protocol; a tournament for people needs --clock")
 
@@ -110,6 +111,7 @@ def _show(core: Core, arguments: argparse.Namespace) -> None:
 def _cancel(core: Core, arguments: argparse.Namespace) -> None:
     """Start no more games. Those in play finish, and count."""
     core.tournaments.cancel(arguments.name)
+    core.acts.note(None, "cancel tournament", detail=arguments.name)
     say(f"Cancelled {arguments.name}.")
 
 

@@ -71,8 +71,7 @@ class Store(Reader):
     def aside(self, read: Callable[Concatenate[Reader, P], T], *arguments: P.args, **options: P.kwargs) -> T:
         """Do a read that grows with the database on a thread, from one snapshot, while games go on."""
 
-        def is_cut_short(before: int = self._interruptions) -> bool:
-            return self._interruptions != before
+        is_cut_short = self._watch_for_interruption()
 
         def read_snapshot() -> T:
             reader.reader.connection().set_progress_handler(is_cut_short, 100 * _STEPS_BETWEEN_LOOKS)
@@ -115,8 +114,10 @@ class Store(Reader):
     def copy(self, reader: Reader, target: Path) -> None:
         """For `aside`: write the reader's snapshot to a new file, a piece at a time so that a stop need not wait."""
 
-        def go_on(*_: int, before: int = self._interruptions) -> None:
-            if self._interruptions != before:
+        is_cut_short = self._watch_for_interruption()
+
+        def go_on(*_: int) -> None:
+            if is_cut_short():
                 raise Stopping
 
         reader.reader.execute_sql("SELECT count(*) FROM server_state").fetchall()
@@ -149,6 +150,10 @@ class Store(Reader):
             reader.reader.close()
         self.reader.close()
         self.writer.close()
+
+    def _watch_for_interruption(self) -> Callable[[], bool]:
+        before = self._interruptions
+        return lambda: self._interruptions != before
 
 
 def _connect(path: Path, busy_seconds: float, **pragmas: str) -> peewee.SqliteDatabase:

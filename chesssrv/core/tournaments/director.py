@@ -131,9 +131,7 @@ class Director:
             return None
         for tournament in tournaments:
             wait, others = tournament.row.wait_seconds, tournament.entrants.keys() - {bot}
-            is_deserted = now - self._left_at.get(bot, -math.inf) >= wait and all(
-                self._is_away(one, wait) for one in others
-            )
+            is_deserted = self._left_long_ago(bot, wait) and all(self._is_away(one, wait) for one in others)
             if is_deserted or tournament.attended_since is None:
                 tournament.attended_since = now
         return bot
@@ -151,7 +149,10 @@ class Director:
         return bool(waiter and waiter.plan and waiter.plan.color != option.color and waiter.entrant.is_connected())
 
     def _is_away(self, bot: int, seconds: float) -> bool:
-        return bot not in self._present and self._time.now() - self._left_at.get(bot, -math.inf) >= seconds
+        return bot not in self._present and self._left_long_ago(bot, seconds)
+
+    def _left_long_ago(self, bot: int, seconds: float) -> bool:
+        return self._time.now() - self._left_at.get(bot, -math.inf) >= seconds
 
     def _is_late(self, bot: int, tournament: RunningTournament, seconds: float | None = None) -> bool:
         """Whether a bot has kept the others waiting this long; by default, long enough to forfeit."""
