@@ -6,6 +6,7 @@ import logging
 import os
 import signal
 import sys
+from contextlib import closing
 from dataclasses import fields, replace
 from typing import Any
 
@@ -17,6 +18,7 @@ from chesssrv.cli.stopping import stop_request
 from chesssrv.core.timekeeper import Timekeeper
 from chesssrv.protocols import SERVICES
 from chesssrv.serving.server import Server
+from chesssrv.serving.turns import TurnTimer
 from chesssrv.settings import Settings
 
 log = logging.getLogger(__name__)
@@ -51,7 +53,8 @@ def run(arguments: argparse.Namespace, settings: Settings) -> int:
     if (web := server.listeners.get("web")) and (code := server.core.founding.offer()):
         site = f"{'https' if web.has_tls else 'http'}://{'localhost' if host in _ANY_HOST else host}:{web.port}"
         say(f"This server has no organiser. To become the first, open {site}/setup/{code}")
-    stop.wait()
+    with closing(TurnTimer(server.core.time.loop_delays)):
+        stop.wait()
     log.info("stopping")
     server.stop(is_exiting=True)
     return 0

@@ -31,7 +31,7 @@ class Timekeeper:
     def __init__(self) -> None:
         self.reply_times = Tally()
         self.loop_delays = Tally()
-        """How late each tick of the event loop has been."""
+        """How long each turn of the event loop has taken."""
         self._played = 0.0
         self._ticked_at = time.monotonic()
         self._allowance = _LONGEST_HONEST_TICK
@@ -70,7 +70,6 @@ class Timekeeper:
             self._ticked_at = now
             self._allowance = 0.0 if is_stalled() else _LONGEST_HONEST_TICK
             gevent.sleep(_TICK_SECONDS)
-            self.loop_delays.add(max(0, time.monotonic() - now - _TICK_SECONDS))
 
 
 def give_way() -> None:

@@ -53,16 +53,14 @@ class _Figures(Collector):
             ("games_in_memory", "Games held in memory.", len(source.games.loaded())),
             ("database_stalled", "1 while writes wait or fail.", int(health.is_stalled)),
             ("wal_bytes", "The size of the write-ahead log.", health.log_bytes),
-            ("loop_delay_max_seconds", "The latest that the event loop has been.", source.time.loop_delays.longest),
+            ("loop_delay_max_seconds", "The longest turn of the event loop.", source.time.loop_delays.longest),
         ):
             kind = CounterMetricFamily if name.endswith("_total") else GaugeMetricFamily
             yield kind(f"chesssrv_{name}", about, value)
         yield _histogram(
             "reply_seconds", "From taking up a message or a post to having answered it.", source.time.reply_times
         )
-        yield _histogram(
-            "loop_delay_seconds", "How late the event loop is, forty times a second.", source.time.loop_delays
-        )
+        yield _histogram("loop_delay_seconds", "How long each turn of the event loop takes.", source.time.loop_delays)
 
 
 def _histogram(name: str, about: str, tally: Tally) -> Metric:
