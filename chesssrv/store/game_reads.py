@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-from peewee import JOIN, SQL, fn
+from peewee import JOIN, SQL, Value, fn
 
 from chesssrv.store.database import Reader
 from chesssrv.store.models import (
@@ -85,7 +85,6 @@ class GameFilter:
 
 
 _PAGE = 200
-_FEW_GAMES = 2000
 _COLUMNS = {**PendingPromotion._meta.columns, **DrawOffer._meta.columns, **Game._meta.columns}
 _LATEST_MOVES = Move.select(fn.group_concat(Move.uci, SQL("' '"))).where(
     (Move.game == Game.id) & (Move.ply >= Game.plies)
@@ -250,18 +249,28 @@ def recently_ended(store: Reader, count: int) -> list[GameRow]:
 
 def page(store: Reader, wanted: GameFilter, count: int, before_id: int | None = None) -> list[GameRow]:
     """The newest matching games, starting below a row ID."""
+    if wanted.since or wanted.before:
+        return _page_by_date(store, wanted, count, before_id)
     # Each side's index gives a player's games in order, where both at once would sort all of them.
     query = _matching(replace(wanted, player=None), is_led=wanted.player is not None).select(Game.id)
     query = query if before_id is None else query.where(Game.id < before_id)
-    if wanted.player is None and (wanted.since or wanted.before):
-        # A few games by date are found by their index, and many by going back from the newest.
-        dated = _matching(GameFilter(since=wanted.since, before=wanted.before)).select(Game.id).limit(_FEW_GAMES)
-        if len(found := _ids(store.rows(dated))) < _FEW_GAMES:
-            query = query.where(Game.id.in_(_json_list(found)))
     sides = (Game.white_name, Game.black_name)
     queries = [query] if wanted.player is None else [query.where(side == wanted.player) for side in sides]
     ids = _ids([row for one in queries for row in store.rows(one.order_by(Game.id.desc()).limit(count))])
     return with_ids(store, ids[: -count - 1 : -1])
+
+
+def _page_by_date(store: Reader, wanted: GameFilter, count: int, before_id: int | None) -> list[GameRow]:
+    """In the order of their starts, which is the index's. In that of their IDs, all between the dates would be read."""
+    end = (wanted.before or "9999", 0)
+    if before_id is not None:
+        # If the last game that was shown has been deleted since, the one before it stands in.
+        last = Game.select(Game.started_at, Value(before_id)).where(Game.id <= before_id, SQL("+started_at NOT NULL"))
+        end = min(end, next(iter(store.rows(last.order_by(Game.id.desc()).limit(1))), ("", 0)))
+    query = _matching(replace(wanted, before=None), is_led=wanted.status == "finished").select(Game.id)
+    query = query.where(SQL("(started_at, t1.id) < (?, ?)", end))
+    found = store.rows(query.order_by(Game.started_at.desc(), Game.id.desc()).limit(count))
+    return with_ids(store, [row_id for (row_id,) in found])
 
 
 def stream(store: Reader, wanted: GameFilter) -> Iterator[GameRow]:

@@ -254,6 +254,15 @@ class Rating(Model):
         primary_key = CompositeKey("account", "number")
 
 
+class LatestRating(Model):
+    account_id = IntegerField(primary_key=True)
+    number = IntegerField()
+    rating = FloatField()
+
+    class Meta:
+        table_name = "latest_ratings"
+
+
 class ServerState(Model):
     id = IntegerField(primary_key=True)
     play_seconds = FloatField()

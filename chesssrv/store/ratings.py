@@ -5,7 +5,7 @@ from typing import NamedTuple
 from peewee import JOIN, SQL, Case, fn
 
 from chesssrv.store.database import Reader
-from chesssrv.store.models import Account, Game, Rating
+from chesssrv.store.models import Account, Game, LatestRating, Rating
 from chesssrv.store.statements import Job, Prepared, arg, insert_many, update
 
 
@@ -67,11 +67,11 @@ def add(ratings: list[RatingRow]) -> list[Job]:
 
 def leaders(store: Reader, count: int) -> list[tuple[str, RatingRow]]:
     """The names and latest ratings of the best accounts that are not disabled."""
-    later = Rating.alias()
-    latest = later.select(fn.max(later.number)).where(later.account == Account.id)
-    query = Account.select(Account.name, *_COLUMNS).join(Rating, JOIN.CROSS)
-    query = query.where(Rating.account == Account.id, Rating.number == latest, ~Account.is_disabled)
-    rows = store.rows(query.order_by(Rating.rating.desc(), Account.name).limit(count))
+    # CROSS JOIN makes SQLite walk the index of ratings from the top.
+    query = LatestRating.select(Account.name, *_COLUMNS).join(Account, JOIN.CROSS).join(Rating, JOIN.CROSS)
+    query = query.where(Account.id == LatestRating.account_id, ~Account.is_disabled)
+    query = query.where(Rating.account == Account.id, Rating.number == LatestRating.number)
+    rows = store.rows(query.order_by(LatestRating.rating.desc(), Account.name).limit(count))
     return [(name, RatingRow._make(row)) for name, *row in rows]
 
 

@@ -2,6 +2,8 @@ import re
 import sqlite3
 from contextlib import closing
 
+import pytest
+
 from chesssrv.web.app import create_app
 from chesssrv.web.organiser.tournaments import ACTIONS
 from chesssrv.web.site import Site
@@ -120,3 +122,30 @@ def test_games_and_players_are_listed_in_pages_with_filters(server):
     assert re.findall(r'\[White "(.*)"', browser.get("/games.pgn?player=dan").text) == ["cat"]
     assert re.findall(r"p\d\d", browser.get("/players?q=p&after=p37").words) == ["p38", "p39"]
     assert "More players" in browser.get("/players").words
+
+
+@pytest.mark.parametrize("filters", ["since=2020-01-02&until=2020-01-29", "until=2020-01-29&status=finished&player=a"])
+def test_games_between_dates_come_latest_first_and_each_once(server, tmp_path, filters):
+    days = [1 + number * 7 % 30 for number in range(150)]
+    game = '[White "a"]\n[Black "b{}"]\n[Date "2020.01.{:02}"]\n\n1. e4 1-0\n\n'
+    (tmp_path / "games.pgn").write_text("".join(game.format(*one) for one in enumerate(days)))
+    server.ok("import", tmp_path / "games.pgn")
+    shown, query = [], f"?{filters}"
+    while query:
+        page = server.web().get(f"/games{query}")
+        shown += map(int, re.findall(r"\bb(\d+)", page.words))
+        query = (older := re.search(r'href="(\?[^"]*)">Older', page.text)) and older[1].replace("&amp;", "&")
+    wanted = [number for number, day in enumerate(days) if ("since" in filters) < day < 30]
+    assert shown == sorted(wanted, key=lambda number: (days[number], number), reverse=True)
+
+
+def test_a_command_that_makes_or_cancels_a_tournament_is_recorded(server):
+    server.add_accounts("ann", "bob")
+    server.ok("tournament", "create", "bots", "ann", "bob")
+    server.ok("tournament", "create", "people", "ann", "bob", "--clock", "5")
+    server.ok("tournament", "cancel", "bots")
+    assert sorted(server.sql("SELECT act, detail FROM organiser_acts")) == [
+        ("cancel tournament", "bots"),
+        ("create tournament", "bots"),
+        ("create tournament", "people"),
+    ]

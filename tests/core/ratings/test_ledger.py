@@ -2,6 +2,7 @@ import pytest
 
 from chesssrv.core.ratings.glicko import Rating
 from tests.support import games
+from tests.support.hosts import RELEASED_SCHEMAS, restore
 from tests.support.seats import Table, ccp_game, correspondence_game, new_game, play
 from tests.support.tools import FIXTURES, eventually
 
@@ -85,3 +86,21 @@ def test_a_game_after_a_long_absence_is_rated_from_the_grown_deviation(server):
     play(correspondence_game(server, game_id="second"), games.FOOLS_MATE.moves, "0-1")
     server.core.ratings.rate_due_games()
     assert server.core.ratings.standing(1) == (before[0].after([(before[1], 0)]), 2)
+
+
+@pytest.mark.parametrize("dump", RELEASED_SCHEMAS, ids=lambda path: path.stem)
+def test_the_leaderboard_follows_the_ratings_whatever_changes_them(tmp_path, start, dump):
+    restore(tmp_path, dump)
+    server = start()
+    changes = [
+        server.core.ratings.rate_due_games,
+        lambda: play(correspondence_game(server, game_id="new"), games.FOOLS_MATE.moves, "0-1"),
+        server.core.ratings.rate_due_games,
+        lambda: server.sql("UPDATE ratings SET rating = 3000 - rating"),
+        lambda: server.sql("DELETE FROM ratings WHERE game_id = (SELECT max(id) FROM games)"),
+        lambda: server.ok("user", "delete", server.sql("SELECT player FROM leaderboard")[0][0]),
+    ]
+    for change in changes:
+        change()
+        shown = [(name, round(one.rating.rating), one.games) for name, one in server.core.ratings.leaderboard(100)]
+        assert shown == server.sql("SELECT player, rating, games FROM leaderboard") != []
