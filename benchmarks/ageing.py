@@ -20,7 +20,16 @@ from benchmarks.report import Figure, milliseconds
 
 _PLAYERS, _GAMES, _PAIRINGS, _LOGIN_GAMES, _PGN_GAMES = 200, 1_000_000, 150_000, 20_000, 50_000
 _PAGES = (
-    *("/", "/tournaments/small", "/tournaments/small.pgn", "/leaderboard", "/players", "/players/p1", "/games"),
+    *(
+        "/",
+        "/tournaments/small",
+        "/tournaments/small.pgn",
+        "/leaderboard",
+        "/players",
+        "/players/p1",
+        "/players/p0",
+        "/games",
+    ),
     *(
         "/games?player=p1",
         "/games?until=2001-01-01",

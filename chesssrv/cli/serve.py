@@ -25,6 +25,8 @@ log = logging.getLogger(__name__)
 
 # A commit needs the GIL a few times, and by default waits up to 5 ms for each while the loop is busy.
 _SWITCH_SECONDS = 0.0005
+# The young generations stay small enough to collect in a few milliseconds, and the old one is rarely looked at.
+_COLLECTION_THRESHOLDS = (2000, 4, 100)
 _ANY_HOST = ("0.0.0.0", "[::]", "")
 
 
@@ -42,6 +44,7 @@ def run(arguments: argparse.Namespace, settings: Settings) -> int:
     server.warm_up()
     # What has been loaded so far lasts as long as the process, so no collection need look at it.
     gc.freeze()
+    gc.set_threshold(*_COLLECTION_THRESHOLDS)
     host = f"[{settings.host}]" if ":" in settings.host else settings.host
     for name, listener in server.listeners.items():
         address = f"{host}:{listener.port}"

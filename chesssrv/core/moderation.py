@@ -96,6 +96,6 @@ class Moderation:
             self.games.end_unplayable(record, outcome)
 
     def _abort_games_of(self, account: Account) -> None:
-        for record in list(self.records.of_account(account.id)):
+        for record in self.records.of_account(account.id):
             with suppress(errors.GameOver, errors.NoSuchGame, errors.GameFull):
                 self.abort_game(record.id)

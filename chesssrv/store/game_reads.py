@@ -131,6 +131,7 @@ _DECLINED = Prepared(
         DeclinedOffer.game == arg("game")
     )
 )
+_WAITING_OF = _ids_of_account(SQL("status = 'waiting'"))
 _UNFINISHED_OF = _ids_of_account(_UNFINISHED)
 _UNARCHIVED_MATES_OF = _ids_of_account(_MATED, _UNTIMED, unarchived=True)
 _UNTIMED_OF = _ids_of_account(_UNTIMED)
@@ -204,6 +205,20 @@ def removals(store: Reader, public_id: str) -> list[bool]:
 
 def unfinished_ids(store: Reader, account_id: int) -> list[int]:
     return _ids(_UNFINISHED_OF.rows(store.reader, account=account_id))
+
+
+def waiting_ids(store: Reader, account_id: int) -> list[int]:
+    return _ids(_WAITING_OF.rows(store.reader, account=account_id))
+
+
+def playing_ids(store: Reader, account_id: int, count: int, *, own_turn_first: bool) -> list[int]:
+    """So many for each colour: the newest, or the oldest of those in which the stored FEN has it to move."""
+    rows = []
+    for seat, turn in ((Game.white_account, "* w *"), (Game.black_account, "* b *")):
+        query = Game.select(Game.id).where(seat == account_id, SQL("status = 'playing' AND termination IS NULL"))
+        order = (SQL("fen GLOB ? DESC", [turn]), Game.id) if own_turn_first else (Game.id.desc(),)
+        rows += store.rows(query.order_by(*order).limit(count))
+    return _ids(rows)
 
 
 def unarchived_mate_ids(store: Reader, account_id: int) -> list[int]:

@@ -17,6 +17,7 @@ from chesssrv.core.core import Core
 from chesssrv.core.rules.clock import TimeControl
 from chesssrv.core.rules.seat import Seat
 from chesssrv.core.rules.terms import Terms
+from chesssrv.core.timekeeper import paced
 from chesssrv.core.tournaments.registry import TournamentRow
 from chesssrv.core.tournaments.sheet import SWISS, BoardRow
 from chesssrv.failure import Failure, NotSaved
@@ -122,6 +123,7 @@ def urgent_games() -> list[GameRecord]:
 
 
 TEMPLATE_HELPERS = {
+    "paced": paced,
     "account_named": lambda name: core().accounts.find(name),
     "account_of": lambda seat: core().accounts.with_id(seat.account_id),
     "board_data": board_data,

@@ -120,6 +120,14 @@ class Catalogue:
         ids = self._store.quickly(lambda reader: sorted({one for read in reads for one in read(reader, account_id)}))
         return self.with_row_ids(ids)
 
+    def waiting_of_account(self, account_id: int) -> Iterator[GameRecord]:
+        return self.with_row_ids(self._store.quickly(game_reads.waiting_ids, account_id))
+
+    def playing_of_account(self, account_id: int, count: int, *, own_turn_first: bool = False) -> list[GameRecord]:
+        """Up to so many with each colour, oldest first. They are the newest, unless those in its turn are wanted."""
+        ids = self._store.quickly(game_reads.playing_ids, account_id, count, own_turn_first=own_turn_first)
+        return list(self.with_row_ids(ids))
+
     def urgent_for(self, account_id: int, count: int) -> list[GameRecord]:
         """The newest invitations to an account, and its fast games in play."""
         return list(self.with_row_ids(self._store.quickly(game_reads.urgent_ids, account_id)[-count:]))

@@ -1,5 +1,6 @@
 """The routes that lead to a game: challenges, seeks and the computer."""
 
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
 
@@ -7,9 +8,11 @@ import chess
 from werkzeug.exceptions import NotFound, TooManyRequests
 
 from chesssrv.core import errors
+from chesssrv.core.archive.record import GameRecord
 from chesssrv.core.play.game import Game
 from chesssrv.core.rules.clock import TimeControl
 from chesssrv.core.rules.terms import COLOR_CHOICES, Terms
+from chesssrv.core.timekeeper import paced
 from chesssrv.web.lichess import people, shapes
 from chesssrv.web.lichess.call import Call
 from chesssrv.web.lichess.people import Json
@@ -68,7 +71,7 @@ def cancel(call: Call, game_id: str) -> None:
 
 def overview(call: Call) -> Json:
     found: dict[str, list[Json]] = {"in": [], "out": []}
-    for game in filter(is_challenge, _own_games(call)):
+    for game in filter(is_challenge, _loaded(call, call.core.records.waiting_of_account(call.account.id))):
         direction = "out" if game.terms.host.account_id == call.account.id else "in"
         found[direction].append(shapes.challenge(call.core, game, call.site) | {"direction": direction})
     return dict(found)
@@ -76,14 +79,15 @@ def overview(call: Call) -> Json:
 
 def playing(call: Call) -> Json:
     own, count = call.account.id, min(int(call.number("nb") or _MOST_PLAYING), _MOST_PLAYING)
-    games = [game for game in _own_games(call) if is_playable(game, own)]
+    records = call.core.records.playing_of_account(own, _MOST_PLAYING, own_turn_first=True)
+    games = [game for game in _loaded(call, records) if is_playable(game, own)]
     games.sort(key=lambda game: game.position.turn != game.color_of(own))
-    return {"nowPlaying": [shapes.ongoing(call.core, game, game.color_of(own)) for game in games[:count]]}
+    return {"nowPlaying": [shapes.ongoing(call.core, game, game.color_of(own)) for game in paced(games[:count])]}
 
 
-def _own_games(call: Call) -> list[Game]:
+def _loaded(call: Call, records: Iterable[GameRecord]) -> list[Game]:
     games = []
-    for record in call.core.records.of_account(call.account.id):
+    for record in records:
         with suppress(errors.DamagedGame, errors.NoSuchGame):
             games.append(call.core.games.get(record.id))
     return games

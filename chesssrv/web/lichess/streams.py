@@ -14,6 +14,7 @@ from chesssrv.core.play.game import Game
 from chesssrv.core.play.presence import ChatLine, Visit
 from chesssrv.core.rules import events
 from chesssrv.core.rules.seat import Ability
+from chesssrv.core.timekeeper import paced
 from chesssrv.failure import NotSaved
 from chesssrv.protocols.connection import Connection
 from chesssrv.web.lichess import people, shapes
@@ -108,7 +109,7 @@ class AccountStream(Stream):
             older.end()
         _newest[self.core, self.login_id] = self
         super().begin()
-        for record in self.core.records.of_account(self.account.id):
+        for record in paced(self.core.records.of_account(self.account.id), 5):
             with suppress(DamagedGame, NoSuchGame):
                 self._tell(self.core.games.get(record.id))
 

@@ -1,13 +1,14 @@
 """The server as a whole: chat, backups, games that need an arbiter, and the record of acts."""
 
 from collections.abc import Iterator
+from contextlib import closing
 from functools import partial
 from typing import BinaryIO
 
 from flask import Blueprint, Response, redirect, render_template, url_for
 from flask.typing import ResponseReturnValue
 
-from chesssrv.core.timekeeper import paced
+from chesssrv.threads import SideThread
 from chesssrv.web.display import game_url
 from chesssrv.web.organiser.desk import field, note
 from chesssrv.web.site import core, cursor
@@ -40,8 +41,12 @@ def backup() -> ResponseReturnValue:
 
 
 def _pieces(file: BinaryIO) -> Iterator[bytes]:
-    with file:
-        yield from paced(iter(partial(file.read, _PIECE_BYTES), b""), 1)
+    with closing(SideThread()) as thread:
+        try:
+            yield from iter(partial(thread.run, file.read, _PIECE_BYTES), b"")
+        finally:
+            # That frees the whole copy, which takes the disk a while.
+            thread.run(file.close)
 
 
 @blueprint.post("/game")

@@ -13,6 +13,7 @@ from chesssrv.web.site import core, cursor
 blueprint = Blueprint("players", __name__)
 
 _PAGE = 30
+_BOARDS = 24
 _CHART_GAMES = 300
 _LEADERS = 100
 
@@ -44,7 +45,7 @@ def page(name: str) -> ResponseReturnValue:
         rating=core().ratings.standing(account.id).rating if history else None,
         chart=RatingChart.of(history) if history else None,
         tally=core().ratings.tally(account.id),
-        playing=[record for record in core().records.of_account(account.id) if record.black],
+        playing=core().records.playing_of_account(account.id, _BOARDS)[-_BOARDS:],
         **_past_games(account),
     )
 
