@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable, Iterator
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from weakref import WeakValueDictionary
 
 import chess
@@ -62,14 +62,13 @@ class Stream:
         visit.takes_challenges = self.takes_challenges
         connection.send(_HEAD + (b"Transfer-Encoding: chunked\r\n\r\n" if self._is_chunked else b"\r\n"))
         core.presence.enter(visit)
-        try:
+        with ExitStack() as ending:
+            ending.callback(connection.release)
+            ending.callback(connection.finish)
+            ending.callback(self.hung_up)
+            ending.callback(core.presence.leave, visit)
             self.begin()
             next(connection.messages(_Silence(lambda: self._write(b"\n"))), None)
-        finally:
-            core.presence.leave(visit)
-            self.hung_up()
-            connection.finish()
-            connection.release()
 
     def begin(self) -> None:
         self._write(b"\n")

@@ -1,7 +1,5 @@
 """A game as one visitor's page sees it."""
 
-from functools import lru_cache
-
 import chess
 
 from chesssrv.core.accounts.identity import Account
@@ -11,6 +9,7 @@ from chesssrv.core.play.game import Game
 from chesssrv.core.ratings.glicko import Rating
 from chesssrv.core.rules.offers import Kind
 from chesssrv.core.rules.outcome import Termination
+from chesssrv.core.rules.position import in_full
 from chesssrv.core.rules.seat import Ability, Seat
 from chesssrv.core.tournaments import usher
 from chesssrv.web.display import game_url
@@ -118,7 +117,7 @@ class GameView:
         known = self._known_plies + 1 - resend if self._known_plies else 0
         position, self._known_plies = game.position, len(game.position.moves)
         turn, is_playing = position.turn, game.lineup is not None and game.outcome is None
-        start = [] if known else [{"fen": _in_full(position.start_fen)}]
+        start = [] if known else [{"fen": in_full(position.start_fen)}]
         return {
             "headline": self._headline(turn),
             "knownPlies": known,
@@ -180,11 +179,6 @@ class GameView:
         readings = self._core.records.readings(self.game.number)
         starts = [seat.time.seconds if seat.time else None for seat in self.game.seats]
         return starts + [None if reading is None else reading / 1000 for reading in readings]
-
-
-@lru_cache(maxsize=16)
-def _in_full(fen: str) -> str:
-    return chess.Board(fen).fen()
 
 
 def _rating(rating: Rating) -> State:
