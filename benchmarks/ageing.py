@@ -35,6 +35,7 @@ _PAGES = (
         "/games?until=2001-01-01",
         "/games?until=2022-06-01",
         "/games?since=2021-01-01&before=500",
+        "/games?player=p1&since=2020-01-01",
         "/games?until=2022-06-01&status=finished",
         "/games?status=aborted&since=2021-01-01",
         "/games/old5",

@@ -85,6 +85,7 @@ class GameFilter:
 
 
 _PAGE = 200
+_AFTER_ANY_DATE = "A"
 _COLUMNS = {**PendingPromotion._meta.columns, **DrawOffer._meta.columns, **Game._meta.columns}
 _LATEST_MOVES = Move.select(fn.group_concat(Move.uci, SQL("' '"))).where(
     (Move.game == Game.id) & (Move.ply >= Game.plies)
@@ -277,7 +278,7 @@ def page(store: Reader, wanted: GameFilter, count: int, before_id: int | None = 
 
 def _page_by_date(store: Reader, wanted: GameFilter, count: int, before_id: int | None) -> list[GameRow]:
     """In the order of their starts, which is the index's. In that of their IDs, all between the dates would be read."""
-    end = (wanted.before or "9999", 0)
+    end = (wanted.before or _AFTER_ANY_DATE, 0)
     if before_id is not None:
         # If the last game that was shown has been deleted since, the one before it stands in.
         last = Game.select(Game.started_at, Value(before_id)).where(Game.id <= before_id, SQL("+started_at NOT NULL"))
