@@ -10,8 +10,8 @@ from gevent import config, monkey
 def main() -> None:
     # Otherwise each greenlet keeps a copy of the stack that spawned it.
     config.track_greenlet_tree = False
-    # Little here makes reference cycles, and a collection pauses every game.
-    gc.set_threshold(10_000)
+    # Little here makes reference cycles, and loading makes a hundred thousand objects. The server has its own setting.
+    gc.set_threshold(200_000)
     # Only the server needs it, and it would be a third of any other command's start-up.
     if next(iter(sys.argv[1:]), "serve").startswith(("serve", "-")):
         monkey.patch_all()

@@ -11,7 +11,7 @@ import gevent
 from chesssrv.core.accounts.directory import Directory
 from chesssrv.core.accounts.founding import Founding
 from chesssrv.core.accounts.logins import Logins
-from chesssrv.core.accounts.passwords import Passwords
+from chesssrv.core.accounts.passwords import Passwords, hasher
 from chesssrv.core.accounts.secret_key import SecretKey
 from chesssrv.core.accounts.tokens import Tokens
 from chesssrv.core.acts import Acts
@@ -105,6 +105,8 @@ class Core:
         self._chores: list[gevent.Greenlet[..., None]] = []
 
     def start(self) -> None:
+        # Now, rather than in the middle of play.
+        hasher()
         self._recovery.after_start(self.invitations.register, self.matchmaker.register)
         self._chores = [
             gevent.spawn(self.time.keep_play_time, self.store.writer.is_stalled),

@@ -1,5 +1,6 @@
 """Reading and storing ratings."""
 
+from collections import Counter
 from typing import NamedTuple
 
 from peewee import JOIN, SQL, Case, fn
@@ -79,8 +80,10 @@ def tally(store: Reader, account_id: int) -> tuple[int, int, int]:
     """An account's wins, draws and losses, rated or not."""
     own_win = Case(None, [(Game.white_account == account_id, "1-0")], "0-1")
     kind = Case(Game.result, [("1/2-1/2", "drawn"), (own_win, "won")], "lost")
-    query = Game.select(kind, fn.count(Game.id)).where(
-        (Game.white_account == account_id) | (Game.black_account == account_id), Game.result.is_null(False)
-    )
-    counts = dict(store.rows(query.group_by(SQL("1"))))
-    return counts.get("won", 0), counts.get("drawn", 0), counts.get("lost", 0)
+    counts = Counter[str]()
+    # An imported game may have one account on both sides.
+    as_black = (Game.black_account == account_id) & SQL("white_account_id IS NOT black_account_id")
+    for seated in (Game.white_account == account_id, as_black):
+        query = Game.select(kind, fn.count(Game.id)).where(seated, SQL("status = 'finished'"))
+        counts.update(dict(store.rows(query.group_by(SQL("1")))))
+    return counts["won"], counts["drawn"], counts["lost"]

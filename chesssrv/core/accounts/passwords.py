@@ -7,30 +7,37 @@ import secrets
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from typing import TypeVar
+from functools import cache
+from typing import Any, TypeVar
 
 from cachetools import LRUCache
 from gevent import monkey
 from gevent.threadpool import ThreadPool
-from passlib.hash import argon2
 
 from chesssrv import limits
 
 T = TypeVar("T")
 R = TypeVar("R")
 
-_ARGON2 = argon2.using(type="ID", memory_cost=19 * 1024, rounds=2, parallelism=1)
 _REMEMBERED = 20_000
 _native_thread_id = monkey.get_original("_thread", "get_native_id")
 
 
+@cache
+def hasher() -> Any:
+    """Loaded on first use, since most commands need none and it is a tenth of their start-up."""
+    from passlib.hash import argon2
+
+    return argon2.using(type="ID", memory_cost=19 * 1024, rounds=2, parallelism=1)
+
+
 def hash_password(password: str) -> str:
-    return str(_ARGON2.hash(password))
+    return str(hasher().hash(password))
 
 
 def verify_password(password: str, stored_hash: str) -> bool:
     # passlib raises an error for a huge password, which can only be a wrong one.
-    return len(password) <= limits.LINE_BYTES and bool(_ARGON2.verify(password, stored_hash))
+    return len(password) <= limits.LINE_BYTES and bool(hasher().verify(password, stored_hash))
 
 
 class Passwords:

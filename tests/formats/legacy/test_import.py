@@ -16,7 +16,7 @@ from tests.support.tools import FIXTURES, edit, files, sample
 
 @pytest.fixture(autouse=True)
 def cheap_hashing(monkeypatch):
-    monkeypatch.setattr(passwords, "_ARGON2", hosts.CHEAP_ARGON2)
+    monkeypatch.setattr(passwords, "hasher", lambda: hosts.CHEAP_ARGON2)
 
 
 def contents(database):
