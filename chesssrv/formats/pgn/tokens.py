@@ -34,7 +34,7 @@ _TOKEN = re.compile(
 )
 _ESCAPED = re.compile(r'\\(["\\])')
 _NEXT_GAME = re.compile(rf"\[Event\s+[{_QUOTES}]", re.IGNORECASE)
-_IS_PLAIN = re.compile(r"(?:(?:\d+\.\s?)?(?:[a-hKQRBNO][-\w=]*[1-8OQRBN][+#]?)(?:\s+|$))+", re.ASCII).fullmatch
+_plain_start = re.compile(r"(?:(?:\d+\.\s?)?(?:[a-hKQRBNO][-\w=]*[1-8OQRBN][+#]?)(?:\s+|$))+", re.ASCII).match
 _plain_tag = re.compile(r'\[(\w+) "([^"\\]*)"\]\s*').fullmatch
 
 
@@ -49,13 +49,10 @@ _new_token = tuple.__new__
 
 
 def tokenize(lines: Iterable[tuple[int, str]]) -> Iterator[Token]:
-    """Most lines hold only numbers and ordinary moves. Such a one stays whole, for `spelt_out` to cut up later."""
+    """Most lines start with numbers and ordinary moves. Such a run stays whole, for `spelt_out` to cut up later."""
     comment: Token | None = None
     parts: list[str] = []
     for number, line in lines:
-        if comment is None and _IS_PLAIN(line):
-            yield Token("plain", number, line)
-            continue
         if comment is None and (tag := _plain_tag(line)):
             yield Token("tag", number, tag[1], tag[2])
             continue
@@ -63,6 +60,9 @@ def tokenize(lines: Iterable[tuple[int, str]]) -> Iterator[Token]:
             yield comment._replace(kind="unclosed_comment")
             comment = None
         position = len(line) if comment is None and line.startswith("%") else 0
+        if comment is None and (plain := _plain_start(line)):
+            yield Token("plain", number, plain[0])
+            position = plain.end()
         while position < len(line):
             if comment is not None:
                 end = line.find("}", position)
