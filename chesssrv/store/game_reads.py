@@ -78,8 +78,6 @@ class GameFilter:
     before: str | None = None
     tournament_id: int | None = None
     only_started: bool = False
-    ended_for: int | None = None
-    """An account's ID. Beside its name as `player`, it leaves out games in play and a namesake's."""
     only_listed: bool = False
     """Leave out games that wait for a particular opponent, since their IDs let anyone join."""
 
@@ -96,6 +94,7 @@ _ROWS = (
     .join_from(Game, DrawOffer, JOIN.LEFT_OUTER)
 )
 _UNFINISHED = SQL("status IN ('waiting', 'playing')")
+_ENDED = SQL("status IN ('finished', 'aborted')")
 _MATED = SQL("status = 'finished' AND termination = 'checkmate'")
 _UNTIMED = SQL("white_time IS NULL AND black_time IS NULL")
 _URGENT = SQL(
@@ -137,7 +136,7 @@ _UNFINISHED_OF = _ids_of_account(_UNFINISHED)
 _UNARCHIVED_MATES_OF = _ids_of_account(_MATED, _UNTIMED, unarchived=True)
 _UNTIMED_OF = _ids_of_account(_UNTIMED)
 _URGENT_OF = _ids_of_account(_UNFINISHED, _URGENT)
-_ENDED_OF = _ids_of_account(SQL("status IN ('finished', 'aborted')"))
+_ENDED_OF = _ids_of_account(_ENDED)
 
 
 def find(store: Reader, public_id: str) -> GameRow | None:
@@ -236,6 +235,18 @@ def urgent_ids(store: Reader, account_id: int) -> list[int]:
 
 def ended_ids(store: Reader, account_id: int) -> list[int]:
     return _ids(_ENDED_OF.rows(store.reader, account=account_id))
+
+
+def latest_ended_ids(
+    store: Reader, account_id: int, endings: list[str], count: int, before_id: int | None
+) -> list[int]:
+    """Newest first. Given every ending, SQLite takes only the newest few of each from the index."""
+    rows = []
+    for seat in (Game.white_account, Game.black_account):
+        query = Game.select(Game.id).where(seat == account_id, _ENDED, Game.termination.in_(endings))
+        query = query if before_id is None else query.where(Game.id < before_id)
+        rows += store.rows(query.order_by(Game.id.desc()).limit(count))
+    return _ids(rows)[: -count - 1 : -1]
 
 
 def open_ids(store: Reader, *, only_untimed: bool) -> list[int]:
@@ -349,9 +360,6 @@ def _matching(wanted: GameFilter, *, is_led: bool = False) -> Any:
     if wanted.tournament_id is not None:
         pairings = Pairing.select(Pairing.id).where(Pairing.tournament == wanted.tournament_id)
         query = query.where(Game.pairing.in_(pairings), SQL("status <> 'aborted'"))
-    if wanted.ended_for is not None:
-        is_seated = SQL("? IN (+white_account_id, +black_account_id)", [wanted.ended_for])
-        query = query.where(Game.termination.is_null(False), is_seated)
     if wanted.only_started:
         query = query.where(Game.status != "waiting")
     if wanted.only_listed:

@@ -9,6 +9,7 @@ from chesssrv.core.archive.changes import Changes
 from chesssrv.core.archive.record import GameRecord
 from chesssrv.core.errors import DamagedGame, NoSuchGame, NotAPlayer
 from chesssrv.core.rules.offers import NO_OFFERS, Declined, DrawOffer, Kind, Offers
+from chesssrv.core.rules.outcome import Termination
 from chesssrv.core.rules.position import Position
 from chesssrv.core.rules.seat import Ability
 from chesssrv.core.timekeeper import Timekeeper, paced
@@ -132,11 +133,12 @@ class Catalogue:
         """The newest invitations to an account, and its fast games in play."""
         return list(self.with_row_ids(self._store.quickly(game_reads.urgent_ids, account_id)[-count:]))
 
-    def ended_of_account(
-        self, account_id: int, name: str, count: int, before_id: int | None = None
-    ) -> list[GameRecord]:
+    def ended_of_account(self, account_id: int, count: int, before_id: int | None = None) -> list[GameRecord]:
         """Newest first, starting below a row ID."""
-        return self.page(GameFilter(player=name, ended_for=account_id), count, before_id)
+        ids = self._store.quickly(
+            game_reads.latest_ended_ids, account_id, list(map(str, Termination)), count, before_id
+        )
+        return list(self.with_row_ids(ids))
 
     def open_untimed_games(self) -> Iterator[GameRecord]:
         return self.with_row_ids(self._store.aside(game_reads.open_ids, only_untimed=True))

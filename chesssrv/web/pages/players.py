@@ -61,5 +61,5 @@ def leaderboard() -> ResponseReturnValue:
 
 
 def _past_games(account: Account) -> dict[str, object]:
-    records = core().records.ended_of_account(account.id, account.name, _PAGE + 1, cursor())
+    records = core().records.ended_of_account(account.id, _PAGE + 1, cursor())
     return {"past": records[:_PAGE], "older": records[_PAGE - 1].number if len(records) > _PAGE else None}
