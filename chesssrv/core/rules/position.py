@@ -35,9 +35,13 @@ def push_stored(board: chess.Board, uci: str) -> None:
 
 def push_as_san(board: chess.Board, uci: str) -> str:
     """As `push_stored`, and return the move in SAN."""
-    if not board.is_legal(move := parse_uci(uci)):
-        raise ValueError(f"illegal uci: {uci!r} in {board.fen()}")
-    return board.san_and_push(move)
+    # Together these two questions are `is_legal`, and the second is quicker once the move has been made.
+    if board.is_pseudo_legal(move := parse_uci(uci)):
+        san = board.san_and_push(move)
+        if not board.was_into_check():
+            return san
+        board.pop()
+    raise ValueError(f"illegal uci: {uci!r} in {board.fen()}")
 
 
 @dataclass(frozen=True, slots=True)
