@@ -7,6 +7,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, suppress
 from itertools import chain, islice
+from select import select
 from typing import Any, TypeVar
 
 from gevent import monkey
@@ -31,18 +32,31 @@ def on_all_cores(work: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
         return
     with ExitStack() as stack:
         # One more than the cores, so that none stands idle while its results are being taken.
-        idle: list[_Helper] = []
+        helpers: list[_Helper] = []
         for _ in range(count + 1):
-            idle.append(_Helper(work, idle))
-            stack.callback(idle[-1].close)
-        busy: deque[_Helper] = deque()
-        while batch := list(islice(source, _AT_A_TIME)):
-            done = [] if idle else busy[0].results()
-            busy.append(idle.pop() if idle else busy.popleft())
-            busy[-1].give(batch)
-            yield from done
-        for helper in busy:
-            yield from helper.results()
+            helpers.append(_Helper(work, helpers))
+            stack.callback(helpers[-1].close)
+        yield from _in_order(helpers, iter(lambda: list(islice(source, _AT_A_TIME)), []))
+
+
+def _in_order(idle: list["_Helper"], batches: Iterator[list[Any]]) -> Iterator[Any]:
+    """Whichever helper is done gets the next batch, and its results wait for those before them."""
+    most_waiting = 3 * len(idle)
+    waiting: deque[list[Any]] = deque()
+    busy: dict[_Helper, list[Any]] = {}
+    while True:
+        while idle and len(waiting) < most_waiting and (batch := next(batches, None)):
+            waiting.append([])
+            busy[helper := idle.pop()] = waiting[-1]
+            helper.give(batch)
+        if not waiting:
+            return
+        if waiting[0]:
+            yield from waiting.popleft()
+            continue
+        for helper in select(list(busy), [], [])[0]:
+            busy.pop(helper).extend(helper.results())
+            idle.append(helper)
 
 
 class _Helper:
@@ -62,6 +76,9 @@ class _Helper:
                         results.flush()
                 finally:
                     os._exit(0)
+
+    def fileno(self) -> int:
+        return self._results.fileno()
 
     def give(self, batch: list[Any]) -> None:
         pickle.dump(batch, self._tasks)
