@@ -69,3 +69,9 @@ def pair_up(one, other, preset="1+0"):
     for page in (one, other):
         expect(page.locator("#headline")).to_contain_text("to move")
     return (one, other) if one.locator("#headline").inner_text() == "Your turn to move" else (other, one)
+
+
+def forgive_outage(problems):
+    """Chromium reports each request that finds the server gone, and a socket whose handshake it died in."""
+    expected = ("net::ERR_", "Connection closed before receiving a handshake response")
+    problems[:] = [problem for problem in problems if not any(words in problem for words in expected)]

@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 
 from tests.support import games
 from tests.support.club import await_boards, checker_accepts
-from tests.support.pages import button, make_move, type_move
+from tests.support.pages import button, forgive_outage, make_move, type_move
 from tests.support.tools import eventually
 
 CLASS = "Zoë José Åsa Björn Chloé Dara Émile Fay Gül Hana Iñigo Jürgen Kai Léa Max Noor Óscar Pia Renée Søren Ümit"
@@ -110,4 +110,4 @@ def test_a_class_list_becomes_a_five_round_swiss(site, visit, problems, tmp_path
         teacher.goto(path)
         found = Axe().run(teacher)
         assert found.violations_count == 0, f"{path}: {found.generate_report()}"
-    problems[:] = [problem for problem in problems if "net::ERR_" not in problem]
+    forgive_outage(problems)

@@ -5,7 +5,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support import games
-from tests.support.pages import click_move, make_move, pair_up, premove, start_game, type_move
+from tests.support.pages import click_move, forgive_outage, make_move, pair_up, premove, start_game, type_move
 from tests.support.seats import correspondence_game
 
 BULLET = games.quiet_moves(games.uci("e4 e5 d3 d6"), 48)
@@ -87,4 +87,4 @@ def test_a_move_that_has_not_arrived_says_so_and_is_made_once_the_server_is_back
     expect(bob.locator("#moves button")).to_have_text(["e4"])
     expect(ann.locator("#unsent")).to_be_empty()
     assert site.moves() == ["e2e4"]
-    problems[:] = [problem for problem in problems if "net::ERR_" not in problem]
+    forgive_outage(problems)

@@ -6,7 +6,7 @@ import gevent
 from playwright.sync_api import expect
 
 from tests.support import games
-from tests.support.pages import button, click_move, drag_move, make_move, pair_up, start_game, type_move
+from tests.support.pages import button, click_move, drag_move, forgive_outage, make_move, pair_up, start_game, type_move
 from tests.support.seats import XmlSeat, arena_game, correspondence_game, play
 from tests.support.tools import eventually
 
@@ -93,7 +93,7 @@ def test_a_page_catches_up_after_the_server_restarts(site, visit, problems):
     site.classic("ann").move("game", "e2e4")
     expect(page.locator("#moves button")).to_have_text(["e4"])
     expect(page.locator("#offline")).to_be_hidden()
-    problems[:] = [problem for problem in problems if "net::ERR_" not in problem]
+    forgive_outage(problems)
 
 
 def test_a_tournaments_standings_are_live(site, visit):
