@@ -146,8 +146,7 @@ class _Client:
 
     def _on_event(self, game: Game, event: events.Event) -> None:
         if isinstance(event, events.Moved) and not event.is_last:
-            move = _mirrored(event.move) if self._is_mirrored else event.move
-            self._connection.send(_next(move.uci(), event.color != self._is_mirrored))
+            self._connection.send(_next(*self._move_pair(event)))
         elif isinstance(event, events.Ended):
             self._arena.running.pop(game, None)
             outcome = event.outcome
@@ -160,8 +159,13 @@ class _Client:
     def _move_pair(self, moved: events.Moved | None) -> tuple[str, str]:
         if moved is None:
             return "", ""
-        move = _mirrored(moved.move) if self._is_mirrored else moved.move
-        return _columns(move.uci(), moved.color != self._is_mirrored)
+        uci = self._oriented(moved.move).uci()
+        return (uci, "") if moved.color != self._is_mirrored else ("", uci)
+
+    def _oriented(self, move: chess.Move) -> chess.Move:
+        if not self._is_mirrored:
+            return move
+        return chess.Move(chess.square_mirror(move.from_square), chess.square_mirror(move.to_square), move.promotion)
 
 
 class Player(_Client):
@@ -178,7 +182,7 @@ class Player(_Client):
         except ValueError:
             raise errors.IllegalMove("A move is written in UCI, as in e2e4 or e7e8q.") from None
         # The only error that the protocol has loses the game, so a move waits for a failing disk.
-        self._game.until_stored(self._game.move, self._color, _mirrored(move) if self._is_mirrored else move)
+        self._game.until_stored(self._game.move, self._color, self._oriented(move))
 
     def leave(self, termination: Termination, last_words: bytes) -> None:
         self._verdict = last_words
@@ -240,14 +244,6 @@ class Spectator(_Client):
             self._game.audience.discard(self._on_event)
 
 
-def _mirrored(move: chess.Move) -> chess.Move:
-    return chess.Move(chess.square_mirror(move.from_square), chess.square_mirror(move.to_square), move.promotion)
-
-
-def _columns(uci: str, color: chess.Color) -> tuple[str, str]:
-    return (uci, "") if color else ("", uci)
-
-
 @cache
-def _next(uci: str, color: chess.Color) -> bytes:
-    return encode("NEXT", *_columns(uci, color))
+def _next(p1_move: str, p2_move: str) -> bytes:
+    return encode("NEXT", p1_move, p2_move)
