@@ -18,7 +18,7 @@ def ask(browser, method, path, headers=()):
 
 
 def routes(game):
-    words = {"kind": "bot", "game_id": game, "name": "ann", "uci": "e2e4", "answer": "yes"}
+    words = {"game_id": game, "name": "ann", "uci": "e2e4", "answer": "yes"}
     return [re.sub(r"<(?:[^>]*:)?(\w+)>", lambda match: words[match[1]], route).split() for route in _ROUTES]
 
 
