@@ -18,7 +18,9 @@ def test_a_newcomer_plays_the_computer_and_reviews_the_game(site, visit):
         type_move(page, uci)
         expect(moves).to_have_count(2 * count)
     board = games.board_after(site.moves())
-    type_move(page, next(uci for uci in ("g4g7", "g4d7", "g4g5", "g4h5") if board.is_legal(chess.Move.from_uci(uci))))
+    # After some first moves the engine has taken the queen already, and the last of these is left.
+    choices = ("g4g7", "g4d7", "g4g5", "g4h5", "a2a3")
+    type_move(page, next(uci for uci in choices if board.is_legal(chess.Move.from_uci(uci))))
     expect(moves).to_have_count(6)
     expect(page.locator("#review")).to_be_hidden()
     button(page, "Resign").click()
