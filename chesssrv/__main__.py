@@ -1,21 +1,21 @@
-"""The entry point: patch the standard library for gevent, then run the command line."""
+"""The entry point.
+
+The standard library is never patched for gevent. Code that waits uses gevent's own sockets, sleeps and locks by name,
+so every lock inside a library stays a real one, which a real thread may take.
+"""
 
 import gc
 import io
 import sys
 
-from gevent import config, monkey
+import gevent
 
 
 def main() -> None:
     # Otherwise each greenlet keeps a copy of the stack that spawned it.
-    config.track_greenlet_tree = False
+    gevent.config.track_greenlet_tree = False
     # Little here makes reference cycles, and loading makes a hundred thousand objects. The server has its own setting.
     gc.set_threshold(200_000)
-    # Only the server needs it, and it would be a third of any other command's start-up.
-    if next(iter(sys.argv[1:]), "serve").startswith(("serve", "-")):
-        monkey.patch_all()
-    # Imported only now, so that every library sees the patched sockets and locks.
     from chesssrv import cli
 
     if isinstance(sys.stdout, io.TextIOWrapper):

@@ -2,7 +2,6 @@
 
 import argparse
 import shutil
-from contextlib import closing
 from datetime import date, timedelta
 from pathlib import Path
 
@@ -25,7 +24,6 @@ from chesssrv.formats.pgn import survey as pgn_survey
 from chesssrv.formats.pgn.writer import all_to_pgn
 from chesssrv.formats.spreadsheet import to_csv
 from chesssrv.settings import Settings
-from chesssrv.threads import SideThread
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -126,8 +124,7 @@ def _make_room_for_pgn(core: Core, path: Path, *, overwrite: bool) -> None:
 
 
 def _export_folder(core: Core, folder: ExportFolder, wanted: GameFilter, arguments: argparse.Namespace) -> int:
-    with closing(SideThread()) as thread:
-        found = survey(core, folder.path, thread)
+    found = survey(core, folder.path)
     if not arguments.overwrite:
         found.require_nothing_foreign()
     if arguments.new_passwords:

@@ -10,6 +10,7 @@ from chesssrv import limits
 from chesssrv.atomic_file import replacing
 from chesssrv.core.timekeeper import Timekeeper
 from chesssrv.store.database import Reader, Store
+from chesssrv.workers.threads import in_thread
 
 log = logging.getLogger(__name__)
 
@@ -36,7 +37,7 @@ class Backups:
                 self._store.aside(self._write, today)
                 log.info("backed up to %s", today)
                 for old in sorted(folder.glob(_DAILY.format("????-??-??")))[: -limits.DAILY_BACKUPS]:
-                    self._store.aside(lambda _, path: path.unlink(), old)
+                    in_thread(old.unlink)
         except (OSError, sqlite3.Error) as error:
             log.error("cannot back up to %s: %s", today, error)
 

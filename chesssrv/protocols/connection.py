@@ -15,7 +15,6 @@ from time import monotonic
 from typing import Any, TypeVar
 
 import gevent
-from gevent import monkey
 from gevent.socket import socket, wait_read, wait_write
 from gevent.ssl import SSLSocket
 
@@ -35,7 +34,6 @@ _LINGER_SECONDS = 1
 _READ_EVENT = 1
 _NOT_READY = (BlockingIOError, ssl.SSLWantReadError, ssl.SSLWantWriteError)
 _HUNG_UP = getattr(select, "POLLRDHUP", select.POLLHUP)
-_poll = monkey.get_original("select", "poll")
 
 
 class Connection:
@@ -63,7 +61,7 @@ class Connection:
         """Whether the peer is still there. This sees a hang-up that reading has not reached yet."""
         if self.is_closed:
             return False
-        poller = _poll()
+        poller = select.poll()
         poller.register(self._descriptor, _HUNG_UP)
         return not poller.poll(0)
 

@@ -56,8 +56,9 @@ class Server:
         return {name: listener.port for name, listener in self.listeners.items()}
 
     def warm_up(self) -> None:
+        """Do now what would otherwise hold up the event loop at its first use."""
         if isinstance(web := self._handlers.get("web"), Web):
-            self.core.store.aside(lambda _: web.compile_templates())
+            web.compile_templates()
 
     def reload_certificate(self) -> None:
         """New connections get it. One that cannot be loaded leaves the old in place."""

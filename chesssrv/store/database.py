@@ -8,20 +8,19 @@ from pathlib import Path
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
 import peewee
-from gevent.lock import BoundedSemaphore
 
 from chesssrv.failure import Failure, Stopping
 from chesssrv.store.copies import copy_from
 from chesssrv.store.folder import DataFolder
 from chesssrv.store.upgrade import upgrade
 from chesssrv.store.writer import Writer
-from chesssrv.threads import SideThread
+from chesssrv.workers.threads import Threads, in_thread
 
 T = TypeVar("T")
 P = ParamSpec("P")
 
 _OLDEST_SQLITE = (3, 38)
-_LANES = 4
+_READING_THREADS = 4
 _QUICK_SECONDS = 0.002
 _STEPS_BETWEEN_LOOKS = 2000
 _READ_ERRORS = (peewee.OperationalError, sqlite3.OperationalError)
@@ -63,9 +62,8 @@ class Store(Reader):
             raise Failure(f"cannot open the database {folder.database}: {error}") from None
         super().__init__(folder.database)
         self.writer = Writer(_connect(folder.database, busy_seconds=0.1, secure_delete="on", temp_store="memory"))
-        self._lanes: list[tuple[Reader, SideThread]] = []
-        self._free_lanes: list[tuple[Reader, SideThread]] = []
-        self._turns = BoundedSemaphore(_LANES)
+        self._threads = Threads(_READING_THREADS)
+        self._idle_readers = [Reader(folder.database) for _ in range(_READING_THREADS)]
         self._interruptions = 0
 
     def aside(self, read: Callable[Concatenate[Reader, P], T], *arguments: P.args, **options: P.kwargs) -> T:
@@ -74,28 +72,27 @@ class Store(Reader):
         is_cut_short = self._watch_for_interruption()
 
         def read_snapshot() -> T:
-            reader.reader.connection().set_progress_handler(is_cut_short, 100 * _STEPS_BETWEEN_LOOKS)
-            with reader.snapshot():
-                return read(reader, *arguments, **options)
-
-        with self._turns:
             if is_cut_short():
                 raise Stopping
-            if not self._free_lanes:
-                self._lanes.append((Reader(self.folder.database), SideThread()))
-                self._free_lanes.append(self._lanes[-1])
-            reader, thread = lane = self._free_lanes.pop()
+            reader = self._idle_readers.pop()
             try:
-                return thread.run(read_snapshot)
+                reader.reader.connection().set_progress_handler(is_cut_short, 100 * _STEPS_BETWEEN_LOOKS)
+                with reader.snapshot():
+                    return read(reader, *arguments, **options)
             except _READ_ERRORS:
                 if is_cut_short():
                     raise Stopping from None
                 raise
             finally:
-                self._free_lanes.append(lane)
+                self._idle_readers.append(reader)
+
+        return self._threads.run(read_snapshot)
 
     def quickly(self, read: Callable[Concatenate[Reader, P], T], *arguments: P.args, **options: P.kwargs) -> T:
-        """Do a read that is nearly always short on the event loop, or `aside` if it proves long."""
+        """Do a read that is nearly always short on the event loop, or `aside` if it proves long.
+
+        That way a login or a page does not queue behind four slow reads.
+        """
         connection, give_up_at = self.reader.connection(), time.monotonic() + _QUICK_SECONDS
         connection.set_progress_handler(lambda: time.monotonic() > give_up_at, _STEPS_BETWEEN_LOOKS)
         try:
@@ -137,7 +134,7 @@ class Store(Reader):
                 _, frames, copied = connection.execute("PRAGMA wal_checkpoint(PASSIVE)").fetchone()
                 return frames == copied and not connection.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchone()[0]
 
-        return self.aside(lambda _: checkpoint())
+        return in_thread(checkpoint)
 
     def data_version(self) -> int:
         """A number that changes whenever anything is committed."""
@@ -145,8 +142,8 @@ class Store(Reader):
 
     def close(self) -> None:
         self.interrupt_reads()
-        for reader, thread in self._lanes:
-            thread.close()
+        self._threads.close()
+        for reader in self._idle_readers:
             reader.reader.close()
         self.reader.close()
         self.writer.close()

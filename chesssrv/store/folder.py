@@ -79,8 +79,6 @@ class DataFolder:
             fcntl.flock(descriptor, fcntl.LOCK_EX)
             yield
         finally:
-            # gevent puts a close off until its loop next runs, so that alone would not free the lock in time.
-            fcntl.flock(descriptor, fcntl.LOCK_UN)
             os.close(descriptor)
 
     def is_served(self) -> bool:

@@ -8,20 +8,19 @@ import logging
 import sqlite3
 import time
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 import gevent
 import peewee
-from gevent.hub import Waiter
+from gevent.event import Event
 
 from chesssrv import limits
 from chesssrv.failure import Stopping
 from chesssrv.store.errors import Conflict, StoreUnavailable
 from chesssrv.store.models import Move
 from chesssrv.store.statements import Job, insert_many
-from chesssrv.store.thread import WorkerThread
+from chesssrv.workers.threads import Threads
 
 log = logging.getLogger(__name__)
 
@@ -44,7 +43,7 @@ class _Batch:
     move_errors: dict[int, Exception] = field(default_factory=dict)
     results: list[Any] = field(default_factory=list)
     error: Exception | None = None
-    waiters: list["Waiter[None]"] = field(default_factory=list)
+    done: Event = field(default_factory=Event)
 
 
 class Writer:
@@ -52,10 +51,10 @@ class Writer:
         self.commits = 0
         self.failures = 0
         self._database = database
-        self._thread = WorkerThread(self._end_batch)
+        self._thread = Threads(1)
         self._next: _Batch | None = None
-        self._current: _Batch | None = None
-        self._busy_since = 0.0
+        self._committer: gevent.Greenlet[..., None] | None = None
+        self._busy_since: float | None = None
         self._give_up_at = 0.0
         self._is_failing = False
         self._is_closed = False
@@ -90,7 +89,8 @@ class Writer:
 
     def is_stalled(self) -> bool:
         """Whether a change would have to wait long, or fail."""
-        return self._is_failing or (self._current is not None and time.monotonic() - self._busy_since > _STALL_SECONDS)
+        is_slow = self._busy_since is not None and time.monotonic() - self._busy_since > _STALL_SECONDS
+        return is_slow or self._is_failing
 
     def probe(self) -> None:
         """Make a real write that changes nothing."""
@@ -99,9 +99,8 @@ class Writer:
     def close(self) -> None:
         """Refuse new changes, finish the accepted ones, and close the connection."""
         self._is_closed = True
-        if (last := self._next or self._current) is not None:
-            with suppress(StoreUnavailable):
-                _wait_for(last)
+        if self._committer is not None:
+            self._committer.join()
         self._thread.close()
         self._database.close()
 
@@ -110,24 +109,17 @@ class Writer:
             raise Stopping
         if self._next is None:
             self._next = _Batch()
-            if self._current is None:
-                # Not at once: whatever else arrived in this turn of the event loop can still join.
-                gevent.get_hub().loop.run_callback(self._begin_batch)
+            # It starts after this turn of the event loop, so whatever else arrived in the turn joins the batch.
+            self._committer = self._committer or gevent.spawn(self._commit_batches)
         return self._next
 
-    def _begin_batch(self) -> None:
-        self._current, self._next = self._next, None
-        if (batch := self._current) is not None:
-            self._busy_since = time.monotonic()
-            self._thread.start(lambda: self._commit_when_unlocked(batch))
-
-    def _end_batch(self) -> None:
-        batch = self._current
-        assert batch is not None
-        self._note(batch.error)
-        self._begin_batch()
-        for waiter in batch.waiters:
-            waiter.switch(None)
+    def _commit_batches(self) -> None:
+        while (batch := self._next) is not None:
+            self._next, self._busy_since = None, time.monotonic()
+            self._thread.run(self._commit_when_unlocked, batch)
+            self._note(batch.error)
+            batch.done.set()
+        self._committer = self._busy_since = None
 
     def _note(self, error: Exception | None) -> None:
         if error is None:
@@ -205,10 +197,7 @@ class Writer:
 
 
 def _wait_for(batch: _Batch) -> None:
-    # An `Event` would do, at several times the cost for each caller.
-    waiter: Waiter[None] = Waiter()
-    batch.waiters.append(waiter)
-    waiter.get()
+    batch.done.wait()
     if batch.error is not None:
         raise StoreUnavailable(f"The server could not save that ({batch.error}). Nothing changed.")
 

@@ -6,6 +6,7 @@ from functools import lru_cache
 from chesssrv.core.timekeeper import rest
 from chesssrv.store import accounts as rows
 from chesssrv.store.database import Store
+from chesssrv.workers.threads import in_thread
 
 _AT_A_TIME = 200
 
@@ -51,7 +52,7 @@ class NameIndex:
 
     def candidates(self, name: str) -> set[int]:
         if not self._newest:
-            self._store.aside(lambda _: looks("load the tables"))
+            in_thread(looks, "load the tables")
         while newcomers := rows.names_after(self._store, self._newest, _AT_A_TIME):
             for account_id, new_name in newcomers:
                 self.add(account_id, new_name)

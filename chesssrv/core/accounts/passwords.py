@@ -5,29 +5,32 @@ import hmac
 import os
 import secrets
 import sys
+import threading
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from functools import cache
 from typing import Any, TypeVar
 
 from cachetools import LRUCache
-from gevent import monkey
-from gevent.threadpool import ThreadPool
 
 from chesssrv import limits
+from chesssrv.workers.threads import Threads
 
 T = TypeVar("T")
 R = TypeVar("R")
 
 _REMEMBERED = 20_000
-_native_thread_id = monkey.get_original("_thread", "get_native_id")
 
 
 @cache
 def hasher() -> Any:
-    """Loaded on first use, since most commands need none and it is a tenth of their start-up."""
+    """Loaded on first use, since most commands need none and it is a tenth of their start-up.
+
+    That use must be on the event loop: passlib breaks if two threads import it, or choose its backend, at once.
+    """
     from passlib.hash import argon2
 
+    argon2.get_backend()
     return argon2.using(type="ID", memory_cost=19 * 1024, rounds=2, parallelism=1)
 
 
@@ -48,7 +51,7 @@ class Passwords:
     """
 
     def __init__(self, threads: int) -> None:
-        self._pool = ThreadPool(threads)
+        self._threads = Threads(threads)
         self._key = secrets.token_bytes(32)
         self._proven: LRUCache[str, bytes] = LRUCache(_REMEMBERED)
 
@@ -68,22 +71,23 @@ class Passwords:
 
     def map(self, work: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
         """Do hashing work on all threads at once."""
-        yield from self._pool.imap(lambda item: _politely(work, item), items)
+        hasher()
+        return self._threads.map(lambda item: _at_low_priority(work, item), items)
 
     def close(self) -> None:
-        self._pool.kill()
+        self._threads.close()
 
     def _run(self, work: Callable[..., R], *arguments: str) -> R:
-        result: R = self._pool.apply(_politely, (work, *arguments))
-        return result
+        hasher()
+        return self._threads.run(_at_low_priority, work, *arguments)
 
     def _digest(self, password: str, stored_hash: str) -> bytes:
         return hmac.digest(self._key, f"{stored_hash} {password}".encode(), hashlib.sha256)
 
 
-def _politely(work: Callable[..., R], *arguments: object) -> R:
+def _at_low_priority(work: Callable[..., R], *arguments: object) -> R:
     # On Linux a thread has a priority of its own. Moves come before logins.
     if sys.platform == "linux":
         with suppress(OSError):
-            os.setpriority(os.PRIO_PROCESS, _native_thread_id(), 10)
+            os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), 10)
     return work(*arguments)

@@ -23,6 +23,7 @@ from chesssrv.store import tournaments as tournament_rows
 from chesssrv.store.database import Reader, Store
 from chesssrv.store.rounds import ByeRow, EntryRow
 from chesssrv.store.statements import Job
+from chesssrv.workers.threads import in_thread
 
 WOODEN = "wooden"
 RULINGS: dict[str, dict[str, object]] = {
@@ -70,7 +71,7 @@ class Rounds:
         key, changes = sheet.tournament.id, sheet.tournament.changes
         if sheet.tournament.scored == changes:
             return sheet
-        ranks = self._store.aside(lambda _: fide.tie_breaks(sheet))
+        ranks = in_thread(fide.tie_breaks, sheet)
         jobs = [rows.rank(key, entry.account_id, *ranks[entry.number]) for entry in sheet.entries]
         self._store.writer.write(*jobs, rows.change(key, scored=changes))
         return self.sheet(name)

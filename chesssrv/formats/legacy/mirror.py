@@ -12,7 +12,6 @@ from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
-from gevent import monkey
 from gevent.event import Event
 
 from chesssrv.core.archive.catalogue import GameFilter
@@ -22,7 +21,7 @@ from chesssrv.failure import Failure
 from chesssrv.formats.findings import Findings
 from chesssrv.formats.legacy.exporter import ExportFolder
 from chesssrv.formats.legacy.survey import survey
-from chesssrv.threads import SideThread
+from chesssrv.workers.threads import in_thread
 
 log = logging.getLogger(__name__)
 
@@ -32,8 +31,6 @@ _REST_FOR_EACH_SECOND_OF_FAILING = 10
 _LISTING_SECONDS = 10
 _GAMES_AT_A_TIME = 100
 _PARTIAL = ".following"
-# gevent's own would put the close off until an event loop runs, and this thread has none.
-_close = monkey.get_original("os", "close")
 
 
 class Mirror:
@@ -41,7 +38,6 @@ class Mirror:
         self._core = core
         self._folder = folder
         self._wanted = wanted
-        self._thread = SideThread()
         self._changes = core.records.watch(wanted)
         self._written: dict[int, tuple[str, str]] = {}
         """The ID and the row of each game in the folder."""
@@ -66,7 +62,6 @@ class Mirror:
                     log.warning("the export to %s works again", self._folder.path)
                 trouble = None
             if is_last:
-                self._thread.close()
                 return trouble is None
             spent = time.monotonic() - began
             rest = max(_ROUND_SECONDS - spent, spent * _REST_FOR_EACH_SECOND_OF_FAILING if trouble else 0)
@@ -75,26 +70,26 @@ class Mirror:
     def update(self) -> Findings:
         """Write what has changed, and what is missing. Raises `WouldLose` rather than replace another's games."""
         findings = Findings()
-        if not self._thread.run(self._is_as_left):
+        if not in_thread(self._is_as_left):
             self._start_over()
         # Until this update is through, the folder is in no known state.
         signature, self._signature = self._signature, None
         is_new = signature is None
-        due = sorted(self._changes.look() | self._thread.run(self._missing_boards))
+        due = sorted(self._changes.look() | in_thread(self._missing_boards))
         for start in range(0, len(due), _GAMES_AT_A_TIME):
             self._write_boards(due[start : start + _GAMES_AT_A_TIME], findings, compare=is_new)
         if due or is_new:
-            signature = self._thread.run(self._write_games_file, compare=is_new)
+            signature = in_thread(self._write_games_file, compare=is_new)
         self._signature = signature
         findings.counts["game"] = len(self._written)
         return findings
 
     def _start_over(self) -> None:
         self._signature = None
-        found = survey(self._core, self._folder.path, self._thread)
+        found = survey(self._core, self._folder.path)
         found.require_nothing_foreign()
-        self._thread.run(self._folder.prepare, found.stale)
-        self._thread.run(self._remove_partial_files)
+        in_thread(self._folder.prepare, found.stale)
+        in_thread(self._remove_partial_files)
         self._changes = self._core.records.watch(self._wanted)
         self._written = {}
 
@@ -119,9 +114,9 @@ class Mirror:
                 if compare or not _write_in_place(path, data):
                     _replace(Path(path), data, compare=compare)
 
-        self._thread.run(write)
+        in_thread(write)
 
-    # From here down, everything runs on the thread.
+    # From here down, everything runs on a thread.
 
     def _is_as_left(self) -> bool:
         with suppress(FileNotFoundError):
@@ -165,7 +160,7 @@ def _write_in_place(path: str, data: bytes) -> bool:
         # A second link may be somebody's snapshot of the folder.
         return (status.st_size, status.st_nlink) == (len(data), 1) and os.write(descriptor, data) == len(data)
     finally:
-        _close(descriptor)
+        os.close(descriptor)
 
 
 def _replace(path: Path, data: bytes, *, compare: bool) -> None:
@@ -179,5 +174,5 @@ def _replace(path: Path, data: bytes, *, compare: bool) -> None:
         while data:
             data = data[os.write(descriptor, data) :]
     finally:
-        _close(descriptor)
+        os.close(descriptor)
     partial.replace(path)

@@ -21,7 +21,7 @@ from chesssrv.formats.legacy.exporter import is_file_name
 from chesssrv.formats.legacy.folder import ACCOUNTS_FILE, BOARDS_FOLDER, GAMES_FILE, FolderReader
 from chesssrv.formats.legacy.rows import Row
 from chesssrv.formats.text import TextReader
-from chesssrv.threads import SideThread
+from chesssrv.workers.threads import in_thread
 
 _BOARDS_AT_A_TIME = 200
 
@@ -39,26 +39,25 @@ class Survey:
             raise WouldLose(self.path, f"games or moves that this database does not have: {listed(self.foreign)}")
 
 
-def survey(core: Core, path: Path, thread: SideThread) -> Survey:
-    """Files are first touched on the thread, so that a folder that hangs holds up nobody else."""
-    return _Surveyor(core, path, thread).run()
+def survey(core: Core, path: Path) -> Survey:
+    """Files are first touched on a thread, so that a folder that hangs holds up nobody else."""
+    return _Surveyor(core, path).run()
 
 
 class _Surveyor:
-    def __init__(self, core: Core, path: Path, thread: SideThread) -> None:
+    def __init__(self, core: Core, path: Path) -> None:
         self._core = core
         self._path = path
-        self._thread = thread
         self._found = Survey(path)
         self._removed = core.records.count_removed_without_trace()
-        self._has_accounts = thread.run((path / ACCOUNTS_FILE).exists)
+        self._has_accounts = in_thread((path / ACCOUNTS_FILE).exists)
 
     def run(self) -> Survey:
-        cells_by_id = self._thread.run(self._read_rows)
+        cells_by_id = in_thread(self._read_rows)
         game_ids = list(cells_by_id)
         for start in range(0, len(game_ids), _BOARDS_AT_A_TIME):
             some = game_ids[start : start + _BOARDS_AT_A_TIME]
-            for game_id, board in zip(paced(some, 3), self._thread.run(self._read_boards, some), strict=True):
+            for game_id, board in zip(paced(some, 3), in_thread(self._read_boards, some), strict=True):
                 try:
                     is_held = self._is_held(game_id, cells_by_id[game_id], board)
                 except Failure:

@@ -1,17 +1,15 @@
 """The server as a whole: chat, backups, games that need an arbiter, and the record of acts."""
 
 from collections.abc import Iterator
-from contextlib import closing
-from functools import partial
 from typing import BinaryIO
 
 from flask import Blueprint, Response, redirect, render_template, url_for
 from flask.typing import ResponseReturnValue
 
-from chesssrv.threads import SideThread
 from chesssrv.web.display import game_url
 from chesssrv.web.organiser.desk import field, note
 from chesssrv.web.site import core, cursor
+from chesssrv.workers.threads import in_thread
 
 blueprint = Blueprint("house", __name__)
 
@@ -41,12 +39,12 @@ def backup() -> ResponseReturnValue:
 
 
 def _pieces(file: BinaryIO) -> Iterator[bytes]:
-    with closing(SideThread()) as thread:
-        try:
-            yield from iter(partial(thread.run, file.read, _PIECE_BYTES), b"")
-        finally:
-            # That frees the whole copy, which takes the disk a while.
-            thread.run(file.close)
+    try:
+        while piece := in_thread(file.read, _PIECE_BYTES):
+            yield piece
+    finally:
+        # That frees the whole copy, which takes the disk a while.
+        in_thread(file.close)
 
 
 @blueprint.post("/game")

@@ -1,0 +1,33 @@
+"""Doing several pieces of work at once, and giving their results in order."""
+
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from typing import TypeVar
+
+import gevent
+from gevent.util import wrap_errors
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+
+def map_in_order(work: Callable[[T], R], items: Iterable[T], at_once: int) -> Iterator[R]:
+    """As `map`, with a greenlet for each of the next few items. The first error ends them all."""
+    # gevent prints an exception that leaves a greenlet, however expected it is, so each is returned instead.
+    attempt = wrap_errors((Exception,), work)
+    under_way: deque[gevent.Greenlet[..., R | Exception]] = deque()
+    try:
+        for item in items:
+            under_way.append(gevent.spawn(attempt, item))
+            if len(under_way) == at_once:
+                yield value_or_raise(under_way.popleft().get())
+        while under_way:
+            yield value_or_raise(under_way.popleft().get())
+    finally:
+        gevent.killall(list(under_way))
+
+
+def value_or_raise(result: R | Exception) -> R:
+    if isinstance(result, Exception):
+        raise result
+    return result
