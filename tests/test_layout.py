@@ -7,7 +7,7 @@ import pytest
 from tests.support.tools import ROOT
 
 PACKAGE = ROOT / "chesssrv"
-BASICS = {"atomic_file", "failure", "limits", "parallel", "settings", "workers"}
+BASICS = {"atomic_file", "failure", "limits", "settings", "workers"}
 MAY_IMPORT = {
     "store": BASICS,
     "engines": BASICS,

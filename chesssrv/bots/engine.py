@@ -7,9 +7,9 @@ from typing import Any
 import chess
 
 from chesssrv.bots.client import GiveUp
-from chesssrv.engines.child import Child, EngineFailed
 from chesssrv.engines.command import resolve
 from chesssrv.failure import Failure
+from chesssrv.workers.children import Child, ChildFailed
 
 START_SECONDS = 120
 
@@ -69,7 +69,7 @@ class Engine:
     def choose(self, board: chess.Board) -> chess.Move:
         question = board.root().fen(), list(map(str, board.move_stack)), thinking_time(self._movetime, self._think)
         try:
-            (uci,) = self._ask("failed during a game", self._movetime + _HANG_SECONDS, "play", *question)
+            uci = self._ask("failed during a game", self._movetime + _HANG_SECONDS, "play", *question)
         except Failure as failure:
             self.failure = failure
             raise GiveUp from None
@@ -80,10 +80,10 @@ class Engine:
             self._bridge.close()
             self._bridge = None
 
-    def _ask(self, complaint: str, seconds: float, *question: object) -> Any:
+    def _ask(self, complaint: str, seconds: float, method: str, *arguments: object) -> Any:
         assert self._bridge is not None
         try:
-            return self._bridge.ask(question, seconds)
-        except (EngineFailed, OSError) as error:
+            return self._bridge.call(f"bridge.{method}", *arguments, seconds=seconds)
+        except ChildFailed as error:
             self.close()
             raise Failure(f"the engine {self._name} {complaint}: {error}") from None

@@ -1,4 +1,4 @@
-"""What the server asks of a thinking process, and what it answers. Each travels as one line of JSON."""
+"""What the server asks of a thinking process, and what it answers."""
 
 from typing import NamedTuple
 

@@ -1,13 +1,8 @@
-"""A process that pairs one round of a Swiss tournament, given as TRF. It answers no pairs if none are legal."""
-
-import json
-import os
+"""Pairs one round of a Swiss tournament, given as TRF, in a child process. It gives no pairs if none are legal."""
 
 from gacrux.gacruxexeptions import GacruxNoLegalPairing
 from gacrux.pairingdutch import pairing_dutch
 from gacrux.trf2json import trf2json
-
-_NICENESS = 5
 
 
 def pair(trf: str, round: int, absent: list[int]) -> list[tuple[int, int]]:
@@ -22,8 +17,3 @@ def pair(trf: str, round: int, absent: list[int]) -> list[tuple[int, int]]:
         return []
     boards = [board for bracket in brackets if bracket for board in bracket.get("pairs", ())]
     return [(board["w"], board["b"]) for board in sorted(boards, key=lambda board: board["board"])]
-
-
-if __name__ == "__main__":
-    os.nice(_NICENESS)
-    print(json.dumps(pair(**json.loads(input()))), flush=True)

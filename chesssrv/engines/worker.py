@@ -1,40 +1,30 @@
-"""A thinking process. It answers questions from standard input until that closes, and then ends with its engine.
+"""What a thinking process runs: the built-in opponent, or a UCI engine that it starts on first use."""
 
-It is a program of its own because python-chess drives an engine with threads and asyncio, which gevent breaks.
-"""
-
-import json
-import os
-import sys
-from contextlib import ExitStack
+from functools import cache
 
 import chess
 import chess.engine
 
 from chesssrv.engines import beginner
 from chesssrv.engines.messages import Question, Verdict
+from chesssrv.engines.uci_errors import explaining_engine_errors
 
-_LOWEST_PRIORITY = 19
 _START_SECONDS = 20
 
 
-def main(command: list[str]) -> None:
-    os.nice(_LOWEST_PRIORITY)
-    with ExitStack() as stack:
-        engine = None
-        for line in sys.stdin:
-            question = Question(*json.loads(line))
-            board = chess.Board(question.fen)
-            for uci in question.moves:
-                board.push_uci(uci)
-            if question.depth is None:
-                verdict = Verdict(beginner.choose(board, question.seconds).uci())
-            else:
-                engine = engine or stack.enter_context(
-                    chess.engine.SimpleEngine.popen_uci(command, timeout=_START_SECONDS)
-                )
-                verdict = _consult(engine, board, question)
-            print(json.dumps(verdict), flush=True)
+@explaining_engine_errors()
+def think(command: tuple[str, ...], question: Question) -> Verdict:
+    board = chess.Board(question.fen)
+    for uci in question.moves:
+        board.push_uci(uci)
+    if question.depth is None:
+        return Verdict(beginner.choose(board, question.seconds).uci())
+    return _consult(_running_engine(command), board, question)
+
+
+@cache
+def _running_engine(command: tuple[str, ...]) -> chess.engine.SimpleEngine:
+    return chess.engine.SimpleEngine.popen_uci(list(command), timeout=_START_SECONDS)
 
 
 def _consult(engine: chess.engine.SimpleEngine, board: chess.Board, question: Question) -> Verdict:
@@ -47,10 +37,3 @@ def _consult(engine: chess.engine.SimpleEngine, board: chess.Board, question: Qu
         return Verdict(move)
     score = played.info["score"].white()
     return Verdict(move, score.score(), score.mate(), score.wdl(model="lichess").expectation())
-
-
-if __name__ == "__main__":
-    try:
-        main(sys.argv[1:])
-    except (chess.engine.EngineError, OSError) as error:
-        print(json.dumps(str(error) or "it does not answer in UCI"), flush=True)

@@ -1,7 +1,7 @@
 """Doing several pieces of work at once, and giving their results in order."""
 
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable
 from typing import TypeVar
 
 import gevent
@@ -11,7 +11,7 @@ T = TypeVar("T")
 R = TypeVar("R")
 
 
-def map_in_order(work: Callable[[T], R], items: Iterable[T], at_once: int) -> Iterator[R]:
+def map_in_order(work: Callable[[T], R], items: Iterable[T], at_once: int) -> Generator[R, None, None]:
     """As `map`, with a greenlet for each of the next few items. The first error ends them all."""
     # gevent prints an exception that leaves a greenlet, however expected it is, so each is returned instead.
     attempt = wrap_errors((Exception,), work)

@@ -19,10 +19,10 @@ from chesssrv.core.rules.outcome import Outcome, Termination
 from chesssrv.core.rules.seat import EVERY_ABILITY, Ability, Client, Seat
 from chesssrv.core.rules.terms import Terms
 from chesssrv.core.timekeeper import Timekeeper
-from chesssrv.engines.child import EngineFailed
 from chesssrv.engines.messages import Question
 from chesssrv.engines.pool import Pool
 from chesssrv.failure import Stopping
+from chesssrv.workers.children import ChildFailed
 
 log = logging.getLogger(__name__)
 
@@ -119,7 +119,7 @@ class Opponent:
                     game.until_stored(move, self._choose(game))
                 except (errors.NotYourTurn, errors.GameOver):
                     continue
-                except (EngineFailed, errors.IllegalMove) as failure:
+                except (ChildFailed, errors.IllegalMove) as failure:
                     log.error("the computer cannot move in game %r: %s", game.id, failure)
                     self._time.sleep(_RETRY_SECONDS)
         except Stopping:
@@ -133,13 +133,13 @@ class Opponent:
         if random.random() < level.slips:
             return random.choice(list(position.board.legal_moves))
         # A full class gets quicker moves rather than a long queue.
-        seconds = min(level.seconds, _LONGEST_QUEUE_SECONDS * pool.size / (pool.waiting + 1))
+        seconds = min(level.seconds, _LONGEST_QUEUE_SECONDS * pool.children.size / (pool.children.calls + 1))
         question = Question(position.start_fen, position.moves.copy(), seconds)
         if level.depth is not None and pool.has_engine:
             try:
                 if uci := pool.ask(question._replace(depth=level.depth, skill=level.skill)).move:
                     return chess.Move.from_uci(uci)
-            except EngineFailed as failure:
+            except ChildFailed as failure:
                 log.warning("the engine failed (%s), so the built-in opponent moves in game %r", failure, game.id)
         return chess.Move.from_uci(pool.ask(question).move or "0000")
 

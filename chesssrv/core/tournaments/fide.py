@@ -5,7 +5,9 @@ from contextlib import closing
 from chesssrv.core.errors import BadTournament
 from chesssrv.core.tournaments.sheet import Sheet
 from chesssrv.core.tournaments.trf import to_trf
-from chesssrv.engines.child import Child, EngineFailed
+from chesssrv.workers.children import Child, ChildFailed
+
+_NICENESS = 5
 
 Pair = tuple[int, int]
 """Start numbers. Black's is 0, or one that nobody has, for a bye."""
@@ -17,11 +19,10 @@ class NoPairing(BadTournament):
 
 def swiss_pairs(sheet: Sheet, absent: list[int]) -> list[Pair]:
     """The next round by the Dutch system. It takes a process, since it is slow and its imports are large."""
-    question = {"trf": to_trf(sheet), "round": sheet.tournament.round + 1, "absent": absent}
     try:
-        with closing(Child("chesssrv.engines.swiss")) as child:
-            pairs = child.ask(question)
-    except EngineFailed as failure:
+        with closing(Child("chesssrv.engines.swiss", niceness=_NICENESS)) as child:
+            pairs = child.call("pair", to_trf(sheet), sheet.tournament.round + 1, absent)
+    except ChildFailed as failure:
         raise BadTournament(f"The round could not be paired: {failure}.") from None
     if not pairs:
         raise NoPairing("No round can be paired without repeating a game or breaking the rules on colours.")

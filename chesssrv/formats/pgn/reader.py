@@ -1,32 +1,14 @@
 """Reading the games of a PGN file, and saying where each note and problem is."""
 
 from collections.abc import Generator, Iterator
-from dataclasses import dataclass, field
-from functools import partial
 from pathlib import Path
-from typing import Any
-
-import chess
 
 from chesssrv.formats.findings import BadFile
-from chesssrv.formats.pgn.game import PgnGame, read_game
-from chesssrv.formats.pgn.tokens import Token, spelt_out, split_games, tokenize
+from chesssrv.formats.pgn import parsing
+from chesssrv.formats.pgn.game import PgnGame
+from chesssrv.formats.pgn.tokens import split_games, tokenize
 from chesssrv.formats.text import TextReader
-from chesssrv.parallel import on_all_cores
-
-_Plain = tuple[Any, ...]
-"""A token as it travels to another process, several times faster than as itself."""
-
-
-@dataclass
-class _Reading:
-    """What came of one run of tokens."""
-
-    is_game: bool
-    players: str
-    game: PgnGame | None = None
-    problem: tuple[int | None, str] | None = None
-    notes: list[tuple[int, str]] = field(default_factory=list)
+from chesssrv.workers.children import map_in_children
 
 
 def read_games(
@@ -36,17 +18,21 @@ def read_games(
     findings, problems = reader.findings, len(reader.findings.problems)
     number = variations = comments = 0
 
-    def pieces() -> Iterator[list[_Plain]]:
+    def pieces() -> Iterator[list[parsing.PlainToken]]:
         try:
             for tokens in split_games(tokenize(reader.lines(path)), is_book=is_book):
                 yield list(map(tuple, tokens))
         except BadFile as error:
             findings.problem(path, error.line, error)
 
-    # A book is read only as far as it is needed, so nothing is worked out ahead.
-    share = map if is_book else on_all_cores
+    readings: Iterator[parsing.Reading]
+    if is_book:
+        # A book is read only as far as it is needed, so nothing is worked out ahead.
+        readings = (parsing.read_one(tokens, is_book=True, keep_legal=keep_legal) for tokens in pieces())
+    else:
+        readings = map_in_children(parsing.__name__, "read_all", pieces(), keep_legal)
     try:
-        for reading in share(partial(_read, is_book=is_book, keep_legal=keep_legal), pieces()):
+        for reading in readings:
             number += reading.is_game
             where = f"game {number}{reading.players}" if reading.is_game else f"before game {number + 1}"
             for line, remark in reading.notes:
@@ -65,26 +51,3 @@ def read_games(
             if count
         ]:
             findings.note(path, None, f"only main lines are kept, so this is dropped: {' and '.join(dropped)}")
-
-
-def _read(plain: list[_Plain], *, is_book: bool, keep_legal: bool) -> _Reading:
-    tokens = list(spelt_out(map(Token._make, plain)))
-    reading = _Reading(any(token.kind == "tag" for token in tokens) or _starts_like_moves(tokens[0]), _players(tokens))
-    try:
-        if not reading.is_game:
-            raise BadFile(f"this is not PGN: {tokens[0].text[:40]!r}", tokens[0].line)
-        reading.game = read_game(
-            tokens, lambda line, remark: reading.notes.append((line, remark)), is_book=is_book, keep_legal=keep_legal
-        )
-    except BadFile as error:
-        reading.problem = error.line, str(error)
-    return reading
-
-
-def _starts_like_moves(token: Token) -> bool:
-    return token.kind in ("number", "black_number", "bad_tag") or bool(chess.SAN_REGEX.match(token.text))
-
-
-def _players(tokens: list[Token]) -> str:
-    players = [one.value.strip() for one in tokens if one.kind == "tag" and one.text.lower() in ("white", "black")]
-    return f" ({' - '.join(players)})" if players else ""

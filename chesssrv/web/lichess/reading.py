@@ -8,7 +8,8 @@ from werkzeug.wrappers import Response
 
 from chesssrv.core.errors import NoSuchAccount
 from chesssrv.core.timekeeper import paced
-from chesssrv.formats.pgn.writer import Detail, draft_of, in_san, to_pgn
+from chesssrv.formats.pgn.notation import Detail
+from chesssrv.formats.pgn.writer import san_moves, to_pgn
 from chesssrv.web.lichess import people, shapes
 from chesssrv.web.lichess.call import Call
 from chesssrv.web.lichess.people import Json
@@ -67,7 +68,7 @@ def export(call: Call, game_id: str) -> Json | Response:
     described = shapes.exported(call.core, call.core.games.get(game_id))
     readings = call.core.records.readings(record.number)
     if detail.moves:
-        described["moves"] = " ".join(san for san, _ in in_san(draft_of(call.core, record)))
+        described["moves"] = " ".join(san for san, _ in san_moves(call.core, record))
     if detail.clocks and readings and None not in readings:
         described["clocks"] = [(reading or 0) // 10 for reading in readings]
     if call.flag("pgnInJson"):

@@ -11,7 +11,8 @@ from chesssrv.core.archive.catalogue import GameFilter
 from chesssrv.core.core import Core
 from chesssrv.core.errors import DamagedGame
 from chesssrv.core.play.game import Game
-from chesssrv.formats.pgn.writer import Draft, in_san, move_words, to_pgn
+from chesssrv.formats.pgn.notation import Draft, in_san, move_words
+from chesssrv.formats.pgn.writer import to_pgn, with_pauses
 from chesssrv.web import visitors
 from chesssrv.web.display import game_url
 from chesssrv.web.live.game_view import GameView
@@ -108,4 +109,4 @@ def _render(game: Game) -> str:
 def _move_text(game: Game) -> str:
     """For a reader that runs no scripts."""
     draft = Draft(game.id, {}, game.position.start_fen, [(uci, None) for uci in game.position.moves], "*")
-    return " ".join(move_words(chess.Board(draft.start_fen), in_san(draft), clocks=False))
+    return " ".join(move_words(chess.Board(draft.start_fen), in_san(draft, with_pauses), clocks=False))

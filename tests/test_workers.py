@@ -1,9 +1,9 @@
 import os
 
 import pytest
+from chesssrv.parallel import on_all_cores
 
 from chesssrv.failure import Failure
-from chesssrv.parallel import on_all_cores
 
 
 @pytest.fixture(autouse=True)
