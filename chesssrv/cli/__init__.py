@@ -12,7 +12,7 @@ import peewee
 
 from chesssrv import __version__
 from chesssrv.cli import options
-from chesssrv.cli.output import warn
+from chesssrv.cli.output import OutputClosed, warn
 from chesssrv.failure import Failure
 from chesssrv.serving import logs
 
@@ -39,12 +39,9 @@ def run(argv: Sequence[str]) -> int:
         settings = options.read_settings(arguments, os.environ)
         logs.set_up(settings.log_level)
         status: int = _module(arguments.command).run(arguments, settings)
-        sys.stdout.flush()
     except KeyboardInterrupt:
         return _INTERRUPTED
-    except BrokenPipeError:
-        # Whoever was reading has seen enough. Python would complain again while closing stdout.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OutputClosed:
         return 0
     except (Failure, UnicodeError) as failure:
         warn(f"chesssrv: {failure}")

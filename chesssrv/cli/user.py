@@ -8,7 +8,7 @@ from pathlib import Path
 from chesssrv import limits
 from chesssrv.cli import options
 from chesssrv.cli.opening import open_core
-from chesssrv.cli.output import counted, print_findings, print_table, say, warn
+from chesssrv.cli.output import OutputClosed, counted, print_findings, print_table, say, warn, write
 from chesssrv.core.core import Core
 from chesssrv.failure import Failure
 from chesssrv.formats.class_list import PADDING, passwords_csv, read_class
@@ -58,8 +58,12 @@ def _import(core: Core, arguments: argparse.Namespace) -> None:
     accounts = core.accounts.create_all([pupil.newcomer for pupil in pupils])
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")
-    print(passwords_csv(pupils), end="", flush=True)
-    core.acts.note(None, "add account", *accounts)
+    try:
+        write(passwords_csv(pupils))
+    except OutputClosed:
+        raise Failure("the accounts were added, but nothing read their passwords; see `user passwd`") from None
+    finally:
+        core.acts.note(None, "add account", *accounts)
     warn(f"Added {counted(len(accounts), 'account')}. The passwords above cannot be shown again.")
 
 
