@@ -1,6 +1,7 @@
 """Run the server."""
 
 import argparse
+import faulthandler
 import gc
 import logging
 import os
@@ -27,6 +28,7 @@ log = logging.getLogger(__name__)
 _SWITCH_SECONDS = 0.0005
 # The young generations stay small enough to collect in a few milliseconds, and the old one is rarely looked at.
 _COLLECTION_THRESHOLDS = (2000, 4, 100)
+_LONGEST_STOP_SECONDS = 4.5
 _ANY_HOST = ("0.0.0.0", "[::]", "")
 
 
@@ -35,13 +37,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace, settings: Settings) -> int:
-    stop = stop_request()
+    # Until the server is up, SIGTERM ends the process at once. That is as safe as a kill, and a handler would
+    # not run while start-up waits for a lock or a migration.
     server = Server(_making_way_for_web(settings, arguments), Timekeeper())
+    server.warm_up()
+    stop = stop_request()
     # Without TLS it keeps its usual meaning, that the terminal has closed.
     if settings.tls:
         gevent.signal_handler(signal.SIGHUP, server.reload_certificate)
     sys.setswitchinterval(_SWITCH_SECONDS)
-    server.warm_up()
     # What has been loaded so far lasts as long as the process, so no collection need look at it.
     gc.freeze()
     gc.set_threshold(*_COLLECTION_THRESHOLDS)
@@ -58,6 +62,8 @@ def run(arguments: argparse.Namespace, settings: Settings) -> int:
         say(f"This server has no organiser. To become the first, open {site}/setup/{code}")
     with closing(TurnTimer(server.core.time.loop_delays)):
         stop.wait()
+    # If a disk hangs, log where each thread stands and exit. All that a client has heard of is stored already.
+    faulthandler.dump_traceback_later(_LONGEST_STOP_SECONDS, exit=True)
     log.info("stopping")
     server.stop(is_exiting=True)
     return 0
