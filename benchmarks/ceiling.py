@@ -1,7 +1,7 @@
 """The ceiling: a gevent server that checks correspondence moves, stores nothing, and does nothing else.
 
 It is as fast as a greenlet for each connection allows: it takes one read for one command, works in bytes, looks
-moves up ready made, finds the end of a game by the server's own short cut, and never collects garbage.
+moves up ready made, asks python-chess what the server asks, and never collects garbage.
 """
 
 import gc

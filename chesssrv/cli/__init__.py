@@ -3,7 +3,6 @@
 import argparse
 import os
 import sqlite3
-import sys
 from collections.abc import Sequence
 from importlib import import_module
 from types import ModuleType

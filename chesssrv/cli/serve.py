@@ -27,7 +27,7 @@ log = logging.getLogger(__name__)
 # A commit needs the GIL a few times, and by default waits up to 5 ms for each while the loop is busy.
 _SWITCH_SECONDS = 0.0005
 # The young generations stay small enough to collect in a few milliseconds, and the old one is rarely looked at.
-_COLLECTION_THRESHOLDS = (2000, 4, 100)
+_COLLECTION_THRESHOLDS = (10_000, 1, 100)
 _LONGEST_STOP_SECONDS = 4.5
 _ANY_HOST = ("0.0.0.0", "[::]", "")
 

@@ -1,6 +1,5 @@
 """Writing an XML message: one element on one line, in which any text stays text."""
 
-import re
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
@@ -10,7 +9,6 @@ _LINE_BREAKS = {code: f"&#{code};" for code in (0x0A, 0x0D, 0x85, 0x2028, 0x2029
 _NOT_IN_XML = dict.fromkeys([*range(0x20), 0xFFFE, 0xFFFF], "\ufffd")
 _MARKUP = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "\t": "&#9;"})
 _ESCAPES = _NOT_IN_XML | _LINE_BREAKS | _MARKUP
-_is_plain = re.compile(r"[\w .-]*", re.ASCII).fullmatch
 
 
 class BadXml(Failure):
@@ -18,7 +16,7 @@ class BadXml(Failure):
 
 
 def escape(text: str) -> str:
-    return text if _is_plain(text) else text.translate(_ESCAPES)
+    return text.translate(_ESCAPES)
 
 
 def element(tag: str, markup: str = "", /, **attributes: object) -> str:

@@ -14,7 +14,7 @@ from chesssrv.core.play.presence import Visit
 from chesssrv.core.rules import events
 from chesssrv.core.rules.clock import TimeControl
 from chesssrv.core.rules.outcome import Outcome, Termination
-from chesssrv.core.rules.position import in_full, parse_uci
+from chesssrv.core.rules.position import parse_uci
 from chesssrv.core.rules.seat import Ability, Client, Seat
 from chesssrv.failure import Failure, Stopping
 from chesssrv.formats.arena_message import NAME, PEOPLE_ONLY, BadArenaMessage, decode, encode, invalid
@@ -136,13 +136,9 @@ class _Client:
             self._visit = None
 
     def _send_start(self, game: Game, time: TimeControl | None) -> None:
-        position = game.position
-        if self._is_mirrored:
-            fen = position.board.mirror().fen()
-        else:
-            fen = position.board.fen() if position.moves else in_full(position.start_fen)
+        board = game.position.board.mirror() if self._is_mirrored else game.position.board
         milliseconds = round((time or self._arena.time).seconds * 1000)
-        self._connection.send(encode("START", fen, str(milliseconds)))
+        self._connection.send(encode("START", board.fen(), str(milliseconds)))
 
     def _on_event(self, game: Game, event: events.Event) -> None:
         if isinstance(event, events.Moved) and not event.is_last:

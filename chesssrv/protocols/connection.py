@@ -5,7 +5,6 @@ what the socket does not take at once joins a bounded queue, and overflow drops 
 """
 
 import logging
-import os
 import select
 import socket as stdlib_socket
 import ssl
@@ -15,8 +14,7 @@ from time import monotonic
 from typing import Any, TypeVar
 
 import gevent
-from gevent.socket import socket, wait_read, wait_write
-from gevent.ssl import SSLSocket
+from gevent.socket import socket, wait, wait_read, wait_write
 
 from chesssrv.core.accounts.addresses import Peer
 from chesssrv.core.timekeeper import Timekeeper, Timer, give_way, rest
@@ -36,6 +34,10 @@ _NOT_READY = (BlockingIOError, ssl.SSLWantReadError, ssl.SSLWantWriteError)
 _HUNG_UP = getattr(select, "POLLRDHUP", select.POLLHUP)
 
 
+class _Closed(Exception):
+    """Wakes the reader of a connection that someone else has closed."""
+
+
 class Connection:
     def __init__(self, sock: socket, peer: Peer, time: Timekeeper, max_queued: int) -> None:
         self.peer = peer
@@ -48,8 +50,6 @@ class Connection:
         self._deadline: Timer | None = None
         self._hub = gevent.get_hub()
         self._descriptor = sock.fileno()
-        self._is_plain = not isinstance(sock, SSLSocket)
-        """Then the descriptor is read and written directly, past the socket's wrapper."""
         self._readable: Any = self._hub.loop.io(self._descriptor, _READ_EVENT)
         sock.settimeout(0)
 
@@ -114,7 +114,7 @@ class Connection:
         if not self.is_closed:
             self._write(last_words)
             self.is_closed = True
-            self._hub.loop.run_callback(self._wake_reader)
+            self._hub.cancel_wait(self._readable, _Closed)
             if self._sender is not None:
                 gevent.spawn_later(_FLUSH_SECONDS, self._sender.kill)
 
@@ -150,43 +150,22 @@ class Connection:
     def _receive(self, pause: float | None) -> bytes | None:
         """Return no bytes after a pause with none, and None once the connection has closed."""
         while not self.is_closed:
-            # Waiting first saves a failed read for each message, and makes a flood take turns.
-            has_paused = False
-            if pause is None:
-                self._await_data()
-            else:
-                has_paused = self._stays_silent(pause)
-            if self.is_closed:
-                break
             try:
-                data = os.read(self._descriptor, _READ_BYTES) if self._is_plain else self._socket.recv(_READ_BYTES)
-                return data or None
+                # Waiting first makes a flood take turns.
+                has_paused = not self._await_data(pause)
+                return None if self.is_closed else self._socket.recv(_READ_BYTES) or None
             except _NOT_READY:
                 if has_paused:
                     return b""
-            except OSError:
+            except (OSError, _Closed):
                 break
         return None
 
-    def _await_data(self) -> None:
-        """The watcher stays on while a message is answered, unless it fires. To start it again costs a system call."""
-        watcher, resume = self._readable, gevent.getcurrent().switch
-        if watcher.active:
-            watcher.callback = resume
-        else:
-            watcher.start(resume)
+    def _await_data(self, seconds: float | None) -> bool:
+        """Return whether there is something to read, after waiting at most this long."""
         try:
-            self._hub.switch()
-        finally:
-            watcher.callback = watcher.stop
-
-    def _wake_reader(self) -> None:
-        if self._readable.active:
-            self._readable.callback()
-
-    def _stays_silent(self, seconds: float) -> bool:
-        with suppress(TimeoutError), gevent.Timeout(seconds, TimeoutError):
-            self._await_data()
+            wait(self._readable, seconds, hub=self._hub)
+        except TimeoutError:
             return False
         return True
 
@@ -202,7 +181,7 @@ class Connection:
 
     def _send_some(self, data: bytes | bytearray) -> int:
         try:
-            return os.write(self._descriptor, data) if self._is_plain else self._socket.send(data)
+            return self._socket.send(data)
         except _NOT_READY:
             return 0
         except OSError:

@@ -1,13 +1,9 @@
 """Cutting a byte stream into messages, however it was split into packets. No sockets here."""
 
-import re
 from collections.abc import Iterable
 from typing import Protocol, TypeVar
 
 M_co = TypeVar("M_co", covariant=True)
-
-
-_one_line = re.compile(rb"(\S[^\r\n]*)\r?\n").fullmatch
 
 
 class Framer(Protocol[M_co]):
@@ -25,7 +21,6 @@ class Framer(Protocol[M_co]):
 class LineFramer:
     """Lines end in LF or CRLF. Blank ones are skipped; a long one comes out at once, as None."""
 
-    __slots__ = ("_is_discarding", "_limit", "_partial")
     longest_pause = None
 
     def __init__(self, limit: int) -> None:
@@ -38,8 +33,6 @@ class LineFramer:
         return self._is_discarding or bool(self._partial.strip())
 
     def feed(self, data: bytes) -> list[bytes | None]:
-        if not self._partial and not self._is_discarding and (whole := _one_line(data)) and len(data) <= self._limit:
-            return [whole[1]]
         if self._is_discarding:
             _, newline, data = data.partition(b"\n")
             self._is_discarding = not newline
@@ -60,7 +53,6 @@ class LineFramer:
 class PrefixFramer:
     """Each message follows its length in two big-endian bytes. One that is too long is None, and the last."""
 
-    __slots__ = ("_is_lost", "_limit", "_partial")
     longest_pause = None
 
     def __init__(self, limit: int) -> None:
@@ -75,8 +67,6 @@ class PrefixFramer:
     def feed(self, data: bytes) -> list[bytes | None]:
         if self._is_lost:
             return []
-        if not self._partial and len(data) - 2 == int.from_bytes(data[:2]) <= self._limit:
-            return [data[2:]]
         data, start = self._partial + data, 0
         messages: list[bytes | None] = []
         while len(data) - start >= 2:

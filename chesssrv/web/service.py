@@ -5,7 +5,6 @@ It overrides parts of `pywsgi` that are not public, so `requirements.txt` holds 
 
 import io
 import logging
-import re
 import socket as stdlib_socket
 import string
 import time
@@ -30,8 +29,6 @@ log = logging.getLogger(__name__)
 
 _REST_FOR_EACH_SECOND_OF_WORK = 9
 _LONGEST_REST_SECONDS = 0.05
-_FEW_HEADERS = 50
-_plain_header = re.compile(r"([A-Za-z0-9-]+): *+([ -~]*)\r\n").fullmatch
 
 
 class Web:
@@ -70,7 +67,8 @@ class _Handler(pywsgi.WSGIHandler):
 
     def handle_one_request(self) -> Any:
         # A page costs as much as dozens of moves, so a connection that asks without pause is made to take one.
-        gevent.sleep(min(self._cost * _REST_FOR_EACH_SECOND_OF_WORK, _LONGEST_REST_SECONDS))
+        if self._cost:
+            gevent.sleep(min(self._cost * _REST_FOR_EACH_SECOND_OF_WORK, _LONGEST_REST_SECONDS))
         self._deadline = self._core.time.call_later(self._core.settings.login_timeout, self._hang_up)
         try:
             return super().handle_one_request()
@@ -78,20 +76,14 @@ class _Handler(pywsgi.WSGIHandler):
             self._deadline.close()
 
     def MessageClass(self, stream: IO[bytes], *rest: Any) -> Any:  # type: ignore[override]
+        """Hold the headers to a size before pywsgi parses them. Its own limit is over six megabytes."""
         lines, budget = [], limits.WEB_HEADER_BYTES
         while (line := stream.readline(budget + 1)) not in (b"\r\n", b"\n"):
             budget -= len(line)
             if not line or budget < 0:
                 raise ValueError("the headers are too long or unfinished")
             lines.append(line)
-        fields = [field for line in lines if (field := _plain_header(line.decode("latin-1")))]
-        if not len(lines) == len(fields) < _FEW_HEADERS:
-            return super().MessageClass(io.BytesIO(b"".join(lines)), *rest)
-        # pywsgi parses headers as an e-mail, which takes as long as a move does. Plain ones need none of that.
-        message = pywsgi.OldMessage()
-        for field in fields:
-            message.set_raw(field[1], field[2])
-        return message
+        return super().MessageClass(io.BytesIO(b"".join(lines)), *rest)
 
     def run_application(self) -> None:
         # The whole request must arrive in time; the answer, which may be an endless stream, need not.

@@ -15,7 +15,7 @@ from chesssrv.core.rules.seat import EVERY_ABILITY, Client
 VIA = "web"
 BROWSER = Client(VIA, EVERY_ABILITY)
 IS_LIGHT = "chesssrv.is_light"
-"""Set in the environment of a request that costs no more than a move, and so earns its connection no rest."""
+"""Set in the environment of a request that made a move. That is cheap, and has let others in while it was stored."""
 
 
 @dataclass(frozen=True)

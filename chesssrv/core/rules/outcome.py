@@ -57,13 +57,6 @@ class Outcome:
     @classmethod
     def on_board(cls, board: chess.Board) -> "Outcome | None":
         """The ending that needs nobody to ask for it, if the position has one."""
-        # Nearly every position has none, which these few questions show in two thirds of the time.
-        if any(board.generate_legal_moves()) and not (
-            board.has_insufficient_material(board.turn)
-            or board.is_seventyfive_moves()
-            or board.is_fivefold_repetition()
-        ):
-            return None
         outcome = board.outcome()
         return None if outcome is None else cls(Termination[outcome.termination.name], outcome.winner)
 

@@ -16,12 +16,6 @@ parse_uci = lru_cache(maxsize=4096)(chess.Move.from_uci)
 """Callers share the moves that it returns, so none may change one."""
 
 
-@lru_cache(maxsize=16)
-def in_full(fen: str) -> str:
-    """As python-chess writes it. Most games start from the same few, and writing one costs as much as a move."""
-    return chess.Board(fen).fen()
-
-
 def impossibility(board: chess.Board) -> str:
     """Why no game could reach this position, or nothing."""
     return ", ".join(str(flag.name).lower().replace("_", " ") for flag in board.status())

@@ -16,7 +16,7 @@ from chesssrv.failure import Failure, NotSaved
 from chesssrv.web.lichess import challenges, playing, reading
 from chesssrv.web.lichess.call import Call
 from chesssrv.web.lichess.streams import AccountStream, Stream
-from chesssrv.web.site import IS_LIGHT, TakeOver
+from chesssrv.web.site import TakeOver
 
 log = logging.getLogger(__name__)
 
@@ -101,7 +101,6 @@ class LichessApi:
         answer = handler(call, **arguments)
         if isinstance(answer, Stream):
             raise TakeOver(answer.serve)
-        call.environ[IS_LIGHT] = handler is playing.move
         return answer
 
 

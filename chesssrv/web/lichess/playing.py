@@ -12,6 +12,7 @@ from chesssrv.core.rules.position import parse_uci
 from chesssrv.web.lichess.call import Call
 from chesssrv.web.lichess.streams import GameStream
 from chesssrv.web.live.game_view import reads_later
+from chesssrv.web.site import IS_LIGHT
 
 _KING_TO_ROOK = {"e1g1": "e1h1", "e1c1": "e1a1", "e8g8": "e8h8", "e8c8": "e8a8"}
 
@@ -34,6 +35,7 @@ def move(call: Call, game_id: str, uci: str) -> None:
         if wanted.uci() not in (own_last, _KING_TO_ROOK.get(own_last)):
             raise
         return
+    call.environ[IS_LIGHT] = True
     if is_offering:
         with suppress(errors.Refusal):
             game.offer_draw(color)

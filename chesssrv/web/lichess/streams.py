@@ -83,7 +83,7 @@ class Stream:
         """Called once, however the stream has ended."""
 
     def send(self, news: Json) -> None:
-        self._write(_line(news))
+        self._write(json.dumps(news).encode() + b"\n")
 
     def end(self) -> None:
         self._connection.close(b"0\r\n\r\n" if self._is_chunked else b"")
@@ -158,7 +158,7 @@ class GameStream(Stream):
         if game is not self._game or not self._has_begun or (isinstance(event, events.Moved) and event.is_last):
             return
         if not isinstance(event, events.Absence):
-            self._write(_state_line(game, event))
+            self.send(shapes.state(game))
         elif event.color != self._color:
             wait = self.core.attendance.claim_in(game, event.color)
             self.send(
@@ -201,20 +201,6 @@ class WaitingStream(Stream):
     def hung_up(self) -> None:
         with suppress(Refusal, NotSaved):
             self._game.cancel(self.account.id)
-
-
-_latest_state: list[tuple[events.Event, bytes]] = []
-
-
-def _state_line(game: Game, event: events.Event) -> bytes:
-    """A game's streams hear of an event one after the other, and all say the same of it."""
-    if not _latest_state or _latest_state[0][0] is not event:
-        _latest_state[:] = [(event, _line(shapes.state(game)))]
-    return _latest_state[0][1]
-
-
-def _line(news: Json) -> bytes:
-    return json.dumps(news).encode() + b"\n"
 
 
 def is_challenge(game: Game) -> bool:

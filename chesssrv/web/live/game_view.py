@@ -9,7 +9,6 @@ from chesssrv.core.play.game import Game
 from chesssrv.core.ratings.glicko import Rating
 from chesssrv.core.rules.offers import Kind
 from chesssrv.core.rules.outcome import Termination
-from chesssrv.core.rules.position import in_full
 from chesssrv.core.rules.seat import Ability, Seat
 from chesssrv.core.tournaments import usher
 from chesssrv.web.display import game_url
@@ -117,7 +116,7 @@ class GameView:
         known = self._known_plies + 1 - resend if self._known_plies else 0
         position, self._known_plies = game.position, len(game.position.moves)
         turn, is_playing = position.turn, game.lineup is not None and game.outcome is None
-        start = [] if known else [{"fen": in_full(position.start_fen)}]
+        start = [] if known else [{"fen": chess.Board(position.start_fen).fen()}]
         return {
             "headline": self._headline(turn),
             "knownPlies": known,
