@@ -1,7 +1,7 @@
 """A few thinking processes, started when needed. Questions wait their turn, and the event loop never thinks."""
 
 from chesssrv.engines.messages import Question, Verdict
-from chesssrv.workers.children import Children
+from chesssrv.workers.children import Child, Children
 
 _IDLE_SECONDS = 300
 _LOWEST_PRIORITY = 19
@@ -10,7 +10,7 @@ _LOWEST_PRIORITY = 19
 class Pool:
     def __init__(self, command: list[str] | None) -> None:
         self.has_engine = command is not None
-        self.children = Children("chesssrv.engines.worker", niceness=_LOWEST_PRIORITY)
+        self.children = Children(lambda: Child("chesssrv.engines.worker", niceness=_LOWEST_PRIORITY))
         self._command = tuple(command or ())
 
     def ask(self, question: Question) -> Verdict:

@@ -1,6 +1,5 @@
-"""What a `Child` runs. It answers calls on the socket that is its standard input, until that closes."""
+"""What a `Child` runs. It answers calls on its socket until that closes."""
 
-import gc
 import os
 import pickle
 import signal
@@ -15,17 +14,17 @@ from operator import attrgetter
 from chesssrv.failure import Failure
 
 
-def main(module_name: str, niceness: str) -> None:
-    # As in the parent: little here makes reference cycles.
-    gc.set_threshold(200_000)
+def serve(descriptor: int, module_name: str, niceness: int) -> None:
     module = import_module(module_name)
-    os.nice(int(niceness))
-    parent = socket.socket(fileno=0)
+    os.nice(niceness)
+    parent = socket.socket(fileno=descriptor)
     parent.setblocking(True)
     with suppress(OSError, EOFError, pickle.UnpicklingError), parent.makefile("rb") as calls:
         while True:
             function, arguments = pickle.load(calls)
             parent.sendall(pickle.dumps(_answer(attrgetter(function)(module), arguments)))
+    # The parent is gone. This process leads a group of its own, which holds only itself and any engine.
+    os.killpg(os.getpid(), signal.SIGKILL)
 
 
 def _answer(function: Callable[..., object], arguments: tuple[object, ...]) -> tuple[object, str | None]:
@@ -40,6 +39,4 @@ def _answer(function: Callable[..., object], arguments: tuple[object, ...]) -> t
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
-    # The parent is gone. This process leads a group of its own, which holds only itself and any engine.
-    os.killpg(os.getpid(), signal.SIGKILL)
+    serve(sys.stdin.fileno(), sys.argv[1], int(sys.argv[2]))

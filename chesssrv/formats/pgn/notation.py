@@ -1,4 +1,4 @@
-"""A game as PGN text, with no database at hand. A child process runs this, so it imports little."""
+"""A game as PGN text, with no database at hand. Child processes run this."""
 
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple

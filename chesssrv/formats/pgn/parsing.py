@@ -1,4 +1,4 @@
-"""From a game's tokens to the game, its notes or its problem. A child process runs this, so it imports little."""
+"""From a game's tokens to the game, its notes or its problem. Child processes run this."""
 
 from dataclasses import dataclass, field
 from typing import Any
