@@ -86,7 +86,7 @@ class Core:
         self.tournaments = Tournaments(store)
         self.director = Director(store, self.games, time)
         self.rounds = Rounds(store, self.tournaments, self.ratings)
-        self.usher = Usher(store, self.rounds, self.games, self.presence, time)
+        self.usher = Usher(store, self.rounds, self.games, self.records, self.presence, time)
         self.matchmaker = Matchmaker(self.games, self.director, self.presence, mixed=settings.mixed_pairing)
         self.invitations = Invitations(self.games, self.records, self.accounts, self.matchmaker, self.presence)
         self.open_games = OpenGames(self.games, self.records, self.presence)

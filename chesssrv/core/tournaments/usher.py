@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 import chess
 
 from chesssrv.core import errors
+from chesssrv.core.archive.catalogue import Catalogue
 from chesssrv.core.play.game import Game
 from chesssrv.core.play.presence import Presence
 from chesssrv.core.play.registry import GameRegistry
@@ -35,6 +36,7 @@ VIA = "tournament"
 _PERSON = Client(VIA, EVERY_ABILITY)
 _BOT = Client(VIA, EVERY_ABILITY | {Ability.AUTOMATIC_DRAW})
 _RETRY_SECONDS = 30
+_LATEST_GAMES = 20
 
 
 @dataclass
@@ -46,11 +48,20 @@ class _Hall:
 
 
 class Usher:
-    def __init__(self, store: Store, rounds: Rounds, games: GameRegistry, presence: Presence, time: Timekeeper) -> None:
+    def __init__(
+        self,
+        store: Store,
+        rounds: Rounds,
+        games: GameRegistry,
+        records: Catalogue,
+        presence: Presence,
+        time: Timekeeper,
+    ) -> None:
         self.changes = 0
         self._store = store
         self._rounds = rounds
         self._games = games
+        self._records = records
         self._presence = presence
         self._time = time
         self._halls: dict[int, _Hall] = {}
@@ -66,10 +77,13 @@ class Usher:
 
     def game_awaiting(self, account_id: int) -> Game | None:
         """A fast game that the account will forfeit unless it comes to make a first move."""
-        for game in (game for hall in self._halls.values() for game in hall.games):
-            color = game.lineup.color_of(account_id) if game.lineup and game.lineup.is_fast else None
-            if color is not None and game.outcome is None and game.first_move_left(color) is not None:
-                return game
+        # From the database, which has a game before anyone hears of its start, and has it straight after a restart.
+        for record in self._records.urgent_for(account_id, _LATEST_GAMES):
+            if record.status == "playing" and record.white.via == VIA:
+                with suppress(errors.NoSuchGame, errors.DamagedGame):
+                    game = self._games.get(record.id)
+                    if game.outcome is None and game.first_move_left(game.color_of(account_id)) is not None:
+                        return game
         return None
 
     def attend(self) -> None:

@@ -55,12 +55,13 @@ class Feed:
         visit = self.account and Visit(self.account, VIA, *hearing, login_id=self._login_id)
         if visit:
             self._core.presence.enter(visit)
-            if awaited := self._core.usher.game_awaiting(visit.account.id):
-                self._call_to(awaited)
         # A player hears of the game through the visit, and as a spectator too would be sent each change twice.
         if view and view.color is None:
             view.game.audience.add(self._on_game_event)
         try:
+            # Only after entering, so that a game is either found here or heard of as it starts.
+            if visit and (awaited := self._core.usher.game_awaiting(visit.account.id)):
+                self._call_to(awaited)
             while self._is_open and not self._round_trip.is_lost:
                 self._wake.clear()
                 yield list(self._updates()) or [("beat", None)]
