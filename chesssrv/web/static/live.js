@@ -14,6 +14,7 @@ const UNREACHABLE = "The server cannot be reached. Please try again.";
 const query = document.body.dataset.live;
 const handlers = new Map();
 const awaited = new Map();
+let scriptsToCome = document.querySelectorAll("script[data-needed]").length;
 let carrier = null;
 let isWanted = false;
 let hasHadSocket = false;
@@ -45,7 +46,17 @@ export async function post(path, fields = {}) {
   }
 }
 
-export function connect() {
+// Each of the page's scripts calls this last. Only when all have is there a listener for every message.
+export function scriptReady() {
+  scriptsToCome -= 1;
+  if (scriptsToCome > 0) return;
+  byId("unloaded").remove();
+  connect();
+  // For a page that the browser brings back from its history.
+  addEventListener("pageshow", ({ persisted }) => persisted && connect());
+}
+
+function connect() {
   if (query === undefined || isWanted) return;
   isWanted = true;
   open();
@@ -138,4 +149,3 @@ on("ping", (text) => {
 });
 document.addEventListener("visibilitychange", () => isWanted && !(carrier instanceof WebSocket) && open());
 addEventListener("pagehide", disconnect);
-addEventListener("pageshow", connect);

@@ -3,7 +3,7 @@
 import { Chessground } from "./vendor/chessground/chessground.min.js";
 import { setText, squaresOf } from "./dom.js";
 import { formatTime } from "./format.js";
-import { on } from "./live.js";
+import { on, scriptReady } from "./live.js";
 import { notifyTurn, toast } from "./notices.js";
 
 const CLOCK_MS = 250;
@@ -103,3 +103,4 @@ setInterval(drawClocks, CLOCK_MS);
 document.getElementById("print")?.addEventListener("click", () => print());
 for (const input of document.querySelectorAll("input.copy")) input.addEventListener("focus", () => input.select());
 document.addEventListener("visibilitychange", () => isBehind && refresh());
+scriptReady();

@@ -1,7 +1,7 @@
 // The game page. It draws the state that the server sends, and sends what the player does.
 
 import { byId, capitalized, opposite, setText, squaresOf } from "../dom.js";
-import { disconnect, on, send } from "../live.js";
+import { disconnect, on, scriptReady, send } from "../live.js";
 import { canNotify, notifyTurn, speak, toast, toggleNotifications, wantsNotifications } from "../notices.js";
 import { cancelMove, createBoard, flip, playPremove, showPosition } from "./board.js";
 import { allowChat } from "./chat.js";
@@ -221,3 +221,4 @@ drawSwitches();
 on("game", update);
 update(state);
 if (state.status === "playing" && state.you && latest() < 2) play("start");
+scriptReady();
