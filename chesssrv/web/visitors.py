@@ -2,9 +2,10 @@
 
 import hmac
 import secrets
-from urllib.parse import quote
+from typing import NoReturn
+from urllib.parse import quote, unquote, urlsplit
 
-from flask import abort, g, redirect, request, session, url_for
+from flask import abort, current_app, flash, g, redirect, request, session, url_for
 from werkzeug import Response
 
 from chesssrv.core.accounts.identity import Account
@@ -26,7 +27,7 @@ def admit() -> None:
     if request.method == "POST" and request.endpoint is not None:
         sent, expected = request.form.get("csrf", "").encode(), session.get("csrf", "").encode()
         if not expected or not hmac.compare_digest(sent, expected):
-            abort(403, "That form has expired, or cookies are blocked. Reload the page and try again.")
+            _refuse_stale_form()
     if core().settings.private and request.endpoint not in _ALWAYS_PUBLIC:
         member()
 
@@ -57,13 +58,15 @@ def wants_json() -> bool:
 
 
 def csrf_token() -> str:
-    return str(session.setdefault("csrf", secrets.token_urlsafe(24)))
+    if "csrf" not in session:
+        _renew_csrf_token()
+    return str(session["csrf"])
 
 
 def remember(account: Account) -> None:
     if (earlier := visitor()) is not None and earlier.id != account.id:
         forget()
-    session.pop("csrf", None)
+    _renew_csrf_token()
     session.permanent = True
     session.setdefault("login", secrets.token_urlsafe(12))
     session.update(account=account.id, uid=account.uid, revision=account.revision)
@@ -79,6 +82,7 @@ def forget() -> None:
     if (account := visitor()) is not None:
         core().presence.log_out(account.id, session["login"])
     session.clear()
+    _renew_csrf_token()
 
 
 def go_on(default: str) -> Response:
@@ -86,3 +90,20 @@ def go_on(default: str) -> Response:
     target = request.values.get("next", "")
     is_local = target.startswith("/") and target.isprintable() and "\\" not in target and target[1:2] != "/"
     return redirect(target if is_local else default, 303)
+
+
+def _renew_csrf_token() -> None:
+    """In the same cookie as a login or logout, or each tab that then loads would make up a token of its own."""
+    session["csrf"] = secrets.token_urlsafe(24)
+
+
+def _refuse_stale_form() -> NoReturn:
+    """Send a browser back to a fresh copy of its form. To reload an error page would only post the old one again."""
+    if wants_json():
+        abort(403, "This page is from before a login or logout, or cookies are blocked. Reload it and try again.")
+    referrer = request.referrer or ""
+    if "csrf" not in session or not referrer.startswith(request.host_url):
+        abort(403, "That form has expired, or cookies are blocked. Open its page afresh and try again.")
+    flash("That page was from before a login or logout, so nothing was done. Please try again.", "error")
+    can_be_opened = current_app.url_map.bind("").test(unquote(urlsplit(referrer).path), "GET")
+    abort(redirect(referrer if can_be_opened else url_for("lobby.home"), 303))
