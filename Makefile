@@ -1,13 +1,18 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# Hundreds of tests start a process, and without bytecode each would compile the source again.
+PYTEST := PYTHONDONTWRITEBYTECODE= $(BIN)/python -m pytest
 
-.PHONY: run test lint bench kill-test
+.PHONY: run test test-slow lint bench kill-test
 
 run: .venv/.run
 	@exec $(BIN)/python server.py $(ARGS)
 
 test: .venv/.dev
-	$(BIN)/python -m pytest -n 4 --maxschedchunk 2 $(ARGS)
+	$(PYTEST) -n 3 --maxschedchunk 2 -m "not slow" $(ARGS)
+
+test-slow: .venv/.dev
+	$(PYTEST) -n 3 --maxschedchunk 1 -m slow $(ARGS)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
@@ -18,7 +23,7 @@ bench: .venv/.run
 	$(BIN)/python -m benchmarks $(ARGS)
 
 kill-test: .venv/.dev
-	KILLS=200 $(BIN)/python -m pytest tests/safety/test_kill.py
+	KILLS=200 $(PYTEST) tests/safety/test_kill.py
 
 .venv/.run: requirements.txt
 	$(PYTHON) -m venv .venv

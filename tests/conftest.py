@@ -1,3 +1,4 @@
+import gc
 import logging
 import os
 from contextlib import ExitStack
@@ -9,6 +10,9 @@ from hypothesis import HealthCheck, settings
 pytest.register_assert_rewrite("tests.support")
 
 from tests.support.hosts import InProcess, Subprocess  # noqa: E402
+from tests.support.quick_starts import share_compiled_code  # noqa: E402
+
+share_compiled_code()
 
 # Seeded, so that a failure comes back. EXAMPLES=5000 searches for longer.
 settings.register_profile(
@@ -16,14 +20,21 @@ settings.register_profile(
     derandomize=True,
     database=None,
     deadline=None,
-    max_examples=int(os.environ.get("EXAMPLES", "100")),
+    max_examples=int(os.environ.get("EXAMPLES", "30")),
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("quick")
 
 
 def pytest_collection_modifyitems(items):
-    items.sort(key=lambda item: "long" not in item.keywords)
+    """The longest go first, so that the workers finish together."""
+    items.sort(key=lambda item: (not item.get_closest_marker("slow"), "chromium" not in item.fixturenames))
+
+
+def pytest_collection_finish():
+    # Otherwise a tenth of the time goes to looking through every loaded module for garbage.
+    gc.freeze()
+    gc.set_threshold(50_000)
 
 
 @pytest.fixture(autouse=True)

@@ -39,19 +39,21 @@ def test_three_failures_in_a_row_end_the_bot_with_the_cause(server, engine):
     assert (process.wait(PATIENCE), "gave no move" in process.stderr.read().splitlines()[-1]) == (1, True)
 
 
-def test_an_engine_gets_ready_before_its_clock_runs(launch, engine, tmp_path):
-    server = launch("--arena-movetime=500", "--arena-margin=400")
-    process = engine(server, "slow1.5", "--games", 2)
-    for _ in range(2):
-        eventually(lambda: 'name="ticket"' in server.web("cat").get("/").text)
+def test_an_engine_gets_ready_before_its_clock_runs(server, engine, tmp_path):
+    process = engine(server, "slow0.3", "--games", 2)
+    for count in (1, 2):
+        eventually(server.core.matchmaker.waiting)
+        assert (tmp_path / "ready").read_text() == "x" * count
         opponent = server.arena("bob")
         assert [opponent.receive()[:4] for _ in range(2)] == ["STAR", "NEXT"]
         opponent.close()
+        eventually(lambda: server.ending()[0] != "*")
     assert (process.wait(PATIENCE), (tmp_path / "games").read_text()) == (0, "xx")
 
 
+@pytest.mark.slow
 def test_an_engine_that_takes_longer_than_its_flag_allows_is_not_said_to_refuse_an_option(server, engine):
-    process = engine(server, "slow60", "--engine-timeout", 3)
+    process = engine(server, "slow60", "--engine-timeout", 15)
     assert (process.wait(PATIENCE), "did not get ready" in process.stderr.read()) == (1, True)
 
 

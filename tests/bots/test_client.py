@@ -92,11 +92,13 @@ def test_an_unknown_engine_option_is_named(server, bot):
     assert (status, "does not support option Wit" in err) == (1, True)
 
 
+@pytest.mark.slow
 def test_four_stockfish_bots_finish_a_double_round_robin_across_a_kill(launch, bot, tmp_path):
     stockfish, server, levels = program("stockfish"), launch(), (0, 5, 10, 20)
     (tmp_path / "book.pgn").write_text("1. e4 e5 2. f4 *")
     server.add_accounts(*(f"sf{level}" for level in levels))
-    server.ok("tournament", "create", "cup", *(f"sf{level}" for level in levels), "--openings", tmp_path / "book.pgn")
+    terms = ("--openings", tmp_path / "book.pgn", "--movetime", 60_000)
+    server.ok("tournament", "create", "cup", *(f"sf{level}" for level in levels), *terms)
     flags = ("--engine", stockfish, "--think", 3, "--games", 6, "--option")
     for level in levels:
         bot(server, f"sf{level}", *flags, f"Skill Level={level}")

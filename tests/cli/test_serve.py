@@ -123,6 +123,7 @@ def test_every_setting_is_documented_with_its_default():
             assert str(setting.default) in row.replace(",", ""), row
 
 
+@pytest.mark.slow
 def test_a_wheel_installs_a_command_that_serves_from_any_folder(tmp_path, launch, monkeypatch):
     source, target = tmp_path / "source", tmp_path / "installed"
     shutil.copytree(ROOT / "chesssrv", source / "chesssrv", ignore=shutil.ignore_patterns("__pycache__"))

@@ -175,6 +175,7 @@ def test_lists_hold_timed_games_only_while_they_are_unfinished(server):
     assert android.log_in("ann") == []
 
 
+@pytest.mark.slow
 def test_the_original_servers_transcript_replays(server):
     connections = {}
     with sample("android-transcript.jsonl").open() as transcript:

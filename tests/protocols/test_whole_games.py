@@ -42,10 +42,19 @@ def test_an_xml_game_in_each_framing(server, framing):
     play(invite(ann, bob), games.EVERY_SPECIAL_MOVE.moves, "0-1")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("client", ["classic", "arena", "android", "ccp", *XML_FRAMINGS])
 def test_all_of_morphys_games_with_the_export_folder_kept_current(start, tmp_path, client):
     sample = games.sample_games("Morphy_UTF8.pgn")
     assert len(sample) == 211
+    play_all_at_once(start, tmp_path, client, [game.end().board() for game in sample])
+
+
+def test_several_games_at_once_with_the_export_folder_kept_current(start, tmp_path):
+    play_all_at_once(start, tmp_path, "android", [games.random_game(seed, 40) for seed in range(8)])
+
+
+def play_all_at_once(start, tmp_path, client, boards):
     server = start(export_dir=tmp_path / "out", xml_legacy_client=True)
 
     def seat_players(label):
@@ -59,7 +68,7 @@ def test_all_of_morphys_games_with_the_export_folder_kept_current(start, tmp_pat
         assert (server.moves(game_id), server.ending(game_id)[0]) == (moves, board.result())
         assert server.core.records.get(game_id).board.fen() == board.fen()
 
-    tables = [(seat_players(at), server.newest_game(), one.end().board()) for at, one in enumerate(sample)]
+    tables = [(seat_players(at), server.newest_game(), board) for at, board in enumerate(boards)]
     together(*(partial(play_and_check, *table) for table in tables))
     server.await_export(tmp_path / "out")
     assert "all is well" in server.ok("check")

@@ -3,6 +3,7 @@
 import itertools
 
 import chess
+import pytest
 from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule, run_state_machine_as_test
@@ -116,6 +117,7 @@ class Match(RuleBasedStateMachine):
         assert (record[8], record[14]) == (self.offer is not None, bool(self.pending and not self.result))
 
 
-def test_the_server_agrees_with_python_chess(server):
-    run_state_machine_as_test(lambda: Match(server), settings=settings(max_examples=25, stateful_step_count=40))
+@pytest.mark.parametrize("examples", [8, pytest.param(25, marks=pytest.mark.slow)])
+def test_the_server_agrees_with_python_chess(server, examples):
+    run_state_machine_as_test(lambda: Match(server), settings=settings(max_examples=examples, stateful_step_count=40))
     assert "all is well" in server.ok("check")

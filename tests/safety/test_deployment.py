@@ -18,7 +18,7 @@ from chesssrv.failure import NotSaved, Stopping
 from chesssrv.settings import Settings
 from tests.support.hosts import Database
 from tests.support.seats import Table, correspondence_game, play
-from tests.support.tools import ROOT, eventually, program
+from tests.support.tools import PATIENCE, ROOT, eventually, program
 from tests.support.web_client import Web
 
 ENDLESS = "WITH RECURSIVE up(n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM up) SELECT count(*) FROM up"
@@ -113,7 +113,7 @@ def test_slow_reads_hold_up_neither_other_pages_nor_a_stop(server):
     gevent.sleep(0)
     server.stop()
     for reader in readers:
-        reader.get(timeout=5)
+        reader.get(timeout=PATIENCE)
 
 
 @pytest.mark.expects_errors
@@ -127,7 +127,7 @@ def test_a_change_that_queues_behind_another_does_not_wait_for_a_lock_twice(serv
         first = gevent.spawn(attempt)
         eventually(server.core.store.writer.is_stalled)
         monkeypatch.setattr(limits, "WRITE_LOCK_SECONDS", 3600)
-        gevent.spawn(attempt).get(timeout=20)
+        gevent.spawn(attempt).get(timeout=PATIENCE)
         first.get()
 
 

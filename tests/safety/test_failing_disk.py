@@ -11,12 +11,13 @@ from tests.support.tools import eventually
 LOCK_SECONDS = 10
 
 
+@pytest.mark.slow
 def test_another_program_holds_the_write_lock(launch):
     server = launch("--arena-movetime", 4000)
     idle = new_game(server, "classic", "idle")
     thinker = xml_game(server, ("cat", "dan"), 'timers="6"')
-    tables = [new_game(server, protocol, protocol) for protocol in ("classic", "ccp", "arena")]
-    tables.append(xml_game(server, timers='timers="6"'))
+    tables = [new_game(server, protocol, protocol) for protocol in ("classic", "ccp")]
+    tables += [xml_game(server, timers='timers="6"'), new_game(server, "arena", "arena")]
     with server.write_locked():
         movers = [gevent.spawn(play, seats, ["e2e4"]) for seats in tables]
         assert server.web().get("/healthz").status == 503
@@ -38,8 +39,8 @@ def test_another_program_holds_the_write_lock(launch):
 @pytest.mark.skipif(sys.platform != "linux", reason="needs prlimit")
 def test_a_full_disk(launch):
     server = launch("--arena-movetime", 2000)
-    classic, xml, ccp, arena = (new_game(server, protocol) for protocol in ("classic", "xml", "ccp", "arena"))
     browser = server.web("ann")
+    classic, xml, ccp, arena = (new_game(server, protocol) for protocol in ("classic", "xml", "ccp", "arena"))
     unlimited = resource.prlimit(server.process.pid, resource.RLIMIT_FSIZE)
 
     # The kernel now refuses to let any of the server's files grow, as it would on a full disk.

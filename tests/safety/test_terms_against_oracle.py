@@ -1,6 +1,7 @@
 """Random actions of two browsers on random terms, with restarts and time passing, against a plain model."""
 
 import chess
+import pytest
 from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule, run_state_machine_as_test
@@ -149,7 +150,8 @@ class Match(RuleBasedStateMachine):
         assert server.sql("SELECT rated FROM game_list WHERE game = ?", game) == [(counts,)]
 
 
-def test_the_server_agrees_with_the_model(server):
-    run_state_machine_as_test(lambda: Match(server), settings=settings(max_examples=30, stateful_step_count=40))
+@pytest.mark.parametrize("examples", [4, pytest.param(30, marks=pytest.mark.slow)])
+def test_the_server_agrees_with_the_model(server, examples):
+    run_state_machine_as_test(lambda: Match(server), settings=settings(max_examples=examples, stateful_step_count=40))
     server.stop()
     assert "all is well" in server.ok("check")

@@ -54,6 +54,7 @@ def formats(database):
     return [name for (name,) in database.sql("SELECT name FROM schema_migration")]
 
 
+@pytest.mark.slow
 def test_a_killed_servers_folder_opens_unchanged_and_play_goes_on(launch, start, released, tmp_path):
     old = launch(command=released)
     for path in ("serverdata", "annotated.pgn"):

@@ -19,15 +19,16 @@ from chesssrv import cli
 from chesssrv.core.accounts.secret_key import SecretKey
 from chesssrv.serving.server import LISTENERS, Server
 from chesssrv.settings import Settings
-from chesssrv.store.database import Store
 from chesssrv.store.folder import DataFolder
 from tests.support import clients, originals, web_client
 from tests.support.manual_time import ManualTime
+from tests.support.quick_starts import create_database
 from tests.support.tools import FIXTURES, PATIENCE, ROOT, eventually, files
 
 # Most tests need accounts, not the cost of hashing their passwords.
 CHEAP_ARGON2 = argon2.using(type="ID", memory_cost=8, rounds=1, parallelism=1)
 FREE_PORTS = {f"CHESSSRV_{name.upper()}_PORT": "0" for name in LISTENERS}
+UNHURRIED = {"CHESSSRV_ARENA_MOVETIME": "600000"}
 RELEASED_SCHEMAS = sorted((FIXTURES / "databases").glob("*.sql"))
 CHESSSRV = (sys.executable, str(ROOT / "server.py"))
 
@@ -100,8 +101,7 @@ class Database:
     def add_accounts(self, *names, spectator=False):
         """Each password is the name followed by -pw."""
         folder = DataFolder(self.data_dir)
-        if not self.path.exists():
-            Store(folder).close()
+        create_database(self.data_dir)
         key = SecretKey(folder)
         for name in names:
             if not self.sql("SELECT 1 FROM accounts WHERE name = ?", name):
@@ -190,6 +190,7 @@ class InProcess(Host):
         self.server = None
 
     def start(self):
+        create_database(self.data_dir)
         self.time = ManualTime()
         self.server = Server(self.settings, self.time)
         self.core, self.ports = self.server.core, self.server.ports
@@ -217,7 +218,7 @@ class Subprocess(Host):
         with self.log_path.open("a") as log:
             self.process = subprocess.Popen(
                 self._command,
-                env=os.environ | FREE_PORTS | ports,
+                env=os.environ | FREE_PORTS | UNHURRIED | ports,
                 stdout=subprocess.PIPE,
                 stderr=log,
                 text=True,

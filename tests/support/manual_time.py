@@ -5,6 +5,7 @@ from datetime import UTC, datetime, timedelta
 import gevent
 
 from chesssrv.core.timekeeper import Timekeeper
+from tests.support.tools import PATIENCE
 
 
 class _Timer:
@@ -51,5 +52,5 @@ class ManualTime(Timekeeper):
             due, _, timer = heapq.heappop(self._timers)
             self._now = max(self._now, due)
             if timer.action:
-                gevent.spawn(timer.action).get(timeout=10)
+                gevent.spawn(timer.action).get(timeout=PATIENCE)
         self._now = end

@@ -8,6 +8,11 @@ def button(page, name):
     return page.get_by_role("button", name=name, exact=True)
 
 
+def await_scripts(page):
+    """The server's own text is there before the page can be played on."""
+    expect(page.locator("#unloaded")).to_have_count(0)
+
+
 def centre(page, square):
     box = page.locator("#board cg-board").bounding_box()
     file, rank = "abcdefgh".index(square[0]), 8 - int(square[1])
@@ -37,6 +42,7 @@ def type_move(page, text):
 
 def make_move(page, board, uci, how):
     expect(page.get_by_label("FEN")).to_have_value(board.fen())
+    await_scripts(page)
     move = chess.Move.from_uci(uci)
     how(page, board.san(move) if how is type_move else uci)
     if move.promotion and how is not type_move:
@@ -68,6 +74,7 @@ def pair_up(one, other, preset="1+0"):
         page.wait_for_url("**/games/*")
     for page in (one, other):
         expect(page.locator("#headline")).to_contain_text("to move")
+        await_scripts(page)
     return (one, other) if one.locator("#headline").inner_text() == "Your turn to move" else (other, one)
 
 

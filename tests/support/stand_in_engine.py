@@ -20,6 +20,7 @@ for line in sys.stdin:
         habit = sys.argv[min(len(games.read_text()), len(sys.argv) - 1)]
     elif command == "isready":
         time.sleep(float(habit.removeprefix("slow")) if habit.startswith("slow") else 0)
+        Path("ready").write_text(games.read_text() if habit else "")
         print("readyok", flush=True)
     elif command == "position":
         board = chess.Board()

@@ -8,7 +8,8 @@ import pytest
 
 ROOT = Path(__file__).parents[2]
 FIXTURES = ROOT / "tests" / "fixtures"
-PATIENCE = 20
+PATIENCE = 60
+"""Seconds after which a test takes something for hung. No verdict may depend on things being quicker."""
 
 
 def sample(name):

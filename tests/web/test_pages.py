@@ -136,6 +136,23 @@ def test_a_post_needs_the_sessions_own_token(server):
     assert server.sql("SELECT * FROM games") == []
 
 
+@pytest.mark.parametrize("path", ["/login", "/logout"])
+def test_tabs_that_load_together_after_a_login_or_logout_share_a_token(server, path):
+    browser, tabs = server.web("ann"), (server.web(), server.web())
+    assert browser.post(path, name="ann", password="ann-pw").status == 303
+    for tab in tabs:
+        tab.cookie = browser.cookie
+    assert tabs[0].get("/login").field("csrf") == tabs[1].get("/login").field("csrf") != browser.csrf
+
+
+def test_a_stale_form_leads_back_only_to_a_page_of_this_site(server):
+    ann, site = server.web("ann"), f"http://127.0.0.1:{server.ports['web']}"
+    for referrer, target in ((f"{site}/new?a=1", f"{site}/new?a=1"), (f"{site}/logout", "/"), (f"{site}.test/", None)):
+        page = ann.post("/new", {"Referer": referrer}, csrf="old", kind="open")
+        assert (page.status, page.headers["Location"]) == (303 if target else 403, target)
+    assert server.sql("SELECT * FROM games") == []
+
+
 def test_cookies_and_headers(server):
     page = server.web().get("/login")
     assert {"HttpOnly", "SameSite=Lax"} <= set(page.headers["Set-Cookie"].split("; "))

@@ -74,6 +74,7 @@ def test_a_registered_bot_gets_its_scheduled_role_and_no_outsider(server):
     assert bob.receive() == f"START:{chess.STARTING_FEN},250"
 
 
+@pytest.mark.slow
 @given(st.permutations(["ann", "bob", "cat", "dan", "eve"]), st.integers(1, 3), st.randoms(use_true_random=False))
 @settings(max_examples=8)
 def test_no_order_of_logins_deadlocks(tmp_path_factory, start, bots, games_each, chooser):

@@ -3,8 +3,10 @@ import random
 from collections import Counter
 
 import pytest
+from gevent.event import Event
 
 from chesssrv import limits
+from chesssrv.core.tournaments.usher import Usher
 from tests.support.club import await_boards, checker_accepts
 from tests.support.tools import eventually
 
@@ -25,6 +27,27 @@ def rule_all(server, number, choose=lambda: "1-0"):
 
 def await_end(server):
     eventually(lambda: server.sql("SELECT status, scored = changes FROM tournaments") == [("finished", 1)])
+
+
+def test_a_page_that_connects_while_a_round_is_being_seated_is_sent_to_its_game(server, monkeypatch):
+    def seat_slowly(sheet, board, seat=server.core.usher._seat):
+        game = seat(sheet, board)
+        may_go_on.wait()
+        return game
+
+    may_go_on = Event()
+    monkeypatch.setattr(server.core.usher, "_seat", seat_slowly)
+    create(server, NAMES[:4])
+    ((game, white, _),) = await_boards(server, 1, 1)
+    assert server.web(white).socket(watch="round-1").next("go") == f"/games/{game}"
+
+
+def test_a_page_that_connects_straight_after_a_restart_is_sent_to_its_game(server, monkeypatch):
+    create(server, NAMES[:2])
+    ((game, _, black),) = await_boards(server, 1, 1)
+    monkeypatch.setattr(Usher, "attend", lambda usher: None)
+    server.restart()
+    assert server.web(black).socket(watch="round-1").next("go") == f"/games/{game}"
 
 
 def test_a_round_robin_follows_bergers_table_and_starts_its_rounds_after_a_pause(server, tmp_path):

@@ -153,6 +153,7 @@ def test_filters(server, tmp_path, flags, whites):
     assert [game.headers["White"] for game in export(server, tmp_path, *flags)] == whites
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["Morphy_UTF8.pgn", "linares_2002.pgn", "nikolic_arsovic_1989.pgn"])
 def test_real_games_round_trip(database, tmp_path, name):
     def essence(game):

@@ -10,12 +10,23 @@ from tests.support.tools import PATIENCE, ROOT, program
 
 expect.set_options(timeout=PATIENCE * 1000)
 
+# Chromium would load the pages of its own address bar for each window, at thrice the cost of the window.
+# This list replaces Playwright's, so it repeats those of them that matter here.
+UNUSED = (
+    "WebUIOmniboxPopup,WebUIOmniboxAimPopup,WebUIOmniboxFullPopup,PreloadTopChromeWebUI,"
+    "SpareRendererForSitePerProcess,AimEnabled,AvoidUnnecessaryBeforeUnloadCheckSync,DestroyProfileOnBrowserClose,"
+    "HttpsFirstBalancedModeAutoEnable,HttpsUpgrades,LensOverlay,MediaRouter,NetworkTimeServiceQuerying,"
+    "OptimizationHints,PaintHolding,PreconnectToSearch,RenderDocument,Translate"
+)
 
-@pytest.fixture(scope="module")
+
+@pytest.fixture(scope="session")
 def chromium():
     path = program("chromium", "chromium-browser", "google-chrome")
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=path, args=["--disable-gpu"])
+        browser = playwright.chromium.launch(
+            executable_path=path, args=["--disable-gpu", f"--disable-features={UNUSED}"]
+        )
         yield browser
         browser.close()
 
@@ -37,16 +48,15 @@ def visit(site, chromium, problems):
     def open_browser(name=None, base_url=None, **options):
         base_url = base_url or site.url()
         contexts.append(chromium.new_context(base_url=base_url, **options))
+        contexts[-1].set_default_timeout(PATIENCE * 1000)
         page = contexts[-1].new_page()
         page.on("console", lambda message: message.type == "error" and problems.append(message.text))
         page.on("pageerror", lambda error: problems.append(str(error)))
         page.on("request", lambda request: request.url.startswith(base_url) or problems.append(request.url))
-        page.goto("/signup" if name else "/")
         if name:
-            page.get_by_label("Name").fill(name)
-            page.get_by_label("Password").fill(f"{name}-pw")
-            page.get_by_role("button", name="Sign up").click()
-            expect(page.get_by_role("button", name="Log out")).to_be_visible()
+            cookie_name, _, value = site.web(name).cookie.partition("=")
+            contexts[-1].add_cookies([{"name": cookie_name, "value": value, "url": base_url}])
+        page.goto("/")
         return page
 
     contexts = []

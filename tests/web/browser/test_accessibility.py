@@ -63,6 +63,16 @@ def test_a_game_by_keyboard_and_screen_reader_alone(site, visit):
     expect(heard).to_contain_text("Black queen d8 to h4, checkmate.Black won by checkmate.")
 
 
+def test_axe_finds_nothing_on_the_main_pages(site, visit):
+    page = visit("ann", bypass_csp=True)
+    correspondence_game(site)
+    for path in ("/", "/games/game"):
+        page.goto(path)
+        found = Axe().run(page)
+        assert found.violations_count == 0, f"{path}: {found.generate_report()}"
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("scheme", ["light", "dark"])
 def test_axe_finds_nothing_on_any_page(site, visit, problems, scheme):
     page, stranger = (visit(name, color_scheme=scheme, bypass_csp=True) for name in ("ann", None))
@@ -82,7 +92,10 @@ def test_axe_finds_nothing_on_any_page(site, visit, problems, scheme):
     problems[:] = [problem for problem in problems if "404" not in problem]
 
 
-@pytest.mark.parametrize(("width", "height"), [(1366, 768), (390, 664), (750, 342)])
+@pytest.mark.parametrize(
+    ("width", "height"),
+    [(390, 664), *(pytest.param(*size, marks=pytest.mark.slow) for size in ((1366, 768), (750, 342)))],
+)
 def test_board_clocks_and_buttons_stay_in_sight_and_in_place(site, visit, width, height):
     page, other = visit("ann", viewport={"width": width, "height": height}), visit(LONG)
     players, board = pair_up(page, other, "10+0"), chess.Board()

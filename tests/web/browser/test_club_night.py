@@ -4,6 +4,7 @@ import re
 import signal
 
 import chess
+import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
@@ -15,6 +16,22 @@ from tests.support.tools import eventually
 CLASS = "Zoë José Åsa Björn Chloé Dara Émile Fay Gül Hana Iñigo Jürgen Kai Léa Max Noor Óscar Pia Renée Søren Ümit"
 
 
+def test_a_round_takes_a_page_to_its_game_and_back(site, visit):
+    desk, pupil, opponent = visit("teacher"), visit("ann"), site.web("bob")
+    site.ok("user", "promote", "teacher")
+    site.ok("tournament", "create", "cup", "ann", "bob", "--clock", "10+0")
+    pupil.goto("/tournaments/cup")
+    desk.goto("/organise/tournament?name=cup")
+    button(desk, "Start round 1").click()
+    ((game, _, _),) = await_boards(site, 1, 1)
+    expect(pupil).to_have_url(site.url(f"/games/{game}"))
+    make_move(pupil, chess.Board(), "e2e4", type_move)
+    eventually(lambda: site.moves(game))
+    assert opponent.act(game, "resign") is None
+    expect(pupil.locator("#standings")).to_contain_text("Finished after 1 round")
+
+
+@pytest.mark.slow
 def test_a_class_list_becomes_a_five_round_swiss(site, visit, problems, tmp_path):
     teacher, chooser = visit(bypass_csp=True), random.Random(1)
     teacher.goto(site.process.stdout.readline().split()[-1])

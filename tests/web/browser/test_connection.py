@@ -1,4 +1,5 @@
 import signal
+from itertools import pairwise
 
 import chess
 import pytest
@@ -16,6 +17,14 @@ MOVE_AFTER_THINKING = """async (uci) => {
     document.querySelector("#entry input").value = uci;
     document.getElementById("entry").requestSubmit();
 }"""
+# Headless Chromium takes every tab for the one in front. Long timers are off, so that a tab which catches up has
+# done so on being shown, and not by looking in.
+BACKGROUND_TAB = """
+    window.isBehind = true;
+    Object.defineProperty(document, "hidden", { get: () => isBehind });
+    const later = setTimeout;
+    window.setTimeout = (action, ms, ...rest) => !(ms >= 15000) && later(action, ms, ...rest);
+"""
 
 
 def forgive_refused_sockets(problems):
@@ -23,9 +32,12 @@ def forgive_refused_sockets(problems):
     problems[:] = [problem for problem in problems if "WebSocket" not in problem]
 
 
-def clocks_after_bullet(site, one, other):
-    """White thinks for 0.4 seconds a move, and Black only premoves."""
-    white, black = pair_up(one, other)
+def cheapest_turns(site, one, other):
+    """The fewest seconds that each side was charged for a move. White thinks for 0.4, and Black only premoves.
+
+    A busy machine can make any one turn longer, but hardly every turn.
+    """
+    white, black = pair_up(one, other, "10+0")
     white.evaluate(NOTE_TURNS)
     for ply in range(0, len(BULLET), 2):
         for page in (white, black):
@@ -34,42 +46,47 @@ def clocks_after_bullet(site, one, other):
         white.evaluate(MOVE_AFTER_THINKING, BULLET[ply])
     expect(white.get_by_label("FEN")).to_have_value(fen_after(len(BULLET)))
     assert site.moves() == BULLET
-    return [ms for (ms,) in site.sql("SELECT clock_ms FROM game_moves WHERE game = ?", site.newest_game())[-2:]]
+    clocks = [ms / 1000 for (ms,) in site.sql("SELECT clock_ms FROM game_moves WHERE game = ?", site.newest_game())]
+    return [min(before - after for before, after in pairwise(clocks[side::2])) for side in (0, 1)]
 
 
 def fen_after(plies):
     return games.board_after(BULLET[:plies]).fen()
 
 
-@pytest.mark.long
+@pytest.mark.slow
 def test_distance_costs_no_time_over_the_socket_or_the_fallback(site, visit, proxy, problems):
-    """Without compensation each side would lose 7.5 seconds more."""
-    near = clocks_after_bullet(site, visit("ann"), visit("bob"))
+    """Without compensation every move would cost 0.3 seconds more."""
+    near = cheapest_turns(site, visit("ann"), visit("bob"))
     far = proxy("--delay=0.15")
-    assert clocks_after_bullet(site, visit("cat", far), visit("dan", far)) == pytest.approx(near, rel=0.1)
+    assert cheapest_turns(site, visit("cat", far), visit("dan", far)) == pytest.approx(near, abs=0.15)
     assert problems == []
     far = proxy("--delay=0.15", "--no-websocket")
-    assert clocks_after_bullet(site, visit("eve", far), visit("fay", far)) == pytest.approx(near, rel=0.1)
+    assert cheapest_turns(site, visit("eve", far), visit("fay", far)) == pytest.approx(near, abs=0.15)
     forgive_refused_sockets(problems)
 
 
-@pytest.mark.parametrize("flags", [(), ("--no-websocket",)])
-def test_twenty_tabs_do_not_hold_up_a_move(site, visit, proxy, problems, flags):
+@pytest.mark.parametrize(
+    ("flags", "count"),
+    [
+        (("--no-websocket",), 2),
+        pytest.param(("--no-websocket",), 20, marks=pytest.mark.slow),
+        pytest.param((), 20, marks=pytest.mark.slow),
+    ],
+)
+def test_many_tabs_do_not_hold_up_a_move(site, visit, proxy, problems, flags, count):
     ann, bob = visit("ann", proxy(*flags)), visit("bob")
     start_game(ann, bob)
     watched = correspondence_game(site, names=("cat", "dan"))
-    tabs = [ann.context.new_page() for _ in range(19)]
+    tabs = [ann.context.new_page() for _ in range(count - 1)]
     for tab in tabs:
-        # Headless Chromium takes every tab for the one in front.
-        tab.add_init_script(
-            "window.isBehind = true; Object.defineProperty(document, 'hidden', { get: () => isBehind })"
-        )
+        tab.add_init_script(BACKGROUND_TAB)
         tab.goto("/games/game")
     make_move(ann, chess.Board(), "e2e4", type_move)
     expect(bob.locator("#moves button")).to_have_text(["e4"])
     watched[0].move("d2d4")
-    tabs[7].evaluate("isBehind = false; document.dispatchEvent(new Event('visibilitychange'))")
-    expect(tabs[7].locator("#moves button")).to_have_text(["d4"], timeout=5000)
+    tabs[count // 3].evaluate("isBehind = false; document.dispatchEvent(new Event('visibilitychange'))")
+    expect(tabs[count // 3].locator("#moves button")).to_have_text(["d4"])
     if flags:
         forgive_refused_sockets(problems)
 

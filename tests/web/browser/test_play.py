@@ -3,14 +3,27 @@ import re
 import berserk
 import chess
 import gevent
+import pytest
 from playwright.sync_api import expect
 
 from tests.support import games
 from tests.support.pages import button, click_move, drag_move, forgive_outage, make_move, pair_up, start_game, type_move
 from tests.support.seats import XmlSeat, arena_game, correspondence_game, play
-from tests.support.tools import eventually
+from tests.support.tools import PATIENCE, eventually
 
 
+def test_a_promotion_by_mouse_mates_before_a_spectator(site, visit):
+    page, watcher, fen = visit("ann"), visit(), "7k/1P6/6K1/8/8/8/8/8 w - - 0 1"
+    game = site.web("bob").new_game(fen=fen, color="black", clock="timed", minutes=10)
+    button(page, "Join").click()
+    watcher.locator("a.mini").click()
+    make_move(page, chess.Board(fen), "b7b8r", click_move)
+    for one in (page, watcher):
+        expect(one.locator("#headline")).to_have_text("White won by checkmate")
+    assert site.moves(game) == ["b7b8r"]
+
+
+@pytest.mark.slow
 def test_a_whole_game_between_two_browsers(site, visit):
     players, watcher = (visit("ann"), visit("bob")), visit()
     start_game(*players, clock=True)
@@ -34,6 +47,7 @@ def test_a_whole_game_between_two_browsers(site, visit):
         expect(watcher.get_by_label("FEN")).to_have_value(games.board_after(site.moves()[:plies]).fen())
 
 
+@pytest.mark.slow
 def test_a_whole_game_against_a_raw_xml_socket(site, visit):
     page, xml = visit("bob"), XmlSeat(site.xml("ann"), "bob")
     xml.client.do("bob", '<create timers="300" />')
@@ -55,6 +69,28 @@ def test_a_whole_game_against_a_raw_xml_socket(site, visit):
     expect(page.locator("#headline")).to_have_text("Black won by checkmate")
 
 
+def test_signing_up_and_logging_out(visit):
+    page = visit()
+    page.get_by_role("link", name="Sign up").click()
+    page.get_by_label("Name").fill("ann")
+    page.get_by_label("Password").fill("ann-pw")
+    button(page, "Sign up").click()
+    button(page, "Log out").click()
+    expect(page.get_by_role("link", name="Log in", exact=True)).to_be_visible()
+
+
+def test_a_mistake_and_an_agreed_draw(site, visit):
+    page, opponent = visit("ann"), site.web("bob")
+    game = opponent.new_game(color="black")
+    button(page, "Join").click()
+    type_move(page, "Ke2")
+    expect(page.get_by_role("alert")).to_have_text("That move is not legal.")
+    assert opponent.act(game, "offer") is None
+    button(page, "Accept").click()
+    expect(page.locator("#headline")).to_have_text("Drawn by agreement")
+
+
+@pytest.mark.slow
 def test_draws_mistakes_and_resigning(site, visit):
     ann, bob = visit("ann"), visit("bob")
     start_game(ann, bob)
@@ -189,7 +225,7 @@ def test_a_browser_challenges_a_berserk_bot_from_the_home_page(site, visit, coop
         eventually(lambda: list(bot.bots.get_online_bots()))
         page.get_by_role("link", name="Challenge").click()
         button(page, "Create game").click()
-        bot.challenges.accept(game := challenged.get(timeout=10)["challenge"]["id"])
+        bot.challenges.accept(game := challenged.get(timeout=PATIENCE)["challenge"]["id"])
         expect(page.locator("#headline")).to_have_text("Your turn to move")
         board, states = chess.Board(), bot.bots.stream_game_state(game)
         for ours, theirs in (("f2f3", "e7e5"), ("g2g4", "d8h4")):

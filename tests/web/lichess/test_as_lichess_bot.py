@@ -39,10 +39,11 @@ def test_a_move_that_times_out_and_comes_again_is_made_once(server, bot):
     game = ann.new_game(**BLITZ)
     eventually(lambda: server.sql("SELECT status FROM games") == [("playing",)])
     assert ann.act(game, "move", "f3") is None
-    eventually(lambda: len(server.moves()) == 2)
+    in_memory = server.core.games.get(game)
+    eventually(lambda: len(in_memory.position.moves) == 2)
     with server.write_locked():
         replies = [gevent.spawn(ann.act, game, "move", "g4")]
-        gevent.sleep(0.05)
+        eventually(in_memory._lock.locked)
         replies.append(gevent.spawn(bot.request, "POST", f"/api/bot/game/{game}/move/d8h4"))
         eventually(lambda: bot.repeats)
     assert [reply.get() for reply in replies] == [None, {"ok": True}]

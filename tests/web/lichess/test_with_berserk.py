@@ -8,7 +8,7 @@ from berserk.exceptions import ResponseError
 from chesssrv import limits
 from tests.support import games
 from tests.support.seats import XmlSeat
-from tests.support.tools import eventually
+from tests.support.tools import PATIENCE, eventually
 
 
 def first(stream, **wanted):
@@ -81,7 +81,7 @@ def test_four_bots_finish_a_round_robin(server, connect):
     server.ok("tournament", "create", "cup", *names, "--clock", "1+0", "--pause", 0)
     server.ok("tournament", "start", "cup")
     for bot in bots:
-        bot.get(timeout=30)
+        bot.get(timeout=PATIENCE)
     eventually(lambda: server.sql("SELECT status FROM tournaments") == [("finished",)])
     assert server.sql("SELECT termination FROM tournament_games") == [("threefold_repetition",)] * 6
 
@@ -104,7 +104,7 @@ def test_a_seek_waits_for_its_like_and_a_hang_up_withdraws_it(server, connect):
     seek = gevent.spawn(ann.board.seek, 3, 2, rated=True)
     eventually(lambda: server.sql("SELECT * FROM games"))
     game = bob.game_id(bob.post("/pair", preset="3+2"))
-    seek.get(timeout=10)
+    seek.get(timeout=PATIENCE)
     assert [one["gameId"] for one in ann.games.get_ongoing()] == [game]
 
     raw = server.raw("web")

@@ -1,0 +1,52 @@
+"""Pages that load slowly or in part, and tabs that are older than a login."""
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.support.pages import button, forgive_outage
+from tests.support.seats import correspondence_game
+
+
+def test_moves_arrive_while_an_image_is_still_loading(site, visit):
+    white, _ = correspondence_game(site)
+    page, held = visit(), []
+    page.route("**/icon.svg", lambda route: held.append(route))
+    page.goto("/games/game", wait_until="domcontentloaded")
+    white.move("e2e4")
+    expect(page.locator("#moves button")).to_have_text(["e4"])
+    expect(page.locator("#unloaded")).to_have_count(0)
+    assert page.evaluate("document.readyState") == "interactive"
+    for route in held:
+        route.continue_()
+
+
+@pytest.mark.parametrize("script", ["site.js", "game/board.js"])
+def test_a_script_that_fails_to_load_is_explained_and_can_be_tried_again(site, visit, problems, script):
+    correspondence_game(site)
+    page = visit()
+    page.route(f"**/{script}", lambda route: route.abort(), times=1)
+    page.goto("/games/game")
+    page.evaluate("document.getAnimations().forEach((animation) => animation.finish())")
+    expect(page.locator("#unloaded")).to_be_visible()
+    page.get_by_role("link", name="Try again").click()
+    expect(page.locator("#board piece.pawn")).to_have_count(16)
+    expect(page.locator("#unloaded")).to_have_count(0)
+    forgive_outage(problems)
+
+
+def test_a_form_from_before_a_login_leads_back_to_one_that_works(site, visit):
+    site.add_accounts("ann")
+    old = visit()
+    new = old.context.new_page()
+    new.goto("/login")
+    new.get_by_label("Name").fill("ann")
+    new.get_by_label("Password").fill("ann-pw")
+    button(new, "Log in").click()
+    expect(button(new, "Log out")).to_be_visible()
+    button(old, "Play the computer").click()
+    expect(old.locator(".error")).to_contain_text("nothing was done")
+    old.reload()
+    expect(old.locator(".error")).to_have_count(0)
+    assert site.sql("SELECT * FROM games") == []
+    button(old, "Play the computer").click()
+    expect(old.locator("#headline")).to_contain_text("to move")
