@@ -2,9 +2,10 @@
 
 import gevent
 import pytest
+from gevent.event import Event
 
-from tests.support.seats import clients_of, correspondence_game, xml_game
-from tests.support.tools import eventually
+from tests.support.seats import Table, clients_of, correspondence_game, xml_game
+from tests.support.tools import PATIENCE, eventually
 
 
 def race(server, *runners, meanwhile=lambda: None):
@@ -67,3 +68,21 @@ def test_a_late_action_loses_to_the_flag_even_before_its_timer_fires(server, com
     bob.hears("ann", '<end winner="black" />')
     bob.has_heard_nothing()
     assert (server.moves(), server.ending()) == ([], ("0-1", "timeout"))
+
+
+def test_a_typed_move_is_read_in_the_position_that_it_is_made_in(server):
+    table = Table(server)
+    white, black = table.browsers["ann"], table.browsers["bob"]
+    game, waiting = server.core.games.get(table.id), Event()
+
+    def await_commit(wait=game.await_commit):
+        waiting.set()
+        wait()
+
+    with server.write_locked():
+        first = gevent.spawn(white.act, table.id, "move", "e4")
+        eventually(game._lock.locked)
+        game.await_commit = await_commit
+        second = gevent.spawn(black.act, table.id, "move", "e5")
+        assert waiting.wait(PATIENCE)
+    assert (first.get(), second.get(), server.moves()) == (None, None, ["e2e4", "e7e5"])

@@ -285,6 +285,11 @@ class Game:
         """Do one of the actions above, waiting out a failing disk. For a client that cannot be told of one."""
         self._scribe.writer.persist(action, *arguments)
 
+    def await_commit(self) -> None:
+        """Wait until no change is being stored. Then the position holds until the caller next waits."""
+        while self._lock.locked():
+            self._lock.wait()
+
     def resume(self) -> None:
         with self._lock:
             self.is_paused = False

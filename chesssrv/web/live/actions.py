@@ -51,6 +51,8 @@ def parse_move(board: chess.Board, text: str) -> chess.Move:
 
 
 def _move(request: Request) -> None:
+    # SAN means different moves in different positions, and the opponent's may be on its way to the disk.
+    request.game.await_commit()
     request.game.move(request.color, parse_move(request.game.position.board, request.text), at=request.at)
 
 
