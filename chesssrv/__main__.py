@@ -9,11 +9,14 @@ import io
 import sys
 
 import gevent
+from gevent.hub import Hub
 
 
 def main() -> None:
     # Otherwise each greenlet keeps a copy of the stack that spawned it.
     gevent.config.track_greenlet_tree = False
+    # Ctrl-C still reaches the command, but gevent does not print it on the way.
+    Hub.NOT_ERROR += (KeyboardInterrupt,)
     # Little here makes reference cycles, and loading makes a hundred thousand objects. The server has its own setting.
     gc.set_threshold(200_000)
     from chesssrv import cli

@@ -1,14 +1,17 @@
 import os
 import signal
+import sys
 import threading
 from contextlib import closing
 
 import gevent
 import pytest
+from gevent import subprocess
 
 from chesssrv.failure import Failure, Stopping
 from chesssrv.formats.pgn import notation, parsing
 from chesssrv.workers.children import Child, ChildFailed, map_in_children
+from chesssrv.workers.ordered import map_in_order
 from chesssrv.workers.threads import Threads, in_thread
 from tests.support.hosts import Database
 from tests.support.tools import PATIENCE, eventually
@@ -68,6 +71,33 @@ def test_a_child_ends_when_its_parent_has_gone(is_forked):
         child._await_end()
     with pytest.raises(ProcessLookupError):
         os.kill(child.pid, 0)
+
+
+@pytest.mark.parametrize("is_forked", [False, True])
+def test_so_does_one_that_is_busy(is_forked):
+    """Its parent is a process of its own, and both hold the pipe that is read here."""
+    calling = f"Child('os', is_forked={is_forked}).call('system', 'echo busy >&2; sleep 1000')"
+    command = [sys.executable, "-c", f"from chesssrv.workers.children import Child; {calling}"]
+    with subprocess.Popen(command, stderr=subprocess.PIPE) as parent, gevent.Timeout(PATIENCE):
+        assert parent.stderr.readline() == b"busy\n"
+        parent.kill()
+        assert parent.stderr.read() == b""
+
+
+def test_an_interruption_ends_the_work_that_was_being_waited_for():
+    begun, ended = [], []
+
+    def work(number):
+        try:
+            begun.append(number)
+            gevent.sleep(PATIENCE)
+        finally:
+            ended.append(number)
+
+    mapping = gevent.spawn(list, map_in_order(work, range(9), 3))
+    eventually(lambda: len(begun) == 3)
+    mapping.kill()
+    assert sorted(ended) == begun
 
 
 def test_a_killed_helper_fails_a_pgn_command_and_changes_nothing(tmp_path, monkeypatch):

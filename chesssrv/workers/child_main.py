@@ -5,6 +5,8 @@ import pickle
 import signal
 import socket
 import sys
+import threading
+import time
 import traceback
 from collections.abc import Callable
 from contextlib import suppress
@@ -13,8 +15,11 @@ from operator import attrgetter
 
 from chesssrv.failure import Failure
 
+_WATCH_SECONDS = 0.5
+
 
 def serve(descriptor: int, module_name: str, niceness: int) -> None:
+    threading.Thread(target=_watch_parent, args=(os.getppid(),), daemon=True).start()
     module = import_module(module_name)
     os.nice(niceness)
     parent = socket.socket(fileno=descriptor)
@@ -23,7 +28,18 @@ def serve(descriptor: int, module_name: str, niceness: int) -> None:
         while True:
             function, arguments = pickle.load(calls)
             parent.sendall(pickle.dumps(_answer(attrgetter(function)(module), arguments)))
-    # The parent is gone. This process leads a group of its own, which holds only itself and any engine.
+    _end()
+
+
+def _watch_parent(parent_id: int) -> None:
+    """A call that is under way may never return, as with an engine that hangs."""
+    while os.getppid() == parent_id:
+        time.sleep(_WATCH_SECONDS)
+    _end()
+
+
+def _end() -> None:
+    """This process leads a group of its own, which holds only itself and any engine."""
     os.killpg(os.getpid(), signal.SIGKILL)
 
 

@@ -97,7 +97,7 @@ class Child:
             os.close(self._socket.fileno())
             child_main.serve(descriptor, module, niceness)
 
-        process = multiprocessing.get_context("fork").Process(target=run)
+        process = multiprocessing.get_context("fork").Process(target=run, daemon=True)
         process.start()
         self._await_end = process.join
         assert process.pid is not None

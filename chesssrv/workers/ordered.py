@@ -16,13 +16,20 @@ def map_in_order(work: Callable[[T], R], items: Iterable[T], at_once: int) -> Ge
     # gevent prints an exception that leaves a greenlet, however expected it is, so each is returned instead.
     attempt = wrap_errors((Exception,), work)
     under_way: deque[gevent.Greenlet[..., R | Exception]] = deque()
+
+    def next_result() -> R:
+        # It stays among those under way until it has ended, so that Ctrl-C ends it too.
+        result = under_way[0].get()
+        under_way.popleft()
+        return value_or_raise(result)
+
     try:
         for item in items:
             under_way.append(gevent.spawn(attempt, item))
             if len(under_way) == at_once:
-                yield value_or_raise(under_way.popleft().get())
+                yield next_result()
         while under_way:
-            yield value_or_raise(under_way.popleft().get())
+            yield next_result()
     finally:
         gevent.killall(list(under_way))
 

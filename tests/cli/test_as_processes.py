@@ -156,6 +156,20 @@ def test_sigterm_ends_a_server_that_is_still_starting(tmp_path, hosts):
     assert process.wait(timeout=5) == -signal.SIGTERM
 
 
+@pytest.mark.skipif(sys.platform != "linux" or os.cpu_count() == 1, reason="looks for helper processes in /proc")
+def test_ctrl_c_ends_a_pgn_import_and_its_helpers_without_a_word(tmp_path, hosts):
+    (tmp_path / "long.pgn").write_text("1. Nf3 Nf6 2. Ng1 Ng8 1-0\n\n" * 50_000)
+    command = [*CHESSSRV, "import", tmp_path / "long.pgn", "--data-dir", tmp_path / "data"]
+    heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    process = hosts.enter_context(subprocess.Popen(command, stderr=subprocess.PIPE, preexec_fn=heed))
+    hosts.callback(process.kill)
+    children = Path(f"/proc/{process.pid}/task/{process.pid}/children")
+    eventually(lambda: len(children.read_text().split()) >= 2)
+    eventually(lambda: int(Path(f"/proc/{children.read_text().split()[-1]}/schedstat").read_text().split()[0]) > 5e7)
+    process.send_signal(signal.SIGINT)
+    assert (process.communicate(timeout=PATIENCE)[1], process.returncode) == (b"", 130)
+
+
 def test_sigterm_does_not_wait_for_a_long_class_list(launch):
     server = launch()
     browser = organiser(server)
