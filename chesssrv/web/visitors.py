@@ -102,6 +102,7 @@ def _refuse_stale_form() -> NoReturn:
     if wants_json():
         abort(403, "This page is from before a login or logout, or cookies are blocked. Reload it and try again.")
     referrer = request.referrer or ""
+    # Without a cookie there is nowhere to keep the message, and the form would come back without a word.
     if "csrf" not in session or not referrer.startswith(request.host_url):
         abort(403, "That form has expired, or cookies are blocked. Open its page afresh and try again.")
     flash("That page was from before a login or logout, so nothing was done. Please try again.", "error")

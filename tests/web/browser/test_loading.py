@@ -34,6 +34,23 @@ def test_a_script_that_fails_to_load_is_explained_and_can_be_tried_again(site, v
     forgive_outage(problems)
 
 
+def test_so_is_one_on_a_projector(site, visit, problems):
+    site.add_accounts("ann", "bob")
+    site.ok("tournament", "create", "cup", "ann", "bob", "--clock", "3+2")
+    page = visit()
+    page.route("**/site.js", lambda route: route.abort())
+    page.goto("/tournaments/cup?projector")
+    page.evaluate("document.getAnimations().forEach((animation) => animation.finish())")
+    expect(page.locator("#unloaded")).to_be_visible()
+    forgive_outage(problems)
+
+
+def test_a_reader_without_scripts_is_not_asked_to_try_again(site, visit):
+    page = visit(java_script_enabled=False)
+    page.goto("/login")
+    expect(page.locator("#unloaded")).to_have_css("display", "none")
+
+
 def test_a_form_from_before_a_login_leads_back_to_one_that_works(site, visit):
     site.add_accounts("ann")
     old = visit()
