@@ -7,25 +7,35 @@ import pytest
 from tests.support.seats import clients_of, new_game, play, xml_game
 from tests.support.tools import eventually
 
-# Real seconds, since this is about the server's own clock. The lock outlasts every game clock here.
-LOCK_SECONDS = 10
+# Real seconds, since this is about SQLite's own patience.
+LOCK_SECONDS = 8
+
+
+def clocks_stand(server, seat):
+    """Whether the server's own clock has stopped. One that ran would show another whole second."""
+    eventually(lambda: server.web().get("/healthz").status == 503)
+    readings = []
+    for seconds in (0.3, 0, 1.5):
+        gevent.sleep(seconds)
+        readings.append(seat.client.chess(seat.opponent, "<timers />").attrib)
+    return readings[1] == readings[2]
 
 
 @pytest.mark.slow
 def test_another_program_holds_the_write_lock(launch):
-    server = launch("--arena-movetime", 4000)
+    server = launch()
     idle = new_game(server, "classic", "idle")
-    thinker = xml_game(server, ("cat", "dan"), 'timers="6"')
-    tables = [new_game(server, protocol, protocol) for protocol in ("classic", "ccp")]
-    tables += [xml_game(server, timers='timers="6"'), new_game(server, "arena", "arena")]
+    thinker = xml_game(server, ("cat", "dan"))
+    tables = [new_game(server, protocol, protocol) for protocol in ("classic", "ccp", "xml", "arena")]
     with server.write_locked():
+        lock_is_held = gevent.spawn(gevent.sleep, LOCK_SECONDS)
         movers = [gevent.spawn(play, seats, ["e2e4"]) for seats in tables]
-        assert server.web().get("/healthz").status == 503
-        gevent.sleep(LOCK_SECONDS - 2)
+        assert clocks_stand(server, thinker[0])
         assert idle[0].client.board("gameidle")[-1] == 0
         assert len(server.classic().log_in("annidle")) == 1
         assert "<ack" in thinker[0].client.ask('<chat username="dan"><msg>still there?</msg></chat>')
         assert "still there?" in thinker[1].client.line()
+        lock_is_held.get()
         assert not any(mover.ready() for mover in movers)
     for mover in movers:
         mover.get()
@@ -38,7 +48,7 @@ def test_another_program_holds_the_write_lock(launch):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs prlimit")
 def test_a_full_disk(launch):
-    server = launch("--arena-movetime", 2000)
+    server = launch()
     browser = server.web("ann")
     classic, xml, ccp, arena = (new_game(server, protocol) for protocol in ("classic", "xml", "ccp", "arena"))
     unlimited = resource.prlimit(server.process.pid, resource.RLIMIT_FSIZE)
@@ -52,8 +62,7 @@ def test_a_full_disk(launch):
     for command in ('<move from="e2" to="e4" />', "<drawask />", "<resign />"):
         assert "could not save" in xml[0].client.refused("bob", command)
     assert "could not save" in browser.act("game", "move", "e4")
-    assert browser.get("/healthz").status == 503
-    gevent.sleep(2.5)
+    assert clocks_stand(server, xml[0])
     assert (bob.board("game")[-1], xml[1].client.chess("ann", "<state />").get("moves")) == (0, "")
     assert server.sql("SELECT * FROM moves") == []
 
