@@ -17,6 +17,7 @@ _BYTE_ORDER_MARKS = (
 )
 _NOT_TEXT = (b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0", b"%PDF", b"{\\rtf")
 _DOS_END_OF_FILE = "\x1a"
+_TAIL_BYTES = 512
 
 
 @dataclass(frozen=True)
@@ -76,6 +77,13 @@ class TextReader:
         except UnicodeError:
             cause = f"neither UTF-8 nor {self.encoding or 'Windows-1252'}; name the encoding with --encoding"
             raise BadFile(cause, number) from None
+
+
+def ends_in_mid_line(path: Path) -> bool:
+    """As a download does that broke off."""
+    with path.open("rb") as file:
+        file.seek(max(0, path.stat().st_size - _TAIL_BYTES))
+        return not file.read().rstrip(b"\0\x1a \t").endswith((b"\r", b"\n"))
 
 
 def _wide_encoding(start: bytes) -> str | None:

@@ -13,7 +13,7 @@ from chesssrv.formats.pgn.tags import Note, read_tags, start_position, start_tim
 from chesssrv.formats.pgn.tokens import Token
 
 _CLOCK = re.compile(r"\[%clk\s+(?:(\d{1,4}):)?(\d{1,4}):(\d\d?(?:[.,]\d+)?)\s*\]", re.IGNORECASE | re.ASCII)
-_OWN_REMARK = r"(White won|Black won|Drawn)( by [\w -]+)?|Aborted[\w ]*|Unfinished|The piece on .*"
+_OWN_REMARK = r"(White won|Black won|Drawn)( by [\w -]+)?|Aborted[\w ]*|Unfinished|The piece on .*|Earlier moves: .*"
 _OWN_COMMENT = re.compile(rf"\s*({_CLOCK.pattern})?\s*(({_OWN_REMARK})\.)?\s*")
 _TERMINATIONS = {
     "time forfeit": Termination.TIMEOUT,
@@ -59,6 +59,8 @@ class _BadMove(BadFile):
 
 
 def read_game(tokens: list[Token], note: Note, *, is_book: bool, keep_legal: bool) -> PgnGame:
+    ends_in_mid_line = tokens[-1].kind == "cut"
+    tokens = tokens[:-1] if ends_in_mid_line else tokens
     written = [token for token in tokens if token.kind in ("tag", "bad_tag")]
     tags = read_tags(written, note)
     start = start_position(tags, note)
@@ -83,7 +85,10 @@ def read_game(tokens: list[Token], note: Note, *, is_book: bool, keep_legal: boo
             raise BadFile(f"{fault}" + "; --keep-legal keeps the moves before it" * (not is_book), fault.line) from None
         note(fault.line or game.line, f"{fault}, so only the moves before it are kept")
     game.moves, game.fen = [move.uci() for move in board.move_stack], board.fen()
-    game.outcome = _outcome(game, board, tags.get("Result"), last, (lambda *_: None) if is_book else note)
+    looks_cut = ends_in_mid_line or _stops_short(game, line)
+    game.outcome = _outcome(
+        game, board, tags.get("Result"), last, (lambda *_: None) if is_book else note, looks_cut=looks_cut
+    )
     return game
 
 
@@ -159,7 +164,16 @@ def _parse_move(board: chess.Board, text: str, line: int) -> chess.Move:
     raise kind(f"{text[:40]!r}, {side}'s move {board.fullmove_number}, {cause}", line)
 
 
-def _outcome(game: PgnGame, board: chess.Board, tag: Token | None, last: Token, note: Note) -> Outcome:
+def _stops_short(game: PgnGame, line: list[Token]) -> bool:
+    """Whether a move number or the PlyCount tag promises a move that is not there."""
+    plies = game.tags.get("PlyCount", "")
+    lacks_plies = plies.isascii() and plies.isdigit() and int(plies[:9]) > len(game.moves)
+    return lacks_plies or (bool(line) and line[-1].kind.endswith("number"))
+
+
+def _outcome(
+    game: PgnGame, board: chess.Board, tag: Token | None, last: Token, note: Note, *, looks_cut: bool
+) -> Outcome:
     tagged, marked = tag.value.strip() if tag else "*", last.text if last.kind == "result" else "*"
     results, on_board = {result_of(tagged), result_of(marked)} - {"*"}, Outcome.on_board(board)
     if not results and on_board is not None:
@@ -178,7 +192,10 @@ def _outcome(game: PgnGame, board: chess.Board, tag: Token | None, last: Token, 
             f"the result is {result}, but on the board it is {on_board.result} by {on_board.reason}", last.line
         )
     if last.kind != "result" and game.clocks:
-        raise BadFile(f"the moves do not end with the result {tagged}, so they may be cut short", last.line)
+        if looks_cut:
+            cause = f"the moves do not end with the result {tagged}, and may be cut short; if they are whole, add it"
+            raise BadFile(cause, last.line)
+        note(last.line, f"the moves end without a result, and the Result tag's {result} is taken")
     if last.text == "*":
         note(last.line, f"the moves end with *, and the Result tag's {result} is taken")
     termination = _TERMINATIONS.get(game.tags.get("Termination", "").casefold(), Termination.RECORDED)

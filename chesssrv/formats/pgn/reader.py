@@ -6,8 +6,9 @@ from pathlib import Path
 from chesssrv.formats.findings import BadFile
 from chesssrv.formats.pgn import parsing
 from chesssrv.formats.pgn.game import PgnGame
-from chesssrv.formats.pgn.tokens import split_games, tokenize
-from chesssrv.formats.text import TextReader
+from chesssrv.formats.pgn.splitting import split_games
+from chesssrv.formats.pgn.tokens import Token, tokenize
+from chesssrv.formats.text import TextReader, ends_in_mid_line
 from chesssrv.workers.children import map_in_children
 
 
@@ -18,9 +19,14 @@ def read_games(
     findings, problems = reader.findings, len(reader.findings.problems)
     number = variations = comments = 0
 
+    def all_tokens() -> Iterator[Token]:
+        yield from tokenize(reader.lines(path))
+        if ends_in_mid_line(path):
+            yield Token("cut", 0, "")
+
     def pieces() -> Iterator[list[parsing.PlainToken]]:
         try:
-            for tokens in split_games(tokenize(reader.lines(path)), is_book=is_book):
+            for tokens in split_games(all_tokens(), is_book=is_book):
                 yield list(map(tuple, tokens))
         except BadFile as error:
             findings.problem(path, error.line, error)

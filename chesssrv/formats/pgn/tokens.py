@@ -96,32 +96,3 @@ def spelt_out(tokens: Iterable[Token]) -> Iterator[Token]:
             yield from [_new_token(Token, ("number" if word < "A" else "word", line, word, "")) for word in words]
         else:
             yield token
-
-
-def split_games(tokens: Iterable[Token], *, is_book: bool = False) -> Iterator[list[Token]]:
-    """A game ends at its result, or where the next one's tags begin; in a book, also at a new first move."""
-    game: list[Token] = []
-    has_event, in_moves, depth = False, False, 0
-    for token in spelt_out(tokens) if is_book else tokens:
-        kind = token.kind
-        if kind in ("word", "plain"):
-            game.append(token)
-            in_moves = True
-            continue
-        is_tag = kind in ("tag", "bad_tag")
-        is_event = is_tag and token.text.lower() == "event"
-        starts_over = is_book and kind == "number" and token.text == "1" and not depth and in_moves
-        if (is_tag and in_moves) or (is_event and has_event) or (starts_over and token.line > game[-1].line):
-            yield game
-            game, has_event, in_moves, depth = [], False, False, 0
-        if not game and kind in ("comment", "sign"):
-            continue
-        has_event |= is_event
-        in_moves |= not is_tag and kind != "comment"
-        game.append(token)
-        depth += (kind == "open") - (kind == "close")
-        if kind == "result" and depth <= 0:
-            yield game
-            game, has_event, in_moves, depth = [], False, False, 0
-    if game:
-        yield game

@@ -171,8 +171,39 @@ def test_a_book_is_read_only_as_far_as_needed_and_never_merges_lines_in_silence(
     assert "one game or several" in book(tmp_path, "a.pgn", "e4 e5\n\nd4 d5")[1].problems[0]
 
 
-def test_the_reference_samples(tmp_path):
-    folder = sample("hand-saved")
+@pytest.mark.parametrize(("within", "between"), [("\n", "\n\n"), ("\n", "\n"), ("\n\n", "\n\n\n\n"), (" ", "\n")])
+@pytest.mark.parametrize("first", ["", "Round", "Board"])
+def test_games_without_moves_or_an_event_stay_apart(tmp_path, within, between, first):
+    boards = [{"White": "a", "Black": "b", "Result": "1-0"}, {"White": "a", "Black": "c", "Result": "0-1"}] * 2
+    # Without a blank line, nothing tells which game an unusual first tag belongs to.
+    boards = [{first: "1"} | tags if first == "Round" or (first and between != "\n") else tags for tags in boards]
+    text = between.join(within.join(f'[{name} "{value}"]' for name, value in tags.items()) for tags in boards)
+    parsed, findings = read(tmp_path, f"{text}\n1. e4 0-1\n")
+    assert ([game.tags for game in parsed], findings.problems, findings.notes) == (boards, [], [])
+    assert [(len(game.moves), game.outcome.result) for game in parsed] == [
+        (0, "1-0"),
+        (0, "0-1"),
+        (0, "1-0"),
+        (1, "0-1"),
+    ]
+
+
+def test_one_tag_written_twice_does_not_make_two_games(tmp_path):
+    (game,), findings = read(tmp_path, '[White "a"]\n[Black "b"]\n[White "A"]\n\n1. e4 *\n')
+    assert (game.tags, "two values" in findings.notes[0]) == ({"White": "a", "Black": "b"}, True)
+
+
+def test_a_result_that_is_only_in_the_tag_is_taken_unless_the_moves_look_cut(tmp_path):
+    parsed, findings = read(tmp_path, '[Result "0-1"]\n1. d4 d5\n' * 2)
+    assert [(game.moves, game.outcome.result) for game in parsed] == [(["d2d4", "d7d5"], "0-1")] * 2
+    assert ["the Result tag's 0-1 is taken" in note for note in findings.notes] == [True] * 2
+    for rest in ("1. d4 d5", "1. d4 d5 2.\n", '[PlyCount "40"]\n1. d4 d5\n'):
+        assert "may be cut short" in read(tmp_path, f'[Result "0-1"]\n{rest}')[1].problems[0]
+
+
+@pytest.mark.parametrize("samples", ["hand-saved", "result-only"])
+def test_the_reference_samples(tmp_path, samples):
+    folder = sample(samples)
     with (folder / "expected.tsv").open(encoding="utf-8") as file:
         _, *rows = csv.reader(file, delimiter="\t")
     for name, expected, *_ in rows:

@@ -1,0 +1,63 @@
+"""Finding where one game ends and the next begins."""
+
+from collections.abc import Iterable, Iterator
+from itertools import pairwise
+
+from chesssrv.formats.pgn.tags import ROSTER
+from chesssrv.formats.pgn.tokens import Token, spelt_out
+
+_ROSTER = {name.lower() for name in ROSTER}
+
+
+def split_games(tokens: Iterable[Token], *, is_book: bool = False) -> Iterator[list[Token]]:
+    """A game ends at its result, or where the next one's tags begin; in a book, also at a new first move."""
+    game: list[Token] = []
+    roster: set[str] = set()
+    in_moves, depth = False, 0
+    for token in spelt_out(tokens) if is_book else tokens:
+        kind = token.kind
+        if kind in ("word", "plain"):
+            game.append(token)
+            in_moves = True
+            continue
+        is_tag = kind in ("tag", "bad_tag")
+        starts_over = is_book and kind == "number" and token.text == "1" and not depth and in_moves
+        if (is_tag and in_moves) or (starts_over and token.line > game[-1].line):
+            yield game
+            game, roster, in_moves, depth = [], set(), False, 0
+        if not game and kind in ("comment", "sign", "cut"):
+            continue
+        in_moves |= not is_tag and kind != "comment"
+        game.append(token)
+        if is_tag and (name := _roster_name(token)):
+            if name in roster and (start := _start_of_next(game)) is not None:
+                yield game[:start]
+                game = game[start:]
+                roster = set(map(_roster_name, game))
+            roster.add(name)
+        depth += (kind == "open") - (kind == "close")
+        if kind == "result" and depth <= 0:
+            yield game
+            game, roster, in_moves, depth = [], set(), False, 0
+    if game:
+        yield game
+
+
+def _roster_name(token: Token) -> str:
+    name = token.text.lower()
+    return name if name in _ROSTER and token.kind == "tag" else ""
+
+
+def _start_of_next(tags: list[Token]) -> int | None:
+    """Given a run of tags whose last is a repeat, where a second game begins. None if it may be one game's slip."""
+    names = list(map(_roster_name, tags))
+    repeats = [at for at, name in enumerate(names) if name and names.index(name) < at]
+    if names[-1] == "event" and len(repeats) == 1:
+        return repeats[0]
+    gaps = {at: after.line - before.line for at, (before, after) in enumerate(pairwise(tags), 1)}
+    widest = max(range(repeats[0], names.index(names[repeats[0]]), -1), key=gaps.__getitem__)
+    # A blank line counts only if the file does not have one after every line.
+    usual_gap = min(gaps.values()) if len(gaps) > 1 else 1
+    if gaps[widest] > max(1, usual_gap):
+        return widest
+    return repeats[0] if len(repeats) > 1 else None
