@@ -229,6 +229,37 @@ class RemovedGame(Model):
         table_name = "removed_games"
 
 
+class FolderState(Model):
+    game = ForeignKeyField(Game, primary_key=True)
+    plies = IntegerField()
+    takebacks = IntegerField()
+    offered_by = TextField(null=True)
+    white_archived = BooleanField()
+    black_archived = BooleanField()
+
+    class Meta:
+        table_name = "folder_states"
+
+
+class EarlierMoves(Model):
+    game = ForeignKeyField(Game)
+    part = IntegerField()
+    start_fen = TextField()
+    moves = TextField()
+
+    class Meta:
+        table_name = "earlier_moves"
+        primary_key = CompositeKey("game", "part")
+
+
+class ExportedPassword(Model):
+    digest = TextField(primary_key=True)
+    account = ForeignKeyField(Account)
+
+    class Meta:
+        table_name = "exported_passwords"
+
+
 class GameTag(Model):
     game = ForeignKeyField(Game)
     position = IntegerField()
