@@ -18,8 +18,8 @@ MAY_IMPORT = {
     "bots": BASICS | {"core.rules", "engines", "formats"},
 }
 CORE_FROM_THE_TOP = [
-    *["imports", "core", "orders", "moderation", "acts", "backups", "health", "computer", "lobby", "tournaments"],
-    *["play", "accounts", "archive", "ratings", "timekeeper", "tally", "rules", "errors"],
+    *["imports", "core", "orders", "legacy_folders", "moderation", "acts", "backups", "health", "computer", "lobby"],
+    *["tournaments", "play", "accounts", "archive", "ratings", "timekeeper", "tally", "rules", "errors"],
 ]
 PROTOCOLS = ("arena", "ccp", "correspondence", "xml")
 MODULES = {".".join(path.relative_to(PACKAGE).with_suffix("").parts): path for path in PACKAGE.rglob("*.py")}

@@ -27,6 +27,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("path", type=Path, metavar="PATH")
     parser.add_argument("--dry-run", action="store_true", help="only report")
     parser.add_argument("--skip-bad", action="store_true", help="import whatever has no problem")
+    parser.add_argument(
+        "--keep-both", action="store_true", help="add a legacy game that conflicts with a stored one under a new ID"
+    )
     parser.add_argument("--white", metavar="NAME", help="for a board file: who plays White")
     parser.add_argument("--black", metavar="NAME", help="for a board file: who plays Black")
     parser.add_argument("--id", help="for a board file: the game's ID (default: the file's name)")
@@ -68,15 +71,18 @@ def run(arguments: argparse.Namespace, settings: Settings) -> int:
 
 
 def _check(core: Core, reader: TextReader, arguments: argparse.Namespace) -> LegacyImport | PgnImport:
+    def fit(contents: folder.Contents) -> LegacyImport:
+        return LegacyImport(core, contents, reader.findings, progress, keep_both=arguments.keep_both)
+
     path: Path = arguments.path
     if not path.is_dir() and path.suffix.lower() != ".pgn":
-        return LegacyImport(core, _read_one_board(core, reader, arguments), reader.findings, progress)
+        return fit(_read_one_board(core, reader, arguments))
     if arguments.white or arguments.black or arguments.id:
         raise Failure("--white, --black and --id are for a single board file")
     if not path.is_dir():
         return PgnImport(core, path, reader, progress, keep_legal=arguments.keep_legal)
     contents = folder.FolderReader(folder.locate(path), reader, arguments.quotes, progress).read()
-    return LegacyImport(core, contents, reader.findings, progress)
+    return fit(contents)
 
 
 def _read_one_board(core: Core, reader: TextReader, arguments: argparse.Namespace) -> folder.Contents:

@@ -9,6 +9,7 @@ from chesssrv.cli.opening import open_core
 from chesssrv.cli.output import print_json, say
 from chesssrv.core.archive.record import GameRecord
 from chesssrv.formats import game_json
+from chesssrv.formats.pgn.writer import earlier_moves_text
 from chesssrv.settings import Settings
 
 
@@ -24,14 +25,16 @@ def run(arguments: argparse.Namespace, settings: Settings) -> int:
             print_json(game_json.details(core.records, record))
             return 0
         moves = list(map(chess.Move.from_uci, core.records.replay(record).moves))
+        earlier = earlier_moves_text(core, record)
     say(f"{record.id}: {record.white.name} against {record.black.name if record.black else 'nobody yet'}")
     say()
     for rank, pieces in zip(reversed(chess.RANK_NAMES), str(record.shown).splitlines(), strict=True):
         say(f"{rank}  {pieces}")
     say(f"   {' '.join(chess.FILE_NAMES)}")
     say()
-    for line in textwrap.wrap(chess.Board(record.row.start_fen).variation_san(moves), 78, break_on_hyphens=False):
-        say(line)
+    for text in (earlier, chess.Board(record.row.start_fen).variation_san(moves)):
+        for line in textwrap.wrap(text, 78, break_on_hyphens=False):
+            say(line)
     say(_state(record))
     say(f"FEN {record.board.fen()}")
     return 0

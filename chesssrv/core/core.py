@@ -20,6 +20,7 @@ from chesssrv.core.backups import Backups
 from chesssrv.core.computer.opponent import Opponent
 from chesssrv.core.computer.reviews import Reviews
 from chesssrv.core.health import Health
+from chesssrv.core.legacy_folders import LegacyFolders
 from chesssrv.core.lobby.invitations import Invitations
 from chesssrv.core.lobby.matchmaker import Matchmaker
 from chesssrv.core.lobby.open_games import OpenGames
@@ -98,7 +99,9 @@ class Core:
             *(self.presence, self.chat, self.invitations, self.director),
         )
         game_actions = (moderation.abort_game, moderation.adjudicate_game, moderation.delete_game)
-        self.orders = Orders(store, (*game_actions, moderation.rename_account, moderation.delete_account))
+        account_actions = (moderation.rename_account, moderation.delete_account)
+        self.legacy_folders = LegacyFolders(store, self.key, self.accounts, self.records, self.games)
+        self.orders = Orders(store, (*game_actions, *account_actions, self.legacy_folders.update_games))
         self.games.observers.append(_log_event)
         self._recovery = Recovery(self.games, self.records, self.presence, time)
         self._revision_seen = 0
@@ -107,6 +110,8 @@ class Core:
     def start(self) -> None:
         # Now, rather than in the middle of play.
         hasher()
+        # Not before, since the computer plays only in a server, and never in a command.
+        self.games.on_load = self.computer.sit_down
         self._recovery.after_start(self.invitations.register, self.matchmaker.register)
         self._chores = [
             gevent.spawn(self.time.keep_play_time, self.store.writer.is_stalled),

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from itertools import islice
 
 import chess
@@ -12,16 +12,17 @@ from peewee import SqliteDatabase
 from chesssrv import limits
 from chesssrv.core.accounts.passwords import hash_password, verify_password
 from chesssrv.core.core import Core
+from chesssrv.core.legacy_folders import FOLDER_CLIENT, GameUpdate, StateRow
 from chesssrv.core.rules.outcome import Outcome
 from chesssrv.core.rules.position import Promotion
-from chesssrv.core.rules.seat import Ability, Client, Seat
+from chesssrv.core.rules.seat import Seat
 from chesssrv.store import accounts as account_rows
-from chesssrv.store import game_reads, game_writes
+from chesssrv.store import game_reads, game_writes, legacy_folders
 from chesssrv.store.statements import Job
 
 _PER_COMMIT = 25
 _PER_COMMIT_ALONE = 500
-_IMPORT = Client("import", frozenset({Ability.ANSWER_OFFER, Ability.RECONNECT, Ability.START_POSITION}))
+_UPDATES_PER_ORDER = 50
 
 
 @dataclass
@@ -41,6 +42,9 @@ class ImportedGame:
     is_open: bool = False
     archived: tuple[bool, bool] = (False, False)
     """For White and for Black."""
+    is_legacy: bool = False
+    has_flags: bool = False
+    """Its file's layout can show a draw offer and the archive flags."""
     started_at: str | None = None
     continues: int | None = None
     """The number of a stored game that is an earlier part of this one, and whose ID it keeps."""
@@ -102,6 +106,12 @@ class Imports:
         account_ids = {name: account.id for name in account_names if (account := self._core.accounts.find(name))}
         self._commit_in_pieces(self._game_job(game, account_ids) for game in games)
 
+    def update_games(self, updates: Iterable[GameUpdate]) -> None:
+        """Bring stored games up to date. A running server does that itself, since it may have them in memory."""
+        source = map(asdict, updates)
+        while some := list(islice(source, _UPDATES_PER_ORDER)):
+            self._core.orders.give(self._core.legacy_folders.update_games, some)
+
     def _commit_in_pieces(self, jobs: Iterator[Job]) -> None:
         # The write lock is held briefly and then left free for as long, so that a running server plays on.
         is_shared = self._store.folder.is_served()
@@ -115,7 +125,7 @@ class Imports:
         columns: dict[str, object] = {"status": "playing" if game.black else "waiting"}
         for side, name, archived in zip(("white", "black"), (game.white, game.black), game.archived, strict=True):
             if name is not None:
-                columns |= Seat(name, account_ids.get(name), _IMPORT).columns(side)
+                columns |= Seat(name, account_ids.get(name), FOLDER_CLIENT).columns(side)
             columns[f"{side}_archived"] = archived
         columns |= game.outcome.columns() if game.outcome else {}
         columns |= {"import_key": game.key, "start_fen": game.start_fen, "fen": game.fen, "plies": len(game.moves)}
@@ -133,7 +143,10 @@ class Imports:
                 game_writes.add_tags(row_id, game.tags)(database)
             if game.promotion is not None:
                 game_writes.add_promotion(row_id, None, chess.square_name(game.promotion.to_square))(database)
-            if game.offered_by is not None:
-                game_writes.add_offer(row_id, chess.COLOR_NAMES[game.offered_by], lapses_at)(database)
+            offered_by = None if game.offered_by is None else chess.COLOR_NAMES[game.offered_by]
+            if offered_by is not None:
+                game_writes.add_offer(row_id, offered_by, lapses_at)(database)
+            if game.is_legacy:
+                legacy_folders.save_states([StateRow(row_id, 0, 0, offered_by, *game.archived)])(database)
 
         return job

@@ -131,12 +131,13 @@ class Session:
         return _SUCCESS
 
     def opengames(self) -> bytes:
-        # These clients cannot show a clock, so they are not offered games that have one.
-        return self._listing(self._core.open_games.untimed_for(self._revision.client))
+        # These clients cannot show a clock, so they are offered one only in a challenge that leaves days to move.
+        open_games, client = self._core.open_games, self._revision.client
+        return self._listing([*open_games.challenges_to(self._account.id, client), *open_games.untimed_for(client)])
 
     def loadgames(self) -> bytes:
         account_id, is_classic = self._account.id, self._revision.is_classic
-        records = self._core.records.of_account(account_id, mates=is_classic, untimed=not is_classic)
+        records = self._core.records.of_account(account_id, mates=is_classic, ended=not is_classic)
         own = (record for record in records if record.color_of(account_id) is not None)
         # A record must name White, which a waiting game's host may yet turn out not to be.
         return _SUCCESS + self._listing(record for record in own if record.black or record.terms.color == chess.WHITE)

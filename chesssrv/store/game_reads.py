@@ -97,10 +97,9 @@ _UNFINISHED = SQL("status IN ('waiting', 'playing')")
 _ENDED = SQL("status IN ('finished', 'aborted')")
 _MATED = SQL("status = 'finished' AND termination = 'checkmate'")
 _UNTIMED = SQL("white_time IS NULL AND black_time IS NULL")
-_URGENT = SQL(
-    "iif(status = 'waiting', black_account_id = :account, "
-    "CAST(replace(coalesce(white_time, black_time), '1/', '') AS REAL) < 86400)"
-)
+_SECONDS = "CAST(replace(coalesce(white_time, black_time), '1/', '') AS REAL)"
+_NOT_FAST = SQL(f"coalesce({_SECONDS} >= 86400, TRUE)")
+_URGENT = SQL(f"iif(status = 'waiting', black_account_id = :account, {_SECONDS} < 86400)")
 _LIVE = SQL("termination IS NULL AND (is_transient OR white_time IS NOT NULL OR black_time IS NOT NULL)")
 _VERSION = """printf('%s,%s,%s,%s,%s,%d%d%d,%d,%s,%s,%s', status, result, termination, white_name, black_name,
     is_open, white_archived, black_archived, takebacks, to_square, iif(lapses_at > ?, offered_by, ''),
@@ -133,9 +132,10 @@ _DECLINED = Prepared(
 )
 _WAITING_OF = _ids_of_account(SQL("status = 'waiting'"))
 _UNFINISHED_OF = _ids_of_account(_UNFINISHED)
-_UNARCHIVED_MATES_OF = _ids_of_account(_MATED, _UNTIMED, unarchived=True)
-_UNTIMED_OF = _ids_of_account(_UNTIMED)
+_UNARCHIVED_MATES_OF = _ids_of_account(_MATED, _NOT_FAST, unarchived=True)
+_NOT_FAST_OF = _ids_of_account(_NOT_FAST)
 _URGENT_OF = _ids_of_account(_UNFINISHED, _URGENT)
+_FAST_OF = _ids_of_account(SQL(f"status = 'playing' AND {_SECONDS} < 86400"))
 _ENDED_OF = _ids_of_account(_ENDED)
 
 
@@ -225,12 +225,16 @@ def unarchived_mate_ids(store: Reader, account_id: int) -> list[int]:
     return _ids(_UNARCHIVED_MATES_OF.rows(store.reader, account=account_id))
 
 
-def untimed_ids(store: Reader, account_id: int) -> list[int]:
-    return _ids(_UNTIMED_OF.rows(store.reader, account=account_id))
+def not_fast_ids(store: Reader, account_id: int) -> list[int]:
+    return _ids(_NOT_FAST_OF.rows(store.reader, account=account_id))
 
 
 def urgent_ids(store: Reader, account_id: int) -> list[int]:
     return _ids(_URGENT_OF.rows(store.reader, account=account_id))
+
+
+def fast_ids(store: Reader, account_id: int) -> list[int]:
+    return _ids(_FAST_OF.rows(store.reader, account=account_id))
 
 
 def ended_ids(store: Reader, account_id: int) -> list[int]:

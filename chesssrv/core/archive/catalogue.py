@@ -13,7 +13,7 @@ from chesssrv.core.rules.outcome import Termination
 from chesssrv.core.rules.position import Position
 from chesssrv.core.rules.seat import Ability
 from chesssrv.core.timekeeper import Timekeeper, paced
-from chesssrv.store import game_reads, game_writes
+from chesssrv.store import game_reads, game_writes, legacy_folders
 from chesssrv.store.database import Store
 from chesssrv.store.game_reads import GameFilter, GameRow
 
@@ -102,6 +102,10 @@ class Catalogue:
         """The ply of each move that was taken back, its UCI, and the FEN after it."""
         return game_reads.taken_back(self._store, record.number)
 
+    def earlier_moves(self, record: GameRecord) -> list[tuple[str, list[str]]]:
+        """The moves from before each time that the game went on from a legacy folder's position, with their start."""
+        return legacy_folders.earlier_moves(self._store, record.number) if record.row.takebacks else []
+
     def rematch_id(self, number: int) -> str | None:
         return game_reads.rematch_id(self._store, number)
 
@@ -111,12 +115,12 @@ class Catalogue:
     def tags(self, record: GameRecord) -> dict[str, str]:
         return game_reads.tags(self._store, record.row.id)
 
-    def of_account(self, account_id: int, *, mates: bool = False, untimed: bool = False) -> Iterator[GameRecord]:
-        """Unfinished games, oldest first; on request also unarchived untimed mates, or all untimed games."""
+    def of_account(self, account_id: int, *, mates: bool = False, ended: bool = False) -> Iterator[GameRecord]:
+        """Unfinished games, oldest first. On request also, but for fast games, unarchived mates or all ended ones."""
         reads = [
             game_reads.unfinished_ids,
             *[game_reads.unarchived_mate_ids] * mates,
-            *[game_reads.untimed_ids] * untimed,
+            *[game_reads.not_fast_ids] * ended,
         ]
         ids = self._store.quickly(lambda reader: sorted({one for read in reads for one in read(reader, account_id)}))
         return self.with_row_ids(ids)
@@ -132,6 +136,9 @@ class Catalogue:
     def urgent_for(self, account_id: int, count: int) -> list[GameRecord]:
         """The newest invitations to an account, and its fast games in play."""
         return list(self.with_row_ids(self._store.quickly(game_reads.urgent_ids, account_id)[-count:]))
+
+    def has_fast_game(self, account_id: int) -> bool:
+        return bool(self._store.quickly(game_reads.fast_ids, account_id))
 
     def ended_of_account(self, account_id: int, count: int, before_id: int | None = None) -> list[GameRecord]:
         """Newest first, starting below a row ID."""

@@ -64,7 +64,6 @@ class Opponent:
         self._time = time
         self._thinking: set[Game] = set()
         self._greenlets = Group()
-        games.on_load = self._sit_down
 
     @property
     def levels(self) -> range:
@@ -99,7 +98,8 @@ class Opponent:
     def close(self) -> None:
         self._greenlets.kill()
 
-    def _sit_down(self, game: Game) -> None:
+    def sit_down(self, game: Game) -> None:
+        """Play on in a game that has just been loaded, if it is one of the computer's."""
         if game.terms.computer_level is not None and game.outcome is None:
             game.listeners += (self._on_event,)
 

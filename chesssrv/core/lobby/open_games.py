@@ -32,6 +32,13 @@ class OpenGames:
     def untimed_for(self, client: Client) -> Iterator[GameRecord]:
         return (record for record in self._records.open_untimed_games() if record.terms.suit(client))
 
+    def challenges_to(self, account_id: int, client: Client) -> Iterator[GameRecord]:
+        """Those that are not fast, for a client that learns of games only by listing them."""
+        for record in self._records.waiting_of_account(account_id):
+            terms = record.terms
+            if terms.guest and terms.guest.account_id == account_id and terms.suit(client) and not terms.is_fast:
+                yield record
+
     def join(self, game: Game, seat: Seat) -> None:
         """Join any game that waits, open or not."""
         is_others = game.status == "waiting" and game.terms.host.account_id != seat.account_id

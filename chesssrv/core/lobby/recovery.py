@@ -81,7 +81,7 @@ class Recovery:
             game.resume()
 
     def _give_up(self) -> None:
-        abandoned = [game for game in self._missing if game.terms.pairing_id is None]
+        abandoned = [game for game in self._missing if game.terms.pairing_id is None and game.is_paused]
         for game in abandoned:
             del self._missing[game]
         if not self._missing:

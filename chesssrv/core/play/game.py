@@ -204,7 +204,7 @@ class Game:
         """Claim a draw if the position allows it, accept the opponent's offer, or else make one."""
         with self._acting(color if in_turn else None) as received:
             if (claim := self.claimable_draw()) is not None:
-                self._end(received, claim)
+                self._end(received, claim, color)
             elif self.offered_by == (not color):
                 self._end(received, Outcome(Termination.AGREEMENT), color)
             elif self.offered_by == color:
@@ -212,7 +212,7 @@ class Game:
             elif not self.seat(not color).can(Ability.ANSWER_OFFER):
                 self.announce(events.DrawDeclined(not color))
             else:
-                offers = self.offers.with_draw(DrawOffer(color, self._time.stamp(self._offer_seconds(not color))))
+                offers = self.offers.with_draw(self._new_draw_offer(color))
                 self._carry_out(received, Change((events.DrawOffered(color),), offers=offers))
 
     def accept_draw(self, color: chess.Color) -> None:
@@ -266,6 +266,32 @@ class Game:
         """End the game on an authority other than the rules of play."""
         with self._acting() as received:
             self._end(received, outcome)
+
+    def become_correspondence(self) -> None:
+        """Drop a fast clock, which players who have gone on in a legacy folder are not sitting at."""
+        with self._acting() as received:
+            if (lineup := self._started.as_correspondence()) != self.lineup:
+                self._carry_out(received, Change((events.Resumed(),), lineup=lineup))
+
+    def go_on_from(self, position: Position, import_key: str) -> None:
+        """Take up a position that no known moves lead to. Those so far are set aside, and the game is casual."""
+        with self._acting() as received:
+            takeback = Takeback(self.takebacks + 1, [], self._clock_at(position))
+            change = Change((events.TakenBack(),), offers=NO_OFFERS, position=position, takeback=takeback)
+            change.import_key = import_key
+            self._carry_out(received, change)
+
+    def set_draw_offer(self, color: chess.Color | None) -> None:
+        """Make a side's offer stand, or none, because a legacy folder has it so."""
+        with self._acting() as received:
+            if (standing := self.offered_by) == color:
+                return
+            event: events.Event
+            if color is None:
+                event, draw = events.DrawDeclined(not standing), None
+            else:
+                event, draw = events.DrawOffered(color), self._new_draw_offer(color)
+            self._carry_out(received, Change((event,), offers=replace(self.offers, draw=draw)))
 
     def impose(self, outcome: Outcome) -> None:
         """As `decide`, unless the game has ended, and waiting out a failing disk."""
@@ -339,9 +365,10 @@ class Game:
             clock.restore(position.turn, self._services.records.readings(self.number)[: len(position.moves)])
         return clock
 
-    def _offer_seconds(self, answerer: chess.Color) -> float:
-        time = self.seat(answerer).time
-        return max(limits.DRAW_OFFER_SECONDS, 2 * time.seconds if time and self._has_lasting_offers else 0)
+    def _new_draw_offer(self, color: chess.Color) -> DrawOffer:
+        time = self.seat(not color).time
+        seconds = max(limits.DRAW_OFFER_SECONDS, 2 * time.seconds if time and self._has_lasting_offers else 0)
+        return DrawOffer(color, self._time.stamp(seconds))
 
     @contextmanager
     def _acting(self, in_turn: chess.Color | None = None) -> Iterator[float]:
@@ -423,16 +450,14 @@ class Game:
         if before is NO_OFFERS and outcome is None:
             return Change((events.Moved(color, move, was_begun),))
         offers = before.after_move(color, lasting=self._has_lasting_offers)
-        is_agreed = outcome is not None and outcome.termination is Termination.AGREEMENT
-        moved = events.Moved(
-            color, move, was_begun, outcome is not None, offers.draw is not before.draw and not is_agreed
-        )
+        moved = events.Moved(color, move, was_begun, outcome is not None, offers.draw is not before.draw)
         if outcome is not None:
             return self._ending(moved, events.Ended(outcome, moved))
         return Change((moved,), offers=None if offers == before else offers)
 
     def _end(self, received: float, outcome: Outcome, color: chess.Color | None = None) -> None:
-        self._carry_out(received, self._ending(None, events.Ended(outcome, color=color)))
+        ended = events.Ended(outcome, color=color, had_offer=self.offers.draw is not None)
+        self._carry_out(received, self._ending(None, ended))
 
     def _ending(self, moved: events.Moved | None, ended: events.Ended) -> Change:
         outcome, offers = ended.outcome, None if self.offers is NO_OFFERS else NO_OFFERS
@@ -468,8 +493,12 @@ class Game:
             position.promotion = change.promotion
         elif change.position is not None:
             self.position = change.position
+            if change.import_key is not None:
+                self.terms = replace(self.terms, start_fen=change.position.start_fen, is_rated=False)
         elif change.lineup is not None:
             self._seat_players(change.lineup)
+            if self.clock is None:
+                self.terms, self.is_paused = replace(self.terms, time=None), False
         elif change.is_cancellation:
             self.is_cancelled = True
         if change.offers is not None:

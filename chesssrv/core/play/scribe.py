@@ -6,13 +6,13 @@ import chess
 
 from chesssrv.core.play.odometer import Odometer
 from chesssrv.core.rules.clock import Clock
-from chesssrv.core.rules.events import Event
+from chesssrv.core.rules.events import Event, Started
 from chesssrv.core.rules.offers import Offers
 from chesssrv.core.rules.outcome import Outcome
 from chesssrv.core.rules.position import Position, Promotion
 from chesssrv.core.rules.terms import Lineup
 from chesssrv.core.timekeeper import Timekeeper
-from chesssrv.store import game_writes
+from chesssrv.store import game_writes, legacy_folders
 from chesssrv.store.statements import Job
 from chesssrv.store.writer import Writer, add_moves
 
@@ -40,6 +40,8 @@ class Change:
     takeback: Takeback | None = None
     lineup: Lineup | None = None
     is_cancellation: bool = False
+    import_key: str | None = None
+    """Set if `position` comes from a file, and no known moves lead to it."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,7 +59,9 @@ class Scribe:
         if change.is_cancellation:
             jobs += game_writes.remove(row_id)
         if change.lineup is not None:
-            jobs.append(game_writes.change(row_id, **self.starting(change.lineup)))
+            is_start = isinstance(change.events[0], Started)
+            columns = self.starting(change.lineup) if is_start else change.lineup.columns()
+            jobs.append(game_writes.change(row_id, **columns))
         if is_slow and (row or change.takeback):
             jobs.append(game_writes.change(row_id, turn_began=self.odometer.reading()))
         if is_slow or (change.lineup and change.lineup.is_slow):
@@ -101,9 +105,15 @@ def _position_jobs(row_id: int, change: Change, before: Position) -> list[Job]:
     if change.promotion is not None and change.promotion.from_square is not None:
         squares = map(chess.square_name, (change.promotion.from_square, change.promotion.to_square))
         jobs.append(game_writes.add_promotion(row_id, *squares))
-    if change.takeback is not None:
+    if change.takeback is not None and change.import_key is not None:
+        number = change.takeback.number
+        jobs += legacy_folders.set_moves_aside(row_id, number, before.start_fen, before.moves)
+        jobs.append(game_writes.change(row_id, takebacks=number, import_key=change.import_key, is_rated=False))
+    elif change.takeback is not None:
         jobs += game_writes.take_back(row_id, change.takeback.number, change.takeback.moves)
     if (after := change.position) is not None:
+        if after.promotion is not None:
+            jobs.append(game_writes.add_promotion(row_id, None, chess.square_name(after.promotion.to_square)))
         jobs.append(
             game_writes.change(row_id, start_fen=after.start_fen, fen=after.board.fen(), plies=len(after.moves))
         )

@@ -47,7 +47,7 @@ class Moved(Event):
     is_last: bool = False
     """`Ended` follows."""
     lapses_offer: bool = False
-    """A draw offer was never answered, and ends with this move."""
+    """A draw offer ends with this move."""
 
 
 @dataclass(slots=True)
@@ -80,7 +80,7 @@ class TakenBack(Event):
 
 @dataclass(slots=True)
 class Absence(Event):
-    """A player has left a fast game, or has come back to it."""
+    """A player has left a fast game, is still away as the time for a claim nears, or has come back."""
 
     color: chess.Color
     is_gone: bool
@@ -92,4 +92,6 @@ class Ended(Event):
     last_move: Moved | None = None
     """The move that ended the game, if one did."""
     color: chess.Color | None = None
-    """Who resigned, or agreed to the draw."""
+    """Who resigned or aborted, or claimed or agreed to the draw."""
+    had_offer: bool = False
+    """A draw offer stood, and no move has ended it."""

@@ -53,6 +53,15 @@ class Lineup:
     def is_fast(self) -> bool:
         return bool(self.white.time or self.black.time) and not self.is_slow
 
+    def as_correspondence(self) -> "Lineup":
+        """For a game that has gone on where there are no clocks: no fast clock, and no more aborting."""
+
+        def slowed(seat: Seat) -> Seat:
+            client = replace(seat.client, abilities=seat.client.abilities - {Ability.FAIR_START})
+            return replace(seat, client=client, time=None if self.is_fast else seat.time)
+
+        return Lineup(slowed(self.white), slowed(self.black), self.host_side)
+
     def new_clock(self) -> Clock | None:
         times = self.white.time, self.black.time
         return Clock(*times, self.first_move_seconds) if any(times) else None

@@ -1,7 +1,7 @@
 """Writing the database out as a legacy folder."""
 
 import unicodedata
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from pathlib import Path
 
 import chess
@@ -11,6 +11,7 @@ from chesssrv.core.accounts import names
 from chesssrv.core.archive.catalogue import GameFilter
 from chesssrv.core.archive.record import GameRecord
 from chesssrv.core.core import Core
+from chesssrv.core.legacy_folders import StateRow, state_in_folder
 from chesssrv.failure import Failure
 from chesssrv.formats.findings import Findings, Progress, listed
 from chesssrv.formats.legacy import board_file, rows
@@ -53,8 +54,14 @@ class ExportFolder:
     def render(self, record: GameRecord, findings: Findings) -> tuple[str, str] | None:
         """A game's row and its board file. If it can have none, the findings are told why."""
         try:
+            if record.status == "waiting" and record.terms.color == chess.BLACK:
+                remark = "waits with its host as Black, and is left out: the original server would make them White"
+                findings.note(self.path, None, f"the game {record.id!r} {remark}")
+                return None
             self._check_id(record.id, findings)
-            row = ",".join(map(str, rows.values_of(record, self._columns)))
+            row = ",".join(rows.cells_of(record, self._columns))
+            for remark in _left_out_of(record):
+                findings.note(self.path, None, f"in the game {record.id!r}, {remark}")
             return f"{row}\n", board_file.text(board_file.values_of(record))
         except Failure as error:
             findings.problem(self.path, None, f"the game {record.id!r} is left out: {error}")
@@ -71,6 +78,24 @@ class ExportFolder:
             findings.note(self.path, None, remark)
 
 
+def _left_out_of(record: GameRecord) -> Iterator[str]:
+    if record.outcome is not None:
+        return
+    if record.offered_by != rows.offer_in_folder(record):
+        yield "a draw offer is left out: the original server knows only those made in turn"
+    if record.status == "waiting" and record.terms.guest is not None:
+        yield f"the challenge to {record.terms.guest.name!r} is left out: they can join by the game's ID"
+    if record.black is not None and None in (record.white.account_id, record.black.account_id):
+        yield "one side has no account, so nobody can move for it on the original server"
+
+
+def state_to_remember(record: GameRecord) -> StateRow | None:
+    """What a later import will compare the folder's game with. An ended one can change only in its archive flags."""
+    if record.outcome is None or record.row.white_archived or record.row.black_archived:
+        return state_in_folder(record, rows.offer_in_folder(record))
+    return None
+
+
 def is_file_name(game_id: str) -> bool:
     return not any(one in game_id for one in "/\\,\r\n\0") and len(f"{game_id}.txt".encode()) <= _LONGEST_FILE_NAME
 
@@ -78,12 +103,15 @@ def is_file_name(game_id: str) -> bool:
 def write_games(core: Core, folder: ExportFolder, wanted: GameFilter, progress: Progress) -> Findings:
     """Bring a prepared folder up to one moment of the database."""
     findings, records = Findings(), core.records
+    states = []
     with core.records.snapshot(), rewriting(folder.games_file) as lines:
         for record in progress(records.stream(wanted), "Writing games", records.count(wanted)):
             if texts := folder.render(record, findings):
                 lines.write(texts[0])
                 write_if_changed(folder.board_path(record.id), texts[1])
                 findings.counts["game"] += 1
+                states.append(state_to_remember(record))
+    core.legacy_folders.note_states(filter(None, states))
     return findings
 
 
@@ -93,8 +121,12 @@ def write_new_passwords(core: Core, folder: Path) -> Findings:
     if path.exists():
         raise Failure(f"{path} exists already; move it away if you want new passwords")
     folder.mkdir(parents=True, exist_ok=True)
+    passwords = {account: names.new_password() for account in accounts}
+    core.legacy_folders.note_passwords(passwords)
     with replacing(path, private=True) as partial:
-        partial.write_bytes("".join(f"{account.name},{names.new_password()}\n" for account in accounts).encode())
+        partial.write_bytes("".join(f"{account.name},{password}\n" for account, password in passwords.items()).encode())
+    if spaced := [account.name for account in accounts if " " in account.name]:
+        findings.note(path, None, f"the original server cannot log in a name with a space: {listed(spaced)}")
     if unfit := [account.name for account in accounts if len(account.name) not in _APP_NAME_LENGTHS]:
         findings.note(path, None, f"the Android app takes names of 5 to 15 characters, so not {listed(unfit)}")
     return findings

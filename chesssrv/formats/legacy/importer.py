@@ -1,57 +1,96 @@
 """Fitting a legacy folder's contents to what the database holds already."""
 
+from dataclasses import replace
+from itertools import count
+
 from chesssrv.core.accounts import names
 from chesssrv.core.archive.record import GameRecord
 from chesssrv.core.core import Core
+from chesssrv.core.errors import DamagedGame
 from chesssrv.core.imports import Holder, ImportedGame, Imports
+from chesssrv.core.legacy_folders import GameUpdate
+from chesssrv.failure import Failure
 from chesssrv.formats.findings import Findings, Progress
-from chesssrv.formats.legacy import rows
+from chesssrv.formats.legacy.comparison import Conflict, describe, update_for
 from chesssrv.formats.legacy.folder import Contents, Place
 
 
 class LegacyImport:
     """Made by checking everything, which changes nothing. `store` then adds whatever had no problem."""
 
-    def __init__(self, core: Core, contents: Contents, findings: Findings, progress: Progress) -> None:
+    def __init__(
+        self, core: Core, contents: Contents, findings: Findings, progress: Progress, *, keep_both: bool = False
+    ) -> None:
         self._core = core
         self._imports = Imports(core)
         self._contents = contents
         self._findings = findings
         self._progress = progress
+        self._keeps_both = keep_both
         self._known_players: set[str] = set()
         """Those who play in games of this folder that the database has already."""
         self._games: list[ImportedGame] = []
+        self._updates: list[GameUpdate] = []
         self._new_accounts: dict[str, str | None] = {}
         self._same_accounts: set[str] = set()
         self._late_passwords: dict[str, str] = {}
         """For the accounts that an earlier import left without."""
 
-        new_games = [(place, game) for place, game in contents.games if self._is_new(place, game)]
-        self._match_accounts({name for _, game in new_games for name in _players(game)})
-        for place, game in new_games:
-            self._admit(place, game)
+        changes = [(place, game, change) for place, game in contents.games if (change := self._compare(place, game))]
+        self._match_accounts({name for _, _, change in changes for name in _newly_seated(change)})
+        for place, game, change in changes:
+            if not self._admit(place, _newly_seated(change)):
+                continue
+            if isinstance(change, ImportedGame):
+                self._games.append(change)
+                findings.counts["game"] += 1
+            else:
+                self._updates.append(change)
+                findings.counts["game" if change.has_play else "already there"] += 1
+                if change.has_play:
+                    findings.note(*place, describe(core, game, change))
         findings.counts["account"] += len(self._new_accounts)
-        findings.counts["game"] += len(self._games)
 
     def store(self) -> None:
-        # Directory go first: if someone has just taken one of the names, no game is added at all.
+        # Accounts go first: if someone has just taken one of the names, no game is added at all.
         accounts = self._new_accounts
         hashes = self._progress(self._imports.hash_passwords(accounts.values()), "Hashing passwords", len(accounts))
         self._imports.add_accounts(zip(accounts, accounts.values(), list(hashes), strict=True))
         for name, password in self._progress(self._late_passwords.items(), "Hashing passwords"):
             self._imports.hand_over(name, password)
         self._imports.add_games(self._progress(self._games, "Storing games"), {*accounts, *self._same_accounts})
+        self._imports.update_games(self._progress(self._updates, "Bringing games up to date"))
 
-    def _is_new(self, place: Place, game: ImportedGame) -> bool:
-        stored = self._core.records.find(game.id)
-        if stored is None:
-            return True
-        if stored.row.import_key == game.key or _is_export_of(stored, game):
+    def _compare(self, place: Place, game: ImportedGame) -> ImportedGame | GameUpdate | None:
+        """A game to add, or what to do to a stored one, or nothing."""
+        records = self._core.records
+        if (stored := records.find(game.id)) is None:
+            return game
+        try:
+            update = update_for(self._core, stored, game)
+        except (Conflict, DamagedGame) as conflict:
+            if records.with_import_key(game.key) is None:
+                return self._settle_conflict(place, stored, game, conflict)
+            update = None
+        self._known_players.update([game.white] if update and update.joiner else _players(game))
+        if update and (update.has_play or update.archived):
+            return update
+        self._findings.counts["already there"] += 1
+        return None
+
+    def _settle_conflict(
+        self, place: Place, stored: GameRecord, game: ImportedGame, conflict: Failure
+    ) -> ImportedGame | None:
+        if _players(game) == [seat.name for seat in (stored.white, stored.black) if seat]:
             self._known_players.update(_players(game))
-            self._findings.counts["already there"] += 1
-        else:
-            self._findings.problem(*place, f"the ID {game.id!r} belongs to a different game in the database")
-        return False
+        taken = {one.id for _, one in self._contents.games}
+        candidates = (f"{game.id}-{number}" for number in count(2))
+        new_id = next(one for one in candidates if one not in taken and self._core.records.find(one) is None)
+        if self._keeps_both:
+            self._findings.note(*place, f"{conflict}, so the folder's game becomes {new_id!r}")
+            return replace(game, id=new_id)
+        self._findings.problem(*place, f"{conflict}. With --keep-both the folder's game is added as {new_id!r}")
+        return None
 
     def _match_accounts(self, with_new_games: set[str]) -> None:
         to_check = {}
@@ -64,7 +103,7 @@ class LegacyImport:
                 self._same_accounts.add(name)
                 state = "stays disabled, as the operator left it" if holder.was_changed else "is enabled"
                 self._findings.note(*place, f"{name!r} had no password here; it gets this one, and {state}")
-            elif self._has_moved_on(name, holder, name in with_new_games):
+            elif self._is_same_person(name, password, holder, name in with_new_games):
                 self._same_accounts.add(name)
             else:
                 to_check[name] = place, password
@@ -77,30 +116,33 @@ class LegacyImport:
                 self._findings.problem(*place, f"the name {name!r} belongs to an account with another password")
         self._findings.counts["already there"] += len(self._same_accounts)
 
-    def _has_moved_on(self, name: str, holder: Holder, has_new_games: bool) -> bool:
-        """Whether an earlier import made this account, so that its password says nothing about whose it is."""
-        if not holder.is_imported or not holder.was_changed:
-            return False
-        return name in self._known_players or not has_new_games
+    def _is_same_person(self, name: str, password: str, holder: Holder, has_new_games: bool) -> bool:
+        """Whether that is clear without comparing the password with the account's own."""
+        account = self._core.accounts.find(name)
+        if name in self._known_players or (account and self._core.legacy_folders.was_given(account, password)):
+            return True
+        # An earlier import made the account, and its password has been changed since.
+        return holder.is_imported and holder.was_changed and not has_new_games
 
-    def _admit(self, place: Place, game: ImportedGame) -> None:
-        unsettled = [name for name in _players(game) if not self._is_settled(name)]
+    def _admit(self, place: Place, players: list[str]) -> bool:
+        """Find or plan an account for each of a game's players, or else report why there can be none."""
+        unsettled = [name for name in players if not self._is_settled(name)]
         for name in unsettled:
             if name in self._contents.passwords or name in self._contents.unreadable_accounts:
                 self._findings.problem(*place, f"the account of its player {name!r} cannot be imported")
-                return
+                return False
             holder = self._imports.holder_of(name)
             if holder is not None and not self._may_claim(name, holder):
                 cause = f"{name!r} has no account in this folder, and the name belongs to one in the database"
                 self._findings.problem(*place, cause)
-                return
+                return False
         for name in unsettled:
             if self._imports.holder_of(name) is not None:
                 self._same_accounts.add(name)
             else:
                 self._new_accounts[name] = None
                 self._findings.note(*place, f"{name!r} has no account, and gets a disabled one")
-        self._games.append(game)
+        return True
 
     def _is_settled(self, name: str) -> bool:
         is_guest = name in names.GUEST_NAMES and name not in self._contents.passwords
@@ -115,14 +157,7 @@ def _players(game: ImportedGame) -> list[str]:
     return [game.white, game.black] if game.black else [game.white]
 
 
-def _is_export_of(stored: GameRecord, game: ImportedGame) -> bool:
-    white, black, drawn, winner = rows.values_of(stored, ("white", "black", "drawn", "winner"))
-    outcome = game.outcome
-    game_winner = "" if outcome is None or outcome.winner is None else game.white if outcome.winner else game.black
-    return (white, black, bool(drawn), winner, stored.shown.epd().split()[:3]) == (
-        game.white,
-        game.black or "",
-        outcome is not None and outcome.winner is None,
-        game_winner,
-        game.fen.split()[:3],
-    )
+def _newly_seated(change: ImportedGame | GameUpdate) -> list[str]:
+    if isinstance(change, ImportedGame):
+        return _players(change)
+    return [change.joiner] if change.joiner else []

@@ -17,9 +17,9 @@ from gevent.event import Event
 from chesssrv.core.archive.catalogue import GameFilter
 from chesssrv.core.core import Core
 from chesssrv.core.timekeeper import paced
-from chesssrv.failure import Failure
+from chesssrv.failure import Failure, NotSaved
 from chesssrv.formats.findings import Findings
-from chesssrv.formats.legacy.exporter import ExportFolder
+from chesssrv.formats.legacy.exporter import ExportFolder, state_to_remember
 from chesssrv.formats.legacy.survey import survey
 from chesssrv.workers.threads import in_thread
 
@@ -95,12 +95,13 @@ class Mirror:
 
     def _write_boards(self, row_ids: list[int], findings: Findings, *, compare: bool) -> None:
         gone = {row_id: self._written[row_id][0] for row_id in row_ids if row_id in self._written}
-        boards = {}
+        boards, states = {}, []
         for record in paced(self._core.records.with_row_ids(list(filter(self._changes.is_there, row_ids)))):
             self._core.games.lend_board(record)
             gone.pop(record.number, None)
             if texts := self._folder.render(record, findings):
                 self._written[record.number], boards[record.id] = (record.id, texts[0]), texts[1]
+                states.append(state_to_remember(record))
             else:
                 self._written.pop(record.number, None)
         for row_id in gone:
@@ -115,6 +116,9 @@ class Mirror:
                     _replace(Path(path), data, compare=compare)
 
         in_thread(write)
+        # The folder is kept current even while the database takes no writes.
+        with suppress(NotSaved):
+            self._core.legacy_folders.note_states(filter(None, states))
 
     # From here down, everything runs on a thread.
 

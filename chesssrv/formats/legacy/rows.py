@@ -8,6 +8,7 @@ import chess
 from chesssrv.core.accounts import names
 from chesssrv.core.archive.record import GameRecord
 from chesssrv.core.imports import ImportedGame
+from chesssrv.core.rules.offers import acting_color
 from chesssrv.core.rules.outcome import Outcome, Termination
 from chesssrv.core.rules.position import Promotion
 from chesssrv.core.rules.seat import Seat
@@ -32,6 +33,28 @@ _TEXT_COLUMNS = ("id", "white", "black", "winner")
 
 
 def values_of(record: GameRecord, columns: tuple[str, ...]) -> list[int | str]:
+    """The record as a client is sent it."""
+    values = _values(record)
+    return [values[name] for name in columns]
+
+
+def cells_of(record: GameRecord, columns: tuple[str, ...]) -> list[str]:
+    """The record as a file has it, which is only what the original server can play on from."""
+    values, offered_by = _values(record), offer_in_folder(record)
+    values["state"] = int(acting_color(record.board, offered_by) == chess.BLACK)
+    values["draw offered"] = int(offered_by is not None)
+    if columns != CLASSIC_COLUMNS:
+        # It never clears these. The board shows both a check and a pawn that awaits promotion.
+        values |= dict.fromkeys(("white in check", "black in check", "promotion needed"), 0)
+    return [str(values[name]) for name in columns]
+
+
+def offer_in_folder(record: GameRecord) -> chess.Color | None:
+    """The original server knows only offers made in turn. Any other would have each side move the other's pieces."""
+    return record.offered_by if record.offered_by == record.board.turn else None
+
+
+def _values(record: GameRecord) -> dict[str, int | str]:
     board, outcome = record.shown, record.outcome
     players = {chess.WHITE: _name(record.white, chess.WHITE), chess.BLACK: _name(record.black, chess.BLACK)}
     winner = outcome.winner if outcome else None
@@ -55,7 +78,7 @@ def values_of(record: GameRecord, columns: tuple[str, ...]) -> list[int | str]:
         values[side] = players[color]
         values[f"{side} in check"] = int(king is not None and board.is_attacked_by(not color, king))
         values[f"{side} mated"] = int(termination is Termination.CHECKMATE and winner != color)
-    return [values[name] for name in columns]
+    return values
 
 
 def _name(seat: Seat | None, color: chess.Color) -> str:
@@ -74,6 +97,7 @@ class Row:
     turn: int = 1
     flags: frozenset[str] = frozenset()
     """The columns that hold 1."""
+    has_flags: bool = False
 
     @classmethod
     def parse(cls, cells: list[str]) -> "Row":
@@ -89,7 +113,8 @@ class Row:
         for name, flag in flags.items():
             if flag not in (0, 1):
                 raise BadFile(f"the column “{name}” is 0 or 1, not {values[name][:20]!r}")
-        return cls(game_id, white, black, winner, turn, frozenset(name for name, flag in flags.items() if flag))
+        ones = frozenset(name for name, flag in flags.items() if flag)
+        return cls(game_id, white, black, winner, turn, ones, has_flags="draw offered" in flags)
 
     def __post_init__(self) -> None:
         if not self.id or not self.white:
@@ -128,6 +153,8 @@ class Row:
             offered_by=names_black if has_offer else None,
             is_open="open" in self.flags and not self.black,
             archived=("white archived" in self.flags, "black archived" in self.flags),
+            is_legacy=True,
+            has_flags=self.has_flags,
         )
         source = (self.id, self.white, self.black, game.start_fen, outcome and outcome.result, game.offered_by)
         game.key = hashlib.sha256("\n".join(map(str, source)).encode()).hexdigest()

@@ -1,24 +1,20 @@
 """What a legacy folder holds that the database does not, and so an export onto it would destroy."""
 
-from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-
-import chess
 
 from chesssrv import limits
 from chesssrv.core.accounts import names
 from chesssrv.core.archive.record import GameRecord
 from chesssrv.core.core import Core
-from chesssrv.core.rules.position import PROMOTION_PIECES
-from chesssrv.core.rules.seat import Seat
 from chesssrv.core.timekeeper import paced
 from chesssrv.failure import Failure
 from chesssrv.formats.findings import BadFile, Findings, WouldLose, listed, quietly
 from chesssrv.formats.legacy import board_file, rows
+from chesssrv.formats.legacy.comparison import has_passed_through, has_result, has_same_players
 from chesssrv.formats.legacy.exporter import is_file_name
-from chesssrv.formats.legacy.folder import ACCOUNTS_FILE, BOARDS_FOLDER, GAMES_FILE, FolderReader
+from chesssrv.formats.legacy.folder import ACCOUNTS_FILE, BOARDS_FOLDER, GAMES_FILE, FolderReader, read_board
 from chesssrv.formats.legacy.rows import Row
 from chesssrv.formats.text import TextReader
 from chesssrv.workers.threads import in_thread
@@ -97,33 +93,22 @@ class _Surveyor:
         # The board file of a damaged game is never written to either.
         if not record.has_board or self._matches(record, cells, board):
             return True
-        return cells is not None and self._core.records.was_removed(game_id, after_starting=any(cells[2:3]))
+        if cells is None:
+            return False
+        was_removed = self._core.records.was_removed(game_id, after_starting=any(cells[2:3]))
+        return was_removed or self._was_imported(game_id, cells)
 
     def _matches(self, record: GameRecord, cells: list[str] | None, board: bytes) -> bool:
         row = None
-        if cells is not None and cells != list(map(str, rows.values_of(record, rows.LAYOUTS.get(len(cells), ())))):
+        if cells is not None and cells != rows.cells_of(record, rows.LAYOUTS.get(len(cells), ())):
             row = Row.parse(cells)
-            if not self._agrees(row, record):
+            if not has_result(record, row.recorded_outcome()):
+                return False
+            if not has_same_players(self._core, record, row.white, row.black):
                 return False
         if board and board != board_file.text(board_file.values_of(record)).encode():
             return self._has_passed_through(record, row.turn if row else 1)
         return row is None or row.turn <= record.board.fullmove_number or self._has_passed_through(record, row.turn)
-
-    def _agrees(self, row: Row, record: GameRecord) -> bool:
-        """Whether the row names the game's players, and no result but the game's own."""
-        recorded, outcome = row.recorded_outcome(), record.outcome
-        if recorded is not None and (outcome is None or recorded.winner != outcome.winner):
-            return False
-        white, black = rows.values_of(record, ("white", "black"))
-        if not row.black:
-            return row.white in (white, record.terms.host.name) or self._was_renamed(record.terms.host)
-        return (row.white == white or self._was_renamed(record.white)) and (
-            row.black == black or self._was_renamed(record.black)
-        )
-
-    def _was_renamed(self, seat: Seat | None) -> bool:
-        account = seat and seat.account_id and self._core.accounts.with_id(seat.account_id)
-        return bool(account and account.was_renamed)
 
     def _was_removed(self, row: Row) -> bool:
         is_noted = self._core.records.was_removed(row.id, after_starting=bool(row.black))
@@ -147,18 +132,9 @@ class _Surveyor:
             board, promotion = board_file.parse(lines)
         except BadFile:
             return False
-        meant = [board, *(promotion.completed_on(board, piece) for piece in PROMOTION_PIECES if promotion)]
-        placements = {(one.board_fen(), one.turn) for one in meant}
-        return any(
-            known.fullmove_number >= turn and (known.board_fen(), known.turn) in placements
-            for known in self._positions(record)
-        )
+        return has_passed_through(self._core, record, board, promotion, turn)
 
-    def _positions(self, record: GameRecord) -> Iterator[chess.Board]:
-        yield record.shown
-        yield from (chess.Board(fen) for _, _, fen in self._core.records.taken_back(record))
-        board = chess.Board(record.row.start_fen)
-        yield board
-        for uci in paced(self._core.records.replay(record).moves, 20):
-            board.push_uci(uci)
-            yield board
+    def _was_imported(self, game_id: str, cells: list[str]) -> bool:
+        """Whether an import has taken this very state, perhaps under another ID."""
+        game = read_board(TextReader(Findings(), limits.BOARD_FILE_BYTES), self._board_path(game_id), Row.parse(cells))
+        return self._core.records.with_import_key(game.key) is not None

@@ -69,6 +69,8 @@ def in_san(draft: Draft, pace: Pace) -> list[TimedMove]:
 def text_of(draft: Draft, detail: Detail, pace: Pace) -> str:
     moves, start = in_san(draft, pace), chess.Board(draft.start_fen)
     opening, closing = ([f"{{ {text}. }}"] if text else [] for text in (draft.opening_remark, draft.closing_remark))
+    # A long remark is wrapped like the moves.
+    opening = opening[0].split() if len(draft.opening_remark) > _COLUMNS else opening
     words = [*opening, *move_words(start, moves, clocks=detail.clocks), *closing] if detail.moves else []
     fen = draft.start_fen if draft.start_fen == chess.STARTING_FEN else start.fen()
     head = _tag_section(draft.tags, draft.result, fen) if detail.tags else ""

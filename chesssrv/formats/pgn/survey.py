@@ -40,6 +40,8 @@ class _Holdings:
             if record is None or game.outcome.result not in ("*", record.result):
                 continue
             known = {(ply, uci) for ply, (uci, _) in enumerate(self._records.moves(record), 1)}
+            for _, moves in self._records.earlier_moves(record):
+                known.update(enumerate(moves, 1))
             if known.union(one[:2] for one in self._records.taken_back(record)).issuperset(enumerate(game.moves, 1)):
                 return True
         return self._records.was_removed(game.tags.get("GameId", ""), after_starting=True)

@@ -56,7 +56,22 @@ def draft_of(core: Core, record: GameRecord) -> Draft:
         # No PGN reader would take a position with a pawn on its last rank.
         remark = f"The piece on {chess.square_name(promotion.to_square)} is a pawn yet to be promoted"
         draft = draft._replace(start_fen=promotion.provisional(record.board).fen(), opening_remark=remark)
+    elif earlier := earlier_moves_text(core, record):
+        draft = draft._replace(opening_remark=earlier)
     return draft if record.outcome is None or is_from_pgn else draft._replace(closing_remark=str(record.outcome))
+
+
+def earlier_moves_text(core: Core, record: GameRecord) -> str:
+    """The moves from before the game went on from a legacy folder's position, or nothing."""
+    try:
+        stretches = [
+            chess.Board(fen).variation_san(map(chess.Move.from_uci, moves))
+            for fen, moves in core.records.earlier_moves(record)
+            if moves
+        ]
+    except ValueError as error:
+        raise DamagedGame(record.id, error) from None
+    return f"Earlier moves: {', and later '.join(stretches)}" if stretches else ""
 
 
 def san_moves(core: Core, record: GameRecord) -> list[TimedMove]:

@@ -45,10 +45,9 @@ def test_a_folder_goes_out_as_it_came_in_but_for_its_faults(database, source, tm
     changed = {name.stem for name in names if (out / name).read_bytes() != (source / name).read_bytes()}
     assert (len(names), changed) == (10, {"promotion", "stale"})
     expected = (source / "active_games.csv").read_text().splitlines()
-    expected[3] = "promotion,ann,bob,0,0,5,0,0,0,0,,0,0,0,1"
-    expected[4] = "mate,bob,ann,0,0,3,0,1,0,0,ann,0,1,0,0"
+    expected[4] = "mate,bob,ann,0,0,3,0,1,0,0,ann,0,0,0,0"
     expected[6] = "drawn,Zoë,ann,0,0,2,0,0,0,1,,0,0,0,0"
-    expected[7] = "unnoticed,ann,bob,0,1,40,0,0,0,0,ann,0,0,1,0"
+    expected[7] = "unnoticed,ann,bob,0,1,40,0,0,0,0,ann,0,0,0,0"
     assert (out / "active_games.csv").read_bytes() == "".join(f"{row}\n" for row in expected).encode()
     assert sorted(path.name for path in out.iterdir()) == ["active_games.csv", "games"]
 

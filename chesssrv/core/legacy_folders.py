@@ -1,0 +1,146 @@
+"""The core's side of the round trip to the original server: what a folder was given, and what it brings back."""
+
+import hmac
+import logging
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from itertools import islice
+from typing import Any
+
+import chess
+
+from chesssrv.core import errors
+from chesssrv.core.accounts.directory import Directory
+from chesssrv.core.accounts.identity import Account
+from chesssrv.core.accounts.secret_key import SecretKey
+from chesssrv.core.archive.catalogue import Catalogue
+from chesssrv.core.archive.record import GameRecord
+from chesssrv.core.play.game import Game
+from chesssrv.core.play.registry import GameRegistry
+from chesssrv.core.rules.outcome import Outcome, Termination
+from chesssrv.core.rules.position import Position, Promotion
+from chesssrv.core.rules.seat import Ability, Client
+from chesssrv.failure import Failure
+from chesssrv.store import game_writes
+from chesssrv.store import legacy_folders as rows
+from chesssrv.store.database import Store
+from chesssrv.store.legacy_folders import StateRow
+
+__all__ = ["FOLDER_CLIENT", "GameUpdate", "LegacyFolders", "StateRow", "state_in_folder"]
+
+log = logging.getLogger(__name__)
+
+FOLDER_CLIENT = Client(
+    "import", frozenset({Ability.ANSWER_OFFER, Ability.RECONNECT, Ability.START_POSITION, Ability.DAYS})
+)
+"""For a seat that was taken in a file."""
+
+_STATES_PER_COMMIT = 2000
+
+
+@dataclass
+class GameUpdate:
+    """What has happened to a stored game in a folder. All of it fits JSON, since a running server is sent it."""
+
+    game_id: str
+    plies: int
+    takebacks: int
+    """With `plies`, the stored game that this was worked out for."""
+    joiner: str | None = None
+    moves: list[str] = field(default_factory=list)
+    """In UCI. A last one to the last rank without a piece is a pawn that awaits promotion."""
+    position: tuple[str, str | None, str] | None = None
+    """In place of moves: a FEN, the square of any pawn that awaits promotion, and the import's key."""
+    ending: tuple[str, chess.Color | None] | None = None
+    changes_offer: bool = False
+    offered_by: chess.Color | None = None
+    archived: dict[str, bool] = field(default_factory=dict)
+    """By side, the flags that change."""
+
+    @property
+    def has_play(self) -> bool:
+        return bool(self.joiner or self.moves or self.position or self.ending or self.changes_offer)
+
+
+def state_in_folder(record: GameRecord, offered_by: chess.Color | None) -> StateRow:
+    row, side = record.row, None if offered_by is None else chess.COLOR_NAMES[offered_by]
+    return StateRow(record.number, record.plies, row.takebacks, side, row.white_archived, row.black_archived)
+
+
+class LegacyFolders:
+    def __init__(
+        self, store: Store, key: SecretKey, accounts: Directory, records: Catalogue, games: GameRegistry
+    ) -> None:
+        self._store = store
+        self._password_key = key.derive("exported passwords")
+        self._accounts = accounts
+        self._records = records
+        self._games = games
+
+    def last_state(self, record: GameRecord) -> StateRow | None:
+        """The game as it was last exported or imported. From there on, it can have gone two ways."""
+        return rows.state_of(self._store, record.number)
+
+    def note_states(self, states: Iterable[StateRow]) -> None:
+        source = iter(states)
+        while some := list(islice(source, _STATES_PER_COMMIT)):
+            self._store.writer.write(rows.save_states(some))
+
+    def note_passwords(self, passwords: Mapping[Account, str]) -> None:
+        """Remember the passwords that accounts were given in a folder, by which an import knows them again."""
+        if digests := [(self._digest(password), account.id) for account, password in passwords.items()]:
+            self._store.writer.write(rows.add_passwords(digests))
+
+    def was_given(self, account: Account, password: str) -> bool:
+        return rows.owner_of_password(self._store, self._digest(password)) == account.id
+
+    def update_games(self, updates: list[dict[str, Any]]) -> None:
+        """Carry out `GameUpdate`s, each given as its fields. One that is refused does not stop the others."""
+        refusals = []
+        for update in (GameUpdate(**fields) for fields in updates):
+            try:
+                self._update(update)
+            except errors.Refusal as refusal:
+                refusals.append(f"{update.game_id!r}: {refusal}")
+        self._games.trail.flush()
+        if refusals:
+            raise Failure(f"some games could not be brought up to date; import again. {' '.join(refusals)}")
+
+    def _update(self, update: GameUpdate) -> None:
+        if update.has_play:
+            self._play(self._games.get(update.game_id), update)
+            log.debug("game %r has gone on in a legacy folder", update.game_id)
+        if flags := {f"{side}_archived": is_set for side, is_set in update.archived.items()}:
+            self._store.writer.write(game_writes.change(self._records.get(update.game_id).number, **flags))
+        record = self._records.get(update.game_id)
+        state = self.last_state(record) or StateRow(record.number, record.plies, record.row.takebacks, None)
+        # A folder that is behind the game has not caught up by changing a flag.
+        if update.has_play:
+            played = state_in_folder(record, update.offered_by)
+            state = state._replace(plies=played.plies, takebacks=played.takebacks, offered_by=played.offered_by)
+        white = update.archived.get("white", state.white_archived)
+        black = update.archived.get("black", state.black_archived)
+        self.note_states([state._replace(white_archived=white, black_archived=black)])
+
+    def _play(self, game: Game, update: GameUpdate) -> None:
+        """Each step is a commit of its own. After a kill, the next import finds the rest still to do."""
+        game.await_commit()
+        if game.moment != (update.plies, update.takebacks):
+            raise errors.NotAllowed("It has just gone on here.")
+        if update.joiner is not None:
+            game.join(self._accounts.get(update.joiner).seat(FOLDER_CLIENT))
+        game.become_correspondence()
+        for move in map(chess.Move.from_uci, update.moves):
+            play = game.move if move.promotion else game.step
+            play(game.position.turn, move)
+        if update.position is not None:
+            fen, square, key = update.position
+            promotion = Promotion(None, chess.parse_square(square)) if square else None
+            game.go_on_from(Position(fen, promotion=promotion), key)
+        if game.outcome is None and update.ending is not None:
+            game.decide(Outcome(Termination(update.ending[0]), update.ending[1]))
+        if game.outcome is None and update.changes_offer:
+            game.set_draw_offer(update.offered_by)
+
+    def _digest(self, password: str) -> str:
+        return hmac.digest(self._password_key, password.encode(), "sha256").hex()
