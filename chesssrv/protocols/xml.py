@@ -42,7 +42,11 @@ _ACK = element("ack")
 _RESERVED_TAGS = {"auth", "chess", "chat", "gps", "hello", "ack", "nack", "quit"}
 _SQUARES = dict(zip(chess.SQUARE_NAMES, chess.SQUARES, strict=True))
 _PIECES = {"Q": chess.QUEEN, "R": chess.ROOK, "B": chess.BISHOP, "N": chess.KNIGHT}
-_SEEN_BY_CLIENT = (Termination.CHECKMATE, Termination.TIMEOUT)
+_SEEN_ON_BOARD = (Termination.CHECKMATE, Termination.STALEMATE, Termination.INSUFFICIENT_MATERIAL)
+_SEEN_WHEN_ASKED = (
+    *(Termination.THREEFOLD_REPETITION, Termination.FIVEFOLD_REPETITION),
+    *(Termination.FIFTY_MOVES, Termination.SEVENTYFIVE_MOVES),
+)
 _DECIMAL = re.compile(r"[-+]?(\d{1,20}(\.\d{0,20})?|\.\d{1,20})([eE][-+]?\d{1,2})?", re.ASCII)
 
 
@@ -81,6 +85,8 @@ class User:
     def __init__(self, service: Xml, account: Account) -> None:
         self.account = account
         self.connection: Connection | None = None
+        self.crossed_offers: set[int] = set()
+        """The games in which the original client may have taken an offer for the reply to its own, and lost it."""
         self._service = service
         self._core = service.core
         self._visit = Visit(account, _VIA, self._disconnect, self._on_event, self._on_chat, is_connected=False)
@@ -172,10 +178,24 @@ class User:
         color = _color_in(game, self.account.id)
         all_news = self._news(game, event, color)
         if self._service.suits_original_client:
-            all_news = _preface(event, color) + all_news
+            all_news = [*map(element, self._preface(game, event, color)), *all_news]
         if all_news and _can_follow(game):
             for news in all_news:
                 self.tell(addressed("chess", game.seats[color].name, news))
+
+    def _preface(self, game: Game, event: events.Event, own: chess.Color) -> list[str]:
+        """The tags that the original client must hear first, or its board would freeze or stay in the game."""
+        match event:
+            case events.Moved(lapses_offer=True) | events.PromotionBegun(lapses_offer=True):
+                return ["drawdecline"]
+            case events.Ended():
+                is_by_own_command = event.color == own and self._is_holding
+                tags = [] if is_by_own_command else _ways_to_show(event, own)
+                if game.number in self.crossed_offers:
+                    self.crossed_offers.remove(game.number)
+                    return tags or ["invitedecline"]
+                return tags
+        return []
 
     def _news(self, game: Game, event: events.Event, own: chess.Color) -> list[str]:
         match event:
@@ -208,16 +228,19 @@ def _can_follow(game: Game) -> bool:
     return is_direct(game.terms) and (game.lineup is None or (game.lineup.host_side and not game.has_takebacks))
 
 
-def _preface(event: events.Event, own: chess.Color) -> list[str]:
-    """What the original client must hear first, or its board would freeze or ignore the result."""
-    match event:
-        case events.Moved(lapses_offer=True) | events.PromotionBegun(lapses_offer=True):
-            return [element("drawdecline")]
-        case events.Ended(outcome=outcome) if outcome.winner == own and outcome.termination not in _SEEN_BY_CLIENT:
-            return [element("resign")]
-        case events.Ended(outcome=Outcome(termination=Termination.AGREEMENT), color=color) if color != own:
-            return [element("drawaccept")]
-    return []
+def _ways_to_show(ended: events.Ended, own: chess.Color) -> list[str]:
+    """The tags that end the game on the original client's board, since it ignores the result itself."""
+    outcome = ended.outcome
+    if outcome.termination in _SEEN_ON_BOARD:
+        return []
+    if outcome.winner == own:
+        return ["resign"]
+    if outcome.winner is not None or outcome.is_aborted:
+        # Nothing shows it a loss or an abort. This at least makes it drop the game.
+        return ["invitedecline"]
+    if ended.had_offer:
+        return ["drawaccept"]
+    return ["drawask"] if outcome.termination in _SEEN_WHEN_ASKED else ["drawask", "drawaccept"]
 
 
 @cache
@@ -295,7 +318,13 @@ class Session:
         game.move(color, _parse_move(command), after_offer=self._service.suits_original_client)
 
     def drawask(self, command: Element, name: str) -> None:
-        Game.offer_draw(*self._game_with(name))
+        game, color = self._game_with(name)
+        game.await_commit()
+        if self._service.suits_original_client and game.offered_by == (not color):
+            # An ack would have it make an offer on top of the other, which it cannot.
+            self._logged_in.crossed_offers.add(game.number)
+            raise errors.OfferUnanswered("Your opponent has offered a draw already. Accept or decline it.")
+        game.offer_draw(color)
 
     def drawaccept(self, command: Element, name: str) -> None:
         Game.accept_draw(*self._game_with(name))
@@ -324,7 +353,8 @@ class Session:
             raise BadXml("A msg element holds only text.")
         recipient = self._core.accounts.get(name)
         _refuse_if_congested(self._service.users.get(recipient.id))
-        self._core.chat.send(self._account, recipient, command.text or "")
+        game = self._core.invitations.direct_game(self._account.id, name)
+        self._core.chat.send(self._account, recipient, command.text or "", game)
 
     def register_position(self, command: Element) -> None:
         self._require_gps()
@@ -342,9 +372,13 @@ class Session:
         return element("position", username=name, long=long, lat=lat, logged=logged)
 
     @property
-    def _account(self) -> Account:
+    def _logged_in(self) -> User:
         assert self._user is not None, "only a login gets past `_answer` without one"
-        return self._user.account
+        return self._user
+
+    @property
+    def _account(self) -> Account:
+        return self._logged_in.account
 
     def _answer(self, root: Element | BadXml) -> bytes:
         if isinstance(root, BadXml):

@@ -3,11 +3,11 @@
 import logging
 from datetime import timedelta
 
-from flask import Flask, jsonify, render_template, request
+from flask import Flask, jsonify, redirect, render_template, request
 from flask.sessions import SecureCookieSessionInterface
 from flask.typing import ResponseReturnValue
 from werkzeug import Response
-from werkzeug.exceptions import HTTPException
+from werkzeug.exceptions import HTTPException, NotFound
 
 from chesssrv.failure import Failure
 from chesssrv.web import display, visitors
@@ -69,6 +69,8 @@ def _add_headers(response: Response) -> Response:
 
 
 def _explain(error: Exception) -> ResponseReturnValue:
+    if isinstance(error, NotFound) and (page := games.page_for_short_link()) is not None:
+        return redirect(page)
     headers = []
     if isinstance(error, HTTPException):
         status, message = error.code or 500, error.description

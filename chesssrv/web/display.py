@@ -6,7 +6,6 @@ from http import HTTPStatus
 from urllib.parse import quote
 
 import chess
-from flask import url_for
 
 from chesssrv import limits
 from chesssrv.core import errors
@@ -49,7 +48,8 @@ def game_url(game_id: str) -> str:
 
 
 def player_url(name: str) -> str:
-    return url_for("players.by_query", name=name) if _UNFIT_FOR_A_PATH(name) else url_for("players.page", name=name)
+    """Also for use outside a request."""
+    return f"/player?name={quote(name, '')}" if _UNFIT_FOR_A_PATH(name) else f"/players/{quote(name, '')}"
 
 
 def has_page(seat: Seat) -> bool:

@@ -7,6 +7,8 @@ Some protocols name a game by its opponent. So that this is never ambiguous, two
 from dataclasses import replace
 from itertools import islice
 
+from cachetools import LRUCache
+
 from chesssrv.core.accounts.directory import Directory
 from chesssrv.core.accounts.identity import Account
 from chesssrv.core.archive.catalogue import Catalogue
@@ -21,6 +23,7 @@ from chesssrv.core.rules.terms import Terms
 from chesssrv.store.errors import Conflict
 
 _PROGRAM = Client("", frozenset({Ability.MANY_GAMES}))
+_CANCELLED_KEPT = 200
 
 
 def is_direct(terms: Terms) -> bool:
@@ -38,6 +41,8 @@ class Invitations:
         self._accounts = accounts
         self._matchmaker = matchmaker
         self._presence = presence
+        self.lately_cancelled: LRUCache[str, tuple[Game, events.Cancelled]] = LRUCache(_CANCELLED_KEPT)
+        """By ID, since the database keeps nothing of them."""
         self._direct: dict[int | None, dict[str, Game]] = {}
         self._being_stored: set[frozenset[int | None]] = set()
         games.observers.append(self._on_event)
@@ -51,7 +56,8 @@ class Invitations:
         if guest.is_disabled or guest.is_guest or is_missed:
             raise NotAvailable(f"{guest.name} is not online.")
         time = terms.time or (CLOCK_AGAINST_BOTS if bot else None)
-        client = bot or (_PROGRAM if self._presence.takes_challenges(guest.id) else UNKNOWN_CLIENT)
+        is_by_id = self._presence.takes_challenges(guest.id) or self._may_be_one_of_many(terms.host, guest)
+        client = bot or (_PROGRAM if is_by_id else UNKNOWN_CLIENT)
         terms = replace(terms, guest=guest.seat(client), time=time, is_invitation=True).settled()
         if bot is not None and not terms.suit(bot):
             raise NotAvailable(f"{guest.name} is a bot that plays one game at a time, so not with days for a move.")
@@ -121,16 +127,30 @@ class Invitations:
         for game in games:
             self.register(game)
 
+    def _may_be_one_of_many(self, host: Seat, guest: Account) -> bool:
+        """A program's further invitation needs no name but its ID, unless the pair play where games have none."""
+        if not host.can(Ability.MANY_GAMES):
+            return False
+        if (game := self.direct_game(host.account_id, guest.name)) is None:
+            return frozenset((host.account_id, guest.id)) in self._being_stored
+        return all(seat.can(Ability.ANY_COLOR) or not seat.via for seat in game.seats)
+
     def _send(self, terms: Terms, guest: Account) -> Game:
         ticket = self._matchmaker.ticket_of(guest.id) if terms.guest and terms.guest.via else None
         return self._games.propose(terms) if ticket is None else self._matchmaker.invite(ticket, terms)
 
     def _on_event(self, game: Game, event: events.Event) -> None:
+        if isinstance(event, events.Cancelled) and game.terms.is_invitation:
+            self.lately_cancelled[game.id] = game, event
         if isinstance(event, events.Created | events.Started):
             self.register(game)
-        elif isinstance(event, events.Ended | events.Cancelled) and is_direct(game.terms):
-            for seat, other in zip(game.seats, reversed(game.seats), strict=True):
-                games = self._direct.get(seat.account_id, {})
-                games.pop(other.name, None)
-                if not games:
-                    self._direct.pop(seat.account_id, None)
+        elif isinstance(event, events.Ended | events.Cancelled) or not is_direct(game.terms):
+            self._forget(game)
+
+    def _forget(self, game: Game) -> None:
+        for seat, other in zip(game.seats, reversed(game.seats), strict=True):
+            games = self._direct.get(seat.account_id, {})
+            if games.get(other.name) is game:
+                del games[other.name]
+            if not games:
+                self._direct.pop(seat.account_id, None)

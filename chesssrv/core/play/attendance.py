@@ -15,12 +15,15 @@ from chesssrv.core.rules.outcome import Outcome, Termination
 from chesssrv.core.rules.seat import Ability
 from chesssrv.core.timekeeper import Timekeeper, paced
 
+_COUNTDOWN_STEP_SECONDS = 5
+
 
 @dataclass(slots=True)
 class _Watch:
     since: float
     """Nobody has been away from a game for longer than it has been running."""
-    announced: set[chess.Color] = field(default_factory=set)
+    announced: dict[chess.Color, int | None] = field(default_factory=dict)
+    """For a side that has gone, the steps that were left of its countdown."""
 
 
 class Attendance:
@@ -53,10 +56,11 @@ class Attendance:
     def review(self) -> None:
         for game, watch in paced(list(self._watched.items()), 100):
             for color in chess.COLORS:
-                is_gone = self.claim_in(game, color) is not None
-                if is_gone != (color in watch.announced) and game.outcome is None:
-                    watch.announced ^= {color}
-                    game.announce(events.Absence(color, is_gone))
+                wait = self.claim_in(game, color)
+                steps = None if wait is None else math.ceil(wait / _COUNTDOWN_STEP_SECONDS)
+                if steps != watch.announced.get(color) and game.outcome is None:
+                    watch.announced[color] = steps
+                    game.announce(events.Absence(color, is_gone=wait is not None))
 
     def _on_event(self, game: Game, event: events.Event) -> None:
         if isinstance(event, events.Started | events.Resumed):
@@ -67,5 +71,7 @@ class Attendance:
                 and game.lineup.is_fast
             ):
                 self._watched[game] = _Watch(self._time.now())
+            else:
+                self._watched.pop(game, None)
         elif isinstance(event, events.Ended):
             self._watched.pop(game, None)

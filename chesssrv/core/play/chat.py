@@ -9,6 +9,7 @@ from chesssrv import limits
 from chesssrv.core.accounts.identity import Account
 from chesssrv.core.accounts.rate_limit import RateLimit
 from chesssrv.core.errors import BadMessage, NotAvailable
+from chesssrv.core.play.game import Game
 from chesssrv.core.play.presence import ChatLine, Presence
 from chesssrv.core.timekeeper import Timekeeper
 from chesssrv.store import server_state
@@ -26,7 +27,9 @@ class Chat:
         self._rate = RateLimit(time, per_minute, 60, "messages")
         self._latest: LRUCache[frozenset[int], deque[ChatLine]] = LRUCache(_CONVERSATIONS)
 
-    def send(self, sender: Account, recipient: Account, text: str, *, even_if_away: bool = False) -> None:
+    def send(
+        self, sender: Account, recipient: Account, text: str, game: Game | None, *, even_if_away: bool = False
+    ) -> None:
         if self.is_off:
             raise NotAvailable("An organiser has turned chat off.")
         if sender.id == recipient.id:
@@ -38,7 +41,7 @@ class Chat:
         if any(unicodedata.category(one) in ("Cc", "Cs") and one not in "\t\n\r" for one in text):
             raise BadMessage("A message cannot hold a control character.")
         self._rate.spend(sender.id)
-        line = ChatLine(sender.name, recipient.name, text)
+        line = ChatLine(sender.name, recipient.name, text, game.id if game else None)
         self._latest.setdefault(frozenset((sender.id, recipient.id)), deque(maxlen=_LINES)).append(line)
         self._presence.pass_on(recipient.id, line)
         self._presence.pass_on(sender.id, line)
@@ -51,5 +54,7 @@ class Chat:
         for pair in [pair for pair in self._latest if account_id in pair]:
             del self._latest[pair]
 
-    def between(self, one_id: int, other_id: int) -> list[ChatLine]:
-        return list(self._latest.get(frozenset((one_id, other_id)), ()))
+    def lines_of(self, game: Game) -> list[ChatLine]:
+        """For its players' eyes only."""
+        pair = frozenset(seat.account_id for seat in game.seats if seat.account_id is not None)
+        return [line for line in self._latest.get(pair, ()) if line.game_id in (None, game.id)]

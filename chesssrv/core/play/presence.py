@@ -19,6 +19,12 @@ class ChatLine:
     sender: str
     recipient: str
     text: str
+    game_id: str | None
+    """None if the sender's protocol named no game."""
+
+    def belongs_in(self, game: Game) -> bool:
+        names = {seat.name for seat in game.seats}
+        return self.game_id in (None, game.id) and names >= {self.sender, self.recipient}
 
 
 @dataclass(eq=False, slots=True)

@@ -102,6 +102,9 @@ class Tournaments:
             lambda reader: [(one, *rows.progress(reader, one.id)) for one in rows.newest(reader, count, before_id)]
         )
 
+    def entrants(self, tournament: TournamentRow) -> dict[int, str]:
+        return rows.entrants(self._store, tournament.id)
+
     def name_and_round(self, pairing_id: int) -> tuple[str, int]:
         return rows.name_and_round(self._store, pairing_id)
 

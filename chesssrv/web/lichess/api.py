@@ -14,8 +14,9 @@ from chesssrv.core import errors
 from chesssrv.core.core import Core
 from chesssrv.failure import Failure, NotSaved
 from chesssrv.web.lichess import challenges, playing, reading
+from chesssrv.web.lichess.account_stream import AccountStream
 from chesssrv.web.lichess.call import Call
-from chesssrv.web.lichess.streams import AccountStream, Stream
+from chesssrv.web.lichess.streams import Stream
 from chesssrv.web.site import TakeOver
 
 log = logging.getLogger(__name__)
@@ -24,6 +25,7 @@ _GAME_ROUTES: dict[str, Callable[..., object]] = {
     "GET /api/{}/game/stream/<game_id>": playing.stream,
     "POST /api/{}/game/<game_id>/move/<uci>": playing.move,
     "POST /api/{}/game/<game_id>/chat": playing.chat,
+    "GET /api/{}/game/<game_id>/chat": playing.chat_so_far,
     "POST /api/{}/game/<game_id>/abort": playing.abort,
     "POST /api/{}/game/<game_id>/resign": playing.resign,
     "POST /api/{}/game/<game_id>/draw/<answer>": playing.draw,
@@ -38,6 +40,7 @@ _ROUTES: dict[str, Callable[..., object]] = {
     "GET /api/user/<path:name>": reading.user,
     "GET /api/users/status": reading.statuses,
     "GET /api/bot/online": reading.online_bots,
+    "GET /api/tournament/<name>": reading.tournament,
     "GET /game/export/<game_id>": reading.export,
     "GET /api/stream/event": AccountStream,
     "GET /api/account/playing": challenges.playing,
@@ -45,6 +48,7 @@ _ROUTES: dict[str, Callable[..., object]] = {
     "POST /api/challenge/ai": challenges.against_computer,
     "POST /api/challenge/open": challenges.open_to_all,
     "POST /api/challenge/<name>": challenges.create,
+    "GET /api/challenge/<game_id>/show": challenges.show,
     "POST /api/challenge/<game_id>/accept": challenges.accept,
     "POST /api/challenge/<game_id>/decline": challenges.decline,
     "POST /api/challenge/<game_id>/cancel": challenges.cancel,
@@ -106,6 +110,6 @@ class LichessApi:
 
 def _status_of(failure: Failure) -> int:
     """Never 429, after which a client shuns the route for a minute, and 5xx only where trying again can help."""
-    if isinstance(failure, errors.NoSuchGame | errors.NoSuchAccount):
+    if isinstance(failure, errors.NoSuchGame | errors.NoSuchAccount | errors.NoSuchTournament):
         return 404
     return 503 if isinstance(failure, NotSaved) else 400

@@ -20,6 +20,7 @@ from chesssrv.web.lichess.streams import WaitingStream, is_challenge, is_playabl
 
 _RETRY_SECONDS = 60
 _MOST_PLAYING = 50
+_ROUNDING_SECONDS = 0.025
 
 
 def create(call: Call, name: str) -> Json | WaitingStream:
@@ -34,7 +35,10 @@ def create(call: Call, name: str) -> Json | WaitingStream:
 def against_computer(call: Call) -> Json:
     terms, computer = _terms(call, call.number("clock.limit"), "clock.increment"), call.core.computer
     game = computer.play(terms, min(int(call.number("level") or 1), computer.levels[-1]))
-    return shapes.ongoing(call.core, game, game.color_of(call.account.id))
+    described = shapes.ongoing(call.core, game, game.color_of(call.account.id))
+    created = people.milliseconds(call.core.records.get(game.id).row.created_at)
+    position = game.position
+    return described | {"createdAt": created, "turns": len(position.moves), "player": chess.COLOR_NAMES[position.turn]}
 
 
 def open_to_all(call: Call) -> None:
@@ -48,6 +52,16 @@ def seek(call: Call) -> Json | WaitingStream:
         raise errors.BadTimeControl("A seek needs time and increment, or days.")
     game = call.core.open_games.pair(replace(terms, is_live=not terms.time.per_move).settled())
     return {"id": game.id} if terms.time.per_move else WaitingStream(call, game)
+
+
+def show(call: Call, game_id: str) -> Json:
+    core = call.core
+    game, cancellation = core.invitations.lately_cancelled.get(game_id) or (core.games.get(game_id), None)
+    if not game.terms.is_invitation or call.account.id not in (seat.account_id for seat in game.terms.seats):
+        raise NotFound("You have no challenge with that ID.")
+    if cancellation is not None:
+        return shapes.cancelled_challenge(core, game, call.site, cancellation)
+    return shapes.challenge(core, game, call.site, "accepted" if game.lineup else "created")
 
 
 def accept(call: Call, game_id: str) -> None:
@@ -82,7 +96,10 @@ def playing(call: Call) -> Json:
     records = call.core.records.playing_of_account(own, _MOST_PLAYING, own_turn_first=True)
     games = [game for game in _loaded(call, records) if is_playable(game, own)]
     games.sort(key=lambda game: game.position.turn != game.color_of(own))
-    return {"nowPlaying": [shapes.ongoing(call.core, game, game.color_of(own)) for game in paced(games[:count])]}
+    return {
+        "nowPlaying": [shapes.ongoing(call.core, game, game.color_of(own)) for game in paced(games[:count])],
+        "nbMyTurn": sum(game.position.turn == game.color_of(own) for game in games),
+    }
 
 
 def _loaded(call: Call, records: Iterable[GameRecord]) -> list[Game]:
@@ -102,14 +119,25 @@ def _challenge(call: Call, game_id: str, *, as_host: bool) -> Game:
 
 
 def _terms(call: Call, seconds: float | None, increment: str) -> Terms:
-    seat, color, days = people.seat_of(call.account), call.text("color", "random"), call.number("days")
+    seat, color = people.seat_of(call.account), call.text("color", "random")
     if call.text("variant", "standard") not in ("standard", "fromPosition"):
         raise errors.NotAvailable("This server plays standard chess only.")
     if color not in COLOR_CHOICES:
         raise errors.NotAllowed(f"The colour is one of {', '.join(COLOR_CHOICES)}.")
-    time = TimeControl.for_days(int(days)) if days else None
-    if seconds is not None and not days:
-        added = round(call.number(increment) or 0)
-        time = TimeControl.for_game(round(seconds) or added, added)
+    time = _time_control(seconds, call.number(increment) or 0, call.number("days") or 0)
     fen = call.text("fen", chess.STARTING_FEN)
     return Terms(seat, color=COLOR_CHOICES[color], time=time, start_fen=fen, is_rated=call.flag("rated"))
+
+
+def _time_control(seconds: float | None, added: float, days: float) -> TimeControl | None:
+    # A seek gives minutes, so ten seconds come as 0.1667.
+    if abs(round(seconds or 0) - (seconds or 0)) > _ROUNDING_SECONDS or added % 1 or days % 1:
+        raise errors.BadTimeControl("A clock and its increment are whole seconds, and days are whole days.")
+    if days and (seconds or added):
+        raise errors.BadTimeControl("A game has a clock or days for each move, not both.")
+    if days:
+        return TimeControl.for_days(int(days))
+    if seconds is None and added:
+        raise errors.BadTimeControl("An increment needs a clock to be added to.")
+    # As on Lichess, a clock of 0 starts with its increment.
+    return None if seconds is None else TimeControl.for_game(round(seconds) or int(added), int(added))

@@ -4,10 +4,15 @@ Lichess's IDs ignore case, and our names do not. The oldest account whose name h
 its name. Any other, and any whose name holds a tilde, is known by its name, a tilde and its number.
 """
 
+import math
+from datetime import UTC, datetime
+
 from chesssrv.core.accounts.identity import Account
 from chesssrv.core.core import Core
 from chesssrv.core.errors import NoSuchAccount
+from chesssrv.core.ratings.glicko import Rating
 from chesssrv.core.rules.seat import EVERY_ABILITY, Ability, Client, Seat
+from chesssrv.web.display import player_url
 
 Json = dict[str, object]
 
@@ -16,6 +21,8 @@ SPEEDS = ("ultraBullet", "bullet", "blitz", "rapid", "classical", "correspondenc
 
 _PERSON = Client(VIA, EVERY_ABILITY | {Ability.MANY_GAMES})
 _BOT = Client(VIA, _PERSON.abilities | {Ability.AUTOMATIC_DRAW})
+# Typed clients need a rating for every opponent, the computer too. This is a newcomer's.
+_UNRATED = {"rating": round(Rating().rating), "provisional": True}
 
 
 def seat_of(account: Account) -> Seat:
@@ -39,7 +46,7 @@ def player(core: Core, seat: Seat) -> Json:
     account = None if seat.account_id is None else core.accounts.with_id(seat.account_id)
     if account is None:
         # No account's ID ends in a tilde.
-        return {"id": f"{seat.name.lower()}~", "name": f"{seat.name}~", "username": f"{seat.name}~"}
+        return {"id": f"{seat.name.lower()}~", "name": f"{seat.name}~", "username": f"{seat.name}~", **_UNRATED}
     rating = core.ratings.standing(account.id).rating
     return brief(core, account) | {"rating": round(rating.rating), "provisional": rating.is_provisional}
 
@@ -49,9 +56,22 @@ def brief(core: Core, account: Account) -> Json:
     return {"id": name.lower(), "name": name, "username": name, **({"title": "BOT"} if account.is_bot else {})}
 
 
-def profile(core: Core, account: Account) -> Json:
+def profile(core: Core, account: Account, site: str) -> Json:
     rating, games = core.ratings.standing(account.id)
     # A bot that looks for opponents passes over any with no game, so on a new server it would find none.
     perf = {"rating": round(rating.rating), "rd": round(rating.deviation), "games": max(1, games), "prog": 0}
     perfs = dict.fromkeys(SPEEDS, perf | {"prov": rating.is_provisional})
-    return brief(core, account) | {"perfs": perfs, **({"disabled": True} if account.is_disabled else {})}
+    created, away = milliseconds(account.created_at), core.presence.seconds_away(account.id)
+    return {
+        **brief(core, account),
+        **({"disabled": True} if account.is_disabled else {}),
+        "perfs": perfs,
+        "url": site + player_url(account.name),
+        "createdAt": created,
+        "seenAt": created if away == math.inf else milliseconds(core.time.stamp(-away)),
+        "playTime": {"total": 0, "tv": 0},
+    }
+
+
+def milliseconds(stamp: str) -> int:
+    return round(datetime.fromisoformat(stamp).replace(tzinfo=UTC).timestamp() * 1000)

@@ -9,7 +9,9 @@ from chesssrv.core import errors
 from chesssrv.core.play.game import Game
 from chesssrv.core.rules.outcome import Termination
 from chesssrv.core.rules.position import parse_uci
+from chesssrv.web.lichess import shapes
 from chesssrv.web.lichess.call import Call
+from chesssrv.web.lichess.people import Json
 from chesssrv.web.lichess.streams import GameStream
 from chesssrv.web.live.game_view import reads_later
 from chesssrv.web.site import IS_LIGHT
@@ -48,7 +50,13 @@ def chat(call: Call, game_id: str) -> None:
     if call.text("room", "player") == "player" and opponent.account_id is not None:
         with suppress(errors.Refusal):
             recipient = call.core.accounts.get(opponent.name)
-            call.core.chat.send(call.account, recipient, call.text("text"), even_if_away=reads_later(opponent))
+            call.core.chat.send(call.account, recipient, call.text("text"), game, even_if_away=reads_later(opponent))
+
+
+def chat_so_far(call: Call, game_id: str) -> list[Json]:
+    game, _ = _seated(call, game_id)
+    lines = call.core.chat.lines_of(game)
+    return [{"text": line.text, "user": shapes.author(call.core, game, line)} for line in lines]
 
 
 def abort(call: Call, game_id: str) -> None:

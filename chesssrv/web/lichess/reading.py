@@ -7,6 +7,7 @@ from werkzeug.exceptions import NotFound
 from werkzeug.wrappers import Response
 
 from chesssrv.core.errors import NoSuchAccount
+from chesssrv.core.rules.clock import TimeControl
 from chesssrv.core.timekeeper import paced
 from chesssrv.formats.pgn.notation import Detail
 from chesssrv.formats.pgn.writer import san_moves, to_pgn
@@ -32,7 +33,7 @@ def test_tokens(call: Call) -> Json:
 
 
 def account(call: Call) -> Json:
-    return people.profile(call.core, call.account)
+    return people.profile(call.core, call.account, call.site)
 
 
 def upgrade(call: Call) -> None:
@@ -40,7 +41,7 @@ def upgrade(call: Call) -> None:
 
 
 def user(call: Call, name: str) -> Json:
-    return people.profile(call.core, people.find(call.core, name))
+    return people.profile(call.core, people.find(call.core, name), call.site)
 
 
 def statuses(call: Call) -> list[Json]:
@@ -48,13 +49,33 @@ def statuses(call: Call) -> list[Json]:
     for name in paced(call.text("ids").split(",")[:_MOST_NAMES]):
         with suppress(NoSuchAccount):
             one = people.find(call.core, name.strip())
-            found.append(people.brief(call.core, one) | {"online": call.core.presence.is_present(one.id)})
+            is_playing = call.core.records.has_fast_game(one.id)
+            flags = {"online": call.core.presence.is_present(one.id), "playing": is_playing}
+            # A client may take a key for true, whatever its value.
+            found.append(people.brief(call.core, one) | {flag: True for flag, is_set in flags.items() if is_set})
     return found
+
+
+def tournament(call: Call, name: str) -> Json:
+    """A client that is told a game's `tournamentId` asks for this at once."""
+    row = call.core.tournaments.get(name)
+    time = TimeControl.parse(row.time_control or "0")
+    return {
+        "id": row.name,
+        "fullName": row.name,
+        "rated": bool(row.is_rated),
+        "clock": {"limit": round(time.seconds), "increment": round(time.increment)},
+        "nbPlayers": len(call.core.tournaments.entrants(row)),
+        "startsAt": f"{row.created_at.replace(' ', 'T')}Z",
+        "minutes": 0,
+        "isFinished": row.status in ("finished", "cancelled"),
+        "botsAllowed": True,
+    }
 
 
 def online_bots(call: Call) -> Response:
     bots = call.core.invitations.bots_online(min(int(call.number("nb") or _MOST_BOTS), _MOST_BOTS))
-    lines = [json.dumps(people.profile(call.core, bot)) + "\n" for bot in paced(bots)]
+    lines = [json.dumps(people.profile(call.core, bot, call.site)) + "\n" for bot in paced(bots)]
     return Response("".join(lines), mimetype="application/x-ndjson")
 
 

@@ -1,17 +1,17 @@
 """Games and challenges as the API writes them."""
 
-from datetime import UTC, datetime
-
 import chess
 
 from chesssrv import limits
 from chesssrv.core.core import Core
 from chesssrv.core.play.game import Game
+from chesssrv.core.play.presence import ChatLine
 from chesssrv.core.rules.clock import TimeControl
+from chesssrv.core.rules.events import Cancelled
 from chesssrv.core.rules.outcome import Outcome, Termination
 from chesssrv.core.rules.terms import Terms
 from chesssrv.web.display import game_url
-from chesssrv.web.lichess.people import SPEEDS, Json, player
+from chesssrv.web.lichess.people import SPEEDS, Json, milliseconds, player
 
 _NO_CLOCK_MS = 2**31 - 1
 _SPEED_LIMITS = (30, 180, 480, 1500)
@@ -60,6 +60,13 @@ def challenge(core: Core, game: Game, site: str, status: str = "created") -> Jso
     }
 
 
+def cancelled_challenge(core: Core, game: Game, site: str, event: Cancelled) -> Json:
+    if event.by_host:
+        return challenge(core, game, site, "canceled")
+    key = event.reason or "generic"
+    return challenge(core, game, site, "declined") | {"declineReason": DECLINE_REASONS[key], "declineReasonKey": key}
+
+
 def ongoing(core: Core, game: Game, color: chess.Color) -> Json:
     """A game in a list, or in the news of its start or end."""
     board, moves, left = game.position.board, game.position.moves, game.time_left(color)
@@ -67,7 +74,8 @@ def ongoing(core: Core, game: Game, color: chess.Color) -> Json:
     return {
         **_kind(game.terms, game.seat(color).time),
         **_winner(game.outcome),
-        **({} if left is None else {"secondsLeft": int(left)}),
+        **_tournament(core, game),
+        "secondsLeft": _NO_CLOCK_MS // 1000 if left is None else int(left),
         "perf": _speed(game.seat(color).time),
         "id": game.id,
         "gameId": game.id,
@@ -89,6 +97,7 @@ def full(core: Core, game: Game, color: chess.Color) -> Json:
     described: Json = {
         "type": "gameFull",
         **_kind(game.terms, time),
+        **_tournament(core, game),
         "id": game.id,
         "createdAt": milliseconds(core.records.get(game.id).row.created_at),
         "initialFen": "startpos" if fen == chess.STARTING_FEN else fen,
@@ -123,18 +132,14 @@ def exported(core: Core, game: Game) -> Json:
     time = game.seat(chess.WHITE).time
     return {
         **{name: whole[name] for name in ("id", "rated", "speed", "createdAt", "daysPerTurn") if name in whole},
-        **(
-            {"clock": {"initial": round(time.seconds), "increment": round(time.increment)}}
-            if "clock" in whole and time
-            else {}
-        ),
+        **({"clock": _clock_in_seconds(time)} if "clock" in whole and time else {}),
         **({} if whole["initialFen"] == "startpos" else {"initialFen": whole["initialFen"]}),
         **_winner(game.outcome),
         "variant": "standard" if whole["initialFen"] == "startpos" else "fromPosition",
         "perf": whole["speed"],
         "lastMoveAt": milliseconds(record.played_at or record.row.created_at),
         "status": status(game.outcome)[1],
-        "players": {name: {"user": side, "rating": side.get("rating")} for name, side in sides.items()},
+        "players": {name: {"user": side, "rating": side["rating"]} for name, side in sides.items()},
     }
 
 
@@ -146,21 +151,37 @@ def status(outcome: Outcome | None) -> tuple[int, str]:
     return _STATUSES.get(outcome.termination, (34, "draw") if outcome.winner is None else (38, "unknownFinish"))
 
 
-def milliseconds(stamp: str) -> int:
-    return round(datetime.fromisoformat(stamp).replace(tzinfo=UTC).timestamp() * 1000)
+def author(core: Core, game: Game, line: ChatLine) -> object:
+    """The name of a line's sender, or the one that they had if it has changed since."""
+    return next((player(core, seat)["username"] for seat in game.seats if seat.name == line.sender), line.sender)
+
+
+def _tournament(core: Core, game: Game) -> Json:
+    pairing_id = game.terms.pairing_id
+    return {} if pairing_id is None else {"tournamentId": core.tournaments.name_and_round(pairing_id)[0]}
 
 
 def _kind(terms: Terms, time: TimeControl | None) -> Json:
     key, name = ("standard", "Standard") if terms.start_fen == chess.STARTING_FEN else ("fromPosition", "From Position")
     speed = _speed(time)
-    perf = {"name": speed[0].upper() + speed[1:]}
+    perf = {"name": speed[0].upper() + speed[1:], "icon": ""}
     return {"rated": terms.is_rated, "speed": speed, "perf": perf, "variant": {"key": key, "name": name}}
 
 
 def _speed(time: TimeControl | None) -> str:
     if time is None or time.is_slow:
         return SPEEDS[-1]
-    return SPEEDS[sum(time.seconds + 40 * time.increment >= limit for limit in _SPEED_LIMITS)]
+    return SPEEDS[sum(_total_seconds(time) >= limit for limit in _SPEED_LIMITS)]
+
+
+def _total_seconds(time: TimeControl) -> float:
+    """Lichess's measure of a clock: what it gives for forty moves."""
+    return time.seconds + 40 * time.increment
+
+
+def _clock_in_seconds(time: TimeControl) -> Json:
+    seconds = {"initial": time.seconds, "increment": time.increment, "totalTime": _total_seconds(time)}
+    return {name: round(value) for name, value in seconds.items()}
 
 
 def _side(core: Core, game: Game, color: chess.Color) -> Json:

@@ -1,20 +1,21 @@
 """The answers that stay open, a line of JSON for each piece of news, on the protocols' own kind of connection."""
 
 import json
+import math
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, suppress
+from dataclasses import dataclass, field
 from weakref import WeakValueDictionary
 
 import chess
 from gevent.socket import socket
 
 from chesssrv import limits
-from chesssrv.core.errors import DamagedGame, NoSuchGame, Refusal
+from chesssrv.core.errors import Refusal
 from chesssrv.core.play.game import Game
 from chesssrv.core.play.presence import ChatLine, Visit
 from chesssrv.core.rules import events
 from chesssrv.core.rules.seat import Ability
-from chesssrv.core.timekeeper import paced
 from chesssrv.failure import NotSaved
 from chesssrv.protocols.connection import Connection
 from chesssrv.web.lichess import people, shapes
@@ -42,6 +43,23 @@ class _Silence:
         return iter(())
 
 
+@dataclass
+class Siblings:
+    """The open streams of one token."""
+
+    followed: dict["Stream", str] = field(default_factory=dict)
+    """Each game stream, and its game's ID."""
+    listening: "Stream | None" = None
+    """The event stream that gets the news."""
+    waiting: dict["Stream", Callable[[], None]] = field(default_factory=dict)
+    """The event streams that would take its place, and what makes each do so."""
+    takeovers: int = 0
+    taken_at: float = 0
+
+
+_siblings: WeakValueDictionary[object, Siblings] = WeakValueDictionary()
+
+
 class Stream:
     takes_challenges = False
 
@@ -49,6 +67,7 @@ class Stream:
         self.core = call.core
         self.account, self.login_id = call.bearer
         self.site = call.site
+        self.siblings = _siblings.setdefault((self.core, self.login_id), Siblings())
         self._peer = call.peer
         # nginx speaks HTTP/1.0 to a server unless it is told otherwise, and that has no chunks.
         self._is_chunked = call.environ["SERVER_PROTOCOL"] != "HTTP/1.0"
@@ -92,90 +111,50 @@ class Stream:
         self._connection.send(b"%x\r\n%b\r\n" % (len(line), line) if self._is_chunked else line)
 
 
-_newest: WeakValueDictionary[object, "AccountStream"] = WeakValueDictionary()
-
-
-class AccountStream(Stream):
-    takes_challenges = True
-
-    def __init__(self, call: Call) -> None:
-        super().__init__(call)
-        # A client that hears of a start twice would play the game twice.
-        self._told: dict[str, str] = {}
-
-    def begin(self) -> None:
-        if (older := _newest.get((self.core, self.login_id))) is not None:
-            older.end()
-        _newest[self.core, self.login_id] = self
-        super().begin()
-        for record in paced(self.core.records.of_account(self.account.id), 5):
-            with suppress(DamagedGame, NoSuchGame):
-                self._tell(self.core.games.get(record.id))
-
-    def on_event(self, game: Game, event: events.Event) -> None:
-        if isinstance(event, events.Created | events.Started):
-            self._tell(game)
-        elif isinstance(event, events.Cancelled) and self._told.pop(game.id, ""):
-            self.send(self._cancelled(game, event))
-        elif isinstance(event, events.Ended) and self._told.pop(game.id, ""):
-            self.send({"type": "gameFinish", "game": shapes.ongoing(self.core, game, game.color_of(self.account.id))})
-
-    def _tell(self, game: Game) -> None:
-        if self._told.get(game.id) == game.status or game.is_cancelled:
-            return
-        if is_challenge(game):
-            self._told[game.id] = game.status
-            self.send({"type": "challenge", "challenge": shapes.challenge(self.core, game, self.site)})
-        elif is_playable(game, self.account.id):
-            self._told[game.id] = game.status
-            self.send({"type": "gameStart", "game": shapes.ongoing(self.core, game, game.color_of(self.account.id))})
-
-    def _cancelled(self, game: Game, event: events.Cancelled) -> Json:
-        if event.by_host:
-            return {"type": "challengeCanceled", "challenge": shapes.challenge(self.core, game, self.site, "canceled")}
-        key = event.reason or "generic"
-        reason = {"declineReason": shapes.DECLINE_REASONS[key], "declineReasonKey": key}
-        return {
-            "type": "challengeDeclined",
-            "challenge": {**shapes.challenge(self.core, game, self.site, "declined"), **reason},
-        }
-
-
 class GameStream(Stream):
     def __init__(self, call: Call, game: Game, color: chess.Color) -> None:
         super().__init__(call)
         self._game = game
         self._color = color
-        self._has_begun = False
+        self._start_fen: str | None = None
+        """What the client's moves start from, once it has been told."""
 
     def begin(self) -> None:
-        self.send(shapes.full(self.core, self._game, self._color))
-        self._has_begun = True
+        self.siblings.followed[self] = self._game.id
+        self._send_full()
         if self._game.outcome is not None:
             self.end()
+        elif self.core.attendance.claim_in(self._game, not self._color) is not None:
+            self._send_absence()
 
     def on_event(self, game: Game, event: events.Event) -> None:
-        if game is not self._game or not self._has_begun or (isinstance(event, events.Moved) and event.is_last):
+        if game is not self._game or self._start_fen is None or (isinstance(event, events.Moved) and event.is_last):
             return
-        if not isinstance(event, events.Absence):
+        if game.position.start_fen != self._start_fen:
+            self._send_full()
+        elif not isinstance(event, events.Absence):
             self.send(shapes.state(game))
         elif event.color != self._color:
-            wait = self.core.attendance.claim_in(game, event.color)
-            self.send(
-                {
-                    "type": "opponentGone",
-                    "gone": event.is_gone,
-                    **({} if wait is None else {"claimWinInSeconds": round(wait)}),
-                }
-            )
+            self._send_absence()
         if isinstance(event, events.Ended):
             self.end()
 
     def on_chat(self, line: ChatLine) -> None:
-        seats = {seat.name: seat for seat in self._game.seats}
-        if self._has_begun and line.sender in seats and line.recipient in seats:
-            sender = people.player(self.core, seats[line.sender])["username"]
+        if self._start_fen is not None and line.belongs_in(self._game):
+            sender = shapes.author(self.core, self._game, line)
             self.send({"type": "chatLine", "room": "player", "username": sender, "text": line.text})
+
+    def hung_up(self) -> None:
+        self.siblings.followed.pop(self, None)
+
+    def _send_full(self) -> None:
+        self.send(shapes.full(self.core, self._game, self._color))
+        self._start_fen = self._game.position.start_fen
+
+    def _send_absence(self) -> None:
+        wait = self.core.attendance.claim_in(self._game, not self._color)
+        countdown = {} if wait is None else {"claimWinInSeconds": math.ceil(wait)}
+        self.send({"type": "opponentGone", "gone": wait is not None, **countdown})
 
 
 class WaitingStream(Stream):

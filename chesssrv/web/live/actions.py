@@ -80,7 +80,8 @@ def _chat(request: Request) -> None:
     if not core.chat.is_off and not can_chat(core, request.game, request.color):
         raise errors.NotAvailable("Your opponent's program has no chat.")
     opponent = request.game.seat(not request.color)
-    core.chat.send(request.account, core.accounts.get(opponent.name), request.text, even_if_away=reads_later(opponent))
+    recipient = core.accounts.get(opponent.name)
+    core.chat.send(request.account, recipient, request.text, request.game, even_if_away=reads_later(opponent))
 
 
 def _plain(action: Callable[[Game, chess.Color], None]) -> Callable[[Request], None]:

@@ -94,7 +94,7 @@ class Feed:
         if self._is_racing() and (token := self._round_trip.ping()):
             yield "ping", token
         if "chat" in due and self.account and view and view.opponent_id:
-            lines = self._core.chat.between(self.account.id, view.opponent_id)
+            lines = self._core.chat.lines_of(view.game)
             yield "chat", [{"sender": line.sender, "text": line.text} for line in lines]
         news, self._news = self._news, {}
         yield from news.items()
@@ -148,7 +148,7 @@ class Feed:
     def _on_chat(self, line: ChatLine) -> None:
         self._mark("chat")
         view = self.view
-        is_on_page = view and view.opponent_id and line.sender in (seat.name for seat in view.game.seats)
+        is_on_page = view and view.opponent_id and line.belongs_in(view.game)
         if self.account and line.recipient == self.account.name and not is_on_page:
             self._tell("notice", f"{line.sender}: {line.text[:_LONGEST_NOTICE]}")
 

@@ -97,10 +97,17 @@ def _posted_game() -> Game:
     return core().games.get(request.form.get("game", ""))
 
 
+def page_for_short_link() -> str | None:
+    """Lichess's clients link to `/ID`, `/ID/white` and `/ID/black`. These yield to every page of ours."""
+    game_id, _, side = request.path[1:].partition("/")
+    is_short_link = request.endpoint is None and request.method != "POST" and side in ("", *chess.COLOR_NAMES)
+    return game_url(game_id) if is_short_link and core().records.find(game_id) else None
+
+
 def _render(game: Game) -> str:
     account = visitors.visitor()
     view = GameView(core(), game, account)
-    chat = core().chat.between(account.id, view.opponent_id) if account and view.opponent_id else []
+    chat = core().chat.lines_of(game) if account and view.opponent_id else []
     return render_template(
         "game.html", game=game, state=view.whole(), chat=chat, move_text=_move_text(game), event=view.tournament
     )

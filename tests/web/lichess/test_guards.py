@@ -35,7 +35,7 @@ def test_neither_a_cookie_nor_a_wrong_token_opens_a_route(start, private):
 def test_a_stranger_can_do_nothing_to_a_game(server):
     table, eve = Table(server), bearer(server, "eve")
     own = [route for route in routes(table.id) if table.id in route[1] and route[1].startswith("/api/")]
-    assert [ask(server.web(), *route, eve).status for route in own] == [404] * 21
+    assert [ask(server.web(), *route, eve).status for route in own] == [404] * 24
 
 
 @pytest.mark.parametrize("how", ["revoke", "passwd", "disable"])
@@ -69,6 +69,11 @@ def test_a_new_stream_replaces_the_tokens_old_one(server):
     ("fields", "cause"),
     [
         ({"clock.limit": "nan"}, "must be a number"),
+        ({"clock.limit": 60, "clock.increment": 0.08}, "whole seconds"),
+        ({"clock.limit": 10.5}, "whole seconds"),
+        ({"days": 1.5}, "whole days"),
+        ({"clock.increment": 2}, "needs a clock"),
+        ({"clock.limit": 60, "days": 2}, "not both"),
         ({"days": 99}, "1 to 14 days"),
         ({"variant": "atomic"}, "standard chess only"),
         ({"color": "red"}, "white, black, random"),

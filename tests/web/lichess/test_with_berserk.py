@@ -5,35 +5,10 @@ import gevent
 import pytest
 from berserk.exceptions import ResponseError
 
-from chesssrv import limits
 from tests.support import games
+from tests.support.berserk_steps import begin, first, listen
 from tests.support.seats import XmlSeat
 from tests.support.tools import PATIENCE, eventually
-
-
-def first(stream, **wanted):
-    return next(news for news in stream if wanted.items() <= news.items())
-
-
-def listen(client):
-    """The account's events, from now on."""
-    heard = []
-    gevent.spawn(lambda: _gather(client.bots.stream_incoming_events(), heard))
-    eventually(lambda: client.users.get_realtime_statuses(client.account.get()["id"])[0]["online"])
-    return heard
-
-
-def _gather(stream, heard):
-    try:
-        heard.extend(stream)
-    except OSError:
-        return
-
-
-def begin(ann, bob, **terms):
-    game = ann.challenges.create(bob.account.get()["id"], **{"rated": False, "color": "white"} | terms)["id"]
-    bob.challenges.accept(game)
-    return game
 
 
 def test_a_whole_game_with_a_takeback_and_a_promotion_across_a_kill(launch, connect):
@@ -157,7 +132,10 @@ def test_a_win_can_be_claimed_from_one_who_has_gone(server, connect):
     bob.board.make_move(game, "e7e5")
     server.time.advance(10)
     assert first(stream, type="opponentGone") == {"type": "opponentGone", "gone": True, "claimWinInSeconds": 50}
-    server.time.advance(limits.RECONNECT_SECONDS)
+    for seconds, left in ((5, 45), (44.5, 1), (0.5, 0)):
+        server.time.advance(seconds)
+        assert first(stream, type="opponentGone")["claimWinInSeconds"] == left
+    assert first(ann.board.stream_game_state(game), type="opponentGone")["claimWinInSeconds"] == 0
     ann.board.claim_victory(game)
     assert list(stream)[-1]["status"] == "timeout"
 
