@@ -62,22 +62,25 @@ class Table:
         self._votes: dict[chess.Color, bool] = {}
         self._timer: Timer | None = None
         self._ending: Termination | None = None
+        self._is_unseen = False
+        """The original client plays on, and would hang on a verdict that it has not asked for."""
 
-    def open_vote(self, ending: Termination) -> None:
+    def open_vote(self, ending: Termination, board: chess.Board) -> None:
         self._ending = ending
+        self._is_unseen = ending in _EASILY_MISSED and board.occupied != board.kings
         if self._timer is None:
-            self._timer = self._core.time.call_later(limits.REPLAY_VOTE_SECONDS, self.break_up)
+            self._break_up_after(limits.REPLAY_VOTE_SECONDS)
         if len(self.sessions) < 2:
-            self.break_up()
+            self._rule_out_replay()
 
     def awaits(self, color: chess.Color) -> bool:
         return self._timer is not None and color not in self._votes
 
     def vote(self, color: chess.Color, wants_replay: bool) -> None:
         self._votes[color] = wants_replay
-        if len(self._votes) < 2:
+        if any(map(self.awaits, self.sessions)):
             return
-        if all(self._votes.values()):
+        if len(self.sessions) == 2 and all(self._votes.values()):
             self._close_vote()
             self._core.matchmaker.pair(self.sessions[chess.WHITE], self.sessions[chess.BLACK])
         else:
@@ -90,12 +93,24 @@ class Table:
     def leave(self, color: chess.Color) -> None:
         del self.sessions[color]
         if self._timer is not None:
-            self.break_up()
+            self._rule_out_replay()
 
     def break_up(self, *, tell_only_voters: bool = False) -> None:
         self._close_vote()
         for color, session in self.sessions.items():
-            session.dismiss(b"" if tell_only_voters and color not in self._votes else b"REPLAY No\n")
+            is_told = color in self._votes or not (tell_only_voters or self._is_unseen)
+            session.dismiss(b"REPLAY No\n" if is_told else b"")
+
+    def _rule_out_replay(self) -> None:
+        if self._is_unseen and any(map(self.awaits, self.sessions)):
+            # A client that has seen the end still gets its verdict, if it votes soon.
+            self._break_up_after(limits.LONE_VOTE_SECONDS)
+        else:
+            self.break_up()
+
+    def _break_up_after(self, seconds: float) -> None:
+        self._close_vote()
+        self._timer = self._core.time.call_later(seconds, self.break_up)
 
     def _close_vote(self) -> None:
         if self._timer is not None:
@@ -206,7 +221,7 @@ class Session:
                 self._game = None
                 # A client sees only the endings that its own board shows. Closing is the one way to tell of others.
                 if self._table is not None and last_move is not None and outcome.termination not in _CLAIMS:
-                    self._table.open_vote(outcome.termination)
+                    self._table.open_vote(outcome.termination, game.position.board)
                 else:
                     self.dismiss()
 

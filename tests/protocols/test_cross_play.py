@@ -10,6 +10,7 @@ from tests.support.seats import (
     CorrespondenceSeat,
     WebSeat,
     XmlSeat,
+    ccp_and_web,
     play,
     waiting_ccp,
     xml_game,
@@ -80,12 +81,6 @@ def xml_and_web(server):
 def xml_and_correspondence(server):
     ann, _ = xml_game(server)
     return ann, CorrespondenceSeat(server.classic("bob"), server.newest_game())
-
-
-def ccp_and_web(server):
-    guest, bob = waiting_ccp(server), server.web("bob")
-    game = bob.take_on()
-    return CcpSeat(guest, chess.WHITE), WebSeat(bob, game)
 
 
 def arena_and_web(server):

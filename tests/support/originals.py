@@ -63,32 +63,34 @@ class CcpProgram:
 
 
 class XmlProgram:
-    """colder/ChessServer's client, as one side of a game."""
+    """colder/ChessServer's client, as one side of a game. It ignores `end` and `draw`."""
 
     def __init__(self, client, opponent):
-        self.client, self.opponent = client, opponent
-        self.board, self.has_offer, self.ending = chess.Board(), False, None
+        self.client, self.opponent, self.board = client, opponent, chess.Board()
+        self.status = "playing"
+        """Or "offer", and at the end "won", "lost", "drawn" or "dropped"."""
 
     def move(self, uci, is_last=False):
         """Return whether the server took it."""
         is_taken = self.client.chess(self.opponent, self.client.move_element(uci)).tag == "ack"
         if is_taken:
-            self._push(uci)
+            self._push(uci, "won")
         return is_taken
 
-    def offer_draw(self):
-        self.client.do(self.opponent, "<drawask />")
-        self.has_offer = True
+    def say(self, tag):
+        """Resign, or ask for, accept or decline a draw. Return whether the server took it."""
+        is_taken = self.client.chess(self.opponent, f"<{tag} />").tag == "ack"
+        if is_taken:
+            self._apply(tag, "lost")
+        return is_taken
 
     def listen(self):
         """Act on the next piece of news, and return its tag."""
         news = self.client.news(self.opponent)
         if news.tag in ("move", "movepromote"):
-            self._push(news.get("from") + news.get("to") + news.get("promotion", "").lower())
-        elif news.tag in ("drawask", "drawdecline"):
-            self.has_offer = news.tag == "drawask"
-        elif news.tag in ("resign", "drawaccept", "draw") or self.board.is_checkmate():
-            self.ending = self.ending or ElementTree.tostring(news, encoding="unicode")
+            self._push(news.get("from") + news.get("to") + news.get("promotion", "").lower(), "lost")
+        else:
+            self._apply(news.tag, "won")
         return news.tag
 
     def hear(self, uci, is_last=False):
@@ -96,14 +98,31 @@ class XmlProgram:
             pass
         assert self.board.peek().uci() == uci
 
-    def learn_end(self, result):
+    def learn_end(self, result=None):
         while self.listen() not in ("end", "draw"):
             pass
-        assert self.ending is not None, "its own board does not show why the game ended"
+        assert self.status not in ("playing", "offer"), "it stays in its game"
 
-    def _push(self, uci):
-        assert not self.has_offer, "a move while a draw offer stands freezes its board"
+    def _apply(self, tag, on_resignation):
+        if tag == "invitedecline":
+            self.status = "dropped"
+        elif tag == "resign":
+            assert self.status in ("playing", "offer"), "it throws an exception"
+            self.status = on_resignation
+        elif tag == "drawask":
+            assert self.status == "playing", "it throws an exception"
+            self.status = "drawn" if self.board.is_repetition(3) or self.board.is_fifty_moves() else "offer"
+        elif tag in ("drawaccept", "drawdecline"):
+            assert self.status == "offer", "it throws an exception"
+            self.status = "drawn" if tag == "drawaccept" else "playing"
+
+    def _push(self, uci, on_mate):
+        assert self.status == "playing", "a move while a draw offer stands freezes its board"
         self.board.push_uci(uci)
+        if self.board.is_checkmate():
+            self.status = on_mate
+        elif self.board.is_stalemate() or self.board.is_insufficient_material():
+            self.status = "drawn"
 
 
 def _indented(markup):

@@ -189,6 +189,12 @@ def ccp_game(host):
     return CcpSeat(white, chess.WHITE), CcpSeat(black, chess.BLACK)
 
 
+def ccp_and_web(server):
+    guest, bob = waiting_ccp(server), server.web("bob")
+    game = bob.take_on()
+    return CcpSeat(guest, chess.WHITE), WebSeat(bob, game)
+
+
 def arena_game(host, names=("ann", "bob")):
     white, black = (host.arena(name) for name in names)
     assert (white.role, black.role) == ("P1", "P2")
