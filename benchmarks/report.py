@@ -18,7 +18,8 @@ class Figure:
         return not (is_too_low or (self.at_most is not None and self.value > self.at_most))
 
     def __str__(self) -> str:
-        target = f"at least {self.at_least:g}" if self.at_most is None else f"at most {self.at_most:g}"
+        bounds = {"at least": self.at_least, "at most": self.at_most}
+        target = ", ".join(f"{words} {bound:g}" for words, bound in bounds.items() if bound is not None) or "none"
         return f"| {self.measure} | {self.value:.3g} | {target}{'' if self.is_met else ', MISSED'} | {self.basis} |"
 
 

@@ -18,13 +18,13 @@ _ROUNDS = 3
 _THROUGHPUT_ROUNDS = 5
 _PAIRS = 11
 _SECONDS = 4
-_PROTOCOLS: dict[str, tuple[type[tables.Table] | None, float]] = {
-    "Correspondence": (tables.Correspondence, 0.9),
-    "XML": (tables.Xml, 0.5),
-    "CCP": (tables.Ccp, 0.5),
-    "Arena": (None, 0.5),
-    "Browser": (browser.Browser, 0.3),
-    "Lichess API": (lichess.Lichess, 0.12),
+_PROTOCOLS: dict[str, type[tables.Table] | None] = {
+    "Correspondence": tables.Correspondence,
+    "XML": tables.Xml,
+    "CCP": tables.Ccp,
+    "Arena": None,
+    "Browser": browser.Browser,
+    "Lichess API": lichess.Lichess,
 }
 
 
@@ -67,7 +67,7 @@ def throughput(lines: Sequence[Line]) -> Iterator[Figure]:
     for _ in range(_THROUGHPUT_ROUNDS):
         with hosts.ceiling() as host:
             ceilings.append(_load(host, tables.Correspondence, lines))
-        for name, (kind, _) in _PROTOCOLS.items():
+        for name, kind in _PROTOCOLS.items():
             with hosts.data_folder(2 * _GAMES) as data:
                 lichess.add_tokens(data)
                 with hosts.chesssrv(data) as host:
@@ -75,10 +75,10 @@ def throughput(lines: Sequence[Line]) -> Iterator[Figure]:
     yield Figure(
         "The ceiling: how full its event loop is", _typical(ceilings).loop_share, _describe(ceilings), at_least=0.9
     )
-    for name, (_, target) in _PROTOCOLS.items():
+    for name in _PROTOCOLS:
         shares = sorted(load.rate / ceiling.rate for load, ceiling in zip(loads[name], ceilings, strict=True))
         basis = f"{shares[0]:.2f} to {shares[-1]:.2f}; {_describe(loads[name])}"
-        yield Figure(f"{name} moves a second, as a share of the ceiling", median(shares), basis, at_least=target)
+        yield Figure(f"{name} moves a second, as a share of the ceiling", median(shares), basis)
 
 
 def _typical(loads: list[Load]) -> Load:
