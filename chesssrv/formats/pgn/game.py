@@ -191,7 +191,7 @@ def _outcome(
         raise BadFile(
             f"the result is {result}, but on the board it is {on_board.result} by {on_board.reason}", last.line
         )
-    if last.kind != "result" and game.clocks:
+    if last.kind != "result" and (game.clocks or last.kind.endswith("number")):
         if looks_cut:
             cause = f"the moves do not end with the result {tagged}, and may be cut short; if they are whole, add it"
             raise BadFile(cause, last.line)

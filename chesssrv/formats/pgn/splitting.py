@@ -7,6 +7,7 @@ from chesssrv.formats.pgn.tags import ROSTER
 from chesssrv.formats.pgn.tokens import Token, spelt_out
 
 _ROSTER = {name.lower() for name in ROSTER}
+_PLAYERS = {"white", "black"}
 
 
 def split_games(tokens: Iterable[Token], *, is_book: bool = False) -> Iterator[list[Token]]:
@@ -52,12 +53,15 @@ def _start_of_next(tags: list[Token]) -> int | None:
     """Given a run of tags whose last is a repeat, where a second game begins. None if it may be one game's slip."""
     names = list(map(_roster_name, tags))
     repeats = [at for at, name in enumerate(names) if name and names.index(name) < at]
-    if names[-1] == "event" and len(repeats) == 1:
-        return repeats[0]
+    if names[-1] == "event":
+        return repeats[-1]
     gaps = {at: after.line - before.line for at, (before, after) in enumerate(pairwise(tags), 1)}
     widest = max(range(repeats[0], names.index(names[repeats[0]]), -1), key=gaps.__getitem__)
     # A blank line counts only if the file does not have one after every line.
     usual_gap = min(gaps.values()) if len(gaps) > 1 else 1
-    if gaps[widest] > max(1, usual_gap):
-        return widest
-    return repeats[0] if len(repeats) > 1 else None
+    is_after_blank_line = gaps[widest] > max(1, usual_gap)
+    repeated_players = sum(names[at] in _PLAYERS for at in repeats)
+    # Any tag may be written twice by a slip, but hardly the players. A list of results may name none.
+    if repeated_players > 1 or len(repeats) > len(_ROSTER):
+        return widest if is_after_blank_line else repeats[0]
+    return widest if is_after_blank_line and (repeated_players or _PLAYERS.isdisjoint(names)) else None

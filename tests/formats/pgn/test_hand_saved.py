@@ -193,11 +193,18 @@ def test_one_tag_written_twice_does_not_make_two_games(tmp_path):
     assert (game.tags, "two values" in findings.notes[0]) == ({"White": "a", "Black": "b"}, True)
 
 
+@pytest.mark.parametrize("slip", ['[Site "x"]\n[Date "2024"]', '\n[Result "1-0"]'])
+def test_nor_do_other_tags_than_the_players(tmp_path, slip):
+    tags = '[Site "x"]\n[Date "2024"]\n[White "a"]\n[Black "b"]\n[Result "1-0"]'
+    (game,), _ = read(tmp_path, f"{tags}\n{slip}\n\n1. e4 1-0\n")
+    assert (game.tags["White"], game.moves) == ("a", ["e2e4"])
+
+
 def test_a_result_that_is_only_in_the_tag_is_taken_unless_the_moves_look_cut(tmp_path):
     parsed, findings = read(tmp_path, '[Result "0-1"]\n1. d4 d5\n' * 2)
     assert [(game.moves, game.outcome.result) for game in parsed] == [(["d2d4", "d7d5"], "0-1")] * 2
     assert ["the Result tag's 0-1 is taken" in note for note in findings.notes] == [True] * 2
-    for rest in ("1. d4 d5", "1. d4 d5 2.\n", '[PlyCount "40"]\n1. d4 d5\n'):
+    for rest in ("1. d4 d5", "1.\n", "1. d4 d5 2.\n", '[PlyCount "40"]\n1. d4 d5\n'):
         assert "may be cut short" in read(tmp_path, f'[Result "0-1"]\n{rest}')[1].problems[0]
 
 
