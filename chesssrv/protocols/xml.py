@@ -190,7 +190,7 @@ class User:
                 return ["drawdecline"]
             case events.Ended():
                 is_by_own_command = event.color == own and self._is_holding
-                tags = [] if is_by_own_command else _ways_to_show(event, own)
+                tags = [] if is_by_own_command else _ways_to_show(event, own, game.position.board)
                 if game.number in self.crossed_offers:
                     self.crossed_offers.remove(game.number)
                     return tags or ["invitedecline"]
@@ -228,10 +228,10 @@ def _can_follow(game: Game) -> bool:
     return is_direct(game.terms) and (game.lineup is None or (game.lineup.host_side and not game.has_takebacks))
 
 
-def _ways_to_show(ended: events.Ended, own: chess.Color) -> list[str]:
+def _ways_to_show(ended: events.Ended, own: chess.Color, board: chess.Board) -> list[str]:
     """The tags that end the game on the original client's board, since it ignores the result itself."""
     outcome = ended.outcome
-    if outcome.termination in _SEEN_ON_BOARD:
+    if outcome.termination in _SEEN_ON_BOARD and not _misleads_original(board):
         return []
     if outcome.winner == own:
         return ["resign"]
@@ -241,6 +241,21 @@ def _ways_to_show(ended: events.Ended, own: chess.Color) -> list[str]:
     if ended.had_offer:
         return ["drawaccept"]
     return ["drawask"] if outcome.termination in _SEEN_WHEN_ASKED else ["drawask", "drawaccept"]
+
+
+def _misleads_original(board: chess.Board) -> bool:
+    """It throws an exception at bare kings, and thinks that a pawn's double step may jump over a piece."""
+    if board.occupied == board.kings:
+        return True
+    if any(board.legal_moves):
+        return False
+    home, step = (chess.BB_RANK_2, 8) if board.turn else (chess.BB_RANK_7, -8)
+    for pawn in board.pieces(chess.PAWN, board.turn) & home:
+        jumped = board.copy(stack=False)
+        jumped.set_piece_at(pawn + 2 * step, jumped.remove_piece_at(pawn))
+        if board.piece_at(pawn + 2 * step) is None and not jumped.is_check():
+            return True
+    return False
 
 
 @cache

@@ -7,6 +7,9 @@ import chess
 
 from tests.support import clients
 
+JUMPS_SEEN = {"5bnr/4p1pq/4Qpkr/7p/7P/4P3/PPPP1PP1/RNB1KBNR"}
+"""Positions without a legal move in which the XML client plays on, because its pawns can jump over a piece."""
+
 
 class AndroidApp(clients.Android):
     """lukaswillsie/OnlineChess."""
@@ -96,7 +99,7 @@ class XmlProgram:
     def hear(self, uci, is_last=False):
         while self.listen() not in ("move", "movepromote"):
             pass
-        assert self.board.peek().uci() == uci
+        assert self.last_move == uci
 
     def learn_end(self, result=None):
         while self.listen() not in ("end", "draw"):
@@ -119,7 +122,13 @@ class XmlProgram:
     def _push(self, uci, on_mate):
         assert self.status == "playing", "a move while a draw offer stands freezes its board"
         self.board.push_uci(uci)
-        if self.board.is_checkmate():
+        self.last_move = uci
+        if len(self.board.piece_map()) == 2:
+            # It throws an exception there, and keeps the position before.
+            self.board.pop()
+        elif self.board.board_fen() in JUMPS_SEEN:
+            return
+        elif self.board.is_checkmate():
             self.status = on_mate
         elif self.board.is_stalemate() or self.board.is_insufficient_material():
             self.status = "drawn"
