@@ -44,7 +44,7 @@ def challenge(core: Core, game: Game, site: str, status: str = "created") -> Jso
     if time is not None and time.per_move and time.is_slow:
         control = {"type": "correspondence", "daysPerTurn": _days(time)}
     elif time is not None:
-        show = f"{time.seconds / 60:g}+{time.increment:g}"
+        show = f"{round(time.seconds / 60, 2):g}+{time.increment:g}"
         control = {"type": "clock", "limit": round(time.seconds), "increment": round(time.increment), "show": show}
     return {
         **_kind(terms, time),
