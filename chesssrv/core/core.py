@@ -100,7 +100,7 @@ class Core:
         )
         game_actions = (moderation.abort_game, moderation.adjudicate_game, moderation.delete_game)
         account_actions = (moderation.rename_account, moderation.delete_account)
-        self.legacy_folders = LegacyFolders(store, self.key, self.accounts, self.records, self.games)
+        self.legacy_folders = LegacyFolders(store, time, self.key, self.accounts, self.records, self.games)
         self.orders = Orders(store, (*game_actions, *account_actions, self.legacy_folders.update_games))
         self.games.observers.append(_log_event)
         self._recovery = Recovery(self.games, self.records, self.presence, time)

@@ -42,7 +42,6 @@ class ImportedGame:
     is_open: bool = False
     archived: tuple[bool, bool] = (False, False)
     """For White and for Black."""
-    is_legacy: bool = False
     has_flags: bool = False
     """Its file's layout can show a draw offer and the archive flags."""
     started_at: str | None = None
@@ -101,16 +100,16 @@ class Imports:
         is_disabled = account.is_disabled and account.revision > 0
         self._store.writer.write(account_rows.change(account.id, **columns, is_disabled=is_disabled))
 
-    def add_games(self, games: Iterable[ImportedGame], account_names: set[str]) -> None:
+    def add_games(self, games: Iterable[ImportedGame], account_names: set[str], folder_id: int | None = None) -> None:
         """Add games, each one whole or not at all. Players outside `account_names` are only names."""
         account_ids = {name: account.id for name in account_names if (account := self._core.accounts.find(name))}
-        self._commit_in_pieces(self._game_job(game, account_ids) for game in games)
+        self._commit_in_pieces(self._game_job(game, account_ids, folder_id) for game in games)
 
-    def update_games(self, updates: Iterable[GameUpdate]) -> None:
+    def update_games(self, folder_id: int, updates: Iterable[GameUpdate]) -> None:
         """Bring stored games up to date. A running server does that itself, since it may have them in memory."""
         source = map(asdict, updates)
         while some := list(islice(source, _UPDATES_PER_ORDER)):
-            self._core.orders.give(self._core.legacy_folders.update_games, some)
+            self._core.orders.give(self._core.legacy_folders.update_games, folder_id, some)
 
     def _commit_in_pieces(self, jobs: Iterator[Job]) -> None:
         # The write lock is held briefly and then left free for as long, so that a running server plays on.
@@ -121,7 +120,7 @@ class Imports:
             if is_shared:
                 gevent.sleep(min(time.monotonic() - began, 0.1))
 
-    def _game_job(self, game: ImportedGame, account_ids: dict[str, int]) -> Job:
+    def _game_job(self, game: ImportedGame, account_ids: dict[str, int], folder_id: int | None) -> Job:
         columns: dict[str, object] = {"status": "playing" if game.black else "waiting"}
         for side, name, archived in zip(("white", "black"), (game.white, game.black), game.archived, strict=True):
             if name is not None:
@@ -146,7 +145,8 @@ class Imports:
             offered_by = None if game.offered_by is None else chess.COLOR_NAMES[game.offered_by]
             if offered_by is not None:
                 game_writes.add_offer(row_id, offered_by, lapses_at)(database)
-            if game.is_legacy:
-                legacy_folders.save_states([StateRow(row_id, 0, 0, offered_by, *game.archived)])(database)
+            if folder_id is not None and (game.outcome is None or any(game.archived)):
+                state = StateRow(row_id, 0 if game.black else None, 0, offered_by, *game.archived)
+                legacy_folders.save_states(folder_id, [state])(database)
 
         return job

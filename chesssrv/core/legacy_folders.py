@@ -2,9 +2,11 @@
 
 import hmac
 import logging
-from collections.abc import Iterable, Mapping
+import os
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from itertools import islice
+from pathlib import Path
 from typing import Any
 
 import chess
@@ -20,6 +22,7 @@ from chesssrv.core.play.registry import GameRegistry
 from chesssrv.core.rules.outcome import Outcome, Termination
 from chesssrv.core.rules.position import Position, Promotion
 from chesssrv.core.rules.seat import Ability, Client
+from chesssrv.core.timekeeper import Timekeeper
 from chesssrv.failure import Failure
 from chesssrv.store import game_writes
 from chesssrv.store import legacy_folders as rows
@@ -64,63 +67,94 @@ class GameUpdate:
 
 def state_in_folder(record: GameRecord, offered_by: chess.Color | None) -> StateRow:
     row, side = record.row, None if offered_by is None else chess.COLOR_NAMES[offered_by]
-    return StateRow(record.number, record.plies, row.takebacks, side, row.white_archived, row.black_archived)
+    plies = None if record.status == "waiting" else record.plies
+    return StateRow(record.number, plies, row.takebacks, side, row.white_archived, row.black_archived)
 
 
 class LegacyFolders:
     def __init__(
-        self, store: Store, key: SecretKey, accounts: Directory, records: Catalogue, games: GameRegistry
+        self,
+        store: Store,
+        time: Timekeeper,
+        key: SecretKey,
+        accounts: Directory,
+        records: Catalogue,
+        games: GameRegistry,
     ) -> None:
         self._store = store
+        self._time = time
         self._password_key = key.derive("exported passwords")
         self._accounts = accounts
         self._records = records
         self._games = games
 
-    def last_state(self, record: GameRecord) -> StateRow | None:
-        """The game as it was last exported or imported. From there on, it can have gone two ways."""
-        return rows.state_of(self._store, record.number)
+    @property
+    def can_note(self) -> bool:
+        return not self._store.writer.is_stalled()
 
-    def note_states(self, states: Iterable[StateRow]) -> None:
-        source = iter(states)
+    def find(self, path: Path) -> int | None:
+        return rows.with_path(self._store, _stored_path(path))
+
+    def find_or_latest(self, path: Path) -> int | None:
+        """A folder at a new path is most likely the last one that was exported, moved."""
+        return self.find(path) or rows.latest(self._store)
+
+    def register(self, path: Path, *, is_followed: bool = False, copy_of: int | None = None) -> int:
+        used_at = None if is_followed else self._time.stamp()
+        self._store.writer.write(rows.add_folder(_stored_path(path), used_at, copy_of))
+        folder_id = self.find(path)
+        assert folder_id is not None, "it has just been stored"
+        return folder_id
+
+    def last_state(self, folder_id: int | None, record: GameRecord) -> StateRow | None:
+        """The game as the folder was last known to have it. From there on, it can have gone two ways."""
+        return None if folder_id is None else rows.state_of(self._store, folder_id, record.number)
+
+    def note_states(self, folder_id: int, states: Mapping[int, StateRow | None]) -> None:
+        """By the games' numbers. None forgets an earlier state."""
+        source = iter(states.items())
         while some := list(islice(source, _STATES_PER_COMMIT)):
-            self._store.writer.write(rows.save_states(some))
+            saved = rows.save_states(folder_id, [state for _, state in some if state])
+            forgotten = rows.forget_states(folder_id, [number for number, state in some if not state])
+            self._store.writer.write(saved, forgotten)
 
     def note_passwords(self, passwords: Mapping[Account, str]) -> None:
         """Remember the passwords that accounts were given in a folder, by which an import knows them again."""
         if digests := [(self._digest(password), account.id) for account, password in passwords.items()]:
             self._store.writer.write(rows.add_passwords(digests))
 
-    def was_given(self, account: Account, password: str) -> bool:
-        return rows.owner_of_password(self._store, self._digest(password)) == account.id
+    def owner_of(self, password: str) -> Account | None:
+        """The account that an export gave this password, whatever its name is by now."""
+        account_id = rows.owner_of_password(self._store, self._digest(password))
+        return None if account_id is None else self._accounts.with_id(account_id)
 
-    def update_games(self, updates: list[dict[str, Any]]) -> None:
+    def update_games(self, folder_id: int, updates: list[dict[str, Any]]) -> None:
         """Carry out `GameUpdate`s, each given as its fields. One that is refused does not stop the others."""
         refusals = []
         for update in (GameUpdate(**fields) for fields in updates):
             try:
-                self._update(update)
+                self._update(folder_id, update)
             except errors.Refusal as refusal:
                 refusals.append(f"{update.game_id!r}: {refusal}")
         self._games.trail.flush()
         if refusals:
             raise Failure(f"some games could not be brought up to date; import again. {' '.join(refusals)}")
 
-    def _update(self, update: GameUpdate) -> None:
+    def _update(self, folder_id: int, update: GameUpdate) -> None:
         if update.has_play:
             self._play(self._games.get(update.game_id), update)
             log.debug("game %r has gone on in a legacy folder", update.game_id)
         if flags := {f"{side}_archived": is_set for side, is_set in update.archived.items()}:
             self._store.writer.write(game_writes.change(self._records.get(update.game_id).number, **flags))
         record = self._records.get(update.game_id)
-        state = self.last_state(record) or StateRow(record.number, record.plies, record.row.takebacks, None)
+        state = self.last_state(folder_id, record) or StateRow(record.number, record.plies, record.row.takebacks, None)
         # A folder that is behind the game has not caught up by changing a flag.
         if update.has_play:
             played = state_in_folder(record, update.offered_by)
             state = state._replace(plies=played.plies, takebacks=played.takebacks, offered_by=played.offered_by)
         white = update.archived.get("white", state.white_archived)
         black = update.archived.get("black", state.black_archived)
-        self.note_states([state._replace(white_archived=white, black_archived=black)])
+        self.note_states(folder_id, {record.number: state._replace(white_archived=white, black_archived=black)})
 
     def _play(self, game: Game, update: GameUpdate) -> None:
         """Each step is a commit of its own. After a kill, the next import finds the rest still to do."""
@@ -144,3 +178,8 @@ class LegacyFolders:
 
     def _digest(self, password: str) -> str:
         return hmac.digest(self._password_key, password.encode(), "sha256").hex()
+
+
+def _stored_path(path: Path) -> str:
+    """Without touching the folder, which may hang."""
+    return os.fsencode(os.path.normpath(path.absolute())).decode(errors="replace")

@@ -4,21 +4,30 @@ import json
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from peewee import SqliteDatabase
+
 from chesssrv.store.database import Reader
-from chesssrv.store.models import EarlierMoves, ExportedPassword, FolderState, Move
+from chesssrv.store.models import EarlierMoves, ExportedPassword, FolderState, LegacyFolder, Move
 from chesssrv.store.statements import Job, Prepared, arg, insert, insert_many
 
 
 class StateRow(NamedTuple):
     game_id: int
-    plies: int
+    plies: int | None
+    """None while the game waited for an opponent."""
     takebacks: int
     offered_by: str | None
     white_archived: bool = False
     black_archived: bool = False
 
 
-_STATE = Prepared(FolderState.select().where(FolderState.game == arg("game")))
+_WITH_PATH = Prepared(LegacyFolder.select(LegacyFolder.id).where(LegacyFolder.path == arg("path")))
+_LATEST = Prepared(LegacyFolder.select(LegacyFolder.id).order_by(LegacyFolder.used_at.desc(), LegacyFolder.id.desc()))
+_STATE = Prepared(
+    FolderState.select(*(FolderState._meta.columns[name] for name in StateRow._fields)).where(
+        FolderState.game == arg("game"), FolderState.folder == arg("folder")
+    )
+)
 _EARLIER_MOVES = Prepared(
     EarlierMoves.select(EarlierMoves.start_fen, EarlierMoves.moves)
     .where(EarlierMoves.game == arg("game"))
@@ -26,16 +35,34 @@ _EARLIER_MOVES = Prepared(
 )
 _OWNER = Prepared(ExportedPassword.select(ExportedPassword.account).where(ExportedPassword.digest == arg("digest")))
 _CLEAR_MOVES = Prepared(Move.delete().where(Move.game == arg("game")))
+_ADD_FOLDER = """
+    INSERT INTO legacy_folders (path, used_at) VALUES (?, ?)
+    ON CONFLICT (path) DO UPDATE SET used_at = coalesce(excluded.used_at, used_at) RETURNING id
+"""
+_COPY_STATES = """
+    INSERT OR IGNORE INTO folder_states
+    SELECT game_id, ?, plies, takebacks, offered_by, white_archived, black_archived
+    FROM folder_states WHERE folder_id = ?
+"""
 # The join leaves out a game that has been deleted since.
 _SAVE_STATES = """
     INSERT OR REPLACE INTO folder_states
-    SELECT id_of_game, value ->> 1, value ->> 2, value ->> 3, value ->> 4, value ->> 5
+    SELECT id_of_game, ?, value ->> 1, value ->> 2, value ->> 3, value ->> 4, value ->> 5
     FROM (SELECT value, value ->> 0 AS id_of_game FROM json_each(?)) JOIN games ON games.id = id_of_game
 """
+_FORGET_STATES = "DELETE FROM folder_states WHERE folder_id = ? AND game_id IN (SELECT value FROM json_each(?))"
 
 
-def state_of(store: Reader, game_id: int) -> StateRow | None:
-    return next(map(StateRow._make, _STATE.rows(store.reader, game=game_id)), None)
+def with_path(store: Reader, path: str) -> int | None:
+    return next((folder_id for (folder_id,) in _WITH_PATH.rows(store.reader, path=path)), None)
+
+
+def latest(store: Reader) -> int | None:
+    return next((folder_id for (folder_id,) in _LATEST.rows(store.reader)), None)
+
+
+def state_of(store: Reader, folder_id: int, game_id: int) -> StateRow | None:
+    return next(map(StateRow._make, _STATE.rows(store.reader, game=game_id, folder=folder_id)), None)
 
 
 def earlier_moves(store: Reader, game_id: int) -> list[tuple[str, list[str]]]:
@@ -47,9 +74,23 @@ def owner_of_password(store: Reader, digest: str) -> int | None:
     return next((account_id for (account_id,) in _OWNER.rows(store.reader, digest=digest)), None)
 
 
-def save_states(states: Sequence[StateRow]) -> Job:
+def add_folder(path: str, used_at: str | None, copy_of: int | None) -> Job:
+    def job(database: SqliteDatabase) -> None:
+        ((folder_id,),) = database.execute_sql(_ADD_FOLDER, (path, used_at)).fetchall()
+        if copy_of not in (None, folder_id):
+            database.execute_sql(_COPY_STATES, (folder_id, copy_of))
+
+    return job
+
+
+def save_states(folder_id: int, states: Sequence[StateRow]) -> Job:
     rows = json.dumps(states)
-    return lambda database: database.execute_sql(_SAVE_STATES, (rows,)).rowcount
+    return lambda database: database.execute_sql(_SAVE_STATES, (folder_id, rows)).rowcount
+
+
+def forget_states(folder_id: int, game_ids: Sequence[int]) -> Job:
+    ids = json.dumps(game_ids)
+    return lambda database: database.execute_sql(_FORGET_STATES, (folder_id, ids)).rowcount
 
 
 def set_moves_aside(game_id: int, part: int, start_fen: str, moves: Sequence[str]) -> list[Job]:

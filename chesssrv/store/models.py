@@ -229,9 +229,19 @@ class RemovedGame(Model):
         table_name = "removed_games"
 
 
+class LegacyFolder(Model):
+    id = IntegerField(primary_key=True)
+    path = TextField(unique=True)
+    used_at = TextField(null=True)
+
+    class Meta:
+        table_name = "legacy_folders"
+
+
 class FolderState(Model):
-    game = ForeignKeyField(Game, primary_key=True)
-    plies = IntegerField()
+    game = ForeignKeyField(Game)
+    folder = ForeignKeyField(LegacyFolder)
+    plies = IntegerField(null=True)
     takebacks = IntegerField()
     offered_by = TextField(null=True)
     white_archived = BooleanField()
@@ -239,6 +249,7 @@ class FolderState(Model):
 
     class Meta:
         table_name = "folder_states"
+        primary_key = CompositeKey("game", "folder")
 
 
 class EarlierMoves(Model):

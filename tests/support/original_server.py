@@ -44,10 +44,9 @@ class OriginalServer:
             if board.pawns & chess.BB_BACKRANKS:
                 board.turn = mover
             self._write_board(game, board)
-            if board.is_checkmate():
+            # It takes a stalemate for a mate.
+            if board.turn != mover and not any(board.legal_moves):
                 self.change(game, winner=self.rows[game][chess.COLOR_NAMES[mover]])
-            elif board.is_stalemate():
-                self.change(game, drawn=1)
             elif board.turn != mover:
                 self.change(game, state=int(mover), turn=int(self.rows[game]["turn"]) + (mover == chess.BLACK))
 

@@ -42,3 +42,16 @@ def _is_within_reach(board: chess.Board, goal: chess.Board, color: chess.Color, 
     # Castling brings two pieces in one move.
     may_castle = board.has_castling_rights(color) and not goal.has_castling_rights(color)
     return missing <= (moves + 1 if moves and may_castle else moves)
+
+
+def could_lead_to(start: chess.Board, goal: chess.Board) -> bool:
+    """False if `goal` has something that play never brings back: a piece, a castling right or a pawn's step."""
+    if goal.clean_castling_rights() & ~start.clean_castling_rights():
+        return False
+    for color in chess.COLORS:
+        before, after = (board if color else board.mirror() for board in (start, goal))
+        old_pawns, pawns = (board.pieces(chess.PAWN, chess.WHITE) for board in (before, after))
+        has_more_pieces = after.occupied_co[chess.WHITE].bit_count() > before.occupied_co[chess.WHITE].bit_count()
+        if has_more_pieces or (pawns - old_pawns) & chess.BB_RANK_2:
+            return False
+    return True

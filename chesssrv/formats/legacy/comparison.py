@@ -7,8 +7,8 @@ import chess
 from chesssrv.core.archive.record import GameRecord
 from chesssrv.core.core import Core
 from chesssrv.core.imports import ImportedGame
-from chesssrv.core.legacy_folders import FOLDER_CLIENT, GameUpdate
-from chesssrv.core.rules.links import LONGEST_LINK, links_between
+from chesssrv.core.legacy_folders import FOLDER_CLIENT, GameUpdate, StateRow
+from chesssrv.core.rules.links import LONGEST_LINK, could_lead_to, links_between
 from chesssrv.core.rules.outcome import Outcome
 from chesssrv.core.rules.position import PROMOTION_PIECES, Promotion
 from chesssrv.core.rules.seat import Seat
@@ -19,6 +19,10 @@ from chesssrv.formats.legacy import rows
 
 class Conflict(Failure):
     """The folder's game and the stored one cannot be made one without losing something."""
+
+
+def different_game(game: ImportedGame) -> Conflict:
+    return Conflict(f"the ID {game.id!r} belongs to a different game in the database")
 
 
 def has_same_players(core: Core, record: GameRecord, white: str, black: str | None) -> bool:
@@ -40,20 +44,22 @@ def has_result(record: GameRecord, outcome: Outcome | None) -> bool:
 
 
 def has_passed_through(
-    core: Core, record: GameRecord, board: chess.Board, promotion: Promotion | None, turn: int
+    core: Core, record: GameRecord, last: StateRow | None, board: chess.Board, promotion: Promotion | None, turn: int
 ) -> bool:
     """Whether the stored game had this position, at this move number or later."""
     meant = [board, *(promotion.completed_on(board, piece) for piece in PROMOTION_PIECES if promotion)]
     placements = {(one.board_fen(), one.turn) for one in meant}
     return any(
         known.fullmove_number >= turn and (known.board_fen(), known.turn) in placements
-        for known in _positions(core, record)
+        for known in _positions(core, record, last)
     )
 
 
-def _positions(core: Core, record: GameRecord) -> Iterator[chess.Board]:
+def _positions(core: Core, record: GameRecord, last: StateRow | None) -> Iterator[chess.Board]:
     yield record.shown
-    yield from (chess.Board(fen) for _, _, fen in core.records.taken_back(record))
+    # A move that had been taken back when the folder was written can be in it only by being played there.
+    if last is None or last.takebacks != record.row.takebacks:
+        yield from (chess.Board(fen) for _, _, fen in core.records.taken_back(record))
     for fen, moves in [(record.row.start_fen, core.records.replay(record).moves), *core.records.earlier_moves(record)]:
         board = chess.Board(fen)
         yield board
@@ -62,9 +68,9 @@ def _positions(core: Core, record: GameRecord) -> Iterator[chess.Board]:
             yield board
 
 
-def update_for(core: Core, record: GameRecord, game: ImportedGame) -> GameUpdate:
+def update_for(core: Core, record: GameRecord, game: ImportedGame, last: StateRow | None) -> GameUpdate:
     """What the folder has that the stored game lacks, which may be nothing. Raises `Conflict`."""
-    return _Comparison(core, record, game).update()
+    return _Comparison(core, record, game, last).update()
 
 
 def describe(core: Core, game: ImportedGame, update: GameUpdate) -> str:
@@ -75,9 +81,9 @@ def describe(core: Core, game: ImportedGame, update: GameUpdate) -> str:
     if update.moves:
         parts.append(f"its moves go on with {' '.join(update.moves)}")
     if update.position:
-        parts.append("no one short sequence of moves leads to the folder's position, so it goes on from there, unrated")
+        parts.append("no one short sequence of moves explains the folder's state, so it goes on from there, unrated")
     if update.position and record.plies:
-        parts.append(f"its moves up to ply {record.plies} are kept apart, and `show` and PGN list them")
+        parts.append("its earlier moves are kept apart, and `show` and PGN list them")
     if game.outcome:
         parts.append(f"it has ended {game.outcome.result}")
     elif game.offered_by != record.offered_by:
@@ -88,19 +94,21 @@ def describe(core: Core, game: ImportedGame, update: GameUpdate) -> str:
 
 
 class _Comparison:
-    def __init__(self, core: Core, record: GameRecord, game: ImportedGame) -> None:
+    def __init__(self, core: Core, record: GameRecord, game: ImportedGame, last: StateRow | None) -> None:
         self._core = core
         self._record = record
         self._game = game
         self._board = chess.Board(game.start_fen)
-        self._last = core.legacy_folders.last_state(record)
+        self._last = last
         self._update = GameUpdate(record.id, record.plies, record.row.takebacks, offered_by=game.offered_by)
 
     def update(self) -> GameUpdate:
         record, game, update = self._record, self._game, self._update
         update.joiner = game.black if record.status == "waiting" else None
         if not has_same_players(self._core, record, game.white, None if update.joiner else game.black):
-            raise Conflict(f"the ID {game.id!r} belongs to a different game in the database")
+            raise different_game(game)
+        if game.black and record.black and self._last and self._last.plies is None and not self._has_same_names():
+            raise Conflict(f"{game.id!r} was joined by {game.black!r} in the folder, and by {record.black.name!r} here")
         if update.joiner and not self._may_join(update.joiner):
             raise Conflict(f"{update.joiner!r} has joined {game.id!r} in the folder, and could not have done so here")
         if update.joiner or not self._is_known():
@@ -113,6 +121,12 @@ class _Comparison:
             self._add_archive_flags()
         return update
 
+    def _has_same_names(self) -> bool:
+        """Stricter than `has_same_players`, which lets a renamed account stand for any name."""
+        white, black = rows.values_of(self._record, ("white", "black"))
+        is_host_known = self._game.white == white or self._last is not None
+        return is_host_known and self._game.black == (black or self._update.joiner)
+
     def _may_join(self, name: str) -> bool:
         terms = self._record.terms
         return terms.suit(FOLDER_CLIENT) and (terms.guest is None or terms.guest.name == name)
@@ -122,7 +136,7 @@ class _Comparison:
         if record.row.import_key == game.key:
             return True
         return has_result(record, game.outcome) and has_passed_through(
-            self._core, record, board, game.promotion, board.fullmove_number
+            self._core, record, self._last, board, game.promotion, board.fullmove_number
         )
 
     def _is_at_same_position(self) -> bool:
@@ -130,39 +144,53 @@ class _Comparison:
         return (shown.board_fen(), shown.ply()) == (self._board.board_fen(), self._board.ply())
 
     def _add_progress(self) -> None:
-        game, update = self._game, self._update
-        if self._record.outcome is not None or not game.black:
-            raise self._gone_two_ways()
+        record, game, update = self._record, self._game, self._update
+        if not game.black or (self._last is None and not self._has_same_names()):
+            raise different_game(game)
+        if record.outcome is not None:
+            ending = f"has ended here ({record.outcome})"
+            raise Conflict(f"the game {game.id!r} {ending}, and has gone on otherwise in the folder")
         if game.outcome is not None:
             update.ending = game.outcome.termination.value, game.outcome.winner
         update.changes_offer = True
         if self._is_at_same_position():
             return
-        if (moves := self._linking_moves()) is not None:
-            update.moves = moves
-        else:
-            square = chess.square_name(game.promotion.to_square) if game.promotion else None
-            update.position = game.start_fen, square, game.key
-
-    def _linking_moves(self) -> list[str] | None:
-        """The one short way on to the folder's position, or None if there are several or it is too far."""
-        record, last = self._record, self._last
-        history = self._core.records.replay(record).moves
-        if self._goal().ply() <= record.board.ply() or (last and last.takebacks != record.row.takebacks):
+        was_taken_back = self._last is not None and self._last.takebacks != record.row.takebacks
+        if was_taken_back or self._goal().ply() <= record.board.ply():
             raise self._gone_two_ways()
         # The folder went its way from where it last met the stored game.
-        shared = last.plies if last else len(history)
-        links, played_here = self._links_from(history[:shared]), history[shared:]
+        history = self._core.records.replay(record).moves
+        met_at = len(history) if self._last is None else self._last.plies or 0
+        shared, played_here = history[:met_at], history[met_at:]
+        links = self._links_from(shared)
         if len(links) == 1 and links[0][: len(played_here)] == played_here:
-            moves = links[0][len(played_here) :]
-            if not self._completes_pending_promotion(moves[0]):
-                raise self._gone_two_ways()
-            return self._as_the_folder_has_them(moves)
-        # That meeting may have been with another folder, or unrecorded. A way from an earlier position shows it.
-        earlier = range(max(0, shared - LONGEST_LINK), shared)
-        if played_here or (not links and any(self._links_from(history[:plies]) for plies in earlier)):
+            self._add_moves(links[0][len(played_here) :])
+        elif played_here or not (links or self._may_have_gone_far(shared)):
             raise self._gone_two_ways()
-        return None
+        else:
+            self._add_position()
+
+    def _may_have_gone_far(self, shared: list[str]) -> bool:
+        """A short way from an earlier position shows that the folder left the game before it was thought to."""
+        earlier = range(max(0, len(shared) - LONGEST_LINK), len(shared))
+        is_possible = could_lead_to(self._record.board, self._goal())
+        return is_possible and not any(self._links_from(shared[:plies]) for plies in earlier)
+
+    def _add_moves(self, moves: list[str]) -> None:
+        game, pending, first = self._game, self._record.promotion, chess.Move.from_uci(moves[0])
+        if pending not in (None, Promotion(first.from_square, first.to_square)):
+            raise self._gone_two_ways()
+        on_board = None if game.promotion else Outcome.on_board(self._board)
+        if game.outcome and (game.promotion or (on_board and on_board.winner != game.outcome.winner)):
+            # Playing them here would not end in the folder's position and result.
+            self._add_position()
+        else:
+            self._update.moves = [*moves[:-1], moves[-1][:4]] if game.promotion else moves
+
+    def _add_position(self) -> None:
+        game = self._game
+        square = chess.square_name(game.promotion.to_square) if game.promotion else None
+        self._update.position = game.start_fen, square, game.key
 
     def _goal(self) -> chess.Board:
         """The folder's position, with a queen for any pawn that awaits promotion."""
@@ -178,18 +206,6 @@ class _Comparison:
         if promotion := self._game.promotion:
             links = [link for link in links if link[-1].promotion and link[-1].to_square == promotion.to_square]
         return [[move.uci() for move in link] for link in links]
-
-    def _completes_pending_promotion(self, uci: str) -> bool:
-        pending, move = self._record.promotion, chess.Move.from_uci(uci)
-        return pending is None or pending == Promotion(move.from_square, move.to_square)
-
-    def _as_the_folder_has_them(self, moves: list[str]) -> list[str] | None:
-        """None if playing them here would not end in the folder's position and result."""
-        game = self._game
-        if game.promotion is not None:
-            return None if game.outcome else [*moves[:-1], moves[-1][:4]]
-        on_board = Outcome.on_board(self._board)
-        return None if on_board and game.outcome and on_board.winner != game.outcome.winner else moves
 
     def _add_archive_flags(self) -> None:
         """Only a flag that has changed in the folder counts, or each import would undo what was archived here."""

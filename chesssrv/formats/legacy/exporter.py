@@ -12,7 +12,7 @@ from chesssrv.core.archive.catalogue import GameFilter
 from chesssrv.core.archive.record import GameRecord
 from chesssrv.core.core import Core
 from chesssrv.core.legacy_folders import StateRow, state_in_folder
-from chesssrv.failure import Failure
+from chesssrv.failure import Failure, NotSaved
 from chesssrv.formats.findings import Findings, Progress, listed
 from chesssrv.formats.legacy import board_file, rows
 from chesssrv.formats.legacy.folder import ACCOUNTS_FILE, BOARDS_FOLDER, GAMES_FILE
@@ -103,15 +103,18 @@ def is_file_name(game_id: str) -> bool:
 def write_games(core: Core, folder: ExportFolder, wanted: GameFilter, progress: Progress) -> Findings:
     """Bring a prepared folder up to one moment of the database."""
     findings, records = Findings(), core.records
-    states = []
+    states = {}
     with core.records.snapshot(), rewriting(folder.games_file) as lines:
         for record in progress(records.stream(wanted), "Writing games", records.count(wanted)):
             if texts := folder.render(record, findings):
                 lines.write(texts[0])
                 write_if_changed(folder.board_path(record.id), texts[1])
                 findings.counts["game"] += 1
-                states.append(state_to_remember(record))
-    core.legacy_folders.note_states(filter(None, states))
+                states[record.number] = state_to_remember(record)
+    try:
+        core.legacy_folders.note_states(core.legacy_folders.register(folder.path), states)
+    except NotSaved:
+        findings.note(folder.path, None, "the database could not note this export; repeat it before playing on there")
     return findings
 
 

@@ -21,6 +21,8 @@ Place = tuple[Path, int | None]
 
 @dataclass
 class Contents:
+    folder: Path | None = None
+    """None for a single board file."""
     games: list[tuple[Place, ImportedGame]] = field(default_factory=list)
     passwords: dict[str, tuple[Place, str]] = field(default_factory=dict)
     unreadable_accounts: set[str] = field(default_factory=set)
@@ -47,7 +49,7 @@ class FolderReader:
         self._findings = reader.findings
         self._quotes = quotes
         self._progress = progress
-        self._contents = Contents()
+        self._contents = Contents(folder)
         self.board_names = {path.name for path in (folder / BOARDS_FOLDER).glob("*.txt")}
 
     def read(self) -> Contents:

@@ -11,7 +11,7 @@ from chesssrv.core.imports import Holder, ImportedGame, Imports
 from chesssrv.core.legacy_folders import GameUpdate
 from chesssrv.failure import Failure
 from chesssrv.formats.findings import Findings, Progress
-from chesssrv.formats.legacy.comparison import Conflict, describe, update_for
+from chesssrv.formats.legacy.comparison import Conflict, describe, different_game, update_for
 from chesssrv.formats.legacy.folder import Contents, Place
 
 
@@ -27,6 +27,7 @@ class LegacyImport:
         self._findings = findings
         self._progress = progress
         self._keeps_both = keep_both
+        self._folder_id = core.legacy_folders.find_or_latest(contents.folder) if contents.folder else None
         self._known_players: set[str] = set()
         """Those who play in games of this folder that the database has already."""
         self._games: list[ImportedGame] = []
@@ -36,6 +37,7 @@ class LegacyImport:
         self._late_passwords: dict[str, str] = {}
         """For the accounts that an earlier import left without."""
 
+        self._follow_exported_accounts()
         changes = [(place, game, change) for place, game in contents.games if (change := self._compare(place, game))]
         self._match_accounts({name for _, _, change in changes for name in _newly_seated(change)})
         for place, game, change in changes:
@@ -58,16 +60,38 @@ class LegacyImport:
         self._imports.add_accounts(zip(accounts, accounts.values(), list(hashes), strict=True))
         for name, password in self._progress(self._late_passwords.items(), "Hashing passwords"):
             self._imports.hand_over(name, password)
-        self._imports.add_games(self._progress(self._games, "Storing games"), {*accounts, *self._same_accounts})
-        self._imports.update_games(self._progress(self._updates, "Bringing games up to date"))
+        folder, folder_id = self._contents.folder, None
+        if folder is not None and (self._games or self._updates):
+            folder_id = self._core.legacy_folders.register(folder, copy_of=self._folder_id)
+        players = {*accounts, *self._same_accounts}
+        self._imports.add_games(self._progress(self._games, "Storing games"), players, folder_id)
+        if folder_id is not None:
+            self._imports.update_games(folder_id, self._progress(self._updates, "Bringing games up to date"))
+
+    def _follow_exported_accounts(self) -> None:
+        """A password that an export made up shows whose a name is, even after a renaming or a deletion."""
+        contents, names_here = self._contents, {}
+        for name, (place, password) in list(contents.passwords.items()):
+            if (owner := self._core.legacy_folders.owner_of(password)) is None:
+                continue
+            del contents.passwords[name]
+            self._same_accounts.add(owner.name)
+            if owner.name != name:
+                names_here[name] = owner.name
+                self._findings.note(*place, f"{name!r} is the account that is now {owner.name!r}")
+        for _, game in contents.games:
+            game.white = names_here.get(game.white, game.white)
+            game.black = game.black and names_here.get(game.black, game.black)
 
     def _compare(self, place: Place, game: ImportedGame) -> ImportedGame | GameUpdate | None:
         """A game to add, or what to do to a stored one, or nothing."""
         records = self._core.records
         if (stored := records.find(game.id)) is None:
-            return game
+            return self._unless_withdrawn(place, game)
         try:
-            update = update_for(self._core, stored, game)
+            update = update_for(self._core, stored, game, self._core.legacy_folders.last_state(self._folder_id, stored))
+            if update.has_play and self._contents.folder is None:
+                raise different_game(game)
         except (Conflict, DamagedGame) as conflict:
             if records.with_import_key(game.key) is None:
                 return self._settle_conflict(place, stored, game, conflict)
@@ -77,6 +101,14 @@ class LegacyImport:
             return update
         self._findings.counts["already there"] += 1
         return None
+
+    def _unless_withdrawn(self, place: Place, game: ImportedGame) -> ImportedGame | None:
+        if self._contents.folder and self._core.records.was_removed(game.id, after_starting=bool(game.black)):
+            if not game.black:
+                self._findings.note(*place, f"the game {game.id!r} was withdrawn here, and is left out")
+                return None
+            self._findings.note(*place, f"the game {game.id!r} was deleted here, and comes back")
+        return game
 
     def _settle_conflict(
         self, place: Place, stored: GameRecord, game: ImportedGame, conflict: Failure
@@ -103,7 +135,7 @@ class LegacyImport:
                 self._same_accounts.add(name)
                 state = "stays disabled, as the operator left it" if holder.was_changed else "is enabled"
                 self._findings.note(*place, f"{name!r} had no password here; it gets this one, and {state}")
-            elif self._is_same_person(name, password, holder, name in with_new_games):
+            elif self._is_same_person(name, holder, name in with_new_games):
                 self._same_accounts.add(name)
             else:
                 to_check[name] = place, password
@@ -116,10 +148,9 @@ class LegacyImport:
                 self._findings.problem(*place, f"the name {name!r} belongs to an account with another password")
         self._findings.counts["already there"] += len(self._same_accounts)
 
-    def _is_same_person(self, name: str, password: str, holder: Holder, has_new_games: bool) -> bool:
+    def _is_same_person(self, name: str, holder: Holder, has_new_games: bool) -> bool:
         """Whether that is clear without comparing the password with the account's own."""
-        account = self._core.accounts.find(name)
-        if name in self._known_players or (account and self._core.legacy_folders.was_given(account, password)):
+        if name in self._known_players:
             return True
         # An earlier import made the account, and its password has been changed since.
         return holder.is_imported and holder.was_changed and not has_new_games

@@ -16,6 +16,7 @@ from gevent.event import Event
 
 from chesssrv.core.archive.catalogue import GameFilter
 from chesssrv.core.core import Core
+from chesssrv.core.legacy_folders import StateRow
 from chesssrv.core.timekeeper import paced
 from chesssrv.failure import Failure, NotSaved
 from chesssrv.formats.findings import Findings
@@ -41,6 +42,8 @@ class Mirror:
         self._changes = core.records.watch(wanted)
         self._written: dict[int, tuple[str, str]] = {}
         """The ID and the row of each game in the folder."""
+        self._states: dict[int, StateRow | None] = {}
+        """What has been written, until the database has noted it."""
         self._signature: object = None
         """That of the games file as it was last written, or None before the folder has been surveyed."""
         self._boards_changed_at = 0
@@ -81,6 +84,7 @@ class Mirror:
         if due or is_new:
             signature = in_thread(self._write_games_file, compare=is_new)
         self._signature = signature
+        self._note_states()
         findings.counts["game"] = len(self._written)
         return findings
 
@@ -95,13 +99,13 @@ class Mirror:
 
     def _write_boards(self, row_ids: list[int], findings: Findings, *, compare: bool) -> None:
         gone = {row_id: self._written[row_id][0] for row_id in row_ids if row_id in self._written}
-        boards, states = {}, []
+        boards = {}
         for record in paced(self._core.records.with_row_ids(list(filter(self._changes.is_there, row_ids)))):
             self._core.games.lend_board(record)
             gone.pop(record.number, None)
             if texts := self._folder.render(record, findings):
                 self._written[record.number], boards[record.id] = (record.id, texts[0]), texts[1]
-                states.append(state_to_remember(record))
+                self._states[record.number] = state_to_remember(record)
             else:
                 self._written.pop(record.number, None)
         for row_id in gone:
@@ -116,9 +120,14 @@ class Mirror:
                     _replace(Path(path), data, compare=compare)
 
         in_thread(write)
+
+    def _note_states(self) -> None:
+        folders, path = self._core.legacy_folders, self._folder.path
         # The folder is kept current even while the database takes no writes.
-        with suppress(NotSaved):
-            self._core.legacy_folders.note_states(filter(None, states))
+        if self._states and folders.can_note:
+            with suppress(NotSaved):
+                folders.note_states(folders.find(path) or folders.register(path, is_followed=True), self._states)
+                self._states = {}
 
     # From here down, everything runs on a thread.
 

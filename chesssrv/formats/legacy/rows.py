@@ -153,7 +153,6 @@ class Row:
             offered_by=names_black if has_offer else None,
             is_open="open" in self.flags and not self.black,
             archived=("white archived" in self.flags, "black archived" in self.flags),
-            is_legacy=True,
             has_flags=self.has_flags,
         )
         source = (self.id, self.white, self.black, game.start_fen, outcome and outcome.result, game.offered_by)

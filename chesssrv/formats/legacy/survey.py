@@ -45,6 +45,7 @@ class _Surveyor:
         self._core = core
         self._path = path
         self._found = Survey(path)
+        self._folder_id = core.legacy_folders.find(path)
         self._removed = core.records.count_removed_without_trace()
         self._has_accounts = in_thread((path / ACCOUNTS_FILE).exists)
 
@@ -106,9 +107,23 @@ class _Surveyor:
                 return False
             if not has_same_players(self._core, record, row.white, row.black):
                 return False
+            if self._has_new_flags(record, row):
+                return False
         if board and board != board_file.text(board_file.values_of(record)).encode():
             return self._has_passed_through(record, row.turn if row else 1)
         return row is None or row.turn <= record.board.fullmove_number or self._has_passed_through(record, row.turn)
+
+    def _has_new_flags(self, record: GameRecord, row: Row) -> bool:
+        """Whether a draw has been offered, or the game archived, in the folder and not here."""
+        if self._folder_id is None:
+            return False
+        last = self._core.legacy_folders.last_state(self._folder_id, record)
+        is_known = {
+            "draw offered": record.offered_by is not None or record.outcome or not last or last.offered_by,
+            "white archived": record.row.white_archived or (last and last.white_archived),
+            "black archived": record.row.black_archived or (last and last.black_archived),
+        }
+        return any(flag in row.flags and not known for flag, known in is_known.items())
 
     def _was_removed(self, row: Row) -> bool:
         is_noted = self._core.records.was_removed(row.id, after_starting=bool(row.black))
@@ -132,7 +147,8 @@ class _Surveyor:
             board, promotion = board_file.parse(lines)
         except BadFile:
             return False
-        return has_passed_through(self._core, record, board, promotion, turn)
+        last = self._core.legacy_folders.last_state(self._folder_id, record)
+        return has_passed_through(self._core, record, last, board, promotion, turn)
 
     def _was_imported(self, game_id: str, cells: list[str]) -> bool:
         """Whether an import has taken this very state, perhaps under another ID."""

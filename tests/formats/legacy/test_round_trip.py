@@ -75,7 +75,7 @@ def test_moves_that_are_the_one_short_way_to_the_folders_position_are_added(serv
 def test_otherwise_it_goes_on_from_there_and_its_earlier_moves_are_kept(server, move_out, move_in, san, tmp_path):
     started(server)
     move_out().play("game", after_opening(san))
-    assert "its moves up to ply 3 are kept apart" in move_in()
+    assert "its earlier moves are kept apart" in move_in()
     board = board_after(OPENING + after_opening(san))
     assert (server.moves("game"), chess.Board(fen(server)).epd()) == ([], board.epd())
     server.android("ann").move("game", "h2h3")
@@ -101,7 +101,7 @@ def test_earlier_exports_need_no_flag_after_a_gap(server, move_out, move_in, tmp
         (2, lambda old: old.play("game", games.FOOLS_MATE.moves[2:]), ("0-1", "checkmate")),
         (3, lambda old: old.play("game", games.FOOLS_MATE.moves[3:]), ("0-1", "checkmate")),
         (0, lambda old: old.play("game", games.FOOLS_MATE.moves), ("0-1", "checkmate")),
-        (0, lambda old: old.play("game", games.STALEMATE.moves), ("1/2-1/2", "stalemate")),
+        (0, lambda old: old.play("game", games.STALEMATE.moves), ("1-0", "recorded")),
         (2, lambda old: old.forfeit("game", "bob"), ("0-1", "resignation")),
         (2, lambda old: (old.play("game", ["e2e4"]), old.forfeit("game", "ann")), ("1-0", "resignation")),
         (2, lambda old: (old.offer_draw("game"), old.accept_draw("game")), ("1/2-1/2", "agreement")),
@@ -235,6 +235,100 @@ def test_a_game_that_ended_here_and_went_on_there_is_a_conflict(server, folder, 
     assert black.client.ask("forfeit game") == 0
     output = server.cli("import", folder)
     assert (output.status, "--keep-both" in output.err) == (1, True)
+
+
+def test_an_export_elsewhere_does_not_hide_a_conflict(server, folder, move_out, tmp_path):
+    seats = started(server)
+    move_out().play("game", after_opening("d6 d4 Nf6 Nc3 Nc6 h3 h6 a3"))
+    play(seats[::-1], after_opening("Nc6"))
+    server.ok("export", tmp_path / "elsewhere")
+    assert "gone on both" in server.cli("import", folder).err
+
+
+def test_a_folder_that_has_been_moved_comes_back_too(server, folder, move_out, tmp_path):
+    seats = started(server)
+    move_out().play("game", after_opening("Nc6 Bb5"))
+    play(seats[::-1], ["b8c6"])
+    server.ok("import", folder.rename(tmp_path / "moved"))
+    assert server.moves("game") == OPENING + after_opening("Nc6 Bb5")
+
+
+def test_an_unrelated_game_with_the_same_id_and_names_is_a_conflict(server, folder, move_out):
+    started(server, uci("d4 d5"))
+    old = move_out()
+    old.create("game", "ann")
+    old.join("game", "bob")
+    old.play("game", uci("e4 e5 Nf3 Nc6 Bb5 a6 Ba4 Nf6"))
+    assert (server.cli("import", folder).status, server.moves("game")) == (1, uci("d4 d5"))
+
+
+def test_a_single_board_never_changes_a_stored_game(server, folder, move_out):
+    started(server, [])
+    move_out().play("game", ["e2e4"])
+    output = server.cli("import", folder / "games" / "game.txt", "--white", "ann", "--black", "bob")
+    assert ("belongs to a different game" in output.err, server.moves("game")) == (True, [])
+
+
+def test_a_move_that_was_taken_back_here_can_be_played_again_there(server, folder, move_out):
+    table = Table(server, color="white", mode="casual")
+    table.play("e4 e5")
+    table.do("bob", "offer-takeback")
+    table.do("ann", "accept-takeback")
+    move_out().play(table.id, ["e7e5"])
+    assert "Import it first" in server.cli("export", folder).err
+    server.ok("import", folder)
+    assert server.moves(table.id) == ["e2e4", "e7e5"]
+
+
+def test_accounts_that_were_renamed_or_deleted_here_are_known_again(server, folder, move_out):
+    server.add_accounts("ann", "troll")
+    old = move_out("--new-passwords")
+    old.create("new", "ann")
+    server.ok("user", "rename", "ann", "anna")
+    server.ok("user", "delete", "troll")
+    assert "'ann' is the account that is now 'anna'" in server.cli("import", folder).err
+    assert server.sql("SELECT name FROM accounts WHERE NOT is_erased") == [("anna",)]
+    assert server.sql("SELECT white FROM game_list") == [("anna",)]
+
+
+def test_a_renamed_opponent_here_is_not_taken_for_another_there(server, folder, move_out):
+    assert server.android("ann").ask("creategame game 1") == 0
+    server.add_accounts("kitten", "dan")
+    server.ok("user", "rename", "kitten", "cat")
+    move_out("--new-passwords").join("game", "dan")
+    cat = server.android()
+    cat.log_in("cat", "kitten-pw")
+    assert cat.ask("joingame game") == 0
+    assert "was joined by 'dan' in the folder, and by 'cat' here" in server.cli("import", folder).err
+
+
+def test_a_game_that_was_withdrawn_here_stays_out(server, folder, move_out):
+    browser = server.web("ann")
+    game = browser.new_game(color="white")
+    move_out()
+    browser.post("/game/cancel", game=game)
+    assert ("was withdrawn here" in server.cli("import", folder).err, server.sql("SELECT * FROM games")) == (True, [])
+
+
+@pytest.mark.parametrize("change", [{"draw_offered": 1, "state": 0}, {"white_archived": 1}])
+def test_an_export_does_not_overwrite_an_offer_or_an_archiving_made_there(server, folder, move_out, change):
+    started(server)
+    move_out().change("game", **change)
+    assert "Import it first" in server.cli("export", folder).err
+    server.ok("import", folder)
+    before = files(folder)
+    server.ok("export", folder)
+    assert files(folder) == before
+
+
+def test_a_flag_counts_as_changed_against_the_last_export(server, folder, move_out):
+    white, _ = started(server, games.FOOLS_MATE.moves)
+    for command in ("archive", "restore"):
+        assert white.client.ask(f"{command} game") == 0
+        old = move_out()
+    old.change("game", white_archived=1)
+    server.ok("import", folder)
+    assert white.client.record("game")[6] == 1
 
 
 def test_the_same_move_made_in_both_places_is_no_conflict(server, move_out, move_in):
