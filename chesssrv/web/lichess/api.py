@@ -2,6 +2,7 @@
 
 import json
 import logging
+import re
 from collections.abc import Callable, Iterable, Mapping
 from http import HTTPStatus
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
@@ -55,6 +56,7 @@ _ROUTES: dict[str, Callable[..., object]] = {
     "POST /api/board/seek": challenges.seek,
     **{route.format(kind): handler for route, handler in _GAME_ROUTES.items() for kind in ("bot", "board")},
 }
+_MOVE_PATH = re.compile(r"/api/(?:bot|board)/game/(?P<game_id>[^/]+)/move/(?P<uci>[^/]+)")
 _PUBLIC = (reading.user, reading.statuses, reading.online_bots, reading.export)
 _OK = json.dumps({"ok": True}).encode()
 _STATUS_LINES = {status.value: f"{status.value} {status.phrase}" for status in HTTPStatus}
@@ -93,6 +95,9 @@ class LichessApi:
         return [body if call.method != "HEAD" else b""]
 
     def _match(self, call: Call) -> tuple[Callable[..., object], Mapping[str, str]] | None:
+        # Nearly every request is a move, and Werkzeug's routing would be a twelfth of its cost.
+        if call.method == "POST" and (move := _MOVE_PATH.fullmatch(call.path)):
+            return playing.move, move.groupdict()
         try:
             route, arguments = self._routes.match(call.path.rstrip("/"), call.method)
         except (NotFound, RequestRedirect):
