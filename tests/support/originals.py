@@ -7,9 +7,6 @@ import chess
 
 from tests.support import clients
 
-JUMPS_SEEN = {"5bnr/4p1pq/4Qpkr/7p/7P/4P3/PPPP1PP1/RNB1KBNR"}
-"""Positions without a legal move in which the XML client plays on, because its pawns can jump over a piece."""
-
 
 class AndroidApp(clients.Android):
     """lukaswillsie/OnlineChess."""
@@ -119,6 +116,18 @@ class XmlProgram:
             assert self.status == "offer", "it throws an exception"
             self.status = "drawn" if tag == "drawaccept" else "playing"
 
+    def _sees_a_pawn_jump(self):
+        """A pawn's double step needs only its last square free, so it misses some mates and stalemates."""
+        for file in "abcdefgh":
+            jump = chess.Move.from_uci(f"{file}2{file}4" if self.board.turn else f"{file}7{file}5")
+            is_pawn = self.board.piece_at(jump.from_square) == chess.Piece(chess.PAWN, self.board.turn)
+            if is_pawn and self.board.piece_at(jump.to_square) is None:
+                after = self.board.copy(stack=False)
+                after.push(jump)
+                if not after.was_into_check():
+                    return True
+        return False
+
     def _push(self, uci, on_mate):
         assert self.status == "playing", "a move while a draw offer stands freezes its board"
         self.board.push_uci(uci)
@@ -126,12 +135,10 @@ class XmlProgram:
         if len(self.board.piece_map()) == 2:
             # It throws an exception there, and keeps the position before.
             self.board.pop()
-        elif self.board.board_fen() in JUMPS_SEEN:
-            return
-        elif self.board.is_checkmate():
-            self.status = on_mate
-        elif self.board.is_stalemate() or self.board.is_insufficient_material():
+        elif self.board.is_insufficient_material():
             self.status = "drawn"
+        elif not any(self.board.legal_moves) and not self._sees_a_pawn_jump():
+            self.status = on_mate if self.board.is_check() else "drawn"
 
 
 def _indented(markup):
