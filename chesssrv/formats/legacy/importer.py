@@ -30,6 +30,9 @@ class LegacyImport:
         self._folder_id = core.legacy_folders.find_or_latest(contents.folder) if contents.folder else None
         self._known_players: set[str] = set()
         """Those who play in games of this folder that the database has already."""
+        self._players_in_conflicts: set[str] = set()
+        """Those whose exported game has gone two ways. That vouches for them only if the folder has no password."""
+        self._ids_in_folder = {game.id for _, game in contents.games}
         self._games: list[ImportedGame] = []
         self._updates: list[GameUpdate] = []
         self._new_accounts: dict[str, str | None] = {}
@@ -113,11 +116,13 @@ class LegacyImport:
     def _settle_conflict(
         self, place: Place, stored: GameRecord, game: ImportedGame, conflict: Failure
     ) -> ImportedGame | None:
-        if _players(game) == [seat.name for seat in (stored.white, stored.black) if seat]:
-            self._known_players.update(_players(game))
-        taken = {one.id for _, one in self._contents.games}
+        was_exported = self._core.legacy_folders.last_state(self._folder_id, stored) is not None
+        if was_exported and _players(game) == [seat.name for seat in (stored.white, stored.black) if seat]:
+            self._players_in_conflicts.update(_players(game))
         candidates = (f"{game.id}-{number}" for number in count(2))
-        new_id = next(one for one in candidates if one not in taken and self._core.records.find(one) is None)
+        new_id = next(
+            one for one in candidates if one not in self._ids_in_folder and self._core.records.find(one) is None
+        )
         if self._keeps_both:
             self._findings.note(*place, f"{conflict}, so the folder's game becomes {new_id!r}")
             return replace(game, id=new_id)
@@ -181,7 +186,8 @@ class LegacyImport:
 
     def _may_claim(self, name: str, holder: Holder) -> bool:
         was_left_by_an_interrupted_import = holder.is_imported and not (holder.has_password or holder.has_games)
-        return name in self._known_players or name in self._contents.chosen_players or was_left_by_an_interrupted_import
+        is_known = name in self._known_players or name in self._players_in_conflicts
+        return is_known or name in self._contents.chosen_players or was_left_by_an_interrupted_import
 
 
 def _players(game: ImportedGame) -> list[str]:

@@ -237,6 +237,16 @@ def test_a_game_that_ended_here_and_went_on_there_is_a_conflict(server, folder, 
     assert (output.status, "--keep-both" in output.err) == (1, True)
 
 
+@pytest.mark.parametrize("flag", ["--keep-both", "--skip-bad"])
+def test_a_game_in_conflict_does_not_stand_in_for_its_players_passwords(server, folder, move_out, flag):
+    seats = started(server)
+    move_out().play("game", after_opening("d6"))
+    play(seats[::-1], after_opening("Nc6"))
+    (folder / "accounts.csv").write_text("ann,another\nbob,bob-pw\n")
+    assert "'ann' belongs to an account with another password" in server.cli("import", folder, flag).err
+    assert server.sql("SELECT game FROM game_list") == [("game",)]
+
+
 def test_an_export_elsewhere_does_not_hide_a_conflict(server, folder, move_out, tmp_path):
     seats = started(server)
     move_out().play("game", after_opening("d6 d4 Nf6 Nc3 Nc6 h3 h6 a3"))
