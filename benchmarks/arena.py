@@ -10,7 +10,7 @@ from benchmarks.games import Line
 from benchmarks.hosts import PASSWORD, Host
 from benchmarks.loop import Link, Script, Steps, WrongReply
 from benchmarks.tables import Tally
-from chesssrv.formats.arena_message import encode
+from chesssrv.protocols.arena_codec import encode
 
 
 @dataclass

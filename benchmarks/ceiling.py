@@ -13,7 +13,7 @@ import chess
 import gevent
 from gevent.server import StreamServer
 
-from chesssrv.core.rules.outcome import Outcome
+from chesssrv.rules.outcome import Outcome
 
 _OK, _ILLEGAL, _PROMOTE = (struct.pack(">i", code) for code in (0, 1, 4))
 _MOVES = {

@@ -7,7 +7,7 @@ from pathlib import Path
 import chess
 import chess.pgn
 
-from chesssrv.core.rules.outcome import Outcome
+from chesssrv.rules.outcome import Outcome
 
 
 @dataclass(frozen=True)

@@ -7,19 +7,22 @@ import pytest
 from tests.support.tools import ROOT
 
 PACKAGE = ROOT / "chesssrv"
-BASICS = {"atomic_file", "failure", "limits", "settings", "workers"}
+BASICS = {"atomic_file", "errors", "limits", "settings", "tally", "timekeeper", "workers"}
 MAY_IMPORT = {
-    "store": BASICS,
-    "engines": BASICS,
-    "core": BASICS | {"engines", "store"},
-    "formats": BASICS | {"core"},
-    "protocols": BASICS | {"core", "formats"},
-    "web": BASICS | {"core", "formats", "protocols.connection"},
-    "bots": BASICS | {"core.rules", "engines", "formats"},
+    "workers": BASICS,
+    "rules": {"errors", "limits"},
+    "net": BASICS,
+    "store": BASICS | {"rules"},
+    "engines": BASICS | {"rules"},
+    "core": BASICS | {"rules", "net", "store", "engines"},
+    "formats": BASICS | {"rules", "core"},
+    "protocols": BASICS | {"rules", "net", "core", "formats"},
+    "web": BASICS | {"rules", "net", "core", "formats"},
+    "bots": BASICS | {"rules", "engines", "protocols"},
 }
 CORE_FROM_THE_TOP = [
-    *["imports", "core", "orders", "legacy_folders", "moderation", "acts", "backups", "health", "computer", "lobby"],
-    *["tournaments", "play", "accounts", "archive", "ratings", "timekeeper", "tally", "rules", "errors"],
+    *["imports", "core", "admin", "legacy_folders", "health", "computer", "lobby"],
+    *["tournaments", "play", "accounts", "archive", "ratings"],
 ]
 PROTOCOLS = ("arena", "ccp", "correspondence", "xml")
 MODULES = {".".join(path.relative_to(PACKAGE).with_suffix("").parts): path for path in PACKAGE.rglob("*.py")}
@@ -67,7 +70,7 @@ def test_no_modules_import_each_other_in_a_circle():
 
 
 def test_the_rules_need_neither_gevent_nor_the_store():
-    imported = {name for path in (PACKAGE / "core" / "rules").glob("*.py") for name in all_imports_of(path)}
+    imported = {name for path in (PACKAGE / "rules").glob("*.py") for name in all_imports_of(path)}
     assert [name for name in imported if name.startswith(("gevent", "time.", "chesssrv.store", "peewee"))] == []
 
 

@@ -8,7 +8,7 @@ import gevent
 import pytest
 from gevent import subprocess
 
-from chesssrv.failure import Failure, Stopping
+from chesssrv.errors import Failure, Stopping
 from chesssrv.formats.pgn import notation, parsing
 from chesssrv.workers.children import Child, ChildFailed, map_in_children
 from chesssrv.workers.ordered import map_in_order

@@ -11,9 +11,9 @@ from typing import IO, Any
 
 import chess
 
-from chesssrv.core.rules.outcome import WINNERS
-from chesssrv.failure import Failure
-from chesssrv.formats import arena_message
+from chesssrv.errors import Failure
+from chesssrv.protocols import arena_codec
+from chesssrv.rules.outcome import WINNERS
 from chesssrv.settings import Settings
 
 log = logging.getLogger(__name__)
@@ -81,7 +81,7 @@ def play_games(
             on_login()
         try:
             with _connect(host, port, tls) as sock, sock.makefile("rb") as stream:
-                color = _log_in(sock, stream, user, password, *[arena_message.PEOPLE_ONLY] * people_only)
+                color = _log_in(sock, stream, user, password, *[arena_codec.PEOPLE_ONLY] * people_only)
                 pause = _FIRST_PAUSE_SECONDS
                 result = _play_game(sock, stream, bot, color, on_start)
         except ssl.SSLCertVerificationError as error:
@@ -95,8 +95,8 @@ def play_games(
 
 
 def check_name(user: str) -> None:
-    if not arena_message.NAME.fullmatch(user):
-        raise LoginFailed(f"cannot log in as {user}: {arena_message.NAME_RULE}")
+    if not arena_codec.NAME.fullmatch(user):
+        raise LoginFailed(f"cannot log in as {user}: {arena_codec.NAME_RULE}")
 
 
 class _Disconnected(Exception):
@@ -166,7 +166,7 @@ def _play_game(
 def _send(sock: socket.socket, kind: str, *arguments: str) -> None:
     # If the server has closed, its last message may still be there to read.
     with suppress(OSError):
-        sock.sendall(arena_message.encode(kind, *arguments))
+        sock.sendall(arena_codec.encode(kind, *arguments))
 
 
 def _receive(stream: IO[bytes]) -> tuple[str, list[str]]:
@@ -177,4 +177,4 @@ def _receive(stream: IO[bytes]) -> tuple[str, list[str]]:
         raise _Disconnected(error.strerror or error) from None
     if not body or len(body) < int.from_bytes(prefix):
         raise _Disconnected("the server closed the connection")
-    return arena_message.decode(body)
+    return arena_codec.decode(body)

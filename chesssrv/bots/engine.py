@@ -8,7 +8,7 @@ import chess
 
 from chesssrv.bots.client import GiveUp
 from chesssrv.engines.command import resolve
-from chesssrv.failure import Failure
+from chesssrv.errors import Failure
 from chesssrv.workers.children import Child, ChildFailed
 
 START_SECONDS = 120

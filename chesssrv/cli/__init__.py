@@ -12,7 +12,7 @@ import peewee
 from chesssrv import __version__
 from chesssrv.cli import options
 from chesssrv.cli.output import OutputClosed, warn
-from chesssrv.failure import Failure
+from chesssrv.errors import Failure
 from chesssrv.serving import logs
 
 _COMMANDS = {

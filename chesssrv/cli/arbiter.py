@@ -6,7 +6,7 @@ from chesssrv.cli import options
 from chesssrv.cli.opening import open_core
 from chesssrv.cli.output import say
 from chesssrv.core.core import Core
-from chesssrv.core.rules.outcome import WINNERS
+from chesssrv.rules.outcome import WINNERS
 from chesssrv.settings import Settings
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from chesssrv.atomic_file import replacing
 from chesssrv.cli.opening import existing_folder
 from chesssrv.cli.output import say
-from chesssrv.failure import Failure
+from chesssrv.errors import Failure
 from chesssrv.settings import Settings
 from chesssrv.store.copies import copy_database, is_our_file
 from chesssrv.store.folder import DataFolder

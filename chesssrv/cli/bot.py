@@ -14,7 +14,7 @@ from chesssrv.bots.client import check_name
 from chesssrv.bots.engine import START_SECONDS, Engine
 from chesssrv.cli import options
 from chesssrv.cli.output import say, warn
-from chesssrv.failure import Failure
+from chesssrv.errors import Failure
 from chesssrv.settings import Settings, whole_number
 
 _FAILURES_IN_A_ROW = 3

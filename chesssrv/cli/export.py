@@ -12,8 +12,8 @@ from chesssrv.cli.output import counted, print_findings, progress, say, warn
 from chesssrv.cli.stopping import stop_request
 from chesssrv.core.archive.catalogue import GameFilter
 from chesssrv.core.core import Core
-from chesssrv.core.tournaments.trf import to_trf
-from chesssrv.failure import Failure
+from chesssrv.core.tournaments.fide.trf import to_trf
+from chesssrv.errors import Failure
 from chesssrv.formats import standings
 from chesssrv.formats.findings import Findings, WouldLose
 from chesssrv.formats.legacy.exporter import ExportFolder, write_games, write_new_passwords

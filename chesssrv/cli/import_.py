@@ -12,7 +12,7 @@ from chesssrv.cli.opening import open_core
 from chesssrv.cli.output import counted, print_findings, progress, say, warn
 from chesssrv.core.accounts import names
 from chesssrv.core.core import Core
-from chesssrv.failure import Failure, NotSaved
+from chesssrv.errors import Failure, NotSaved
 from chesssrv.formats.findings import BadFile, Findings
 from chesssrv.formats.legacy import folder
 from chesssrv.formats.legacy.importer import LegacyImport

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 
 from chesssrv.core.core import Core
-from chesssrv.core.timekeeper import Timekeeper
-from chesssrv.failure import Failure
+from chesssrv.errors import Failure
 from chesssrv.settings import Settings
 from chesssrv.store.database import Store
 from chesssrv.store.folder import DataFolder
+from chesssrv.timekeeper import Timekeeper
 
 
 def existing_folder(settings: Settings) -> DataFolder:

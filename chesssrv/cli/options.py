@@ -8,7 +8,7 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import fields
 from typing import Any, TypeVar
 
-from chesssrv.failure import Failure
+from chesssrv.errors import Failure
 from chesssrv.settings import Settings
 
 T = TypeVar("T")

@@ -6,11 +6,11 @@ from collections.abc import Callable, Mapping
 from chesssrv.cli import options
 from chesssrv.cli.output import counted, print_table, say
 from chesssrv.core.core import Core
-from chesssrv.core.rules.clock import TimeControl
 from chesssrv.core.tournaments.registry import Report
 from chesssrv.core.tournaments.rounds import Plan
-from chesssrv.failure import Failure
+from chesssrv.errors import Failure
 from chesssrv.formats import standings
+from chesssrv.rules.clock import TimeControl
 from chesssrv.settings import whole_number
 
 # A word that starts with a dash would be taken for a flag.

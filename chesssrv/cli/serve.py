@@ -16,11 +16,11 @@ import gevent
 from chesssrv.cli import options
 from chesssrv.cli.output import say
 from chesssrv.cli.stopping import stop_request
-from chesssrv.core.timekeeper import Timekeeper
-from chesssrv.protocols import SERVICES
 from chesssrv.serving.server import Server
+from chesssrv.serving.services import SERVICES
 from chesssrv.serving.turns import TurnTimer
 from chesssrv.settings import Settings
+from chesssrv.timekeeper import Timekeeper
 
 log = logging.getLogger(__name__)
 

@@ -14,11 +14,11 @@ from chesssrv.core.core import Core
 from chesssrv.core.tournaments.registry import Report
 from chesssrv.core.tournaments.schedule import FORMATS
 from chesssrv.core.tournaments.sheet import SWISS
-from chesssrv.failure import Failure
-from chesssrv.formats.arena_message import NAME, NAME_RULE
+from chesssrv.errors import Failure
 from chesssrv.formats.findings import Findings
 from chesssrv.formats.openings import read_openings
 from chesssrv.formats.text import TextReader
+from chesssrv.protocols.arena_codec import NAME, NAME_RULE
 from chesssrv.settings import Settings, whole_number
 from chesssrv.store.tournaments import TournamentRow
 

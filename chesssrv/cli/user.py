@@ -10,7 +10,7 @@ from chesssrv.cli import options
 from chesssrv.cli.opening import open_core
 from chesssrv.cli.output import OutputClosed, counted, print_findings, print_table, say, warn, write
 from chesssrv.core.core import Core
-from chesssrv.failure import Failure
+from chesssrv.errors import Failure
 from chesssrv.formats.class_list import PADDING, passwords_csv, read_class
 from chesssrv.formats.findings import Findings
 from chesssrv.formats.text import TextReader

@@ -14,9 +14,11 @@ from chesssrv.core.accounts.logins import Logins
 from chesssrv.core.accounts.passwords import Passwords, hasher
 from chesssrv.core.accounts.secret_key import SecretKey
 from chesssrv.core.accounts.tokens import Tokens
-from chesssrv.core.acts import Acts
+from chesssrv.core.admin.audit_log import Acts
+from chesssrv.core.admin.backups import Backups
+from chesssrv.core.admin.command_queue import Orders
+from chesssrv.core.admin.moderation import Moderation
 from chesssrv.core.archive.catalogue import Catalogue
-from chesssrv.core.backups import Backups
 from chesssrv.core.computer.opponent import Opponent
 from chesssrv.core.computer.reviews import Reviews
 from chesssrv.core.health import Health
@@ -25,8 +27,6 @@ from chesssrv.core.lobby.invitations import Invitations
 from chesssrv.core.lobby.matchmaker import Matchmaker
 from chesssrv.core.lobby.open_games import OpenGames
 from chesssrv.core.lobby.recovery import Recovery
-from chesssrv.core.moderation import Moderation
-from chesssrv.core.orders import Orders
 from chesssrv.core.play.attendance import Attendance
 from chesssrv.core.play.chat import Chat
 from chesssrv.core.play.game import Game
@@ -35,17 +35,17 @@ from chesssrv.core.play.presence import Presence
 from chesssrv.core.play.registry import GameRegistry
 from chesssrv.core.play.scribe import Scribe
 from chesssrv.core.ratings.ledger import Ledger
-from chesssrv.core.rules import events
-from chesssrv.core.timekeeper import Timekeeper
 from chesssrv.core.tournaments.director import Director
 from chesssrv.core.tournaments.registry import Tournaments
 from chesssrv.core.tournaments.rounds import Rounds
 from chesssrv.core.tournaments.usher import Usher
 from chesssrv.engines.pool import Pool
-from chesssrv.failure import NotSaved
+from chesssrv.errors import NotSaved
+from chesssrv.rules import events
 from chesssrv.settings import Settings
 from chesssrv.store import accounts as account_rows
 from chesssrv.store.database import Store
+from chesssrv.timekeeper import Timekeeper
 
 log = logging.getLogger(__name__)
 

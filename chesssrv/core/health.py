@@ -5,7 +5,7 @@ import logging
 import gevent
 
 from chesssrv import limits
-from chesssrv.failure import NotSaved
+from chesssrv.errors import NotSaved
 from chesssrv.store.database import Store
 
 log = logging.getLogger(__name__)

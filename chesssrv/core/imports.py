@@ -13,9 +13,9 @@ from chesssrv import limits
 from chesssrv.core.accounts.passwords import hash_password, verify_password
 from chesssrv.core.core import Core
 from chesssrv.core.legacy_folders import FOLDER_CLIENT, GameUpdate, StateRow
-from chesssrv.core.rules.outcome import Outcome
-from chesssrv.core.rules.position import Promotion
-from chesssrv.core.rules.seat import Seat
+from chesssrv.rules.outcome import Outcome
+from chesssrv.rules.position import Promotion
+from chesssrv.rules.seat import Seat
 from chesssrv.store import accounts as account_rows
 from chesssrv.store import game_reads, game_writes, legacy_folders
 from chesssrv.store.statements import Job

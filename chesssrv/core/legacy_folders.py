@@ -11,7 +11,7 @@ from typing import Any
 
 import chess
 
-from chesssrv.core import errors
+from chesssrv import errors
 from chesssrv.core.accounts.directory import Directory
 from chesssrv.core.accounts.identity import Account
 from chesssrv.core.accounts.secret_key import SecretKey
@@ -19,15 +19,15 @@ from chesssrv.core.archive.catalogue import Catalogue
 from chesssrv.core.archive.record import GameRecord
 from chesssrv.core.play.game import Game
 from chesssrv.core.play.registry import GameRegistry
-from chesssrv.core.rules.outcome import Outcome, Termination
-from chesssrv.core.rules.position import Position, Promotion
-from chesssrv.core.rules.seat import Ability, Client
-from chesssrv.core.timekeeper import Timekeeper
-from chesssrv.failure import Failure
+from chesssrv.errors import Failure
+from chesssrv.rules.outcome import Outcome, Termination
+from chesssrv.rules.position import Position, Promotion
+from chesssrv.rules.seat import Ability, Client
 from chesssrv.store import game_writes
 from chesssrv.store import legacy_folders as rows
 from chesssrv.store.database import Store
 from chesssrv.store.legacy_folders import StateRow
+from chesssrv.timekeeper import Timekeeper
 
 __all__ = ["FOLDER_CLIENT", "GameUpdate", "LegacyFolders", "StateRow", "state_in_folder"]
 

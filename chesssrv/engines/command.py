@@ -5,7 +5,7 @@ import shlex
 import shutil
 from pathlib import Path
 
-from chesssrv.failure import Failure
+from chesssrv.errors import Failure
 
 _DEBIAN_GAMES = "/usr/games"
 

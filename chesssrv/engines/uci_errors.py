@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 import chess.engine
 
-from chesssrv.failure import Failure
+from chesssrv.errors import Failure
 
 
 @contextmanager

@@ -13,10 +13,10 @@ from chesssrv.core.accounts.directory import Directory
 from chesssrv.core.accounts.easy_passwords import easy_password
 from chesssrv.core.accounts.identity import Newcomer
 from chesssrv.core.accounts.likeness import looks
-from chesssrv.core.errors import Refusal
-from chesssrv.core.timekeeper import paced
+from chesssrv.errors import Refusal
 from chesssrv.formats.findings import BadFile, Findings
 from chesssrv.formats.spreadsheet import to_csv, unguarded
+from chesssrv.workers.pacing import paced
 
 PADDING = " \r\n"
 """What may be stripped from its lines. A tab at the start stands for an empty cell."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Protocol, TypeVar
 
-from chesssrv.failure import Failure
+from chesssrv.errors import Failure
 
 T = TypeVar("T")
 

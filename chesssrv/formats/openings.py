@@ -8,11 +8,11 @@ from pathlib import Path
 
 import chess
 
-from chesssrv.core.rules.outcome import Outcome
 from chesssrv.formats.findings import BadFile
 from chesssrv.formats.pgn.reader import read_games
 from chesssrv.formats.positions import read_position
 from chesssrv.formats.text import TextReader
+from chesssrv.rules.outcome import Outcome
 
 Boards = Generator[tuple[int, chess.Board], None, None]
 

@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import chess
 
-from chesssrv.core.rules.position import impossibility
 from chesssrv.formats.findings import BadFile
+from chesssrv.rules.position import impossibility
 
 
 def require_possible(board: chess.Board, line: int | None) -> None:

@@ -5,22 +5,21 @@ from functools import cache
 
 import chess
 
-from chesssrv import limits
-from chesssrv.core import errors
+from chesssrv import errors, limits
 from chesssrv.core.accounts.identity import Account
 from chesssrv.core.core import Core
 from chesssrv.core.play.game import Game
 from chesssrv.core.play.presence import Visit
-from chesssrv.core.rules import events
-from chesssrv.core.rules.clock import TimeControl
-from chesssrv.core.rules.outcome import Outcome, Termination
-from chesssrv.core.rules.position import parse_uci
-from chesssrv.core.rules.seat import Ability, Client, Seat
-from chesssrv.failure import Failure, Stopping
-from chesssrv.formats.arena_message import NAME, PEOPLE_ONLY, BadArenaMessage, decode, encode, invalid
-from chesssrv.protocols.connection import Connection
-from chesssrv.protocols.framing import PrefixFramer
+from chesssrv.errors import Failure, Stopping
+from chesssrv.net.connection import Connection
+from chesssrv.net.framing import PrefixFramer
+from chesssrv.protocols.arena_codec import NAME, PEOPLE_ONLY, BadArenaMessage, decode, encode, invalid
 from chesssrv.protocols.service import Service
+from chesssrv.rules import events
+from chesssrv.rules.clock import TimeControl
+from chesssrv.rules.outcome import Outcome, Termination
+from chesssrv.rules.position import parse_uci
+from chesssrv.rules.seat import Ability, Client, Seat
 
 log = logging.getLogger(__name__)
 

@@ -7,19 +7,18 @@ from weakref import WeakValueDictionary
 
 import chess
 
-from chesssrv import limits
-from chesssrv.core import errors
+from chesssrv import errors, limits
 from chesssrv.core.accounts import names
 from chesssrv.core.core import Core
 from chesssrv.core.play.game import Game
-from chesssrv.core.rules import events
-from chesssrv.core.rules.outcome import Outcome, Termination
-from chesssrv.core.rules.seat import Client, Seat
-from chesssrv.core.timekeeper import Timer
-from chesssrv.failure import Stopping
-from chesssrv.protocols.connection import Connection
-from chesssrv.protocols.framing import LineFramer
+from chesssrv.errors import Stopping
+from chesssrv.net.connection import Connection
+from chesssrv.net.framing import LineFramer
 from chesssrv.protocols.service import Service
+from chesssrv.rules import events
+from chesssrv.rules.outcome import Outcome, Termination
+from chesssrv.rules.seat import Client, Seat
+from chesssrv.timekeeper import Timer
 
 log = logging.getLogger(__name__)
 

@@ -13,20 +13,19 @@ from functools import lru_cache
 
 import chess
 
-from chesssrv import limits
-from chesssrv.core import errors
+from chesssrv import errors, limits
 from chesssrv.core.accounts.identity import Account
 from chesssrv.core.archive.record import GameRecord
 from chesssrv.core.core import Core
 from chesssrv.core.play.game import Game
 from chesssrv.core.play.presence import Visit
-from chesssrv.core.rules.seat import Ability, Client
-from chesssrv.core.rules.terms import Terms
-from chesssrv.failure import Failure
+from chesssrv.errors import Failure
 from chesssrv.formats.legacy import board_file, rows
-from chesssrv.protocols.connection import Connection
-from chesssrv.protocols.framing import LineFramer
+from chesssrv.net.connection import Connection
+from chesssrv.net.framing import LineFramer
 from chesssrv.protocols.service import Service
+from chesssrv.rules.seat import Ability, Client
+from chesssrv.rules.terms import Terms
 
 log = logging.getLogger(__name__)
 

@@ -6,10 +6,10 @@ from abc import ABC, abstractmethod
 from gevent.socket import socket
 
 from chesssrv import limits
-from chesssrv.core.accounts.addresses import Peer
 from chesssrv.core.core import Core
-from chesssrv.failure import Stopping
-from chesssrv.protocols.connection import Connection
+from chesssrv.errors import Stopping
+from chesssrv.net.addresses import Peer
+from chesssrv.net.connection import Connection
 
 log = logging.getLogger(__name__)
 

@@ -14,25 +14,24 @@ from xml.etree.ElementTree import Element
 
 import chess
 
-from chesssrv import limits
-from chesssrv.core import errors
+from chesssrv import errors, limits
 from chesssrv.core.accounts.identity import Account
 from chesssrv.core.accounts.rate_limit import RateLimit
 from chesssrv.core.core import Core
 from chesssrv.core.lobby.invitations import is_direct
 from chesssrv.core.play.game import Game
 from chesssrv.core.play.presence import ChatLine, Visit
-from chesssrv.core.rules import events
-from chesssrv.core.rules.clock import TimeControl
-from chesssrv.core.rules.outcome import Outcome, Termination
-from chesssrv.core.rules.seat import Ability, Client
-from chesssrv.core.rules.terms import Terms
-from chesssrv.core.timekeeper import Timer
-from chesssrv.failure import Failure, Stopping
-from chesssrv.formats.xml_message import BadXml, addressed, element, escape, rewrite
-from chesssrv.formats.xml_stream import XmlFramer
-from chesssrv.protocols.connection import Connection
+from chesssrv.errors import Failure, Stopping
+from chesssrv.net.connection import Connection
 from chesssrv.protocols.service import Service
+from chesssrv.protocols.xml_reader import XmlFramer
+from chesssrv.protocols.xml_writer import BadXml, addressed, element, escape, rewrite
+from chesssrv.rules import events
+from chesssrv.rules.clock import TimeControl
+from chesssrv.rules.outcome import Outcome, Termination
+from chesssrv.rules.seat import Ability, Client
+from chesssrv.rules.terms import Terms
+from chesssrv.timekeeper import Timer
 
 log = logging.getLogger(__name__)
 

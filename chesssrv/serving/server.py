@@ -8,16 +8,16 @@ import gevent
 from gevent.ssl import SSLContext
 
 from chesssrv.core.core import Core
-from chesssrv.core.timekeeper import Timekeeper
 from chesssrv.engines.command import find_program, resolve
-from chesssrv.failure import Failure
-from chesssrv.protocols import SERVICES
+from chesssrv.errors import Failure
+from chesssrv.net.connection_limiter import Gate
+from chesssrv.net.listener import Handler, Listener
 from chesssrv.serving.export import BackgroundExport
-from chesssrv.serving.gate import Gate
-from chesssrv.serving.listener import Handler, Listener
+from chesssrv.serving.services import SERVICES
 from chesssrv.settings import Settings
 from chesssrv.store.database import Store
 from chesssrv.store.folder import DataFolder
+from chesssrv.timekeeper import Timekeeper
 from chesssrv.web.service import Web
 
 log = logging.getLogger(__name__)

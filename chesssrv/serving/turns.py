@@ -5,7 +5,7 @@ from typing import Any
 
 import gevent
 
-from chesssrv.core.tally import Tally
+from chesssrv.tally import Tally
 
 
 class TurnTimer:

@@ -9,7 +9,7 @@ from typing import Any, Concatenate, ParamSpec, TypeVar
 
 import peewee
 
-from chesssrv.failure import Failure, Stopping
+from chesssrv.errors import Failure, Stopping
 from chesssrv.store.copies import copy_from
 from chesssrv.store.folder import DataFolder
 from chesssrv.store.upgrade import upgrade

@@ -1,4 +1,4 @@
-from chesssrv.failure import NotSaved
+from chesssrv.errors import NotSaved
 
 
 class StoreUnavailable(NotSaved):

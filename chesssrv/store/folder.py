@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
-from chesssrv.failure import Failure
+from chesssrv.errors import Failure
 
 log = logging.getLogger(__name__)
 

@@ -9,7 +9,7 @@ import peewee
 from playhouse.migrations import Runner
 
 from chesssrv.atomic_file import unused_name
-from chesssrv.failure import Failure
+from chesssrv.errors import Failure
 from chesssrv.store.copies import copy_database, is_ours
 from chesssrv.store.folder import AlreadyServed, DataFolder
 

@@ -16,7 +16,7 @@ import peewee
 from gevent.event import Event
 
 from chesssrv import limits
-from chesssrv.failure import Stopping
+from chesssrv.errors import Stopping
 from chesssrv.store.errors import Conflict, StoreUnavailable
 from chesssrv.store.models import Move
 from chesssrv.store.statements import Job, insert_many

@@ -9,7 +9,7 @@ from flask.typing import ResponseReturnValue
 from werkzeug import Response
 from werkzeug.exceptions import HTTPException, NotFound
 
-from chesssrv.failure import Failure
+from chesssrv.errors import Failure
 from chesssrv.web import display, visitors
 from chesssrv.web.api import games as games_api
 from chesssrv.web.api import monitoring

@@ -7,22 +7,21 @@ from urllib.parse import quote
 
 import chess
 
-from chesssrv import limits
-from chesssrv.core import errors
+from chesssrv import errors, limits
 from chesssrv.core.accounts import names
 from chesssrv.core.archive.catalogue import GameFilter
 from chesssrv.core.archive.record import GameRecord
 from chesssrv.core.core import Core
-from chesssrv.core.rules.clock import TimeControl
-from chesssrv.core.rules.seat import Seat
-from chesssrv.core.rules.terms import Terms
-from chesssrv.core.timekeeper import paced
 from chesssrv.core.tournaments.registry import TournamentRow
 from chesssrv.core.tournaments.sheet import SWISS, BoardRow
-from chesssrv.failure import Failure, NotSaved
+from chesssrv.errors import Failure, NotSaved
 from chesssrv.formats.standings import half_points
+from chesssrv.rules.clock import TimeControl
+from chesssrv.rules.seat import Seat
+from chesssrv.rules.terms import Terms
 from chesssrv.web import visitors
 from chesssrv.web.site import core
+from chesssrv.workers.pacing import paced
 
 # Browsers and proxies rewrite such text inside a path, and `.pgn` means the download.
 _UNFIT_FOR_A_PATH = re.compile(r"^\.+$|[/\\]|\.pgn$").search

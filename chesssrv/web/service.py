@@ -19,9 +19,9 @@ from gevent.socket import socket
 from gevent.ssl import SSLSocket
 
 from chesssrv import limits
-from chesssrv.core.accounts.addresses import Peer
 from chesssrv.core.core import Core
-from chesssrv.core.timekeeper import Timer
+from chesssrv.net.addresses import Peer
+from chesssrv.timekeeper import Timer
 from chesssrv.web.app import create_app
 from chesssrv.web.site import IS_LIGHT, Site, TakeOver, body_limit
 

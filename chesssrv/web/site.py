@@ -8,9 +8,9 @@ from gevent.socket import socket
 from werkzeug.exceptions import BadRequest
 
 from chesssrv import limits
-from chesssrv.core.accounts.addresses import Peer
 from chesssrv.core.core import Core
-from chesssrv.core.rules.seat import EVERY_ABILITY, Client
+from chesssrv.net.addresses import Peer
+from chesssrv.rules.seat import EVERY_ABILITY, Client
 
 VIA = "web"
 BROWSER = Client(VIA, EVERY_ABILITY)

@@ -13,7 +13,7 @@ from contextlib import suppress
 from importlib import import_module
 from operator import attrgetter
 
-from chesssrv.failure import Failure
+from chesssrv.errors import Failure
 
 _WATCH_SECONDS = 0.5
 

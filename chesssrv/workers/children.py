@@ -22,7 +22,7 @@ import gevent
 from gevent import socket
 from gevent.lock import BoundedSemaphore
 
-from chesssrv.failure import Failure
+from chesssrv.errors import Failure
 from chesssrv.workers import child_main
 from chesssrv.workers.ordered import map_in_order
 

@@ -12,7 +12,7 @@ from gevent.lock import BoundedSemaphore
 from gevent.threadpool import ThreadPool
 from gevent.util import wrap_errors
 
-from chesssrv.failure import Stopping
+from chesssrv.errors import Stopping
 from chesssrv.workers.ordered import map_in_order, value_or_raise
 
 T = TypeVar("T")

@@ -2,7 +2,7 @@ from functools import partial
 
 import pytest
 
-from chesssrv.core.timekeeper import give_way
+from chesssrv.workers.pacing import give_way
 from tests.support import games
 from tests.support.originals import XML_FRAMINGS
 from tests.support.seats import clients_of, invite, new_game, original_game, play

@@ -9,13 +9,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from chesssrv.core.timekeeper import give_way
-from chesssrv.formats import arena_message, xml_message
 from chesssrv.formats.findings import Findings
 from chesssrv.formats.legacy.folder import FolderReader
 from chesssrv.formats.openings import read_openings
 from chesssrv.formats.text import TextReader
-from chesssrv.formats.xml_stream import XmlFramer
+from chesssrv.protocols import arena_codec, xml_writer
+from chesssrv.protocols.xml_reader import XmlFramer
+from chesssrv.workers.pacing import give_way
 from tests.support.seats import xml_game
 from tests.support.tools import FIXTURES
 
@@ -103,20 +103,20 @@ def test_any_bytes_in_any_packets(server, listener, data):
 
 @given(st.lists(st.text(max_size=20), min_size=1, max_size=4).filter(lambda cells: "\0" not in "".join(cells)))
 def test_any_arena_arguments_round_trip(arguments):
-    assert arena_message.decode(arena_message.encode("TYPE", *arguments)[2:]) == ("TYPE", arguments)
+    assert arena_codec.decode(arena_codec.encode("TYPE", *arguments)[2:]) == ("TYPE", arguments)
 
 
 @given(st.text(min_size=100).map(lambda text: text * 6) | st.just('"' * 600))
 def test_an_arena_reason_always_fits(reason):
-    assert arena_message.decode(arena_message.invalid(reason)[2:])[0] == "INVALID"
+    assert arena_codec.decode(arena_codec.invalid(reason)[2:])[0] == "INVALID"
 
 
 @given(st.text(st.characters(exclude_categories=["Cs", "Cc", "Cn"], include_characters="\t\n\r\x85")))
 def test_any_text_round_trips_through_one_line_of_xml(text):
-    line = xml_message.element("a", xml_message.escape(text), b=text)
+    line = xml_writer.element("a", xml_writer.escape(text), b=text)
     (parsed,) = XmlFramer().feed(line.encode())
     assert (len(line.splitlines()), parsed.text or "", parsed.get("b")) == (1, text, text)
-    assert next(XmlFramer().feed(xml_message.rewrite(parsed).encode())).get("b") == text
+    assert next(XmlFramer().feed(xml_writer.rewrite(parsed).encode())).get("b") == text
 
 
 @pytest.mark.parametrize("name", ["accounts.csv", "active_games.csv", "games/promotion.txt", "games/42.txt"])

@@ -14,7 +14,7 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from chesssrv import limits
 from chesssrv.cli.serve import _making_way_for_web
-from chesssrv.failure import NotSaved, Stopping
+from chesssrv.errors import NotSaved, Stopping
 from chesssrv.settings import Settings
 from tests.support.hosts import Database
 from tests.support.seats import Table, correspondence_game, play

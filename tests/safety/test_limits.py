@@ -4,7 +4,7 @@ from contextlib import suppress
 import gevent
 import pytest
 
-from chesssrv.core.accounts import addresses
+from chesssrv.net import addresses
 from tests.support import games
 from tests.support.seats import clients_of, correspondence_game, hang_up, new_game, play, xml_game
 from tests.support.tools import eventually

@@ -2,8 +2,8 @@ from contextlib import closing
 
 import gevent
 
-from chesssrv.core.tally import Tally
 from chesssrv.serving import turns
+from chesssrv.tally import Tally
 
 
 def test_a_single_hold_of_the_event_loop_is_measured_whole(monkeypatch):

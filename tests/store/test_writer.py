@@ -3,7 +3,7 @@ from functools import partial
 
 import pytest
 
-from chesssrv.failure import Stopping
+from chesssrv.errors import Stopping
 from chesssrv.store import accounts, game_writes
 from chesssrv.store.database import Store
 from chesssrv.store.errors import Conflict

@@ -4,7 +4,7 @@ from datetime import UTC, datetime, timedelta
 
 import gevent
 
-from chesssrv.core.timekeeper import Timekeeper
+from chesssrv.timekeeper import Timekeeper
 from tests.support.tools import PATIENCE
 
 

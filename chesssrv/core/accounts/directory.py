@@ -13,8 +13,7 @@ from chesssrv.core.accounts.identity import Account, Newcomer
 from chesssrv.core.accounts.likeness import NameIndex, looks, loosely
 from chesssrv.core.accounts.passwords import Passwords, hash_password
 from chesssrv.core.accounts.secret_key import SecretKey
-from chesssrv.core.errors import NameTaken, NoSuchAccount, NotAllowed, WrongPassword
-from chesssrv.failure import NotSaved
+from chesssrv.errors import NameTaken, NoSuchAccount, NotAllowed, NotSaved, WrongPassword
 from chesssrv.store import accounts as rows
 from chesssrv.store.database import Store
 from chesssrv.store.errors import Conflict

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from gevent.lock import BoundedSemaphore
 
 from chesssrv.core.accounts.directory import Directory
-from chesssrv.core.errors import NotAllowed
+from chesssrv.errors import NotAllowed
 
 
 class Founding:

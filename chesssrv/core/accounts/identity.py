@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from chesssrv.core.rules.clock import TimeControl
-from chesssrv.core.rules.seat import Client, Seat
+from chesssrv.rules.clock import TimeControl
+from chesssrv.rules.seat import Client, Seat
 
 
 @dataclass(frozen=True, slots=True)

@@ -3,9 +3,9 @@
 import unicodedata
 from functools import lru_cache
 
-from chesssrv.core.timekeeper import rest
 from chesssrv.store import accounts as rows
 from chesssrv.store.database import Store
+from chesssrv.workers.pacing import rest
 from chesssrv.workers.threads import in_thread
 
 _AT_A_TIME = 200

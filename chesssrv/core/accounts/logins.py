@@ -12,14 +12,15 @@ from weakref import WeakValueDictionary
 from cachetools import TTLCache
 from gevent.lock import BoundedSemaphore
 
-from chesssrv.core.accounts import addresses, names
-from chesssrv.core.accounts.addresses import Peer
+from chesssrv.core.accounts import names
 from chesssrv.core.accounts.directory import Directory
 from chesssrv.core.accounts.identity import Account
 from chesssrv.core.accounts.rate_limit import RateLimit
-from chesssrv.core.errors import NoSuchAccount, OverLimit, SignupClosed, WrongPassword
-from chesssrv.core.timekeeper import Timekeeper
+from chesssrv.errors import NoSuchAccount, OverLimit, SignupClosed, WrongPassword
+from chesssrv.net import addresses
+from chesssrv.net.addresses import Peer
 from chesssrv.settings import Settings
+from chesssrv.timekeeper import Timekeeper
 
 log = logging.getLogger(__name__)
 

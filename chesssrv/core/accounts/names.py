@@ -4,7 +4,7 @@ import secrets
 import unicodedata
 
 from chesssrv import limits
-from chesssrv.core.errors import BadGameId, BadName, BadPassword, Refusal
+from chesssrv.errors import BadGameId, BadName, BadPassword, Refusal
 
 GUEST_NAMES = ("guest-black", "guest-white")
 """Indexed by colour."""

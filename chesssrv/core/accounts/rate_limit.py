@@ -4,8 +4,8 @@ from collections.abc import Hashable
 
 from cachetools import TTLCache
 
-from chesssrv.core.errors import OverLimit
-from chesssrv.core.timekeeper import Timekeeper
+from chesssrv.errors import OverLimit
+from chesssrv.timekeeper import Timekeeper
 
 
 class RateLimit:

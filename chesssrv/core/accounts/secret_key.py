@@ -6,7 +6,7 @@ import os
 
 from cryptography.fernet import Fernet, InvalidToken
 
-from chesssrv.failure import Failure
+from chesssrv.errors import Failure
 from chesssrv.store.folder import DataFolder, open_private
 
 

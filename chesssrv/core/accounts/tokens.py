@@ -7,7 +7,7 @@ from typing import NamedTuple
 from chesssrv import limits
 from chesssrv.core.accounts.directory import Directory
 from chesssrv.core.accounts.identity import Account
-from chesssrv.core.errors import NotAllowed
+from chesssrv.errors import NotAllowed
 from chesssrv.store import tokens as rows
 from chesssrv.store.database import Store
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import chess
 
 from chesssrv.core.archive.record import GameRecord
-from chesssrv.core.errors import DamagedGame
-from chesssrv.core.rules.outcome import Outcome
+from chesssrv.errors import DamagedGame
+from chesssrv.rules.outcome import Outcome
 from chesssrv.store import game_reads
 from chesssrv.store.database import Store
 from chesssrv.store.game_reads import GameFilter

@@ -7,15 +7,16 @@ import chess
 
 from chesssrv.core.archive.changes import Changes
 from chesssrv.core.archive.record import GameRecord
-from chesssrv.core.errors import DamagedGame, NoSuchGame, NotAPlayer
-from chesssrv.core.rules.offers import NO_OFFERS, Declined, DrawOffer, Kind, Offers
-from chesssrv.core.rules.outcome import Termination
-from chesssrv.core.rules.position import Position
-from chesssrv.core.rules.seat import Ability
-from chesssrv.core.timekeeper import Timekeeper, paced
+from chesssrv.errors import DamagedGame, NoSuchGame, NotAPlayer
+from chesssrv.rules.offers import NO_OFFERS, Declined, DrawOffer, Kind, Offers
+from chesssrv.rules.outcome import Termination
+from chesssrv.rules.position import Position
+from chesssrv.rules.seat import Ability
 from chesssrv.store import game_reads, game_writes, legacy_folders
 from chesssrv.store.database import Store
 from chesssrv.store.game_reads import GameFilter, GameRow
+from chesssrv.timekeeper import Timekeeper
+from chesssrv.workers.pacing import paced
 
 __all__ = ["Catalogue", "GameFilter"]
 

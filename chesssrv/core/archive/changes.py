@@ -1,9 +1,9 @@
 """Finding out which stored games have changed, whichever process changed them."""
 
-from chesssrv.core.timekeeper import Timekeeper
 from chesssrv.store import game_reads
 from chesssrv.store.database import Store
 from chesssrv.store.game_reads import GameFilter
+from chesssrv.timekeeper import Timekeeper
 
 _PER_QUERY = 2500
 # A draw offer lapses with no commit to show for it.

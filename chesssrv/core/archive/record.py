@@ -9,13 +9,13 @@ from functools import cached_property
 
 import chess
 
-from chesssrv.core.errors import DamagedGame
-from chesssrv.core.rules.clock import TimeControl
-from chesssrv.core.rules.offers import acting_color
-from chesssrv.core.rules.outcome import WINNERS, Outcome, Termination
-from chesssrv.core.rules.position import Promotion, push_stored
-from chesssrv.core.rules.seat import Client, Seat
-from chesssrv.core.rules.terms import COLOR_CHOICES, Lineup, Terms
+from chesssrv.errors import DamagedGame
+from chesssrv.rules.clock import TimeControl
+from chesssrv.rules.offers import acting_color
+from chesssrv.rules.outcome import WINNERS, Outcome, Termination
+from chesssrv.rules.position import Promotion, push_stored
+from chesssrv.rules.seat import Client, Seat
+from chesssrv.rules.terms import COLOR_CHOICES, Lineup, Terms
 from chesssrv.store.game_reads import GameRow
 
 STATUSES = ("waiting", "playing", "finished", "aborted")

@@ -9,19 +9,18 @@ from functools import partial
 import chess
 from gevent.pool import Group
 
-from chesssrv import limits
-from chesssrv.core import errors
+from chesssrv import errors, limits
 from chesssrv.core.archive.catalogue import Catalogue
 from chesssrv.core.play.game import Game
 from chesssrv.core.play.registry import GameRegistry
-from chesssrv.core.rules import events
-from chesssrv.core.rules.outcome import Outcome, Termination
-from chesssrv.core.rules.seat import EVERY_ABILITY, Ability, Client, Seat
-from chesssrv.core.rules.terms import Terms
-from chesssrv.core.timekeeper import Timekeeper
 from chesssrv.engines.messages import Question
 from chesssrv.engines.pool import Pool
-from chesssrv.failure import Stopping
+from chesssrv.errors import Stopping
+from chesssrv.rules import events
+from chesssrv.rules.outcome import Outcome, Termination
+from chesssrv.rules.seat import EVERY_ABILITY, Ability, Client, Seat
+from chesssrv.rules.terms import Terms
+from chesssrv.timekeeper import Timekeeper
 from chesssrv.workers.children import ChildFailed
 
 log = logging.getLogger(__name__)

@@ -6,13 +6,12 @@ from dataclasses import dataclass
 import chess
 import gevent
 
-from chesssrv import limits
-from chesssrv.core import errors
+from chesssrv import errors, limits
 from chesssrv.core.play.game import Game
-from chesssrv.core.rules.outcome import Outcome
 from chesssrv.engines.messages import Question, Verdict
 from chesssrv.engines.pool import Pool
-from chesssrv.failure import Failure
+from chesssrv.errors import Failure
+from chesssrv.rules.outcome import Outcome
 from chesssrv.store import evaluations as rows
 from chesssrv.store.database import Store
 

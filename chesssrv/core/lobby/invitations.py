@@ -12,14 +12,14 @@ from cachetools import LRUCache
 from chesssrv.core.accounts.directory import Directory
 from chesssrv.core.accounts.identity import Account
 from chesssrv.core.archive.catalogue import Catalogue
-from chesssrv.core.errors import NotAllowed, NotAvailable
 from chesssrv.core.lobby.matchmaker import CLOCK_AGAINST_BOTS, Matchmaker
 from chesssrv.core.play.game import Game
 from chesssrv.core.play.presence import Presence
 from chesssrv.core.play.registry import GameRegistry
-from chesssrv.core.rules import events
-from chesssrv.core.rules.seat import UNKNOWN_CLIENT, Ability, Client, Seat
-from chesssrv.core.rules.terms import Terms
+from chesssrv.errors import NotAllowed, NotAvailable
+from chesssrv.rules import events
+from chesssrv.rules.seat import UNKNOWN_CLIENT, Ability, Client, Seat
+from chesssrv.rules.terms import Terms
 from chesssrv.store.errors import Conflict
 
 _PROGRAM = Client("", frozenset({Ability.MANY_GAMES}))

@@ -8,16 +8,16 @@ import chess
 
 from chesssrv import limits
 from chesssrv.core.accounts import names
-from chesssrv.core.errors import NotAvailable, Refusal
 from chesssrv.core.play.entrant import Entrant, seat_entrants
 from chesssrv.core.play.game import Game, Listener
 from chesssrv.core.play.presence import Presence
 from chesssrv.core.play.registry import GameRegistry
-from chesssrv.core.rules import events
-from chesssrv.core.rules.clock import TimeControl
-from chesssrv.core.rules.seat import Client, Seat
-from chesssrv.core.rules.terms import Terms
 from chesssrv.core.tournaments.director import Director
+from chesssrv.errors import NotAvailable, Refusal
+from chesssrv.rules import events
+from chesssrv.rules.clock import TimeControl
+from chesssrv.rules.seat import Client, Seat
+from chesssrv.rules.terms import Terms
 
 # A bot plays one game at a time, so nobody may keep it for ever.
 CLOCK_AGAINST_BOTS = TimeControl(15 * 60, 10)

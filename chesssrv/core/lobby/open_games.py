@@ -9,12 +9,12 @@ from gevent.lock import BoundedSemaphore
 
 from chesssrv.core.archive.catalogue import Catalogue
 from chesssrv.core.archive.record import GameRecord
-from chesssrv.core.errors import HostAway, Refusal
 from chesssrv.core.play.game import Game
 from chesssrv.core.play.presence import Presence
 from chesssrv.core.play.registry import GameRegistry
-from chesssrv.core.rules.seat import Client, Seat
-from chesssrv.core.rules.terms import Terms
+from chesssrv.errors import HostAway, Refusal
+from chesssrv.rules.seat import Client, Seat
+from chesssrv.rules.terms import Terms
 
 
 class OpenGames:

@@ -9,13 +9,12 @@ import gevent
 
 from chesssrv import limits
 from chesssrv.core.archive.catalogue import Catalogue
-from chesssrv.core.errors import DamagedGame
 from chesssrv.core.play.game import Game
 from chesssrv.core.play.presence import Presence
 from chesssrv.core.play.registry import GameRegistry
-from chesssrv.core.rules.outcome import Outcome, Termination
-from chesssrv.core.timekeeper import Timekeeper
-from chesssrv.failure import NotSaved
+from chesssrv.errors import DamagedGame, NotSaved
+from chesssrv.rules.outcome import Outcome, Termination
+from chesssrv.timekeeper import Timekeeper
 
 log = logging.getLogger(__name__)
 

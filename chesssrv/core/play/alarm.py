@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from chesssrv.core.timekeeper import Timekeeper, Timer
+from chesssrv.timekeeper import Timekeeper, Timer
 
 _POLL_SECONDS = 0.005
 _RETRY_SECONDS = 0.25

@@ -6,14 +6,15 @@ from dataclasses import dataclass, field
 import chess
 
 from chesssrv import limits
-from chesssrv.core.errors import NotAllowed
 from chesssrv.core.play.game import Game
 from chesssrv.core.play.presence import Presence
 from chesssrv.core.play.registry import GameRegistry
-from chesssrv.core.rules import events
-from chesssrv.core.rules.outcome import Outcome, Termination
-from chesssrv.core.rules.seat import Ability
-from chesssrv.core.timekeeper import Timekeeper, paced
+from chesssrv.errors import NotAllowed
+from chesssrv.rules import events
+from chesssrv.rules.outcome import Outcome, Termination
+from chesssrv.rules.seat import Ability
+from chesssrv.timekeeper import Timekeeper
+from chesssrv.workers.pacing import paced
 
 _COUNTDOWN_STEP_SECONDS = 5
 

@@ -7,7 +7,7 @@ from typing import Generic, TypeVarTuple
 
 import gevent
 
-from chesssrv.core.timekeeper import rest
+from chesssrv.workers.pacing import rest
 
 log = logging.getLogger(__name__)
 

@@ -8,12 +8,12 @@ from cachetools import LRUCache
 from chesssrv import limits
 from chesssrv.core.accounts.identity import Account
 from chesssrv.core.accounts.rate_limit import RateLimit
-from chesssrv.core.errors import BadMessage, NotAvailable
 from chesssrv.core.play.game import Game
 from chesssrv.core.play.presence import ChatLine, Presence
-from chesssrv.core.timekeeper import Timekeeper
+from chesssrv.errors import BadMessage, NotAvailable
 from chesssrv.store import server_state
 from chesssrv.store.database import Store
+from chesssrv.timekeeper import Timekeeper
 
 _CONVERSATIONS = 500
 _LINES = 50

@@ -6,9 +6,9 @@ from typing import Protocol
 import chess
 
 from chesssrv.core.play.game import Game, Listener
-from chesssrv.core.rules.events import Event
-from chesssrv.core.rules.outcome import Outcome, Termination
-from chesssrv.core.rules.seat import Seat
+from chesssrv.rules.events import Event
+from chesssrv.rules.outcome import Outcome, Termination
+from chesssrv.rules.seat import Seat
 
 
 class Entrant(Protocol):

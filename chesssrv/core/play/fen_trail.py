@@ -9,9 +9,9 @@ from itertools import takewhile
 
 from chesssrv.core.archive.catalogue import Catalogue
 from chesssrv.core.play.game import Game
-from chesssrv.core.timekeeper import paced
 from chesssrv.store import game_writes
 from chesssrv.store.writer import Writer
+from chesssrv.workers.pacing import paced
 
 _TRAIL_SECONDS = 0.7
 _PER_CHANGE = 200

@@ -14,21 +14,20 @@ from dataclasses import dataclass, replace
 import chess
 from gevent.lock import BoundedSemaphore
 
-from chesssrv import limits
-from chesssrv.core import errors
+from chesssrv import errors, limits
 from chesssrv.core.archive.catalogue import Catalogue
 from chesssrv.core.archive.record import GameRecord
 from chesssrv.core.play.alarm import Alarm
 from chesssrv.core.play.audience import Audience
 from chesssrv.core.play.scribe import Change, Scribe, Takeback
-from chesssrv.core.rules import events
-from chesssrv.core.rules.clock import Clock
-from chesssrv.core.rules.offers import NO_OFFERS, DrawOffer, acting_color
-from chesssrv.core.rules.outcome import Outcome, Termination
-from chesssrv.core.rules.position import PROMOTION_PIECES, Position, Promotion
-from chesssrv.core.rules.seat import Ability, Seat
-from chesssrv.core.rules.terms import Lineup
-from chesssrv.failure import NotSaved
+from chesssrv.errors import NotSaved
+from chesssrv.rules import events
+from chesssrv.rules.clock import Clock
+from chesssrv.rules.offers import NO_OFFERS, DrawOffer, acting_color
+from chesssrv.rules.outcome import Outcome, Termination
+from chesssrv.rules.position import PROMOTION_PIECES, Position, Promotion
+from chesssrv.rules.seat import Ability, Seat
+from chesssrv.rules.terms import Lineup
 
 Listener = Callable[["Game", events.Event], None]
 Moment = tuple[int, int]

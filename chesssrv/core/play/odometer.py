@@ -1,9 +1,9 @@
 """Play time summed over all of the server's runs, by which slow games are charged for no downtime."""
 
-from chesssrv.core.timekeeper import Timekeeper
 from chesssrv.store import server_state
 from chesssrv.store.database import Store
 from chesssrv.store.statements import Job
+from chesssrv.timekeeper import Timekeeper
 
 
 class Odometer:

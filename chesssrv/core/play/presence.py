@@ -10,8 +10,8 @@ from chesssrv import limits
 from chesssrv.core.accounts.identity import Account
 from chesssrv.core.play.audience import deliver
 from chesssrv.core.play.game import Game, Listener
-from chesssrv.core.rules.events import Event
-from chesssrv.core.timekeeper import Timekeeper
+from chesssrv.rules.events import Event
+from chesssrv.timekeeper import Timekeeper
 
 
 @dataclass(frozen=True, slots=True)

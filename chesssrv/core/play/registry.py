@@ -10,15 +10,15 @@ from chesssrv import limits
 from chesssrv.core.accounts import names
 from chesssrv.core.archive.catalogue import Catalogue
 from chesssrv.core.archive.record import GameRecord
-from chesssrv.core.errors import GameIdTaken, OverLimit
 from chesssrv.core.play.audience import deliver
 from chesssrv.core.play.fen_trail import FenTrail
 from chesssrv.core.play.game import Game, Listener, Services
 from chesssrv.core.play.presence import Presence
 from chesssrv.core.play.scribe import Scribe
-from chesssrv.core.rules import events
-from chesssrv.core.rules.outcome import Outcome
-from chesssrv.core.rules.terms import Lineup, Terms
+from chesssrv.errors import GameIdTaken, OverLimit
+from chesssrv.rules import events
+from chesssrv.rules.outcome import Outcome
+from chesssrv.rules.terms import Lineup, Terms
 from chesssrv.store import game_writes
 from chesssrv.store.errors import Conflict
 from chesssrv.store.statements import Job

@@ -5,16 +5,16 @@ from dataclasses import dataclass
 import chess
 
 from chesssrv.core.play.odometer import Odometer
-from chesssrv.core.rules.clock import Clock
-from chesssrv.core.rules.events import Event, Started
-from chesssrv.core.rules.offers import Offers
-from chesssrv.core.rules.outcome import Outcome
-from chesssrv.core.rules.position import Position, Promotion
-from chesssrv.core.rules.terms import Lineup
-from chesssrv.core.timekeeper import Timekeeper
+from chesssrv.rules.clock import Clock
+from chesssrv.rules.events import Event, Started
+from chesssrv.rules.offers import Offers
+from chesssrv.rules.outcome import Outcome
+from chesssrv.rules.position import Position, Promotion
+from chesssrv.rules.terms import Lineup
 from chesssrv.store import game_writes, legacy_folders
 from chesssrv.store.statements import Job
 from chesssrv.store.writer import Writer, add_moves
+from chesssrv.timekeeper import Timekeeper
 
 
 @dataclass(frozen=True, slots=True)

@@ -10,10 +10,10 @@ from typing import NamedTuple
 from gevent.lock import BoundedSemaphore
 
 from chesssrv.core.ratings.glicko import Rating
-from chesssrv.core.timekeeper import Timekeeper
 from chesssrv.store import ratings as rows
 from chesssrv.store.database import Store
 from chesssrv.store.ratings import RatingRow
+from chesssrv.timekeeper import Timekeeper
 
 __all__ = ["Ledger", "RatingRow", "Standing"]
 

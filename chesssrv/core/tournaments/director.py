@@ -16,15 +16,15 @@ from gevent.lock import BoundedSemaphore
 from chesssrv.core.play.entrant import Entrant, seat_entrants
 from chesssrv.core.play.game import Game
 from chesssrv.core.play.registry import GameRegistry
-from chesssrv.core.rules import events
-from chesssrv.core.rules.clock import TimeControl
-from chesssrv.core.rules.outcome import Outcome, Termination
-from chesssrv.core.rules.terms import Terms
-from chesssrv.core.timekeeper import Timekeeper
 from chesssrv.core.tournaments.running import RunningTournament
+from chesssrv.rules import events
+from chesssrv.rules.clock import TimeControl
+from chesssrv.rules.outcome import Outcome, Termination
+from chesssrv.rules.terms import Terms
 from chesssrv.store import tournaments as rows
 from chesssrv.store.database import Reader, Store
 from chesssrv.store.tournaments import PairingRow, TournamentRow
+from chesssrv.timekeeper import Timekeeper
 
 log = logging.getLogger(__name__)
 

@@ -8,9 +8,9 @@ import chess
 from anyascii import anyascii
 
 from chesssrv import limits
-from chesssrv.core.errors import BadTournament
-from chesssrv.core.tournaments import fide
+from chesssrv.core.tournaments.fide import pairing
 from chesssrv.core.tournaments.sheet import Sheet
+from chesssrv.errors import BadTournament
 from chesssrv.store import rounds as rows
 from chesssrv.store.rounds import ByeRow
 from chesssrv.store.statements import Job
@@ -26,8 +26,8 @@ def next_round(sheet: Sheet, rating_of: Callable[[int], int | None]) -> list[Job
     excused = {bye.account_id for bye in sheet.byes if bye.round == number}
     absent = [entry.number for entry in sheet.entries if entry.is_out or entry.account_id in excused]
     if len(sheet.entries) - len(absent) < 2:
-        raise fide.NoPairing("A round needs two or more players.")
-    pairs = fide.swiss_pairs(sheet, absent) if sheet.is_swiss else fide.berger_pairs(len(sheet.entries), number)
+        raise pairing.NoPairing("A round needs two or more players.")
+    pairs = pairing.swiss_pairs(sheet, absent) if sheet.is_swiss else pairing.berger_pairs(len(sheet.entries), number)
     ids = {entry.number: entry.account_id for entry in sheet.entries}
     boards = []
     for pair in pairs:

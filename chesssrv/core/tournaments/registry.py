@@ -8,10 +8,10 @@ import chess
 from chesssrv import limits
 from chesssrv.core.accounts import names
 from chesssrv.core.accounts.identity import Account
-from chesssrv.core.errors import BadTournament, NoSuchTournament
 from chesssrv.core.tournaments import schedule
 from chesssrv.core.tournaments.sheet import Sheet
 from chesssrv.core.tournaments.statistics import MatchEstimate
+from chesssrv.errors import BadTournament, NoSuchTournament
 from chesssrv.store import tournaments as rows
 from chesssrv.store.database import Reader, Store
 from chesssrv.store.errors import Conflict

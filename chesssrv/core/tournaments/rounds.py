@@ -11,13 +11,14 @@ from dataclasses import dataclass
 from chesssrv import limits
 from chesssrv.core.accounts import names
 from chesssrv.core.accounts.identity import Account
-from chesssrv.core.errors import BadTournament
 from chesssrv.core.ratings.ledger import Ledger
-from chesssrv.core.rules.clock import TimeControl
-from chesssrv.core.rules.outcome import WINNERS
-from chesssrv.core.tournaments import fide, pairer
+from chesssrv.core.tournaments import pairer
+from chesssrv.core.tournaments.fide.tie_breaks import tie_breaks
 from chesssrv.core.tournaments.registry import Tournaments, check_name, check_players, find
 from chesssrv.core.tournaments.sheet import ROUND_ROBIN, SWISS, Sheet
+from chesssrv.errors import BadTournament
+from chesssrv.rules.clock import TimeControl
+from chesssrv.rules.outcome import WINNERS
 from chesssrv.store import rounds as rows
 from chesssrv.store import tournaments as tournament_rows
 from chesssrv.store.database import Reader, Store
@@ -71,7 +72,7 @@ class Rounds:
         key, changes = sheet.tournament.id, sheet.tournament.changes
         if sheet.tournament.scored == changes:
             return sheet
-        ranks = in_thread(fide.tie_breaks, sheet)
+        ranks = in_thread(tie_breaks, sheet)
         jobs = [rows.rank(key, entry.account_id, *ranks[entry.number]) for entry in sheet.entries]
         self._store.writer.write(*jobs, rows.change(key, scored=changes))
         return self.sheet(name)

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import chess
 
-from chesssrv.core.rules.clock import TimeControl
-from chesssrv.core.rules.outcome import WINNERS
+from chesssrv.rules.clock import TimeControl
+from chesssrv.rules.outcome import WINNERS
 from chesssrv.store import rounds as rows
 from chesssrv.store.database import Reader
 from chesssrv.store.rounds import BoardRow, ByeRow, EntryRow

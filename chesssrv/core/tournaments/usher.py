@@ -10,24 +10,24 @@ from dataclasses import dataclass, field
 
 import chess
 
-from chesssrv.core import errors
+from chesssrv import errors
 from chesssrv.core.archive.catalogue import Catalogue
 from chesssrv.core.play.game import Game
 from chesssrv.core.play.presence import Presence
 from chesssrv.core.play.registry import GameRegistry
-from chesssrv.core.rules import events
-from chesssrv.core.rules.outcome import WINNERS, Outcome, Termination
-from chesssrv.core.rules.seat import EVERY_ABILITY, Ability, Client, Seat
-from chesssrv.core.rules.terms import Terms
-from chesssrv.core.timekeeper import Timekeeper
-from chesssrv.core.tournaments.fide import NoPairing
+from chesssrv.core.tournaments.fide.pairing import NoPairing
 from chesssrv.core.tournaments.rounds import RULINGS, Rounds
 from chesssrv.core.tournaments.sheet import Sheet
+from chesssrv.rules import events
+from chesssrv.rules.outcome import WINNERS, Outcome, Termination
+from chesssrv.rules.seat import EVERY_ABILITY, Ability, Client, Seat
+from chesssrv.rules.terms import Terms
 from chesssrv.store import rounds as rows
 from chesssrv.store import tournaments as tournament_rows
 from chesssrv.store.database import Store
 from chesssrv.store.rounds import BoardRow, EntryRow
 from chesssrv.store.tournaments import TournamentRow
+from chesssrv.timekeeper import Timekeeper
 
 log = logging.getLogger(__name__)
 

@@ -6,9 +6,9 @@ from itertools import islice
 import chess
 
 from chesssrv.core.archive.record import GameRecord
-from chesssrv.core.rules.position import Promotion
 from chesssrv.formats.findings import BadFile
 from chesssrv.formats.positions import require_possible
+from chesssrv.rules.position import Promotion
 
 _LINES = 13
 _ROOKS = (chess.A1, chess.H1, chess.A8, chess.H8)

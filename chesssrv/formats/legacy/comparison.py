@@ -8,13 +8,13 @@ from chesssrv.core.archive.record import GameRecord
 from chesssrv.core.core import Core
 from chesssrv.core.imports import ImportedGame
 from chesssrv.core.legacy_folders import FOLDER_CLIENT, GameUpdate, StateRow
-from chesssrv.core.rules.links import LONGEST_LINK, could_lead_to, links_between
-from chesssrv.core.rules.outcome import Outcome
-from chesssrv.core.rules.position import PROMOTION_PIECES, Promotion
-from chesssrv.core.rules.seat import Seat
-from chesssrv.core.timekeeper import paced
-from chesssrv.failure import Failure
+from chesssrv.errors import Failure
 from chesssrv.formats.legacy import rows
+from chesssrv.rules.links import LONGEST_LINK, could_lead_to, links_between
+from chesssrv.rules.outcome import Outcome
+from chesssrv.rules.position import PROMOTION_PIECES, Promotion
+from chesssrv.rules.seat import Seat
+from chesssrv.workers.pacing import paced
 
 
 class Conflict(Failure):

@@ -12,7 +12,7 @@ from chesssrv.core.archive.catalogue import GameFilter
 from chesssrv.core.archive.record import GameRecord
 from chesssrv.core.core import Core
 from chesssrv.core.legacy_folders import StateRow, state_in_folder
-from chesssrv.failure import Failure, NotSaved
+from chesssrv.errors import Failure, NotSaved
 from chesssrv.formats.findings import Findings, Progress, listed
 from chesssrv.formats.legacy import board_file, rows
 from chesssrv.formats.legacy.folder import ACCOUNTS_FILE, BOARDS_FOLDER, GAMES_FILE

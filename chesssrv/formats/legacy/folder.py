@@ -6,7 +6,7 @@ from pathlib import Path
 
 from chesssrv import limits
 from chesssrv.core.imports import ImportedGame
-from chesssrv.failure import Failure
+from chesssrv.errors import Failure
 from chesssrv.formats.findings import BadFile, Progress
 from chesssrv.formats.legacy import accounts_file, board_file, table
 from chesssrv.formats.legacy.rows import LAYOUTS, Row

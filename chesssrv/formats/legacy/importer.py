@@ -6,10 +6,9 @@ from itertools import count
 from chesssrv.core.accounts import names
 from chesssrv.core.archive.record import GameRecord
 from chesssrv.core.core import Core
-from chesssrv.core.errors import DamagedGame
 from chesssrv.core.imports import Holder, ImportedGame, Imports
 from chesssrv.core.legacy_folders import GameUpdate
-from chesssrv.failure import Failure
+from chesssrv.errors import DamagedGame, Failure
 from chesssrv.formats.findings import Findings, Progress
 from chesssrv.formats.legacy.comparison import Conflict, describe, different_game, update_for
 from chesssrv.formats.legacy.folder import Contents, Place

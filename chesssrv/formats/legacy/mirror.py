@@ -17,11 +17,11 @@ from gevent.event import Event
 from chesssrv.core.archive.catalogue import GameFilter
 from chesssrv.core.core import Core
 from chesssrv.core.legacy_folders import StateRow
-from chesssrv.core.timekeeper import paced
-from chesssrv.failure import Failure, NotSaved
+from chesssrv.errors import Failure, NotSaved
 from chesssrv.formats.findings import Findings
 from chesssrv.formats.legacy.exporter import ExportFolder, state_to_remember
 from chesssrv.formats.legacy.survey import survey
+from chesssrv.workers.pacing import paced
 from chesssrv.workers.threads import in_thread
 
 log = logging.getLogger(__name__)

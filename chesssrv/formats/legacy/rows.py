@@ -8,12 +8,12 @@ import chess
 from chesssrv.core.accounts import names
 from chesssrv.core.archive.record import GameRecord
 from chesssrv.core.imports import ImportedGame
-from chesssrv.core.rules.offers import acting_color
-from chesssrv.core.rules.outcome import Outcome, Termination
-from chesssrv.core.rules.position import Promotion
-from chesssrv.core.rules.seat import Seat
 from chesssrv.formats.findings import BadFile
 from chesssrv.formats.legacy import table
+from chesssrv.rules.offers import acting_color
+from chesssrv.rules.outcome import Outcome, Termination
+from chesssrv.rules.position import Promotion
+from chesssrv.rules.seat import Seat
 
 CLASSIC_COLUMNS = (
     *("id", "white", "black", "side to move", "turn"),

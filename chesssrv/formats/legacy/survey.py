@@ -8,8 +8,7 @@ from chesssrv import limits
 from chesssrv.core.accounts import names
 from chesssrv.core.archive.record import GameRecord
 from chesssrv.core.core import Core
-from chesssrv.core.timekeeper import paced
-from chesssrv.failure import Failure
+from chesssrv.errors import Failure
 from chesssrv.formats.findings import BadFile, Findings, WouldLose, listed, quietly
 from chesssrv.formats.legacy import board_file, rows
 from chesssrv.formats.legacy.comparison import has_passed_through, has_result, has_same_players
@@ -17,6 +16,7 @@ from chesssrv.formats.legacy.exporter import is_file_name
 from chesssrv.formats.legacy.folder import ACCOUNTS_FILE, BOARDS_FOLDER, GAMES_FILE, FolderReader, read_board
 from chesssrv.formats.legacy.rows import Row
 from chesssrv.formats.text import TextReader
+from chesssrv.workers.pacing import paced
 from chesssrv.workers.threads import in_thread
 
 _BOARDS_AT_A_TIME = 200

@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 
 import chess
 
-from chesssrv.core.rules.outcome import WINNERS, Outcome, Termination
 from chesssrv.formats.findings import BadFile
 from chesssrv.formats.pgn import spelling
 from chesssrv.formats.pgn.results import NO_WINNER, result_of
 from chesssrv.formats.pgn.tags import Note, read_tags, start_position, start_time
 from chesssrv.formats.pgn.tokens import Token
+from chesssrv.rules.outcome import WINNERS, Outcome, Termination
 
 _CLOCK = re.compile(r"\[%clk\s+(?:(\d{1,4}):)?(\d{1,4}):(\d\d?(?:[.,]\d+)?)\s*\]", re.IGNORECASE | re.ASCII)
 _OWN_REMARK = r"(White won|Black won|Drawn)( by [\w -]+)?|Aborted[\w ]*|Unfinished|The piece on .*|Earlier moves: .*"

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import chess
 
-from chesssrv.core.errors import DamagedGame
-from chesssrv.core.rules.position import push_as_san
+from chesssrv.errors import DamagedGame
 from chesssrv.formats.pgn.tags import ROSTER
+from chesssrv.rules.position import push_as_san
 
 TimedMove = tuple[str, int | None]
 """A move, and its maker's milliseconds left."""

@@ -7,12 +7,12 @@ import chess
 
 from chesssrv.core.archive.record import GameRecord
 from chesssrv.core.core import Core
-from chesssrv.core.errors import DamagedGame
-from chesssrv.core.rules.outcome import Termination
-from chesssrv.core.timekeeper import paced
+from chesssrv.errors import DamagedGame
 from chesssrv.formats.pgn import notation
 from chesssrv.formats.pgn.notation import Detail, Draft, TimedMove, Written
+from chesssrv.rules.outcome import Termination
 from chesssrv.workers.children import map_in_children
+from chesssrv.workers.pacing import paced
 
 # PGN allows only a few words for this tag, so the exact reason goes into a closing comment.
 _TERMINATIONS = {

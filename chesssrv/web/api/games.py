@@ -5,10 +5,10 @@ from flask.typing import ResponseReturnValue
 
 from chesssrv.core.archive.catalogue import GameFilter
 from chesssrv.core.archive.record import STATUSES
-from chesssrv.core.timekeeper import paced
 from chesssrv.formats import game_json
 from chesssrv.settings import whole_number
 from chesssrv.web.site import core, cursor
+from chesssrv.workers.pacing import paced
 
 blueprint = Blueprint("api", __name__)
 

@@ -9,9 +9,9 @@ from prometheus_client import generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, HistogramMetricFamily, Metric
 from prometheus_client.registry import Collector
 
-from chesssrv.core.accounts import addresses
-from chesssrv.core.tally import BOUNDS, Tally
-from chesssrv.failure import NotSaved
+from chesssrv.errors import NotSaved
+from chesssrv.net import addresses
+from chesssrv.tally import BOUNDS, Tally
 from chesssrv.web.site import core, peer, site
 
 blueprint = Blueprint("monitoring", __name__)

@@ -6,13 +6,13 @@ A client plays a game once for each `gameStart` that it hears, so none is repeat
 from contextlib import suppress
 from functools import partial
 
-from chesssrv.core.errors import DamagedGame, NoSuchGame
 from chesssrv.core.play.game import Game
-from chesssrv.core.rules import events
-from chesssrv.core.timekeeper import paced
+from chesssrv.errors import DamagedGame, NoSuchGame
+from chesssrv.rules import events
 from chesssrv.web.lichess import shapes
 from chesssrv.web.lichess.call import Call
 from chesssrv.web.lichess.streams import Stream, is_challenge, is_playable
+from chesssrv.workers.pacing import paced
 
 _SECONDS_TO_FOLLOW = 5
 """A client that has not opened a game's stream this long after its `gameStart` is taken to have left it."""

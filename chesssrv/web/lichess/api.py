@@ -11,9 +11,9 @@ from werkzeug.exceptions import HTTPException, NotFound
 from werkzeug.routing import Map, RequestRedirect, Rule
 from werkzeug.wrappers import Response
 
-from chesssrv.core import errors
+from chesssrv import errors
 from chesssrv.core.core import Core
-from chesssrv.failure import Failure, NotSaved
+from chesssrv.errors import Failure, NotSaved
 from chesssrv.web.lichess import challenges, playing, reading
 from chesssrv.web.lichess.account_stream import AccountStream
 from chesssrv.web.lichess.call import Call

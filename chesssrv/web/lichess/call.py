@@ -8,10 +8,10 @@ from werkzeug.exceptions import BadRequest, Unauthorized
 from werkzeug.wrappers import Request
 
 from chesssrv import limits
-from chesssrv.core.accounts.addresses import Peer
 from chesssrv.core.accounts.identity import Account
 from chesssrv.core.accounts.tokens import Bearer
 from chesssrv.core.core import Core
+from chesssrv.net.addresses import Peer
 from chesssrv.web.lichess.people import VIA
 from chesssrv.web.site import peer_of
 

@@ -7,16 +7,16 @@ from dataclasses import replace
 import chess
 from werkzeug.exceptions import NotFound, TooManyRequests
 
-from chesssrv.core import errors
+from chesssrv import errors
 from chesssrv.core.archive.record import GameRecord
 from chesssrv.core.play.game import Game
-from chesssrv.core.rules.clock import TimeControl
-from chesssrv.core.rules.terms import COLOR_CHOICES, Terms
-from chesssrv.core.timekeeper import paced
+from chesssrv.rules.clock import TimeControl
+from chesssrv.rules.terms import COLOR_CHOICES, Terms
 from chesssrv.web.lichess import people, shapes
 from chesssrv.web.lichess.call import Call
 from chesssrv.web.lichess.people import Json
 from chesssrv.web.lichess.streams import WaitingStream, is_challenge, is_playable
+from chesssrv.workers.pacing import paced
 
 _RETRY_SECONDS = 60
 _MOST_PLAYING = 50

@@ -9,9 +9,9 @@ from datetime import UTC, datetime
 
 from chesssrv.core.accounts.identity import Account
 from chesssrv.core.core import Core
-from chesssrv.core.errors import NoSuchAccount
 from chesssrv.core.ratings.glicko import Rating
-from chesssrv.core.rules.seat import EVERY_ABILITY, Ability, Client, Seat
+from chesssrv.errors import NoSuchAccount
+from chesssrv.rules.seat import EVERY_ABILITY, Ability, Client, Seat
 from chesssrv.web.display import player_url
 
 Json = dict[str, object]

@@ -5,10 +5,10 @@ from contextlib import suppress
 import chess
 from werkzeug.exceptions import NotFound
 
-from chesssrv.core import errors
+from chesssrv import errors
 from chesssrv.core.play.game import Game
-from chesssrv.core.rules.outcome import Termination
-from chesssrv.core.rules.position import parse_uci
+from chesssrv.rules.outcome import Termination
+from chesssrv.rules.position import parse_uci
 from chesssrv.web.lichess import shapes
 from chesssrv.web.lichess.call import Call
 from chesssrv.web.lichess.people import Json

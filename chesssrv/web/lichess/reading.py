@@ -6,14 +6,14 @@ from contextlib import suppress
 from werkzeug.exceptions import NotFound
 from werkzeug.wrappers import Response
 
-from chesssrv.core.errors import NoSuchAccount
-from chesssrv.core.rules.clock import TimeControl
-from chesssrv.core.timekeeper import paced
+from chesssrv.errors import NoSuchAccount
 from chesssrv.formats.pgn.notation import Detail
 from chesssrv.formats.pgn.writer import san_moves, to_pgn
+from chesssrv.rules.clock import TimeControl
 from chesssrv.web.lichess import people, shapes
 from chesssrv.web.lichess.call import Call
 from chesssrv.web.lichess.people import Json
+from chesssrv.workers.pacing import paced
 
 _SCOPES = "bot:play,board:play,challenge:read,challenge:write"
 _MOST_TOKENS = 20

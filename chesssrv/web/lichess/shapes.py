@@ -6,10 +6,10 @@ from chesssrv import limits
 from chesssrv.core.core import Core
 from chesssrv.core.play.game import Game
 from chesssrv.core.play.presence import ChatLine
-from chesssrv.core.rules.clock import TimeControl
-from chesssrv.core.rules.events import Cancelled
-from chesssrv.core.rules.outcome import Outcome, Termination
-from chesssrv.core.rules.terms import Terms
+from chesssrv.rules.clock import TimeControl
+from chesssrv.rules.events import Cancelled
+from chesssrv.rules.outcome import Outcome, Termination
+from chesssrv.rules.terms import Terms
 from chesssrv.web.display import game_url
 from chesssrv.web.lichess.people import SPEEDS, Json, milliseconds, player
 

@@ -11,13 +11,12 @@ import chess
 from gevent.socket import socket
 
 from chesssrv import limits
-from chesssrv.core.errors import Refusal
 from chesssrv.core.play.game import Game
 from chesssrv.core.play.presence import ChatLine, Visit
-from chesssrv.core.rules import events
-from chesssrv.core.rules.seat import Ability
-from chesssrv.failure import NotSaved
-from chesssrv.protocols.connection import Connection
+from chesssrv.errors import NotSaved, Refusal
+from chesssrv.net.connection import Connection
+from chesssrv.rules import events
+from chesssrv.rules.seat import Ability
 from chesssrv.web.lichess import people, shapes
 from chesssrv.web.lichess.call import Call
 from chesssrv.web.lichess.people import Json

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import chess
 
-from chesssrv.core import errors
+from chesssrv import errors
 from chesssrv.core.accounts.identity import Account
 from chesssrv.core.core import Core
 from chesssrv.core.play.game import Game, Moment
-from chesssrv.core.rules.position import parse_uci
+from chesssrv.rules.position import parse_uci
 from chesssrv.web.live.game_view import can_chat, reads_later
 from chesssrv.web.site import BROWSER
 

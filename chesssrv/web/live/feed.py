@@ -12,13 +12,13 @@ from chesssrv.core.accounts.identity import Account
 from chesssrv.core.core import Core
 from chesssrv.core.play.game import Game
 from chesssrv.core.play.presence import ChatLine, Visit
-from chesssrv.core.rules import events
-from chesssrv.core.timekeeper import give_way
+from chesssrv.rules import events
 from chesssrv.web import display
 from chesssrv.web.live.game_view import GameView, color_of
 from chesssrv.web.live.round_trip import RoundTrip
 from chesssrv.web.live.watch import WATCH_SECONDS, Watch
 from chesssrv.web.site import VIA
+from chesssrv.workers.pacing import give_way
 
 Message = tuple[str, object]
 

@@ -4,13 +4,13 @@ import chess
 
 from chesssrv.core.accounts.identity import Account
 from chesssrv.core.core import Core
-from chesssrv.core.errors import NotAPlayer
 from chesssrv.core.play.game import Game
 from chesssrv.core.ratings.glicko import Rating
-from chesssrv.core.rules.offers import Kind
-from chesssrv.core.rules.outcome import Termination
-from chesssrv.core.rules.seat import Ability, Seat
 from chesssrv.core.tournaments import usher
+from chesssrv.errors import NotAPlayer
+from chesssrv.rules.offers import Kind
+from chesssrv.rules.outcome import Termination
+from chesssrv.rules.seat import Ability, Seat
 from chesssrv.web.display import game_url
 from chesssrv.web.site import BROWSER, VIA
 

@@ -5,7 +5,7 @@ import secrets
 from collections import deque
 from weakref import WeakValueDictionary
 
-from chesssrv.core.timekeeper import Timekeeper
+from chesssrv.timekeeper import Timekeeper
 
 _PING_SECONDS = 2
 _SAMPLES = 5

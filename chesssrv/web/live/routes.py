@@ -8,7 +8,7 @@ from typing import NoReturn
 from flask import Blueprint, Response, abort, jsonify, request
 from flask.typing import ResponseReturnValue
 
-from chesssrv.core import errors
+from chesssrv import errors
 from chesssrv.web import visitors
 from chesssrv.web.display import status_of
 from chesssrv.web.live import actions

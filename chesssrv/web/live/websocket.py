@@ -17,11 +17,10 @@ from wsproto.frame_protocol import CloseReason, FrameProtocol
 from wsproto.utilities import RemoteProtocolError
 
 from chesssrv import limits
-from chesssrv.core.accounts.addresses import Peer
 from chesssrv.core.core import Core
-from chesssrv.core.errors import NotAPlayer
-from chesssrv.failure import Failure
-from chesssrv.protocols.connection import Connection
+from chesssrv.errors import Failure, NotAPlayer
+from chesssrv.net.addresses import Peer
+from chesssrv.net.connection import Connection
 from chesssrv.web.live import actions
 from chesssrv.web.live.feed import Feed, Message
 from chesssrv.web.live.round_trip import RoundTrip

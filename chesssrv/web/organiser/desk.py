@@ -6,7 +6,7 @@ from flask import Blueprint, abort, flash, redirect, request
 from flask.typing import ResponseReturnValue
 
 from chesssrv.core.accounts.identity import Account
-from chesssrv.failure import Failure
+from chesssrv.errors import Failure
 from chesssrv.web import visitors
 from chesssrv.web.site import core
 

@@ -6,11 +6,10 @@ from flask import Blueprint, abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from chesssrv.core.accounts.identity import Account
-from chesssrv.core.errors import BadTournament
-from chesssrv.core.rules.clock import TimeControl
 from chesssrv.core.tournaments.rounds import Plan
 from chesssrv.core.tournaments.sheet import ROUND_ROBIN
-from chesssrv.failure import Failure
+from chesssrv.errors import BadTournament, Failure
+from chesssrv.rules.clock import TimeControl
 from chesssrv.settings import whole_number
 from chesssrv.web.display import status_of
 from chesssrv.web.organiser.desk import attempt, field, note

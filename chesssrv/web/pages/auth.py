@@ -5,9 +5,9 @@ from collections.abc import Callable
 from flask import Blueprint, abort, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from chesssrv.core import errors
+from chesssrv import errors
 from chesssrv.core.accounts.identity import Account
-from chesssrv.failure import Failure
+from chesssrv.errors import Failure
 from chesssrv.web import visitors
 from chesssrv.web.display import status_of
 from chesssrv.web.site import core, peer

@@ -9,8 +9,8 @@ from flask.typing import ResponseReturnValue
 
 from chesssrv.core.archive.catalogue import GameFilter
 from chesssrv.core.core import Core
-from chesssrv.core.errors import DamagedGame
 from chesssrv.core.play.game import Game
+from chesssrv.errors import DamagedGame
 from chesssrv.formats.pgn.notation import Draft, in_san, move_words
 from chesssrv.formats.pgn.writer import to_pgn, with_pauses
 from chesssrv.web import visitors

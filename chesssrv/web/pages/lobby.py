@@ -7,12 +7,12 @@ import chess
 from flask import Blueprint, redirect, render_template, request
 from flask.typing import ResponseReturnValue
 
-from chesssrv.core import errors
+from chesssrv import errors
 from chesssrv.core.accounts.identity import Account
 from chesssrv.core.play.game import Game
-from chesssrv.core.rules.clock import TimeControl
-from chesssrv.core.rules.terms import COLOR_CHOICES, Terms
-from chesssrv.failure import Failure
+from chesssrv.errors import Failure
+from chesssrv.rules.clock import TimeControl
+from chesssrv.rules.terms import COLOR_CHOICES, Terms
 from chesssrv.web import visitors
 from chesssrv.web.display import game_url, games_on_show, status_of
 from chesssrv.web.site import BROWSER, core, peer, site

@@ -4,7 +4,7 @@ import chess
 from flask import Blueprint, jsonify, request
 from flask.typing import ResponseReturnValue
 
-from chesssrv.core import errors
+from chesssrv import errors
 from chesssrv.core.computer.reviews import Verdict, judgement
 from chesssrv.core.play.game import Game
 from chesssrv.web import visitors

@@ -6,14 +6,14 @@ from flask.typing import ResponseReturnValue
 from markupsafe import Markup
 
 from chesssrv.core.archive.catalogue import GameFilter
-from chesssrv.core.timekeeper import paced
+from chesssrv.core.tournaments.fide.trf import to_trf
 from chesssrv.core.tournaments.registry import Report
-from chesssrv.core.tournaments.trf import to_trf
 from chesssrv.formats import standings
 from chesssrv.formats.spreadsheet import to_csv
 from chesssrv.web import visitors
 from chesssrv.web.pages.games import pgn_download
 from chesssrv.web.site import core, cursor
+from chesssrv.workers.pacing import paced
 
 blueprint = Blueprint("tournaments", __name__)
 

@@ -2,7 +2,7 @@ import chess
 import pytest
 
 from chesssrv import limits
-from chesssrv.core.rules.clock import TimeControl
+from chesssrv.rules.clock import TimeControl
 from tests.support import games
 from tests.support.seats import clients_of, correspondence_game, new_game, play
 from tests.support.tools import eventually

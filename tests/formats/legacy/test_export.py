@@ -7,8 +7,8 @@ from gevent import subprocess
 from hypothesis import given
 from hypothesis import strategies as st
 
-from chesssrv.core.rules.position import Promotion
 from chesssrv.formats.legacy import board_file
+from chesssrv.rules.position import Promotion
 from tests.support import games
 from tests.support.hosts import CHESSSRV, Database
 from tests.support.seats import ccp_game, correspondence_game, play

@@ -1,0 +1,78 @@
+"""One side of a game, and what its client can do."""
+
+from dataclasses import dataclass
+from enum import StrEnum, auto
+from functools import lru_cache
+
+from chesssrv.rules.clock import TimeControl
+
+
+class Ability(StrEnum):
+    ANY_COLOR = auto()
+    """It can be Black as host, or White as guest."""
+    START_POSITION = auto()
+    DAYS = auto()
+    """It can be invited to a game with days for each move."""
+    FAIR_START = auto()
+    """First moves are free, and the game can be aborted until both are made."""
+    TAKEBACK = auto()
+    ANSWER_OFFER = auto()
+    """Without this, every draw offer is declined at once."""
+    LASTING_OFFER = auto()
+    """A draw offer outlasts its maker's move, and once declined is not repeated at once."""
+    INVITATION = auto()
+    """It hears of invitations, and so can be asked for a rematch."""
+    CLAIM_ABSENCE = auto()
+    RECONNECT = auto()
+    """Without this the seat is one connection, and a restart aborts the game."""
+    MANY_GAMES = auto()
+    """It knows games by their IDs, so one opponent may invite it to several at once."""
+    NO_CLOCK = auto()
+    """It waits for the server's processor, which is nobody's thinking time."""
+    AUTOMATIC_DRAW = auto()
+    """It cannot claim a draw, so threefold repetition and fifty moves end its games by themselves."""
+
+
+@dataclass(frozen=True, slots=True)
+class Client:
+    """A kind of program, as its protocol's module declares it."""
+
+    via: str
+    """Its listener. Empty for the guest of an invitation, who may answer on any."""
+    abilities: frozenset[Ability] = frozenset()
+
+    @staticmethod
+    @lru_cache(maxsize=256)
+    def parse(via: str | None, abilities: str) -> "Client":
+        return Client(via or "", frozenset(map(Ability, abilities.split())))
+
+
+EVERY_ABILITY = frozenset(Ability) - {Ability.MANY_GAMES, Ability.NO_CLOCK, Ability.AUTOMATIC_DRAW}
+"""A browser's. The others are for programs."""
+UNKNOWN_CLIENT = Client("")
+
+
+@dataclass(frozen=True, slots=True)
+class Seat:
+    name: str
+    account_id: int | None
+    """None for a guest, or a player in an imported PGN game."""
+    client: Client
+    time: TimeControl | None = None
+    """Before the game starts, only a client that always has its own time control has one here."""
+
+    @property
+    def via(self) -> str:
+        return self.client.via
+
+    def can(self, ability: Ability) -> bool:
+        return ability in self.client.abilities
+
+    def columns(self, side: str) -> dict[str, object]:
+        return {
+            f"{side}_name": self.name,
+            f"{side}_account_id": self.account_id,
+            f"{side}_via": self.via or None,
+            f"{side}_can": " ".join(sorted(self.client.abilities)),
+            f"{side}_time": self.time and str(self.time),
+        }

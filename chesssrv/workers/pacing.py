@@ -1,0 +1,26 @@
+"""Pauses that keep long work on the event loop from holding up anyone's move."""
+
+from collections.abc import Iterable, Iterator
+from typing import TypeVar
+
+import gevent
+
+T = TypeVar("T")
+
+
+def give_way() -> None:
+    """Let every other connection have its turn. `gevent.sleep(0)` would not poll their sockets first."""
+    gevent.sleep(1e-9)
+
+
+def rest() -> None:
+    """As `give_way`, but long enough that the writer's thread gets the GIL too."""
+    gevent.sleep(0.0002)
+
+
+def paced(items: Iterable[T], at_a_time: int = 10) -> Iterator[T]:
+    """Go through a long piece of work without holding up anyone's move."""
+    for count, item in enumerate(items):
+        if count and count % at_a_time == 0:
+            rest()
+        yield item
