@@ -8,8 +8,6 @@ from typing import Protocol
 import gevent
 from gevent.event import Event
 
-from chesssrv.tally import Tally
-
 _TICK_SECONDS = 0.025
 _LONGEST_HONEST_TICK = 0.05
 
@@ -27,9 +25,6 @@ class Timekeeper:
     """
 
     def __init__(self) -> None:
-        self.reply_times = Tally()
-        self.loop_delays = Tally()
-        """How long each turn of the event loop has taken."""
         self._played = 0.0
         self._ticked_at = time.monotonic()
         self._allowance = _LONGEST_HONEST_TICK

@@ -7,7 +7,7 @@ import pytest
 from tests.support.tools import ROOT
 
 PACKAGE = ROOT / "chesssrv"
-BASICS = {"atomic_file", "errors", "limits", "settings", "tally", "timekeeper", "workers"}
+BASICS = {"atomic_file", "errors", "limits", "settings", "timekeeper", "workers"}
 MAY_IMPORT = {
     "workers": BASICS,
     "rules": {"errors", "limits"},

@@ -16,9 +16,9 @@ import gevent
 from chesssrv.cli import options
 from chesssrv.cli.output import say
 from chesssrv.cli.stopping import stop_request
+from chesssrv.net.loop_timer import LoopTimer
 from chesssrv.serving.server import Server
 from chesssrv.serving.services import SERVICES
-from chesssrv.serving.turns import TurnTimer
 from chesssrv.settings import Settings
 from chesssrv.timekeeper import Timekeeper
 
@@ -60,7 +60,7 @@ def run(arguments: argparse.Namespace, settings: Settings) -> int:
     if (web := server.listeners.get("web")) and (code := server.core.founding.offer()):
         site = f"{'https' if web.has_tls else 'http'}://{'localhost' if host in _ANY_HOST else host}:{web.port}"
         say(f"This server has no organiser. To become the first, open {site}/setup/{code}")
-    with closing(TurnTimer(server.core.time.loop_delays)):
+    with closing(LoopTimer()):
         stop.wait()
     # If a disk hangs, log where each thread stands and exit. All that a client has heard of is stored already.
     faulthandler.dump_traceback_later(_LONGEST_STOP_SECONDS, exit=True)

@@ -18,6 +18,7 @@ from gevent.socket import socket, wait, wait_read, wait_write
 
 from chesssrv.net.addresses import Peer
 from chesssrv.net.framing import Framer
+from chesssrv.net.metrics import REPLY_SECONDS
 from chesssrv.timekeeper import Timekeeper, Timer
 from chesssrv.workers.pacing import give_way, rest
 
@@ -84,7 +85,7 @@ class Connection:
                         return
                     began = monotonic()
                     yield message
-                    self._time.reply_times.add(monotonic() - began)
+                    REPLY_SECONDS.observe(monotonic() - began)
                 if len(data) > _FLOOD_BYTES:
                     rest()
                 if timer is not None and not framer.is_mid_message:

@@ -21,6 +21,7 @@ from gevent.ssl import SSLSocket
 from chesssrv import limits
 from chesssrv.core.core import Core
 from chesssrv.net.addresses import Peer
+from chesssrv.net.metrics import REPLY_SECONDS
 from chesssrv.timekeeper import Timer
 from chesssrv.web.app import create_app
 from chesssrv.web.site import IS_LIGHT, Site, TakeOver, body_limit
@@ -108,7 +109,7 @@ class _Handler(pywsgi.WSGIHandler):
         else:
             self._cost = 0 if self.environ.get(IS_LIGHT) else time.thread_time() - began
             if self.environ["REQUEST_METHOD"] == "POST":
-                self._core.time.reply_times.add(time.monotonic() - received)
+                REPLY_SECONDS.observe(time.monotonic() - received)
             return
         # Outside the handler, whose traceback would keep the whole request for as long as the connection lasts.
         serve(self.socket)

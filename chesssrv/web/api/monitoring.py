@@ -1,17 +1,16 @@
 """Health and metrics."""
 
 from collections.abc import Iterator
-from itertools import accumulate
 
 from flask import Blueprint, Response, abort, jsonify, request
 from flask.typing import ResponseReturnValue
 from prometheus_client import generate_latest
-from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, HistogramMetricFamily, Metric
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
 from chesssrv.errors import NotSaved
 from chesssrv.net import addresses
-from chesssrv.tally import BOUNDS, Tally
+from chesssrv.net.metrics import REGISTRY
 from chesssrv.web.site import core, peer, site
 
 blueprint = Blueprint("monitoring", __name__)
@@ -53,16 +52,7 @@ class _Figures(Collector):
             ("games_in_memory", "Games held in memory.", len(source.games.loaded())),
             ("database_stalled", "1 while writes wait or fail.", int(health.is_stalled)),
             ("wal_bytes", "The size of the write-ahead log.", health.log_bytes),
-            ("loop_delay_max_seconds", "The longest turn of the event loop.", source.time.loop_delays.longest),
         ):
             kind = CounterMetricFamily if name.endswith("_total") else GaugeMetricFamily
             yield kind(f"chesssrv_{name}", about, value)
-        yield _histogram(
-            "reply_seconds", "From taking up a message or a post to having answered it.", source.time.reply_times
-        )
-        yield _histogram("loop_delay_seconds", "How long each turn of the event loop takes.", source.time.loop_delays)
-
-
-def _histogram(name: str, about: str, tally: Tally) -> Metric:
-    buckets = list(zip([*(str(float(bound)) for bound in BOUNDS), "+Inf"], accumulate(tally.counts), strict=True))
-    return HistogramMetricFamily(f"chesssrv_{name}", about, buckets=buckets, sum_value=tally.seconds)
+        yield from REGISTRY.collect()

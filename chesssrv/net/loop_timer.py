@@ -5,15 +5,15 @@ from typing import Any
 
 import gevent
 
-from chesssrv.tally import Tally
+from chesssrv.net.metrics import LONGEST_LOOP_DELAY, LOOP_DELAY_SECONDS
 
 
-class TurnTimer:
+class LoopTimer:
     """A turn's length is the longest that a message can have waited to be noticed."""
 
-    def __init__(self, tally: Tally) -> None:
+    def __init__(self) -> None:
         loop: Any = gevent.get_hub().loop
-        self._tally = tally
+        self._longest = 0.0
         self._woke_at = monotonic()
         self._waking = loop.check(ref=False, priority=loop.MAXPRI)
         self._polling = loop.prepare(ref=False, priority=loop.MINPRI)
@@ -28,4 +28,8 @@ class TurnTimer:
         self._woke_at = monotonic()
 
     def _end(self) -> None:
-        self._tally.add(monotonic() - self._woke_at)
+        seconds = monotonic() - self._woke_at
+        LOOP_DELAY_SECONDS.observe(seconds)
+        if seconds > self._longest:
+            self._longest = seconds
+            LONGEST_LOOP_DELAY.set(seconds)
