@@ -9,7 +9,7 @@ from time import perf_counter
 from benchmarks.games import Line
 from benchmarks.hosts import PASSWORD, Host
 from benchmarks.loop import Link, Script, Steps, WrongReply
-from benchmarks.tables import Tally
+from benchmarks.tables import Counts
 from chesssrv.protocols.arena_codec import encode
 
 
@@ -21,7 +21,7 @@ class Node:
 
 
 @dataclass
-class ArenaTally(Tally):
+class ArenaCounts(Counts):
     timeouts: int = 0
 
 
@@ -56,7 +56,7 @@ def log_in(host: Host, name: str) -> Steps[tuple[Link, str]]:
         host.loop.disconnect(link)
 
 
-def bot(host: Host, name: str, tree: Node, tally: ArenaTally, interval: float = 0) -> Script:
+def bot(host: Host, name: str, tree: Node, counts: ArenaCounts, interval: float = 0) -> Script:
     chooser = random.Random(name)
     while True:
         link, role = yield from log_in(host, name)
@@ -70,17 +70,17 @@ def bot(host: Host, name: str, tree: Node, tally: ArenaTally, interval: float = 
                     yield perf_counter() + interval
                 expected = [chooser.choice(node.choices)]
                 link.send(_move_message(expected[0]))
-                tally.moves += 1
+                counts.moves += 1
             kind, _, arguments = (yield from receive(link)).partition(":")
             *verdict, white_move, black_move = arguments.split(",")
             if kind == "END" and verdict[1].startswith("timeout"):
-                tally.timeouts += role == "P1"
+                counts.timeouts += role == "P1"
             elif (white_move or black_move) not in (expected or [""]):
                 raise WrongReply(f"{kind}:{arguments}")
             if kind == "END":
                 break
             node, is_own_turn = node.children[white_move or black_move], not is_own_turn
-        tally.games += role == "P1"
+        counts.games += role == "P1"
         host.loop.disconnect(link)
 
 

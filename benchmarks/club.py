@@ -63,10 +63,10 @@ def swiss(lines: Sequence[Line]) -> Iterator[Figure]:
             raise subprocess.CalledProcessError(process.returncode, words)
         return perf_counter() - began
 
-    chooser, tally, times = random.Random(0), tables.Tally(), []
+    chooser, counts, times = random.Random(0), tables.Counts(), []
     with hosts.data_folder(2 * _OTHER_GAMES + _PLAYERS) as data, hosts.chesssrv(data) as host:
         for table in seat(host, tables.Correspondence, range(_OTHER_GAMES)):
-            host.loop.spawn(table.play(lines, tally, interval=1))
+            host.loop.spawn(table.play(lines, counts, interval=1))
         players = (f"p{2 * _OTHER_GAMES + number}" for number in range(_PLAYERS))
         command("create", "open", *players, "--format=swiss", "--clock=3+2", f"--rounds={_ROUNDS}")
         for _ in range(_ROUNDS):
@@ -74,6 +74,6 @@ def swiss(lines: Sequence[Line]) -> Iterator[Figure]:
             with closing(sqlite3.connect(data / "chess.db")) as database, database:
                 database.create_function("any_result", 0, lambda: chooser.choice(("1-0", "0-1", "1/2-1/2")))
                 database.execute("UPDATE pairings SET ruling = any_result() WHERE ruling IS NULL")
-    p99 = milliseconds(quantiles(tally.reply_times, n=100)[98])
+    p99 = milliseconds(quantiles(counts.reply_times, n=100)[98])
     basis = f"the slowest of {_ROUNDS} rounds; p99 of other games meanwhile {p99}"
     yield Figure(f"Seconds to pair a Swiss round of {_PLAYERS} players", max(times), basis, at_most=10)

@@ -56,7 +56,7 @@ def _crowd(
     lines: Sequence[Line], kind: str, watch: Callable[[Host, str, list[Link]], Script], moves_a_second: int
 ) -> Figure:
     watched = max(games.seeded(10, 500), key=lambda line: len(line.moves))
-    eyes, show = [f"eye{number}" for number in range(_SPECTATORS)], arena.ArenaTally()
+    eyes, show = [f"eye{number}" for number in range(_SPECTATORS)], arena.ArenaCounts()
 
     @contextmanager
     def crowd() -> Iterator[None]:
@@ -104,20 +104,20 @@ def _compare(
     host: Host, lines: Sequence[Line], disturbance: Callable[[], AbstractContextManager[None]]
 ) -> tuple[float, str]:
     """Alternate calm and disturbed spells, so that a machine whose speed drifts treats both alike."""
-    tally = tables.Tally()
+    counts = tables.Counts()
     for table in seat(host, tables.Correspondence, range(_GAMES)):
-        host.loop.spawn(table.play(lines, tally, interval=1))
+        host.loop.spawn(table.play(lines, counts, interval=1))
     host.loop.run_for(3)
     calm_spells, disturbed_spells = [], []
     for _ in range(_ROUNDS):
-        calm_spells.append(_p99(host, tally))
+        calm_spells.append(_p99(host, counts))
         with disturbance():
-            disturbed_spells.append(_p99(host, tally))
+            disturbed_spells.append(_p99(host, counts))
     calm, disturbed = median(calm_spells), median(disturbed_spells)
     return disturbed / calm, f"{milliseconds(disturbed)} against {milliseconds(calm)}"
 
 
-def _p99(host: Host, tally: tables.Tally) -> float:
-    tally.reply_times.clear()
+def _p99(host: Host, counts: tables.Counts) -> float:
+    counts.reply_times.clear()
     host.loop.run_for(_SECONDS)
-    return quantiles(tally.reply_times, n=100)[98]
+    return quantiles(counts.reply_times, n=100)[98]

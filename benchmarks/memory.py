@@ -34,12 +34,12 @@ def footprint(lines: Sequence[Line]) -> Iterator[Figure]:
 
 def long_run(lines: Sequence[Line]) -> Iterator[Figure]:
     with hosts.data_folder(2 * _BOT_GAMES_AT_ONCE) as data, hosts.chesssrv(data, "--arena-movetime=100") as host:
-        tally = start_bots(host, lines, _BOT_GAMES_AT_ONCE)
-        host.loop.run_until(lambda: tally.games >= _EARLY, patience=300)
+        counts = start_bots(host, lines, _BOT_GAMES_AT_ONCE)
+        host.loop.run_until(lambda: counts.games >= _EARLY, patience=300)
         early = hosts.memory_mib(host.pid)
-        host.loop.run_until(lambda: tally.games >= _LATE, patience=1500)
+        host.loop.run_until(lambda: counts.games >= _LATE, patience=1500)
         late = hosts.memory_mib(host.pid)
     measure = f"Memory after {_LATE:,} finished games, against {_EARLY:,}"
     yield Figure(measure, late / early, f"{late:.1f} MiB against {early:.1f} MiB", at_most=1.1)
     measure = f"Losses on time by bots that answer at once, 100 ms a move, {_BOT_GAMES_AT_ONCE} games at once"
-    yield Figure(measure, tally.timeouts, f"{tally.games:,} games", at_most=0)
+    yield Figure(measure, counts.timeouts, f"{counts.games:,} games", at_most=0)

@@ -53,12 +53,12 @@ def seat(host: Host, kind: type[tables.Table], numbers: range) -> list[tables.Ta
     return seated
 
 
-def start_bots(host: Host, lines: Sequence[Line], games: int) -> arena.ArenaTally:
+def start_bots(host: Host, lines: Sequence[Line], games: int) -> arena.ArenaCounts:
     warm_up(host)
-    tree, tally = arena.tree_of(lines), arena.ArenaTally()
+    tree, counts = arena.tree_of(lines), arena.ArenaCounts()
     for number in range(2 * games):
-        host.loop.spawn(arena.bot(host, f"p{number}", tree, tally))
-    return tally
+        host.loop.spawn(arena.bot(host, f"p{number}", tree, counts))
+    return counts
 
 
 def throughput(lines: Sequence[Line]) -> Iterator[Figure]:
@@ -128,21 +128,21 @@ def one_game(lines: Sequence[Line]) -> Iterator[Figure]:
 
 
 def median_reply_time(host: Host, lines: Sequence[Line], kind: type[tables.Table] = tables.Correspondence) -> float:
-    (table,), tally = seat(host, kind, range(1)), tables.Tally()
-    host.loop.spawn(table.play(lines, tally))
+    (table,), counts = seat(host, kind, range(1)), tables.Counts()
+    host.loop.spawn(table.play(lines, counts))
     host.loop.run_for(_SECONDS)
-    return median(tally.reply_times)
+    return median(counts.reply_times)
 
 
 def _load(host: Host, kind: type[tables.Table] | None, lines: Sequence[Line]) -> Load:
     def readings() -> tuple[float, ...]:
         server, loop = (hosts.processor_seconds(host.pid, main_thread=only) for only in (False, True))
-        return tally.moves, perf_counter(), server, loop, process_time()
+        return counts.moves, perf_counter(), server, loop, process_time()
 
-    tally = tables.Tally() if kind else start_bots(host, lines, _GAMES)
+    counts = tables.Counts() if kind else start_bots(host, lines, _GAMES)
     for table in seat(host, kind, range(_GAMES)) if kind else ():
-        host.loop.spawn(table.play(lines, tally))
-    host.loop.run_until(lambda: tally.moves >= 5 * _GAMES)
+        host.loop.spawn(table.play(lines, counts))
+    host.loop.run_until(lambda: counts.moves >= 5 * _GAMES)
     before = readings()
     host.loop.run_for(_SECONDS)
     moves, seconds, server, loop, generator = (now - then for now, then in zip(readings(), before, strict=True))

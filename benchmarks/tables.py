@@ -20,7 +20,7 @@ _game_numbers = itertools.count()
 
 
 @dataclass
-class Tally:
+class Counts:
     moves: int = 0
     games: int = 0
     reply_times: list[float] = field(default_factory=list)
@@ -33,7 +33,7 @@ class Table(ABC):
         self.links: list[Link] = []
         self.chooser = random.Random(number)
 
-    def play(self, lines: Sequence[Line], tally: Tally, interval: float = 0) -> Script:
+    def play(self, lines: Sequence[Line], counts: Counts, interval: float = 0) -> Script:
         """Play for as long as the loop runs: at once, or a move every `interval` seconds."""
         due = perf_counter() + interval * self.chooser.random()
         while True:
@@ -45,10 +45,10 @@ class Table(ABC):
                     due += interval
                 began = perf_counter()
                 yield from self.move(ply % 2, uci)
-                tally.reply_times.append(perf_counter() - began)
-                tally.moves += 1
+                counts.reply_times.append(perf_counter() - began)
+                counts.moves += 1
             yield from self.end(line)
-            tally.games += 1
+            counts.games += 1
 
     @abstractmethod
     def sit_down(self) -> Script: ...

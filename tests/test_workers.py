@@ -9,7 +9,7 @@ import pytest
 from gevent import subprocess
 
 from chesssrv.errors import Failure, Stopping
-from chesssrv.formats.pgn import notation, parsing
+from chesssrv.formats.pgn import game_text, reading_child
 from chesssrv.workers.children import Child, ChildFailed, map_in_children
 from chesssrv.workers.ordered import map_in_order
 from chesssrv.workers.threads import Threads, in_thread
@@ -105,11 +105,11 @@ def test_a_killed_helper_fails_a_pgn_command_and_changes_nothing(tmp_path, monke
     source.write_text("1. e4 e5 1-0\n\n" * 100)
     message = "chesssrv: a helper process has failed, so nothing was changed: its process died\n"
     with monkeypatch.context() as patch:
-        patch.setattr(parsing, "read_all", die)
+        patch.setattr(reading_child, "read_all", die)
         output = database.cli("import", source)
     assert (output.status, output.err, database.sql("SELECT * FROM games")) == (1, message, [])
     database.ok("import", source)
-    monkeypatch.setattr(notation, "write_all", die)
+    monkeypatch.setattr(game_text, "write_all", die)
     output = database.cli("export", target)
     assert (output.status, output.err, target.exists()) == (1, message, False)
 

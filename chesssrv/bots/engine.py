@@ -7,7 +7,7 @@ from typing import Any
 import chess
 
 from chesssrv.bots.client import GiveUp
-from chesssrv.engines.command import resolve
+from chesssrv.engines.finding import resolve
 from chesssrv.errors import Failure
 from chesssrv.workers.children import Child, ChildFailed
 
@@ -57,7 +57,7 @@ class Engine:
             with suppress(Failure):
                 self._ask("is not ready", self._patience, "prepare")
         if self._bridge is None:
-            self._bridge = Child("chesssrv.engines.bridge")
+            self._bridge = Child("chesssrv.engines.bot_child")
             self._ask("did not start", self._patience, "start", self._command, self._folder)
             self._ask("refused an option", self._patience, "configure", self._options)
             self._ask("did not get ready", self._patience, "prepare")

@@ -18,9 +18,9 @@ from chesssrv.serving import logs
 _COMMANDS = {
     "serve": "serve",
     "user": "user",
-    "games": "listing",
+    "games": "games",
     "show": "show",
-    "game": "arbiter",
+    "game": "game",
     "import": "import_",
     "export": "export",
     "backup": "backup",

@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from chesssrv.atomic_file import replacing
-from chesssrv.cli.opening import existing_folder
+from chesssrv.cli.open_core import existing_folder
 from chesssrv.cli.output import say
 from chesssrv.errors import Failure
 from chesssrv.settings import Settings

@@ -7,10 +7,10 @@ from pathlib import Path
 
 from chesssrv.atomic_file import replacing, rewriting, unused_name
 from chesssrv.cli import options
-from chesssrv.cli.opening import open_core
+from chesssrv.cli.open_core import open_core
 from chesssrv.cli.output import counted, print_findings, progress, say, warn
-from chesssrv.cli.stopping import stop_request
-from chesssrv.core.archive.catalogue import GameFilter
+from chesssrv.cli.signals import stop_request
+from chesssrv.core.archive.game_archive import GameFilter
 from chesssrv.core.core import Core
 from chesssrv.core.tournaments.fide.trf import to_trf
 from chesssrv.errors import Failure
@@ -18,9 +18,9 @@ from chesssrv.formats import standings
 from chesssrv.formats.findings import Findings, WouldLose
 from chesssrv.formats.legacy.exporter import ExportFolder, write_games, write_new_passwords
 from chesssrv.formats.legacy.folder import ACCOUNTS_FILE
-from chesssrv.formats.legacy.mirror import Mirror
-from chesssrv.formats.legacy.survey import survey
-from chesssrv.formats.pgn import survey as pgn_survey
+from chesssrv.formats.legacy.folder_sync import FolderSync
+from chesssrv.formats.legacy.overwrite_check import check_overwrite
+from chesssrv.formats.pgn import overwrite_check as pgn_overwrite_check
 from chesssrv.formats.pgn.writer import all_to_pgn
 from chesssrv.formats.spreadsheet import to_csv
 from chesssrv.settings import Settings
@@ -63,7 +63,7 @@ def run(arguments: argparse.Namespace, settings: Settings) -> int:
 
 def _filter(core: Core, arguments: argparse.Namespace, *, only_started: bool) -> GameFilter:
     for game_id in arguments.game:
-        if core.records.find(game_id) is None:
+        if core.archive.find(game_id) is None:
             raise Failure(f"there is no game with the ID {game_id!r}")
     return GameFilter(
         player=arguments.player,
@@ -77,8 +77,8 @@ def _filter(core: Core, arguments: argparse.Namespace, *, only_started: bool) ->
 
 def _write_results(core: Core, path: Path, name: str, *, overwrite: bool) -> int:
     is_trf = path.suffix.lower() == ".trf"
-    sheet = core.rounds.scored_sheet(name) if is_trf or core.tournaments.get(name).has_rounds else None
-    text = to_trf(sheet) if sheet and is_trf else to_csv(standings.table(core.tournaments.report(name)))
+    snapshot = core.rounds.scored_snapshot(name) if is_trf or core.tournaments.get(name).has_rounds else None
+    text = to_trf(snapshot) if snapshot and is_trf else to_csv(standings.table(core.tournaments.report(name)))
     # The start of a TRF names its tournament, and that of the CSV is its headings.
     start = text.partition("\n" if is_trf else '"SB"')[0].encode()
     if path.is_file() and path.stat().st_size and not _starts_with(path, start):
@@ -103,9 +103,9 @@ def _keep_copy(path: Path) -> None:
 
 def _write_pgn(core: Core, path: Path, wanted: GameFilter) -> Findings:
     findings = Findings()
-    with core.records.snapshot(), rewriting(path) as stream:
-        games = all_to_pgn(core, core.records.stream(wanted))
-        for game_id, text, fault in progress(games, "Writing games", core.records.count(wanted)):
+    with core.archive.snapshot(), rewriting(path) as stream:
+        games = all_to_pgn(core, core.archive.stream(wanted))
+        for game_id, text, fault in progress(games, "Writing games", core.archive.count(wanted)):
             if text is None:
                 findings.problem(path, None, f"the game {game_id!r} is left out: {fault}")
             else:
@@ -116,7 +116,7 @@ def _write_pgn(core: Core, path: Path, wanted: GameFilter) -> Findings:
 
 def _make_room_for_pgn(core: Core, path: Path, *, overwrite: bool) -> None:
     try:
-        pgn_survey.require_nothing_foreign(core, path, progress)
+        pgn_overwrite_check.require_nothing_foreign(core, path, progress)
     except WouldLose:
         if not overwrite:
             raise
@@ -124,7 +124,7 @@ def _make_room_for_pgn(core: Core, path: Path, *, overwrite: bool) -> None:
 
 
 def _export_folder(core: Core, folder: ExportFolder, wanted: GameFilter, arguments: argparse.Namespace) -> int:
-    found = survey(core, folder.path)
+    found = check_overwrite(core, folder.path)
     if not arguments.overwrite:
         found.require_nothing_foreign()
     if arguments.new_passwords:
@@ -134,7 +134,7 @@ def _export_folder(core: Core, folder: ExportFolder, wanted: GameFilter, argumen
     folder.prepare(found.stale)
     if not arguments.follow:
         return _report(write_games(core, folder, wanted, progress), folder.path)
-    stop, mirror = stop_request(), Mirror(core, folder, wanted)
+    stop, mirror = stop_request(), FolderSync(core, folder, wanted)
     status = _report(mirror.update(), folder.path)
     say("Following changes. Press Ctrl-C to stop.")
     return status if mirror.follow(stop, print_findings) else 1

@@ -8,15 +8,15 @@ from pathlib import Path
 
 from chesssrv import limits
 from chesssrv.cli import options
-from chesssrv.cli.opening import open_core
+from chesssrv.cli.open_core import open_core
 from chesssrv.cli.output import counted, print_findings, progress, say, warn
 from chesssrv.core.accounts import names
 from chesssrv.core.core import Core
 from chesssrv.errors import Failure, NotSaved
 from chesssrv.formats.findings import BadFile, Findings
 from chesssrv.formats.legacy import folder
+from chesssrv.formats.legacy.game_rows import Row
 from chesssrv.formats.legacy.importer import LegacyImport
-from chesssrv.formats.legacy.rows import Row
 from chesssrv.formats.pgn.importer import PgnImport
 from chesssrv.formats.text import TextReader
 from chesssrv.settings import Settings

@@ -15,7 +15,7 @@ import gevent
 
 from chesssrv.cli import options
 from chesssrv.cli.output import say
-from chesssrv.cli.stopping import stop_request
+from chesssrv.cli.signals import stop_request
 from chesssrv.net.loop_timer import LoopTimer
 from chesssrv.serving.server import Server
 from chesssrv.serving.services import SERVICES
@@ -57,10 +57,10 @@ def run(arguments: argparse.Namespace, settings: Settings) -> int:
         else:
             say(f"{name:9}{address}{' (TLS)' if listener.has_tls else ''}")
     say(f"database {server.core.store.folder.database}")
-    if (web := server.listeners.get("web")) and (code := server.core.founding.offer()):
+    if (web := server.listeners.get("web")) and (code := server.core.setup_code.offer()):
         site = f"{'https' if web.has_tls else 'http'}://{'localhost' if host in _ANY_HOST else host}:{web.port}"
         say(f"This server has no organiser. To become the first, open {site}/setup/{code}")
-    with closing(LoopTimer()):
+    with closing(LoopTimer(server.core.timings)):
         stop.wait()
     # If a disk hangs, log where each thread stands and exit. All that a client has heard of is stored already.
     faulthandler.dump_traceback_later(_LONGEST_STOP_SECONDS, exit=True)

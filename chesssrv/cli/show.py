@@ -5,7 +5,7 @@ import textwrap
 
 import chess
 
-from chesssrv.cli.opening import open_core
+from chesssrv.cli.open_core import open_core
 from chesssrv.cli.output import print_json, say
 from chesssrv.core.archive.record import GameRecord
 from chesssrv.formats import game_json
@@ -20,11 +20,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace, settings: Settings) -> int:
     with open_core(settings) as core:
-        record = core.records.get(arguments.game)
+        record = core.archive.get(arguments.game)
         if arguments.json:
-            print_json(game_json.details(core.records, record))
+            print_json(game_json.details(core.archive, record))
             return 0
-        moves = list(map(chess.Move.from_uci, core.records.replay(record).moves))
+        moves = list(map(chess.Move.from_uci, core.archive.replay(record).moves))
         earlier = earlier_moves_text(core, record)
     say(f"{record.id}: {record.white.name} against {record.black.name if record.black else 'nobody yet'}")
     say()

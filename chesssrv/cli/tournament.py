@@ -6,14 +6,14 @@ from pathlib import Path
 import gevent
 
 from chesssrv import limits
-from chesssrv.cli import options, rounds
-from chesssrv.cli.opening import open_core
+from chesssrv.cli import options, tournament_rounds
+from chesssrv.cli.open_core import open_core
 from chesssrv.cli.output import clear_terminal, counted, print_findings, print_table, say, warn
-from chesssrv.core.accounts.identity import Account
+from chesssrv.core.accounts.account import Account
 from chesssrv.core.core import Core
-from chesssrv.core.tournaments.registry import Report
+from chesssrv.core.tournaments.registry import TournamentReport
 from chesssrv.core.tournaments.schedule import FORMATS
-from chesssrv.core.tournaments.sheet import SWISS
+from chesssrv.core.tournaments.snapshot import SWISS
 from chesssrv.errors import Failure
 from chesssrv.formats.findings import Findings
 from chesssrv.formats.openings import read_openings
@@ -28,7 +28,7 @@ _BAR_WIDTH = 30
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     actions = {"create": _create, "list": _list, "show": _show, "cancel": _cancel}
-    commands = options.add_actions(parser, {**actions, **rounds.ACTIONS})
+    commands = options.add_actions(parser, {**actions, **tournament_rounds.ACTIONS})
     for name in commands.keys() - {"list"}:
         commands[name].add_argument("name", metavar="NAME")
     commands["show"].add_argument("--follow", action="store_true", help="keep it current until the tournament ends")
@@ -46,7 +46,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--wait", type=positive, default=120, metavar="SECONDS", help="before an absentee forfeits (default: 120)"
     )
     options.add_encoding_flag(create)
-    rounds.add_arguments(commands)
+    tournament_rounds.add_arguments(commands)
 
 
 def run(arguments: argparse.Namespace, settings: Settings) -> int:
@@ -64,7 +64,7 @@ def _create(core: Core, arguments: argparse.Namespace) -> None:
         or arguments.casual
         or arguments.pause is not None
     ):
-        rounds.create(core, arguments)
+        tournament_rounds.create(core, arguments)
         return
     openings = _openings(core, arguments) if arguments.openings else []
     core.tournaments.create(
@@ -76,7 +76,7 @@ def _create(core: Core, arguments: argparse.Namespace) -> None:
         wait_seconds=arguments.wait,
         openings=openings,
     )
-    core.acts.note(None, "create tournament", detail=arguments.name)
+    core.audit_log.note(None, "create tournament", detail=arguments.name)
     say(f"Created {arguments.name} with {counted(core.tournaments.report(arguments.name).total, 'game')}.")
     warn("note: this is for bots on the arena protocol; a tournament for people needs --clock")
 
@@ -94,7 +94,7 @@ def _show(core: Core, arguments: argparse.Namespace) -> None:
     """Print the standings and the crosstable."""
     shown = None
     if core.tournaments.get(arguments.name).has_rounds:
-        core.rounds.scored_sheet(arguments.name)
+        core.rounds.scored_snapshot(arguments.name)
     while (report := core.tournaments.report(arguments.name)).tournament.status == "running" and arguments.follow:
         if report.decided != shown:
             shown = report.decided
@@ -111,7 +111,7 @@ def _show(core: Core, arguments: argparse.Namespace) -> None:
 def _cancel(core: Core, arguments: argparse.Namespace) -> None:
     """Start no more games. Those in play finish, and count."""
     core.tournaments.cancel(arguments.name)
-    core.acts.note(None, "cancel tournament", detail=arguments.name)
+    core.audit_log.note(None, "cancel tournament", detail=arguments.name)
     say(f"Cancelled {arguments.name}.")
 
 
@@ -136,7 +136,7 @@ def _openings(core: Core, arguments: argparse.Namespace) -> list[str]:
     return openings
 
 
-def _progress_line(report: Report) -> str:
+def _progress_line(report: TournamentReport) -> str:
     bar = ("#" * (_BAR_WIDTH * report.decided // max(1, report.total))).ljust(_BAR_WIDTH, ".")
     return f"[{bar}] {report.decided} of {counted(report.total, 'game')}"
 
@@ -145,9 +145,9 @@ def _time_text(tournament: TournamentRow) -> str:
     return (tournament.time_control or "untimed") if tournament.has_rounds else f"{tournament.movetime_ms} ms"
 
 
-def _print_report(report: Report) -> None:
-    if report.sheet is not None:
-        rounds.print_standings(report)
+def _print_report(report: TournamentReport) -> None:
+    if report.snapshot is not None:
+        tournament_rounds.print_standings(report)
         return
     tournament, players = report.tournament, [row.player for row in report.standings]
     say(f"{tournament.name}: {tournament.format}, {tournament.movetime_ms} ms a move, {tournament.status}")

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from chesssrv import limits
 from chesssrv.cli import options
-from chesssrv.cli.opening import open_core
+from chesssrv.cli.open_core import open_core
 from chesssrv.cli.output import OutputClosed, counted, print_findings, print_table, say, warn, write
 from chesssrv.core.core import Core
 from chesssrv.errors import Failure
@@ -43,7 +43,7 @@ def _add(core: Core, arguments: argparse.Namespace) -> None:
     core.accounts.check_available(arguments.name)
     roles = {"is_spectator": arguments.spectator, "is_organiser": arguments.organiser, "is_bot": arguments.bot}
     account = core.accounts.create(arguments.name, _new_password(arguments), **roles)
-    core.acts.note(None, "add account", account, detail="as an organiser" * arguments.organiser)
+    core.audit_log.note(None, "add account", account, detail="as an organiser" * arguments.organiser)
     say(f"Added {arguments.name}.")
 
 
@@ -55,7 +55,7 @@ def _import(core: Core, arguments: argparse.Namespace) -> None:
     print_findings(findings)
     if findings.problems:
         raise Failure(f"nobody was added, because of {counted(len(findings.problems), 'problem')}")
-    accounts = core.accounts.create_all([pupil.newcomer for pupil in pupils])
+    accounts = core.accounts.create_all([pupil.new_account for pupil in pupils])
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")
     try:
@@ -63,7 +63,7 @@ def _import(core: Core, arguments: argparse.Namespace) -> None:
     except OutputClosed:
         raise Failure("the accounts were added, but nothing read their passwords; see `user passwd`") from None
     finally:
-        core.acts.note(None, "add account", *accounts)
+        core.audit_log.note(None, "add account", *accounts)
     warn(f"Added {counted(len(accounts), 'account')}. The passwords above cannot be shown again.")
 
 
@@ -75,14 +75,14 @@ def _token(core: Core, arguments: argparse.Namespace) -> None:
 def _promote(core: Core, arguments: argparse.Namespace) -> None:
     """Make an account an organiser."""
     core.accounts.set_roles(account := core.accounts.get(arguments.name), is_organiser=True)
-    core.acts.note(None, "make organiser", account)
+    core.audit_log.note(None, "make organiser", account)
     say(f"{account.name} is an organiser.")
 
 
 def _demote(core: Core, arguments: argparse.Namespace) -> None:
     """Take an organiser's powers away."""
     core.accounts.set_roles(account := core.accounts.get(arguments.name), is_organiser=False)
-    core.acts.note(None, "unmake organiser", account)
+    core.audit_log.note(None, "unmake organiser", account)
     say(f"{account.name} is not an organiser.")
 
 
@@ -104,21 +104,21 @@ def _passwd(core: Core, arguments: argparse.Namespace) -> None:
     """Set a new password, and end the account's connections."""
     account = core.accounts.get(arguments.name)
     core.accounts.set_password(account.name, _new_password(arguments))
-    core.acts.note(None, "reset password", account)
+    core.audit_log.note(None, "reset password", account)
     say(f"Changed the password of {account.name}." + (" The account is still disabled." * account.is_disabled))
 
 
 def _disable(core: Core, arguments: argparse.Namespace) -> None:
     """Refuse an account's logins, and end its connections."""
     core.accounts.disable(arguments.name)
-    core.acts.note(None, "disable account", core.accounts.get(arguments.name))
+    core.audit_log.note(None, "disable account", core.accounts.get(arguments.name))
     say(f"Disabled {arguments.name}.")
 
 
 def _enable(core: Core, arguments: argparse.Namespace) -> None:
     """Let a disabled account log in again."""
     core.accounts.enable(arguments.name)
-    core.acts.note(None, "enable account", core.accounts.get(arguments.name))
+    core.audit_log.note(None, "enable account", core.accounts.get(arguments.name))
     say(f"Enabled {arguments.name}.")
     if not core.accounts.has_password(arguments.name):
         warn("note: the account has no password yet; set one with `user passwd`")
@@ -126,16 +126,16 @@ def _enable(core: Core, arguments: argparse.Namespace) -> None:
 
 def _rename(core: Core, arguments: argparse.Namespace) -> None:
     """Change an account's name, in all its games too, and end its connections."""
-    core.orders.give(core.moderation.rename_account, arguments.name, arguments.new_name)
-    core.acts.note(None, "rename account", core.accounts.get(arguments.new_name))
+    core.commands.run(core.moderation.rename_account, arguments.name, arguments.new_name)
+    core.audit_log.note(None, "rename account", core.accounts.get(arguments.new_name))
     say(f"Renamed {arguments.name} to {arguments.new_name}.")
 
 
 def _delete(core: Core, arguments: argparse.Namespace) -> None:
     """Erase a person for good. Opponents keep their games, against a stand-in name."""
     account = core.accounts.get(arguments.name)
-    core.orders.give(core.moderation.delete_account, arguments.name)
-    core.acts.note(None, "delete account", account)
+    core.commands.run(core.moderation.delete_account, arguments.name)
+    core.audit_log.note(None, "delete account", account)
     say(f"Deleted {arguments.name}.")
 
 

@@ -17,7 +17,7 @@ class Health:
     def __init__(self, store: Store) -> None:
         self._store = store
         self._writer = store.writer
-        self._is_log_held = False
+        self._is_wal_held = False
 
     @property
     def commits(self) -> int:
@@ -32,18 +32,18 @@ class Health:
         return self._writer.is_stalled()
 
     @property
-    def log_bytes(self) -> int:
-        return self._store.log_bytes()
+    def wal_bytes(self) -> int:
+        return self._store.wal_bytes()
 
-    def mind_log(self) -> None:
+    def check_wal_size(self) -> None:
         """Another program's open read keeps the write-ahead log from being reused, so that it grows."""
-        is_held = (size := self.log_bytes) > limits.LOG_BYTES and not self._store.shrink_log()
-        if is_held and not self._is_log_held:
+        is_held = (size := self.wal_bytes) > limits.WAL_BYTES and not self._store.shrink_wal()
+        if is_held and not self._is_wal_held:
             advice = "A program, such as a sqlite3 shell, may be holding a read transaction open"
             log.warning("the write-ahead log has grown to %d MiB. %s", size // limits.MIB, advice)
-        elif self._is_log_held and not is_held:
+        elif self._is_wal_held and not is_held:
             log.warning("the write-ahead log is small again")
-        self._is_log_held = is_held
+        self._is_wal_held = is_held
 
     def probe(self) -> None:
         """Raise `NotSaved` unless a real write succeeds promptly."""

@@ -22,7 +22,7 @@ from chesssrv.store.statements import Job
 
 _PER_COMMIT = 25
 _PER_COMMIT_ALONE = 500
-_UPDATES_PER_ORDER = 50
+_UPDATES_PER_COMMAND = 50
 
 
 @dataclass
@@ -50,7 +50,7 @@ class ImportedGame:
 
 
 @dataclass(frozen=True)
-class Holder:
+class ExistingAccount:
     """What is known of the account that already has a name."""
 
     has_password: bool
@@ -64,12 +64,12 @@ class Imports:
         self._core = core
         self._store = core.store
 
-    def holder_of(self, name: str) -> Holder | None:
+    def existing_account(self, name: str) -> ExistingAccount | None:
         row = account_rows.find(self._store, name)
         if row is None:
             return None
         has_games = game_reads.unfinished_ids(self._store, row.id) or game_reads.ended_ids(self._store, row.id)
-        return Holder(row.password_hash is not None, bool(row.is_imported), row.revision > 0, bool(has_games))
+        return ExistingAccount(row.password_hash is not None, bool(row.is_imported), row.revision > 0, bool(has_games))
 
     def check_passwords(self, passwords: dict[str, str]) -> Iterator[bool]:
         """Whether each is the password of the account with that name. Uses all cores."""
@@ -93,7 +93,7 @@ class Imports:
             for name, password, password_hash in accounts
         )
 
-    def hand_over(self, name: str, password: str) -> None:
+    def give_password(self, name: str, password: str) -> None:
         """Give a password to an account that an import left without, and enable it unless the operator disabled it."""
         account, sealed = self._core.accounts.get(name), self._core.key.seal_sha1(password)
         columns = {"password_hash": self._core.passwords.hash(password), "sealed_sha1": sealed}
@@ -108,8 +108,8 @@ class Imports:
     def update_games(self, folder_id: int, updates: Iterable[GameUpdate]) -> None:
         """Bring stored games up to date. A running server does that itself, since it may have them in memory."""
         source = map(asdict, updates)
-        while some := list(islice(source, _UPDATES_PER_ORDER)):
-            self._core.orders.give(self._core.legacy_folders.update_games, folder_id, some)
+        while some := list(islice(source, _UPDATES_PER_COMMAND)):
+            self._core.commands.run(self._core.legacy_folders.update_games, folder_id, some)
 
     def _commit_in_pieces(self, jobs: Iterator[Job]) -> None:
         # The write lock is held briefly and then left free for as long, so that a running server plays on.

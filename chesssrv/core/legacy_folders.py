@@ -12,10 +12,10 @@ from typing import Any
 import chess
 
 from chesssrv import errors
-from chesssrv.core.accounts.directory import Directory
-from chesssrv.core.accounts.identity import Account
+from chesssrv.core.accounts.account import Account
+from chesssrv.core.accounts.accounts import Accounts
 from chesssrv.core.accounts.secret_key import SecretKey
-from chesssrv.core.archive.catalogue import Catalogue
+from chesssrv.core.archive.game_archive import GameArchive
 from chesssrv.core.archive.record import GameRecord
 from chesssrv.core.play.game import Game
 from chesssrv.core.play.registry import GameRegistry
@@ -77,15 +77,15 @@ class LegacyFolders:
         store: Store,
         time: Timekeeper,
         key: SecretKey,
-        accounts: Directory,
-        records: Catalogue,
+        accounts: Accounts,
+        archive: GameArchive,
         games: GameRegistry,
     ) -> None:
         self._store = store
         self._time = time
         self._password_key = key.derive("exported passwords")
         self._accounts = accounts
-        self._records = records
+        self._archive = archive
         self._games = games
 
     @property
@@ -136,7 +136,7 @@ class LegacyFolders:
                 self._update(folder_id, update)
             except errors.Refusal as refusal:
                 refusals.append(f"{update.game_id!r}: {refusal}")
-        self._games.trail.flush()
+        self._games.fen_updater.flush()
         if refusals:
             raise Failure(f"some games could not be brought up to date; import again. {' '.join(refusals)}")
 
@@ -145,8 +145,8 @@ class LegacyFolders:
             self._play(self._games.get(update.game_id), update)
             log.debug("game %r has gone on in a legacy folder", update.game_id)
         if flags := {f"{side}_archived": is_set for side, is_set in update.archived.items()}:
-            self._store.writer.write(game_writes.change(self._records.get(update.game_id).number, **flags))
-        record = self._records.get(update.game_id)
+            self._store.writer.write(game_writes.change(self._archive.get(update.game_id).number, **flags))
+        record = self._archive.get(update.game_id)
         state = self.last_state(folder_id, record) or StateRow(record.number, record.plies, record.row.takebacks, None)
         # A folder that is behind the game has not caught up by changing a flag.
         if update.has_play:

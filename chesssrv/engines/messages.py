@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 
-class Question(NamedTuple):
+class EngineRequest(NamedTuple):
     fen: str
     moves: list[str]
     seconds: float
@@ -13,7 +13,7 @@ class Question(NamedTuple):
     """Stockfish's Skill Level, for an engine that has that option."""
 
 
-class Verdict(NamedTuple):
+class EngineAnswer(NamedTuple):
     """Scores are from White's side. The built-in opponent gives none."""
 
     move: str | None

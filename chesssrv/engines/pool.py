@@ -1,20 +1,20 @@
 """A few thinking processes, started when needed. Questions wait their turn, and the event loop never thinks."""
 
-from chesssrv.engines.messages import Question, Verdict
+from chesssrv.engines.messages import EngineAnswer, EngineRequest
 from chesssrv.workers.children import Child, Children
 
 _IDLE_SECONDS = 300
 _LOWEST_PRIORITY = 19
 
 
-class Pool:
+class EnginePool:
     def __init__(self, command: list[str] | None) -> None:
         self.has_engine = command is not None
-        self.children = Children(lambda: Child("chesssrv.engines.worker", niceness=_LOWEST_PRIORITY))
+        self.children = Children(lambda: Child("chesssrv.engines.thinking_child", niceness=_LOWEST_PRIORITY))
         self._command = tuple(command or ())
 
-    def ask(self, question: Question) -> Verdict:
-        verdict: Verdict = self.children.call("think", self._command, question)
+    def ask(self, question: EngineRequest) -> EngineAnswer:
+        verdict: EngineAnswer = self.children.call("think", self._command, question)
         return verdict
 
     def close_idle(self, seconds: float = _IDLE_SECONDS) -> None:

@@ -9,10 +9,10 @@ from pathlib import Path
 
 from chesssrv import limits
 from chesssrv.core.accounts import names
-from chesssrv.core.accounts.directory import Directory
+from chesssrv.core.accounts.account import NewAccount
+from chesssrv.core.accounts.accounts import Accounts
 from chesssrv.core.accounts.easy_passwords import easy_password
-from chesssrv.core.accounts.identity import Newcomer
-from chesssrv.core.accounts.likeness import looks
+from chesssrv.core.accounts.lookalikes import lookalike_keys
 from chesssrv.errors import Refusal
 from chesssrv.formats.findings import BadFile, Findings
 from chesssrv.formats.spreadsheet import to_csv, unguarded
@@ -30,12 +30,14 @@ Row = tuple[int, list[str]]
 
 
 @dataclass(frozen=True)
-class Pupil:
-    newcomer: Newcomer
+class ListedPerson:
+    new_account: NewAccount
     is_password_new: bool
 
 
-def read_class(lines: Iterable[tuple[int, str]], path: Path, accounts: Directory, findings: Findings) -> list[Pupil]:
+def read_class(
+    lines: Iterable[tuple[int, str]], path: Path, accounts: Accounts, findings: Findings
+) -> list[ListedPerson]:
     """Everyone on the list. It is fit to use only if no problem was added to `findings`."""
     try:
         columns, rows = _take_header(_rows(lines), path, findings)
@@ -46,11 +48,11 @@ def read_class(lines: Iterable[tuple[int, str]], path: Path, accounts: Directory
     for number, cells in paced(rows):
         try:
             pupil = _pupil(columns, cells)
-            own = looks(pupil.newcomer.name)
+            own = lookalike_keys(pupil.new_account.name)
             if twin := next((seen[look] for look in own if look in seen), None):
                 raise BadFile(f"The name is the same as that on row {twin}, or looks like it.")
             seen |= dict.fromkeys(own, number)
-            accounts.check_distinct(pupil.newcomer.name)
+            accounts.check_not_lookalike(pupil.new_account.name)
             pupils.append(pupil)
         except (BadFile, Refusal) as fault:
             findings.problem(path, number, fault)
@@ -59,9 +61,12 @@ def read_class(lines: Iterable[tuple[int, str]], path: Path, accounts: Directory
     return pupils
 
 
-def passwords_csv(pupils: Iterable[Pupil]) -> str:
+def passwords_csv(pupils: Iterable[ListedPerson]) -> str:
     """A password that the list gave is left out."""
-    rows = ((one.newcomer.name, one.newcomer.password * one.is_password_new, one.newcomer.real_name) for one in pupils)
+    rows = (
+        (one.new_account.name, one.new_account.password * one.is_password_new, one.new_account.real_name)
+        for one in pupils
+    )
     return to_csv([("name", "password", "real name"), *rows])
 
 
@@ -108,7 +113,7 @@ def _take_header(rows: list[Row], path: Path, findings: Findings) -> tuple[list[
     return list(_COLUMNS), rows
 
 
-def _pupil(columns: list[str], cells: list[str]) -> Pupil:
+def _pupil(columns: list[str], cells: list[str]) -> ListedPerson:
     if any(cells[len(columns) :]):
         raise BadFile(f"The row has more than {len(columns)} cells. A cell that holds a comma needs quotes.")
     name, password, real_name = (dict(zip(columns, cells, strict=False)).get(column, "") for column in _COLUMNS)
@@ -119,4 +124,4 @@ def _pupil(columns: list[str], cells: list[str]) -> Pupil:
     names.check_real_name(real_name)
     if password:
         names.check_password(password)
-    return Pupil(Newcomer(name, password or easy_password(), real_name), not password)
+    return ListedPerson(NewAccount(name, password or easy_password(), real_name), not password)

@@ -31,7 +31,7 @@ class Progress(Protocol):
     def __call__(self, items: Iterable[T], what: str, total: int | None = None) -> Iterable[T]: ...
 
 
-def quietly(items: Iterable[T], what: str, total: int | None = None) -> Iterable[T]:
+def no_progress(items: Iterable[T], what: str, total: int | None = None) -> Iterable[T]:
     """The `Progress` that shows nothing."""
     return items
 

@@ -1,6 +1,6 @@
 """A game as JSON, the same on the command line and on the web."""
 
-from chesssrv.core.archive.catalogue import Catalogue
+from chesssrv.core.archive.game_archive import GameArchive
 from chesssrv.core.archive.record import GameRecord
 
 
@@ -25,14 +25,14 @@ def summary(record: GameRecord) -> dict[str, object]:
     }
 
 
-def details(records: Catalogue, record: GameRecord) -> dict[str, object]:
+def details(archive: GameArchive, record: GameRecord) -> dict[str, object]:
     offer, row = record.offered_by, record.row
     return summary(record) | {
         "start_fen": row.start_fen,
-        "moves": records.replay(record).moves,
+        "moves": archive.replay(record).moves,
         "pending_promotion": row.to_square and {"from": row.from_square, "to": row.to_square},
         "draw_offered_by": None if offer is None else row.offered_by,
-        "tags": records.tags(record),
+        "tags": archive.tags(record),
     }
 
 

@@ -5,11 +5,11 @@ from collections.abc import Callable
 import chess
 
 from chesssrv.formats.findings import BadFile
-from chesssrv.rules.position import impossibility
+from chesssrv.rules.board import why_impossible
 
 
 def require_possible(board: chess.Board, line: int | None) -> None:
-    if reasons := impossibility(board):
+    if reasons := why_impossible(board):
         raise BadFile(f"the position is impossible ({reasons})", line)
 
 

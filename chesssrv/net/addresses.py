@@ -1,4 +1,4 @@
-"""Who is at the other end, and what counts as one address for the limits."""
+"""A connection's remote address, and what counts as one address for the limits."""
 
 import ipaddress
 from dataclasses import dataclass

@@ -11,16 +11,18 @@ import ssl
 from collections.abc import Iterator
 from contextlib import suppress
 from time import monotonic
-from typing import Any, TypeVar
+from typing import Any, Protocol, TypeVar
 
 import gevent
 from gevent.socket import socket, wait, wait_read, wait_write
 
+from chesssrv import limits
 from chesssrv.net.addresses import Peer
 from chesssrv.net.framing import Framer
-from chesssrv.net.metrics import REPLY_SECONDS
+from chesssrv.net.timings import Timings
+from chesssrv.settings import Settings
 from chesssrv.timekeeper import Timekeeper, Timer
-from chesssrv.workers.pacing import give_way, rest
+from chesssrv.workers.pacing import yield_to_loop, yield_to_threads
 
 log = logging.getLogger(__name__)
 
@@ -40,13 +42,24 @@ class _Closed(Exception):
     """Wakes the reader of a connection that someone else has closed."""
 
 
+class Host(Protocol):
+    """What a connection needs of the server."""
+
+    time: Timekeeper
+    settings: Settings
+
+    @property
+    def timings(self) -> Timings: ...
+
+
 class Connection:
-    def __init__(self, sock: socket, peer: Peer, time: Timekeeper, max_queued: int) -> None:
+    def __init__(self, sock: socket, peer: Peer, host: Host) -> None:
         self.peer = peer
         self.is_closed = False
         self._socket = sock
-        self._time = time
-        self._max_queued = max_queued
+        self._time = host.time
+        self._reply_times = host.timings.replies
+        self._max_queued = host.settings.max_queued_kib * limits.KIB
         self._queue = bytearray()
         self._sender: gevent.Greenlet[..., None] | None = None
         self._deadline: Timer | None = None
@@ -80,14 +93,14 @@ class Connection:
                         timer.close()
                         timer = None
                     if count:
-                        give_way()
+                        yield_to_loop()
                     if self.is_closed:
                         return
                     began = monotonic()
                     yield message
-                    REPLY_SECONDS.observe(monotonic() - began)
+                    self._reply_times.observe(monotonic() - began)
                 if len(data) > _FLOOD_BYTES:
-                    rest()
+                    yield_to_threads()
                 if timer is not None and not framer.is_mid_message:
                     timer.close()
                     timer = None

@@ -17,7 +17,7 @@ _FILES_FOR_OTHER_USES = 64
 _REPEAT_WARNING_SECONDS = 10
 
 
-class Gate:
+class ConnectionLimiter:
     def __init__(self, settings: Settings) -> None:
         self.by_listener: Counter[str] = Counter()
         self._settings = settings

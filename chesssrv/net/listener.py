@@ -13,7 +13,7 @@ from gevent.ssl import SSLContext
 
 from chesssrv.errors import Failure
 from chesssrv.net.addresses import Peer
-from chesssrv.net.connection_limiter import Gate
+from chesssrv.net.connection_limiter import ConnectionLimiter
 from chesssrv.settings import Settings
 
 log = logging.getLogger(__name__)
@@ -38,12 +38,14 @@ class Handler(Protocol):
 
 
 class Listener:
-    def __init__(self, name: str, port: int, settings: Settings, gate: Gate, tls: SSLContext | None) -> None:
+    def __init__(
+        self, name: str, port: int, settings: Settings, limiter: ConnectionLimiter, tls: SSLContext | None
+    ) -> None:
         """Bind the port. Clients queue up until `start`."""
         self.name = name
         self.has_tls = tls is not None
         self._settings = settings
-        self._gate = gate
+        self._limiter = limiter
         self.tls = tls
         self._socket = _bind(name, settings.host, port)
         self.port: int = self._socket.getsockname()[1]
@@ -66,7 +68,7 @@ class Listener:
 
     def _serve(self, sock: socket, address: tuple[Any, ...]) -> None:
         peer = Peer(self.name, address[0], address[1])
-        if not self._gate.admit(peer):
+        if not self._limiter.admit(peer):
             with suppress(OSError):
                 sock.send(b"" if self.tls else self._handler.refusal)
             return
@@ -80,7 +82,7 @@ class Listener:
         except Exception:
             log.exception("%s: the connection failed", peer)
         finally:
-            self._gate.leave(peer)
+            self._limiter.leave(peer)
             log.debug("%s disconnected", peer)
 
     def _prepare(self, sock: socket, peer: Peer) -> socket | None:

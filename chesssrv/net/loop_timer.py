@@ -5,15 +5,15 @@ from typing import Any
 
 import gevent
 
-from chesssrv.net.metrics import LONGEST_LOOP_DELAY, LOOP_DELAY_SECONDS
+from chesssrv.net.timings import Timings
 
 
 class LoopTimer:
     """A turn's length is the longest that a message can have waited to be noticed."""
 
-    def __init__(self) -> None:
+    def __init__(self, timings: Timings) -> None:
         loop: Any = gevent.get_hub().loop
-        self._longest = 0.0
+        self._timings = timings
         self._woke_at = monotonic()
         self._waking = loop.check(ref=False, priority=loop.MAXPRI)
         self._polling = loop.prepare(ref=False, priority=loop.MINPRI)
@@ -29,7 +29,6 @@ class LoopTimer:
 
     def _end(self) -> None:
         seconds = monotonic() - self._woke_at
-        LOOP_DELAY_SECONDS.observe(seconds)
-        if seconds > self._longest:
-            self._longest = seconds
-            LONGEST_LOOP_DELAY.set(seconds)
+        self._timings.loop_turns.observe(seconds)
+        if seconds > self._timings.longest_loop_turn:
+            self._timings.longest_loop_turn = seconds

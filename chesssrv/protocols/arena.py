@@ -6,10 +6,10 @@ from functools import cache
 import chess
 
 from chesssrv import errors, limits
-from chesssrv.core.accounts.identity import Account
+from chesssrv.core.accounts.account import Account
 from chesssrv.core.core import Core
 from chesssrv.core.play.game import Game
-from chesssrv.core.play.presence import Visit
+from chesssrv.core.play.presence import OnlineClient
 from chesssrv.errors import Failure, Stopping
 from chesssrv.net.connection import Connection
 from chesssrv.net.framing import PrefixFramer
@@ -120,9 +120,9 @@ class _Client:
         self._core = arena.core
         self._connection = connection
         self._account = account
-        self._visit: Visit | None = Visit(account, connection.peer.via, self.dismiss)
+        self._online: OnlineClient | None = OnlineClient(account, connection.peer.via, self.dismiss)
         self._is_mirrored = False
-        self._core.presence.enter(self._visit)
+        self._core.presence.enter(self._online)
 
     def dismiss(self, last_words: bytes = b"") -> None:
         self._release()
@@ -130,9 +130,9 @@ class _Client:
 
     def _release(self) -> None:
         """Free the name. This comes before closing, so that the client can log in again at once."""
-        if self._visit is not None:
-            self._core.presence.leave(self._visit)
-            self._visit = None
+        if self._online is not None:
+            self._core.presence.leave(self._online)
+            self._online = None
 
     def _send_start(self, game: Game, time: TimeControl | None) -> None:
         board = game.position.board.mirror() if self._is_mirrored else game.position.board
@@ -190,7 +190,7 @@ class Player(_Client):
         return self._account.seat(_CLIENT, self._arena.time)
 
     def is_connected(self) -> bool:
-        return self._visit is not None and self._connection.is_alive()
+        return self._online is not None and self._connection.is_alive()
 
     def assign(self, color: chess.Color) -> None:
         self._role = color
@@ -226,7 +226,7 @@ class Spectator(_Client):
 
     def watch(self, game: Game) -> None:
         self._game = game
-        game.audience.add(self._on_event)
+        game.spectators.add(self._on_event)
         self._send_start(game, next((seat.time for seat in game.seats if seat.client == _CLIENT), None))
 
     def move(self, text: str) -> None:
@@ -236,7 +236,7 @@ class Spectator(_Client):
         self._release()
         self._arena.waiting_spectators.discard(self)
         if self._game is not None:
-            self._game.audience.discard(self._on_event)
+            self._game.spectators.discard(self._on_event)
 
 
 @cache

@@ -14,13 +14,13 @@ from functools import lru_cache
 import chess
 
 from chesssrv import errors, limits
-from chesssrv.core.accounts.identity import Account
+from chesssrv.core.accounts.account import Account
 from chesssrv.core.archive.record import GameRecord
 from chesssrv.core.core import Core
 from chesssrv.core.play.game import Game
-from chesssrv.core.play.presence import Visit
+from chesssrv.core.play.presence import OnlineClient
 from chesssrv.errors import Failure
-from chesssrv.formats.legacy import board_file, rows
+from chesssrv.formats.legacy import board_file, game_rows
 from chesssrv.net.connection import Connection
 from chesssrv.net.framing import LineFramer
 from chesssrv.protocols.service import Service
@@ -84,7 +84,7 @@ class Session:
         self._core = core
         self._revision = revision
         self._connection = connection
-        self._visit: Visit | None = None
+        self._online: OnlineClient | None = None
         self._has_ever_logged_in = False
 
     def run(self) -> None:
@@ -112,9 +112,9 @@ class Session:
         return self.loadgames()
 
     def logout(self) -> bytes:
-        if self._visit is not None:
-            self._core.presence.leave(self._visit)
-            self._visit = None
+        if self._online is not None:
+            self._core.presence.leave(self._online)
+            self._online = None
         return b""
 
     def creategame(self, game_id: str, is_open: str = "0") -> bytes:
@@ -136,16 +136,16 @@ class Session:
 
     def loadgames(self) -> bytes:
         account_id, is_classic = self._account.id, self._revision.is_classic
-        records = self._core.records.of_account(account_id, mates=is_classic, ended=not is_classic)
+        records = self._core.archive.of_account(account_id, mates=is_classic, ended=not is_classic)
         own = (record for record in records if record.color_of(account_id) is not None)
         # A record must name White, which a waiting game's host may yet turn out not to be.
         return _SUCCESS + self._listing(record for record in own if record.black or record.terms.color == chess.WHITE)
 
     def getgamedata(self, game_id: str) -> bytes:
-        return _SUCCESS + self._record(self._core.records.get_own(game_id, self._account.id))
+        return _SUCCESS + self._record(self._core.archive.get_own(game_id, self._account.id))
 
     def loadgame(self, game_id: str) -> bytes:
-        record = self._core.records.get_own(game_id, self._account.id)
+        record = self._core.archive.get_own(game_id, self._account.id)
         heading = b"" if self._revision.is_classic else self._record(record)
         return _SUCCESS + heading + self._encode(board_file.values_of(record))
 
@@ -170,17 +170,17 @@ class Session:
         return self._in_turn(Game.resign, game_id)
 
     def archive(self, game_id: str) -> bytes:
-        self._core.records.set_archived(game_id, self._account.id, True)
+        self._core.archive.set_archived(game_id, self._account.id, True)
         return _SUCCESS
 
     def restore(self, game_id: str) -> bytes:
-        self._core.records.set_archived(game_id, self._account.id, False)
+        self._core.archive.set_archived(game_id, self._account.id, False)
         return _SUCCESS
 
     @property
     def _account(self) -> Account:
-        assert self._visit is not None, "the command table asks for a login"
-        return self._visit.account
+        assert self._online is not None, "the command table asks for a login"
+        return self._online.account
 
     def _answer(self, line: bytes | None) -> bytes:
         revision = self._revision
@@ -189,7 +189,7 @@ class Session:
             command = revision.commands[name]
         except (UnicodeDecodeError, KeyError):
             return _integer(revision.bad_format)
-        if command.needs_login and self._visit is None:
+        if command.needs_login and self._online is None:
             return _integer(revision.not_logged_in)
         if len(arguments) not in command.arguments:
             return _integer(revision.bad_format)
@@ -207,8 +207,8 @@ class Session:
             return _SERVER_ERROR
 
     def _enter(self, account: Account) -> None:
-        self._visit = Visit(account, self._connection.peer.via, self._connection.close)
-        self._core.presence.enter(self._visit)
+        self._online = OnlineClient(account, self._connection.peer.via, self._connection.close)
+        self._core.presence.enter(self._online)
         self._has_ever_logged_in = True
         self._connection.logged_in()
 
@@ -221,7 +221,7 @@ class Session:
         return _SUCCESS
 
     def _record(self, record: GameRecord) -> bytes:
-        return self._encode(rows.values_of(record, self._revision.columns))
+        return self._encode(game_rows.values_of(record, self._revision.columns))
 
     def _listing(self, records: Iterable[GameRecord]) -> bytes:
         encoded = [self._record(record) for record in records if record.has_board]
@@ -304,7 +304,7 @@ CLASSIC = Revision(
     not_logged_in=-2,
     bad_format=-3,
     must_promote=4,
-    columns=rows.CLASSIC_COLUMNS,
+    columns=game_rows.CLASSIC_COLUMNS,
     is_classic=True,
     read=_read_classic,
     write=str.encode,
@@ -336,7 +336,7 @@ ANDROID = Revision(
     not_logged_in=-3,
     bad_format=-2,
     must_promote=1,
-    columns=rows.ANDROID_COLUMNS,
+    columns=game_rows.ANDROID_COLUMNS,
     is_classic=False,
     read=_read_android,
     write=_write_android,

@@ -5,7 +5,6 @@ from abc import ABC, abstractmethod
 
 from gevent.socket import socket
 
-from chesssrv import limits
 from chesssrv.core.core import Core
 from chesssrv.errors import Stopping
 from chesssrv.net.addresses import Peer
@@ -28,7 +27,7 @@ class Service(ABC):
         """Talk to one client until its connection ends."""
 
     def handle(self, sock: socket, peer: Peer) -> None:
-        connection = Connection(sock, peer, self.core.time, self.core.settings.max_queued_kib * limits.KIB)
+        connection = Connection(sock, peer, self.core)
         try:
             self.serve(connection)
             connection.finish()

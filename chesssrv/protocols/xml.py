@@ -15,12 +15,12 @@ from xml.etree.ElementTree import Element
 import chess
 
 from chesssrv import errors, limits
-from chesssrv.core.accounts.identity import Account
+from chesssrv.core.accounts.account import Account
 from chesssrv.core.accounts.rate_limit import RateLimit
 from chesssrv.core.core import Core
 from chesssrv.core.lobby.invitations import is_direct
 from chesssrv.core.play.game import Game
-from chesssrv.core.play.presence import ChatLine, Visit
+from chesssrv.core.play.presence import ChatLine, OnlineClient
 from chesssrv.errors import Failure, Stopping
 from chesssrv.net.connection import Connection
 from chesssrv.protocols.service import Service
@@ -88,12 +88,12 @@ class User:
         """The games in which the original client may have taken an offer for the reply to its own, and lost it."""
         self._service = service
         self._core = service.core
-        self._visit = Visit(account, _VIA, self._disconnect, self._on_event, self._on_chat, is_connected=False)
+        self._online = OnlineClient(account, _VIA, self._disconnect, self._on_event, self._on_chat, is_connected=False)
         self._grace: Timer | None = None
         self._is_holding = False
         self._held = bytearray()
         service.users[account.id] = self
-        self._core.presence.enter(self._visit)
+        self._core.presence.enter(self._online)
         for game in self._core.invitations.direct_games(account.id):
             if game.status == "waiting":
                 self._on_event(game, events.Created())
@@ -102,11 +102,11 @@ class User:
         if self._grace is not None:
             self._grace.close()
         self.account, self.connection, self._grace, self._is_holding = account, connection, None, True
-        self._core.presence.reconnect(self._visit, account)
+        self._core.presence.reconnect(self._online, account)
 
     def detach(self) -> None:
         self.connection = None
-        self._core.presence.disconnect(self._visit)
+        self._core.presence.disconnect(self._online)
         self._grace = self._core.time.call_later(limits.RECONNECT_SECONDS, self._give_up)
 
     def await_return_after_restart(self) -> None:
@@ -156,7 +156,7 @@ class User:
             self.connection.close()
 
     def _forget(self) -> None:
-        self._core.presence.leave(self._visit)
+        self._core.presence.leave(self._online)
         del self._service.users[self.account.id]
 
     def _expire(self) -> None:

@@ -8,23 +8,13 @@ from functools import lru_cache
 import chess
 
 from chesssrv.errors import IllegalMove, PromotionPieceNeeded, WrongColor
+from chesssrv.rules.board import push_stored
 from chesssrv.rules.outcome import Outcome
 
 PROMOTION_PIECES = (chess.QUEEN, chess.ROOK, chess.BISHOP, chess.KNIGHT)
 
 parse_uci = lru_cache(maxsize=4096)(chess.Move.from_uci)
 """Callers share the moves that it returns, so none may change one."""
-
-
-def impossibility(board: chess.Board) -> str:
-    """Why no game could reach this position, or nothing."""
-    return ", ".join(str(flag.name).lower().replace("_", " ") for flag in board.status())
-
-
-def push_stored(board: chess.Board, uci: str) -> None:
-    """Raises `ValueError` for anything but a legal move. python-chess by itself would take a null one."""
-    if not board.push_uci(uci):
-        raise ValueError("a move is a null move")
 
 
 def push_as_san(board: chess.Board, uci: str) -> str:

@@ -47,7 +47,7 @@ class Client:
         return Client(via or "", frozenset(map(Ability, abilities.split())))
 
 
-EVERY_ABILITY = frozenset(Ability) - {Ability.MANY_GAMES, Ability.NO_CLOCK, Ability.AUTOMATIC_DRAW}
+BROWSER_ABILITIES = frozenset(Ability) - {Ability.MANY_GAMES, Ability.NO_CLOCK, Ability.AUTOMATIC_DRAW}
 """A browser's. The others are for programs."""
 UNKNOWN_CLIENT = Client("")
 

@@ -9,9 +9,9 @@ from dataclasses import dataclass, replace
 import chess
 
 from chesssrv import errors, limits
+from chesssrv.rules.board import why_impossible
 from chesssrv.rules.clock import Clock, TimeControl
 from chesssrv.rules.outcome import Outcome, Termination
-from chesssrv.rules.position import impossibility
 from chesssrv.rules.seat import Ability, Client, Seat
 
 COLOR_CHOICES: dict[str, chess.Color | None] = {"white": chess.WHITE, "black": chess.BLACK, "random": None}
@@ -97,16 +97,18 @@ class Terms:
     """In place of the usual time for a free first move."""
     rematch_of: int | None = None
     computer_level: int | None = None
-    lot: chess.Color = chess.WHITE
+    drawn_color: chess.Color = chess.WHITE
     """The host's colour as drawn, which a guest who can only be Black overrules."""
 
-    def settled(self) -> "Terms":
+    def checked(self) -> "Terms":
         """These terms as they are stored: checked, with the colour drawn, and casual if they cannot be rated."""
         start_fen = self.start_fen if self.start_fen == chess.STARTING_FEN else _playable(self.start_fen)
         is_ratable = start_fen == chess.STARTING_FEN or self.pairing_id is not None
         has_accounts = all(seat.account_id is not None for seat in self.seats)
-        lot = bool(secrets.randbits(1)) if self.color is None else self.color
-        return replace(self, start_fen=start_fen, is_rated=self.is_rated and is_ratable and has_accounts, lot=lot)
+        drawn_color = bool(secrets.randbits(1)) if self.color is None else self.color
+        return replace(
+            self, start_fen=start_fen, is_rated=self.is_rated and is_ratable and has_accounts, drawn_color=drawn_color
+        )
 
     @property
     def seats(self) -> tuple[Seat, ...]:
@@ -116,7 +118,7 @@ class Terms:
     def is_fast(self) -> bool:
         return self.time is not None and not self.time.is_slow
 
-    def suit(self, client: Client) -> bool:
+    def is_playable_by(self, client: Client) -> bool:
         """Whether a guest with this client can play on these terms."""
         can, time = client.abilities, self.time
         return (
@@ -126,9 +128,9 @@ class Terms:
         )
 
     def lineup_with(self, guest: Seat) -> Lineup:
-        if not self.suit(guest.client):
+        if not self.is_playable_by(guest.client):
             raise errors.UnsuitableTerms
-        host_side = self.lot if guest.can(Ability.ANY_COLOR) else chess.WHITE
+        host_side = self.drawn_color if guest.can(Ability.ANY_COLOR) else chess.WHITE
         host, guest = self._timed(self.host), self._timed(guest)
         first_move_seconds = None
         if self.time is not None and host.can(Ability.FAIR_START) and guest.can(Ability.FAIR_START):
@@ -149,7 +151,7 @@ class Terms:
             **(replace(self.guest, time=self.time).columns("black") if self.guest else {}),
             "status": "waiting",
             "host_color": _CHOICE_NAMES[self.color],
-            "host_side": chess.COLOR_NAMES[self.lot],
+            "host_side": chess.COLOR_NAMES[self.drawn_color],
             "start_fen": self.start_fen,
             "fen": self.start_fen,
             "is_rated": self.is_rated,
@@ -178,7 +180,7 @@ def _playable(fen: str) -> str:
         raise errors.BadPosition("The start position is not FEN.") from None
     # Board editors leave the castling rights on, whatever is left of the rooks.
     board.castling_rights = board.clean_castling_rights()
-    if fault := impossibility(board):
+    if fault := why_impossible(board):
         raise errors.BadPosition(f"The start position is impossible ({fault}).")
     if outcome := Outcome.on_board(board):
         raise errors.BadPosition(f"In the start position the game is over, by {outcome.reason}.")

@@ -6,11 +6,11 @@ from pathlib import Path
 import gevent
 from gevent.event import Event
 
-from chesssrv.core.archive.catalogue import GameFilter
+from chesssrv.core.archive.game_archive import GameFilter
 from chesssrv.core.core import Core
 from chesssrv.formats.findings import Findings
 from chesssrv.formats.legacy.exporter import ExportFolder
-from chesssrv.formats.legacy.mirror import Mirror
+from chesssrv.formats.legacy.folder_sync import FolderSync
 
 log = logging.getLogger(__name__)
 
@@ -21,7 +21,7 @@ class BackgroundExport:
     def __init__(self, core: Core, path: Path) -> None:
         self._stop = Event()
         self._reported: set[str] = set()
-        mirror = Mirror(core, ExportFolder(path, classic=False), GameFilter())
+        mirror = FolderSync(core, ExportFolder(path, classic=False), GameFilter())
         self._greenlet = gevent.spawn(mirror.follow, self._stop, self._report)
 
     def stop(self) -> None:

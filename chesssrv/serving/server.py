@@ -8,9 +8,9 @@ import gevent
 from gevent.ssl import SSLContext
 
 from chesssrv.core.core import Core
-from chesssrv.engines.command import find_program, resolve
+from chesssrv.engines.finding import find_program, resolve
 from chesssrv.errors import Failure
-from chesssrv.net.connection_limiter import Gate
+from chesssrv.net.connection_limiter import ConnectionLimiter
 from chesssrv.net.listener import Handler, Listener
 from chesssrv.serving.export import BackgroundExport
 from chesssrv.serving.services import SERVICES
@@ -31,15 +31,15 @@ class Server:
     def __init__(self, settings: Settings, time: Timekeeper) -> None:
         tls, engine = _tls_context(settings), _engine_command(settings.engine)
         folder = DataFolder(settings.data_dir)
-        self.gate = Gate(settings)
+        self.limiter = ConnectionLimiter(settings)
         self.listeners: dict[str, Listener] = {}
         with ExitStack() as cleanup:
-            cleanup.enter_context(folder.claim())
+            cleanup.enter_context(folder.lock_for_serving())
             store = Store(folder)
             cleanup.callback(store.close)
             for name in LISTENERS:
                 if (port := settings.port_of(name)) is not None:
-                    self.listeners[name] = Listener(name, port, settings, self.gate, tls.get(name))
+                    self.listeners[name] = Listener(name, port, settings, self.limiter, tls.get(name))
                     cleanup.callback(self.listeners[name].stop_accepting)
             self.core = Core(store, settings, time, engine=engine)
             cleanup.callback(self.core.passwords.close)
@@ -84,7 +84,7 @@ class Server:
         self._cleanup.close()
 
     def _handler(self, name: str) -> Handler:
-        return Web(self.core, self.ports, self.gate.by_listener) if name == "web" else SERVICES[name](self.core)
+        return Web(self.core, self.ports, self.limiter.by_listener) if name == "web" else SERVICES[name](self.core)
 
 
 def _engine_command(setting: str | None) -> list[str] | None:

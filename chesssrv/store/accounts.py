@@ -116,12 +116,12 @@ def rename(account_id: int, name: str) -> list[Job]:
     return [change(account_id, name=name, was_renamed=True), *seats]
 
 
-def erase(account_id: int, stand_in: str) -> list[Job]:
+def erase(account_id: int, deleted_name: str) -> list[Job]:
     """Leave only a row for the opponents' games and tournaments to refer to."""
     blank: dict[str, object] = {"password_hash": None, "sealed_sha1": None, "created_at": "", "is_imported": False}
     blank |= {"real_name": "", "is_organiser": False}
     erased = revise(account_id, **blank, is_disabled=True, is_erased=True)
-    return [*rename(account_id, stand_in), erased, _FORGET_RATINGS.job(id=account_id)]
+    return [*rename(account_id, deleted_name), erased, _FORGET_RATINGS.job(id=account_id)]
 
 
 def reseal(account: AccountRow, sealed_sha1: str) -> Job:

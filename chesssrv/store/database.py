@@ -12,7 +12,7 @@ import peewee
 from chesssrv.errors import Failure, Stopping
 from chesssrv.store.copies import copy_from
 from chesssrv.store.folder import DataFolder
-from chesssrv.store.upgrade import upgrade
+from chesssrv.store.migrate import upgrade
 from chesssrv.store.writer import Writer
 from chesssrv.workers.threads import Threads, in_thread
 
@@ -56,7 +56,7 @@ class Store(Reader):
         folder.prepare()
         self.folder = folder
         try:
-            with folder.setting_up(), closing(_connect(folder.database, 5, foreign_keys="off")) as database:
+            with folder.setup_lock(), closing(_connect(folder.database, 5, foreign_keys="off")) as database:
                 upgrade(database, folder)
         except (peewee.DatabaseError, sqlite3.DatabaseError) as error:
             raise Failure(f"cannot open the database {folder.database}: {error}") from None
@@ -66,7 +66,7 @@ class Store(Reader):
         self._idle_readers = [Reader(folder.database) for _ in range(_READING_THREADS)]
         self._interruptions = 0
 
-    def aside(self, read: Callable[Concatenate[Reader, P], T], *arguments: P.args, **options: P.kwargs) -> T:
+    def read_in_thread(self, read: Callable[Concatenate[Reader, P], T], *arguments: P.args, **options: P.kwargs) -> T:
         """Do a read that grows with the database on a thread, from one snapshot, while games go on."""
 
         is_cut_short = self._watch_for_interruption()
@@ -88,10 +88,10 @@ class Store(Reader):
 
         return self._threads.run(read_snapshot)
 
-    def quickly(self, read: Callable[Concatenate[Reader, P], T], *arguments: P.args, **options: P.kwargs) -> T:
-        """Do a read that is nearly always short on the event loop, or `aside` if it proves long.
+    def read_quickly(self, read: Callable[Concatenate[Reader, P], T], *arguments: P.args, **options: P.kwargs) -> T:
+        """Run a read on the event loop, or on a thread if it takes over two milliseconds.
 
-        That way a login or a page does not queue behind four slow reads.
+        It is for reads that are nearly always short, so that a login or a page does not queue behind four slow ones.
         """
         connection, give_up_at = self.reader.connection(), time.monotonic() + _QUICK_SECONDS
         connection.set_progress_handler(lambda: time.monotonic() > give_up_at, _STEPS_BETWEEN_LOOKS)
@@ -102,14 +102,14 @@ class Store(Reader):
                 raise
         finally:
             connection.set_progress_handler(None, 0)
-        return self.aside(read, *arguments, **options)
+        return self.read_in_thread(read, *arguments, **options)
 
     def interrupt_reads(self) -> None:
         """Cut short the reads that are under way on threads, and those that wait. Last writes may still read."""
         self._interruptions += 1
 
     def copy(self, reader: Reader, target: Path) -> None:
-        """For `aside`: write the reader's snapshot to a new file, a piece at a time so that a stop need not wait."""
+        """On a reading thread, write its snapshot to a new file. It goes in pieces, so that a stop can cut it short."""
 
         is_cut_short = self._watch_for_interruption()
 
@@ -120,12 +120,12 @@ class Store(Reader):
         reader.reader.execute_sql("SELECT count(*) FROM server_state").fetchall()
         copy_from(reader.reader.connection(), target, go_on)
 
-    def log_bytes(self) -> int:
+    def wal_bytes(self) -> int:
         """The size of the write-ahead log."""
         path = Path(f"{self.folder.database}-wal")
         return path.stat().st_size if path.exists() else 0
 
-    def shrink_log(self) -> bool:
+    def shrink_wal(self) -> bool:
         """Empty the write-ahead log, unless a reader still needs it. It waits for nobody."""
 
         def checkpoint() -> bool:

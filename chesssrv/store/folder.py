@@ -45,17 +45,17 @@ class DataFolder:
             raise Failure(f"cannot write to the data folder {self.path}: {error.strerror}") from None
 
     @contextmanager
-    def claim(self) -> Iterator[None]:
+    def lock_for_serving(self) -> Iterator[None]:
         """Be the folder's only server until the block ends or the process dies."""
         self.prepare()
         with ExitStack() as stack:
             # A command that holds the folder for a moment does so while setting up, and so is waited for.
-            with self.setting_up():
-                stack.enter_context(self.undisturbed())
+            with self.setup_lock():
+                stack.enter_context(self.lock_against_servers())
             yield
 
     @contextmanager
-    def undisturbed(self) -> Iterator[None]:
+    def lock_against_servers(self) -> Iterator[None]:
         """Keep any other process from serving the folder, or raise `AlreadyServed` if one does."""
         if self._is_claimed:
             yield
@@ -72,7 +72,7 @@ class DataFolder:
                 self._is_claimed = False
 
     @contextmanager
-    def setting_up(self) -> Iterator[None]:
+    def setup_lock(self) -> Iterator[None]:
         """Keep two processes that start together from both migrating, or both making a key."""
         descriptor = os.open(self.path, os.O_RDONLY)
         try:
@@ -83,7 +83,7 @@ class DataFolder:
 
     def is_served(self) -> bool:
         try:
-            with self.setting_up(), self.undisturbed():
+            with self.setup_lock(), self.lock_against_servers():
                 return False
         except AlreadyServed:
             return True

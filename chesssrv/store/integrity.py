@@ -24,6 +24,6 @@ def problems(store: Reader) -> list[str]:
         f"{table} refers to a missing row of {parent}, in {count} rows" for (table, parent), count in others.items()
     ]
     for side in ("white", "black"):
-        for game_id, seated, holder in run(_SEATS_OF_OTHERS.format(side=side)):
-            found.append(f"game {game_id!r}: the seat of {seated!r} refers to the account {holder!r}")
+        for game_id, seated, existing in run(_SEATS_OF_OTHERS.format(side=side)):
+            found.append(f"game {game_id!r}: the seat of {seated!r} refers to the account {existing!r}")
     return list(dict.fromkeys(found))

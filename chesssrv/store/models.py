@@ -314,7 +314,7 @@ class ServerState(Model):
         table_name = "server_state"
 
 
-class Act(Model):
+class AuditEntry(Model):
     id = IntegerField(primary_key=True)
     organiser = ForeignKeyField(Account, null=True)
     act = TextField()
@@ -326,7 +326,7 @@ class Act(Model):
         table_name = "acts"
 
 
-class Order(Model):
+class QueuedCommand(Model):
     id = IntegerField(primary_key=True)
     action = TextField()
     arguments = TextField()

@@ -76,7 +76,7 @@ def leaders(store: Reader, count: int) -> list[tuple[str, RatingRow]]:
     return [(name, RatingRow._make(row)) for name, *row in rows]
 
 
-def tally(store: Reader, account_id: int) -> tuple[int, int, int]:
+def win_draw_loss(store: Reader, account_id: int) -> tuple[int, int, int]:
     """An account's wins, draws and losses, rated or not."""
     own_win = Case(None, [(Game.white_account == account_id, "1-0")], "0-1")
     kind = Case(Game.result, [("1/2-1/2", "drawn"), (own_win, "won")], "lost")

@@ -11,7 +11,7 @@ from chesssrv.store.statements import Job, Prepared, arg, insert, insert_many, u
 from chesssrv.store.tournaments import PairingRow, TournamentRow
 
 
-class Overtaken(Exception):
+class TournamentChanged(Exception):
     """The tournament has changed since it was read."""
 
 
@@ -95,12 +95,12 @@ def add(account_ids: Sequence[int], **columns: object) -> Job:
     return job
 
 
-def unless_overtaken(tournament: TournamentRow) -> Job:
+def unless_changed(tournament: TournamentRow) -> Job:
     """The first job of any change that was worked out from a reading of the tournament."""
 
     def job(database: SqliteDatabase) -> None:
         if not database.execute_sql(_TOUCH.sql, {"id": tournament.id, "seen": tournament.changes}).rowcount:
-            raise Overtaken
+            raise TournamentChanged
 
     return job
 

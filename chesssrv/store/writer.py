@@ -79,7 +79,7 @@ class Writer:
         if index in batch.move_errors:
             raise _as_store_error(batch.move_errors[index])
 
-    def persist(self, action: Callable[..., T], *arguments: object) -> T:
+    def retry_until_stored(self, action: Callable[..., T], *arguments: object) -> T:
         """Repeat an action until the disk takes it. For when there is nobody to send an error to."""
         while True:
             try:
@@ -135,7 +135,7 @@ class Writer:
 
     def _await_recovery(self) -> None:
         try:
-            self.persist(self.probe)
+            self.retry_until_stored(self.probe)
         except Stopping:
             return
 

@@ -10,14 +10,14 @@ from werkzeug import Response
 from werkzeug.exceptions import HTTPException, NotFound
 
 from chesssrv.errors import Failure
-from chesssrv.web import display, visitors
+from chesssrv.web import access, display
 from chesssrv.web.api import games as games_api
 from chesssrv.web.api import monitoring
-from chesssrv.web.front_door import front_door
 from chesssrv.web.lichess.api import LichessApi
 from chesssrv.web.live import routes as live
 from chesssrv.web.organiser import routes as organiser
 from chesssrv.web.pages import auth, games, lobby, players, review, tournaments
+from chesssrv.web.proxy_headers import check_headers
 from chesssrv.web.site import Site, peer
 
 log = logging.getLogger(__name__)
@@ -52,12 +52,12 @@ def create_app(site: Site) -> Flask:
     )
     app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
     app.jinja_env.globals.update(display.TEMPLATE_HELPERS, settings=site.core.settings)
-    app.before_request(visitors.admit)
+    app.before_request(access.admit)
     app.after_request(_add_headers)
     app.register_error_handler(Exception, _explain)
     for module in (games_api, monitoring, live, auth, games, lobby, players, review, tournaments, organiser):
         app.register_blueprint(module.blueprint)
-    guarded = front_door(LichessApi(site.core, app.wsgi_app), behind_proxy=site.core.settings.behind_proxy)
+    guarded = check_headers(LichessApi(site.core, app.wsgi_app), behind_proxy=site.core.settings.behind_proxy)
     app.wsgi_app = guarded  # type: ignore[method-assign,assignment]
     return app
 
@@ -80,6 +80,6 @@ def _explain(error: Exception) -> ResponseReturnValue:
     else:
         log.error("%s: %s failed", peer(), request.endpoint, exc_info=error)
         status, message = 500, "Something went wrong on the server. It has been logged."
-    if visitors.wants_json():
+    if access.wants_json():
         return jsonify(error=message), status, headers
     return render_template("error.html", status=status, message=message), status, headers

@@ -9,17 +9,17 @@ import chess
 
 from chesssrv import errors, limits
 from chesssrv.core.accounts import names
-from chesssrv.core.archive.catalogue import GameFilter
+from chesssrv.core.archive.game_archive import GameFilter
 from chesssrv.core.archive.record import GameRecord
 from chesssrv.core.core import Core
 from chesssrv.core.tournaments.registry import TournamentRow
-from chesssrv.core.tournaments.sheet import SWISS, BoardRow
+from chesssrv.core.tournaments.snapshot import SWISS, BoardRow
 from chesssrv.errors import Failure, NotSaved
 from chesssrv.formats.standings import half_points
 from chesssrv.rules.clock import TimeControl
 from chesssrv.rules.seat import Seat
 from chesssrv.rules.terms import Terms
-from chesssrv.web import visitors
+from chesssrv.web import access
 from chesssrv.web.site import core
 from chesssrv.workers.pacing import paced
 
@@ -52,7 +52,7 @@ def player_url(name: str) -> str:
 
 
 def has_page(seat: Seat) -> bool:
-    return seat.account_id is not None and not seat.name.startswith(names.stand_in(seat.account_id))
+    return seat.account_id is not None and not seat.name.startswith(names.deleted_name(seat.account_id))
 
 
 def time_text(time: TimeControl | None) -> str:
@@ -113,12 +113,12 @@ def is_turn_of(record: GameRecord, account_id: int) -> bool:
 
 
 def games_on_show(source: Core) -> list[GameRecord]:
-    return [record for record in source.records.page(GameFilter(status="playing"), _BOARDS) if record.has_board]
+    return [record for record in source.archive.page(GameFilter(status="playing"), _BOARDS) if record.has_board]
 
 
 def urgent_games() -> list[GameRecord]:
-    account = visitors.visitor()
-    return core().records.urgent_for(account.id, _URGENT_GAMES) if account else []
+    account = access.current_account()
+    return core().archive.urgent_for(account.id, _URGENT_GAMES) if account else []
 
 
 TEMPLATE_HELPERS = {
@@ -127,10 +127,10 @@ TEMPLATE_HELPERS = {
     "account_of": lambda seat: core().accounts.with_id(seat.account_id),
     "board_data": board_data,
     "board_result": board_result,
-    "csrf_token": visitors.csrf_token,
+    "csrf_token": access.csrf_token,
     "date_text": date_text,
     "guest_color_text": guest_color_text,
-    "own_address": visitors.own_address,
+    "own_address": access.own_address,
     "terms_text": terms_text,
     "game_url": game_url,
     "half_points": half_points,
@@ -140,5 +140,5 @@ TEMPLATE_HELPERS = {
     "time_text": time_text,
     "tournament_text": tournament_text,
     "urgent_games": urgent_games,
-    "visitor": visitors.visitor,
+    "current_account": access.current_account,
 }

@@ -21,10 +21,9 @@ from gevent.ssl import SSLSocket
 from chesssrv import limits
 from chesssrv.core.core import Core
 from chesssrv.net.addresses import Peer
-from chesssrv.net.metrics import REPLY_SECONDS
 from chesssrv.timekeeper import Timer
 from chesssrv.web.app import create_app
-from chesssrv.web.site import IS_LIGHT, Site, TakeOver, body_limit
+from chesssrv.web.site import IS_LIGHT, Site, TakeOverSocket, body_limit
 
 log = logging.getLogger(__name__)
 
@@ -104,12 +103,12 @@ class _Handler(pywsgi.WSGIHandler):
         received = time.monotonic()
         try:
             super().run_application()
-        except TakeOver as taken:
+        except TakeOverSocket as taken:
             serve, self.close_connection = taken.serve, True
         else:
             self._cost = 0 if self.environ.get(IS_LIGHT) else time.thread_time() - began
             if self.environ["REQUEST_METHOD"] == "POST":
-                REPLY_SECONDS.observe(time.monotonic() - received)
+                self._core.timings.replies.observe(time.monotonic() - received)
             return
         # Outside the handler, whose traceback would keep the whole request for as long as the connection lasts.
         serve(self.socket)

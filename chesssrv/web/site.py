@@ -10,10 +10,10 @@ from werkzeug.exceptions import BadRequest
 from chesssrv import limits
 from chesssrv.core.core import Core
 from chesssrv.net.addresses import Peer
-from chesssrv.rules.seat import EVERY_ABILITY, Client
+from chesssrv.rules.seat import BROWSER_ABILITIES, Client
 
 VIA = "web"
-BROWSER = Client(VIA, EVERY_ABILITY)
+BROWSER = Client(VIA, BROWSER_ABILITIES)
 IS_LIGHT = "chesssrv.is_light"
 """Set in the environment of a request that made a move. That is cheap, and has let others in while it was stored."""
 
@@ -25,7 +25,7 @@ class Site:
     connections: Mapping[str, int]
 
 
-class TakeOver(BaseException):
+class TakeOverSocket(BaseException):
     """Raised by a route that wants the connection for itself. It is no `Exception`, so that Flask lets it by."""
 
     def __init__(self, serve: Callable[[socket], None]) -> None:

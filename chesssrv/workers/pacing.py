@@ -8,13 +8,13 @@ import gevent
 T = TypeVar("T")
 
 
-def give_way() -> None:
+def yield_to_loop() -> None:
     """Let every other connection have its turn. `gevent.sleep(0)` would not poll their sockets first."""
     gevent.sleep(1e-9)
 
 
-def rest() -> None:
-    """As `give_way`, but long enough that the writer's thread gets the GIL too."""
+def yield_to_threads() -> None:
+    """As `yield_to_loop`, but long enough that the writer's thread gets the GIL too."""
     gevent.sleep(0.0002)
 
 
@@ -22,5 +22,5 @@ def paced(items: Iterable[T], at_a_time: int = 10) -> Iterator[T]:
     """Go through a long piece of work without holding up anyone's move."""
     for count, item in enumerate(items):
         if count and count % at_a_time == 0:
-            rest()
+            yield_to_threads()
         yield item

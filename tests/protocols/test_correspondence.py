@@ -84,7 +84,7 @@ def test_classic_creating_joining_and_loading(server):
     assert bob.board("game") == [1, 1, 1, 1, *START_RANKS, 0]
     ann.move("game", "e2e4")
     assert bob.board("game")[8:] == ["XXXXPXXX", "XXXXEXXX", "PPPPXPPP", "RNBQKBNR", 1]
-    server.core.games.trail.flush()
+    server.core.games.fen_updater.flush()
     assert bob.board("game")[9] == "XXXXEXXX"
 
 

@@ -2,7 +2,7 @@ from functools import partial
 
 import pytest
 
-from chesssrv.workers.pacing import give_way
+from chesssrv.workers.pacing import yield_to_loop
 from tests.support import games
 from tests.support.originals import XML_FRAMINGS
 from tests.support.seats import clients_of, invite, new_game, original_game, play
@@ -66,7 +66,7 @@ def play_all_at_once(start, tmp_path, client, boards):
         moves, outcome = [move.uci() for move in board.move_stack], board.outcome()
         play(seats, moves, outcome and outcome.result())
         assert (server.moves(game_id), server.ending(game_id)[0]) == (moves, board.result())
-        assert server.core.records.get(game_id).board.fen() == board.fen()
+        assert server.core.archive.get(game_id).board.fen() == board.fen()
 
     tables = [(seat_players(at), server.newest_game(), board) for at, board in enumerate(boards)]
     together(*(partial(play_and_check, *table) for table in tables))
@@ -87,6 +87,6 @@ def dripping(write):
     def drip(data):
         for byte in data:
             write(bytes([byte]))
-            give_way()
+            yield_to_loop()
 
     return drip

@@ -3,7 +3,7 @@
 import chess
 import pytest
 
-from chesssrv.rules.seat import EVERY_ABILITY, Ability, Client
+from chesssrv.rules.seat import BROWSER_ABILITIES, Ability, Client
 from chesssrv.rules.terms import Terms
 from tests.support import games
 from tests.support.seats import arena_game, clients_of, correspondence_game, new_game, play, xml_game
@@ -79,7 +79,7 @@ def test_fifty_plies_are_not_fifty_moves(server):
 @pytest.mark.parametrize("quiet_plies", [99, 149])
 def test_mate_comes_before_the_move_count(server, quiet_plies):
     server.add_accounts("ann", "bob")
-    client = Client("test", EVERY_ABILITY | ({Ability.AUTOMATIC_DRAW} if quiet_plies == 99 else set()))
+    client = Client("test", BROWSER_ABILITIES | ({Ability.AUTOMATIC_DRAW} if quiet_plies == 99 else set()))
     white, black = (server.core.accounts.get(name).seat(client) for name in ("ann", "bob"))
     game = server.core.games.start(Terms(white, black, start_fen=f"7k/8/6K1/8/8/8/8/R7 w - - {quiet_plies} 90"))
     server.classic("ann").move(game.id, "a1a8")
@@ -100,7 +100,7 @@ def test_a_rooks_move_from_the_kings_square_is_not_castling(server, protocol):
     moves = games.uci("e4 e5 d3 d6 Be3 Be6 Nc3 Nc6 Qd2 Qd7 Ke2 Ke7 Re1 Re8 Ra1 Ra8 Re1 Re8 Rc1 Rc8")
     assert {"e1a1", "e8a8", "e1c1", "e8c8"} <= set(moves)
     play(new_game(server, protocol), moves)
-    assert server.core.records.get(server.newest_game()).board.fen() == games.board_after(moves).fen()
+    assert server.core.archive.get(server.newest_game()).board.fen() == games.board_after(moves).fen()
 
 
 def test_castling_sent_as_king_takes_rook_is_relayed_and_stored_as_the_kings_move(server):

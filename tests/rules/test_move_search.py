@@ -3,15 +3,15 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from chesssrv.rules.links import LONGEST_LINK, could_lead_to, links_between
+from chesssrv.rules.move_search import LONGEST_SEQUENCE, could_lead_to, move_sequences_between
 from tests.support.games import EVERY_SPECIAL_MOVE, board_after, random_game, uci
 
 
 def links(before, after):
-    return [[move.uci() for move in link] for link in links_between(board_after(before), board_after(after))]
+    return [[move.uci() for move in link] for link in move_sequences_between(board_after(before), board_after(after))]
 
 
-@given(st.integers(0, 10_000), st.integers(1, LONGEST_LINK))
+@given(st.integers(0, 10_000), st.integers(1, LONGEST_SEQUENCE))
 def test_the_moves_that_were_played_are_found_and_every_link_leads_there(seed, plies):
     moves = [move.uci() for move in random_game(seed, 20 + seed % 80).move_stack]
     found = links(moves[:-plies], moves)
@@ -27,7 +27,7 @@ def test_castling_en_passant_and_promotions_are_found():
 
 @pytest.mark.parametrize(("san", "count"), [("Nf3 Nf6 Nc3", 2), ("Nf3 Nf6 e4", 1), ("e4 e5 Nf3 Nc6 Bb5", 0), ("", 0)])
 def test_how_many_there_are(san, count):
-    assert len(links_between(chess.Board(), board_after(uci(san)))) == count
+    assert len(move_sequences_between(chess.Board(), board_after(uci(san)))) == count
 
 
 @given(st.integers(0, 10_000), st.integers(0, 60))

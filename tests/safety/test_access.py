@@ -30,7 +30,7 @@ def game(server):
     seats[1].client.do("ann", "<drawask />")
     seats[0].client.hears("bob", "<drawask />")
     server.add_accounts("eve")
-    server.core.games.trail.flush()
+    server.core.games.fen_updater.flush()
     before = server.dump()
     yield server.newest_game()
     assert server.dump() == before

@@ -15,7 +15,7 @@ from chesssrv.formats.openings import read_openings
 from chesssrv.formats.text import TextReader
 from chesssrv.protocols import arena_codec, xml_writer
 from chesssrv.protocols.xml_reader import XmlFramer
-from chesssrv.workers.pacing import give_way
+from chesssrv.workers.pacing import yield_to_loop
 from tests.support.seats import xml_game
 from tests.support.tools import FIXTURES
 
@@ -95,7 +95,7 @@ def test_any_bytes_in_any_packets(server, listener, data):
     with suppress(OSError):
         for start in range(0, len(stream), size):
             client.write(stream[start : start + size])
-            give_way()
+            yield_to_loop()
         client.socket.shutdown(socket.SHUT_WR)
     check_reply(listener, client.rest())
     client.close()

@@ -82,15 +82,15 @@ def test_a_backup_is_kept_for_each_of_the_last_days(start, tmp_path):
 
 
 def test_a_log_that_a_reader_holds_is_warned_of_and_shrunk_afterwards(server, monkeypatch, caplog):
-    monkeypatch.setattr(limits, "LOG_BYTES", 1000)
+    monkeypatch.setattr(limits, "WAL_BYTES", 1000)
     with closing(sqlite3.connect(server.path, isolation_level=None)) as shell:
         shell.execute("BEGIN")
         shell.execute("SELECT * FROM games").fetchall()
         play(correspondence_game(server), ["e2e4"])
         for _ in range(2):
-            server.core.health.mind_log()
+            server.core.health.check_wal_size()
         assert metrics(server)["chesssrv_wal_bytes"] > 1000
-    server.core.health.mind_log()
+    server.core.health.check_wal_size()
     warnings = [record.message for record in caplog.records if record.levelno == logging.WARNING]
     assert ("sqlite3 shell" in warnings[0], len(warnings)) == (True, 2)
     assert metrics(server)["chesssrv_wal_bytes"] == 0
@@ -105,7 +105,7 @@ def test_each_reply_is_timed(server):
 def test_slow_reads_hold_up_neither_other_pages_nor_a_stop(server):
     def read_for_ever():
         with pytest.raises(Stopping):
-            server.core.store.quickly(lambda reader: reader.reader.execute_sql(ENDLESS).fetchall())
+            server.core.store.read_quickly(lambda reader: reader.reader.execute_sql(ENDLESS).fetchall())
 
     readers = [gevent.spawn(read_for_ever) for _ in range(3)]
     assert server.web().get("/").status == 200

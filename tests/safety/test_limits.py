@@ -182,8 +182,8 @@ def test_a_flood_takes_turns_with_a_game(server, listener, flood):
 
 def test_pipelined_commands_take_turns_with_other_connections(server):
     (ann, bob), order = clients_of(correspondence_game(server)), []
-    get_own = server.core.records.get_own
-    server.core.records.get_own = lambda game, account: order.append(account) or get_own(game, account)
+    get_own = server.core.archive.get_own
+    server.core.archive.get_own = lambda game, account: order.append(account) or get_own(game, account)
     ann.write(b"getgamedata game\n" * 500)
     bob.record("game")
     assert order.index(2) < 5

@@ -201,7 +201,7 @@ class InProcess(Host):
             self.server = None
 
     def connections(self):
-        return self.server.gate.by_listener.total()
+        return self.server.limiter.by_listener.total()
 
 
 class Subprocess(Host):

@@ -16,7 +16,7 @@ ACTS = "SELECT organiser, act, player FROM organiser_acts WHERE organiser IS NOT
 def test_no_organisers_route_works_for_a_visitor_or_a_player(server):
     table = Table(server)
     server.ok("tournament", "create", "bob", "ann", "bob", "--clock", "3d")
-    server.core.rounds.scored_sheet("bob")
+    server.core.rounds.scored_snapshot("bob")
     rules = create_app(Site(server.core, server.ports, {})).url_map.iter_rules()
     routes = {
         (method, re.sub("<.*>", word, rule.rule))
@@ -60,7 +60,7 @@ def test_the_printed_link_makes_one_organiser_even_on_a_closed_server(launch):
 
 def test_a_server_with_an_organiser_offers_no_link(server):
     server.ok("user", "add", "boss", "--organiser", stdin="pw\n")
-    assert server.core.founding.offer() is None
+    assert server.core.setup_code.offer() is None
 
 
 def test_an_organiser_looks_after_accounts_and_each_act_is_recorded(server):

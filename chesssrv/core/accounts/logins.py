@@ -13,8 +13,8 @@ from cachetools import TTLCache
 from gevent.lock import BoundedSemaphore
 
 from chesssrv.core.accounts import names
-from chesssrv.core.accounts.directory import Directory
-from chesssrv.core.accounts.identity import Account
+from chesssrv.core.accounts.account import Account
+from chesssrv.core.accounts.accounts import Accounts
 from chesssrv.core.accounts.rate_limit import RateLimit
 from chesssrv.errors import NoSuchAccount, OverLimit, SignupClosed, WrongPassword
 from chesssrv.net import addresses
@@ -31,7 +31,7 @@ _LONGEST_QUEUE_SECONDS = 25
 
 
 class Logins:
-    def __init__(self, accounts: Directory, time: Timekeeper, settings: Settings) -> None:
+    def __init__(self, accounts: Accounts, time: Timekeeper, settings: Settings) -> None:
         self.failed = 0
         self._accounts = accounts
         self._time = time
@@ -46,7 +46,9 @@ class Logins:
         names.check_password(password)
         self._accounts.check_available(name)
         self._count_signup(peer)
-        account = self._accounts.settle_guest(guest, name, password) if guest else self._accounts.create(name, password)
+        account = (
+            self._accounts.convert_guest(guest, name, password) if guest else self._accounts.create(name, password)
+        )
         log.info("%s signed up as %r", peer, name)
         return account
 

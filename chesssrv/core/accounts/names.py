@@ -49,7 +49,7 @@ def new_guest_name() -> str:
     return f"guest-{new_game_id()[:7]}"
 
 
-def stand_in(account_id: int) -> str:
+def deleted_name(account_id: int) -> str:
     """What an erased account is called."""
     return f"deleted-{account_id}"
 

@@ -13,7 +13,7 @@ from chesssrv.store.folder import DataFolder, open_private
 class SecretKey:
     def __init__(self, folder: DataFolder) -> None:
         try:
-            with folder.setting_up():
+            with folder.setup_lock():
                 if not folder.key.exists():
                     _create(folder)
             self._key = folder.key.read_bytes().strip()

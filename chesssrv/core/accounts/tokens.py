@@ -5,8 +5,8 @@ import secrets
 from typing import NamedTuple
 
 from chesssrv import limits
-from chesssrv.core.accounts.directory import Directory
-from chesssrv.core.accounts.identity import Account
+from chesssrv.core.accounts.account import Account
+from chesssrv.core.accounts.accounts import Accounts
 from chesssrv.errors import NotAllowed
 from chesssrv.store import tokens as rows
 from chesssrv.store.database import Store
@@ -19,7 +19,7 @@ class Bearer(NamedTuple):
 
 
 class Tokens:
-    def __init__(self, store: Store, accounts: Directory) -> None:
+    def __init__(self, store: Store, accounts: Accounts) -> None:
         self._store = store
         self._accounts = accounts
 

@@ -1,12 +1,12 @@
 """Who did what with an organiser's powers."""
 
-from chesssrv.core.accounts.identity import Account
-from chesssrv.store import acts as rows
+from chesssrv.core.accounts.account import Account
+from chesssrv.store import audit_log as rows
 from chesssrv.store.database import Store
 from chesssrv.timekeeper import Timekeeper
 
 
-class Acts:
+class AuditLog:
     def __init__(self, store: Store, time: Timekeeper) -> None:
         self._store = store
         self._time = time
@@ -19,5 +19,5 @@ class Acts:
             *(rows.add(account_id=one, done_at=self._time.stamp(), **columns) for one in ids or [None])
         )
 
-    def newest(self, count: int, before_id: int | None = None) -> list[rows.ActRow]:
+    def newest(self, count: int, before_id: int | None = None) -> list[rows.AuditRow]:
         return rows.page(self._store, count, before_id)

@@ -25,7 +25,7 @@ class Backups:
     def open_copy(self) -> BinaryIO:
         """A consistent copy, which is gone from the disk once it is closed."""
         with tempfile.TemporaryDirectory(dir=self._store.folder.path) as scratch:
-            self._store.aside(self._store.copy, path := Path(scratch) / "copy.db")
+            self._store.read_in_thread(self._store.copy, path := Path(scratch) / "copy.db")
             return path.open("rb")
 
     def keep_daily(self, folder: Path) -> None:
@@ -34,7 +34,7 @@ class Backups:
         try:
             if not today.exists():
                 folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-                self._store.aside(self._write, today)
+                self._store.read_in_thread(self._write, today)
                 log.info("backed up to %s", today)
                 for old in sorted(folder.glob(_DAILY.format("????-??-??")))[: -limits.DAILY_BACKUPS]:
                     in_thread(old.unlink)

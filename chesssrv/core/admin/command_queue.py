@@ -13,7 +13,7 @@ import gevent
 
 from chesssrv import limits
 from chesssrv.errors import Failure
-from chesssrv.store import orders as rows
+from chesssrv.store import command_queue as rows
 from chesssrv.store.database import Store
 from chesssrv.store.folder import AlreadyServed
 
@@ -24,31 +24,31 @@ Action = Callable[..., None]
 _POLL_SECONDS = 0.05
 
 
-class Orders:
+class CommandQueue:
     def __init__(self, store: Store, actions: Iterable[Action]) -> None:
         self._store = store
         self._actions = {action.__name__: action for action in actions}
 
-    def give(self, action: Action, *arguments: object) -> None:
+    def run(self, action: Action, *arguments: object) -> None:
         """Have one of the actions done, and raise `Failure` if it is refused. Its arguments must fit JSON."""
         if self._do_unless_served(action, arguments):
             return
         writer, give_up_at = self._store.writer, time.monotonic() + limits.WRITE_LOCK_SECONDS
-        order_id = writer.write(*rows.add(action.__name__, json.dumps(arguments)))
+        command_id = writer.write(*rows.add(action.__name__, json.dumps(arguments)))
         try:
-            while (answer := rows.answer_to(self._store, order_id)) is None:
+            while (answer := rows.answer_to(self._store, command_id)) is None:
                 if time.monotonic() > give_up_at:
                     raise Failure(
                         "the running server does not answer; see whether it has done that before trying again"
                     )
                 gevent.sleep(_POLL_SECONDS)
         finally:
-            writer.write(rows.remove(order_id))
+            writer.write(rows.remove(command_id))
         if answer:
             raise Failure(answer)
 
     def carry_out(self) -> None:
-        for order_id, name, arguments in rows.open_orders(self._store):
+        for command_id, name, arguments in rows.unanswered(self._store):
             answer = ""
             try:
                 self._actions[name](*json.loads(arguments))
@@ -57,13 +57,13 @@ class Orders:
             except Exception:
                 log.exception("the order %r failed", name)
                 answer = "The server failed at that; see its log."
-            self._store.writer.persist(self._store.writer.write, rows.answer(order_id, answer))
+            self._store.writer.retry_until_stored(self._store.writer.write, rows.answer(command_id, answer))
 
     def _do_unless_served(self, action: Action, arguments: tuple[object, ...]) -> bool:
         with ExitStack() as stack:
-            stack.enter_context(self._store.folder.setting_up())
+            stack.enter_context(self._store.folder.setup_lock())
             try:
-                stack.enter_context(self._store.folder.undisturbed())
+                stack.enter_context(self._store.folder.lock_against_servers())
             except AlreadyServed:
                 return False
             action(*arguments)

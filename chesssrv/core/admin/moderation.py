@@ -5,16 +5,16 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from chesssrv import errors
-from chesssrv.core.accounts.directory import Directory
-from chesssrv.core.accounts.identity import Account
-from chesssrv.core.archive.catalogue import Catalogue
+from chesssrv.core.accounts.account import Account
+from chesssrv.core.accounts.accounts import Accounts
+from chesssrv.core.archive.game_archive import GameArchive
 from chesssrv.core.archive.record import GameRecord
 from chesssrv.core.lobby.invitations import Invitations
 from chesssrv.core.play.chat import Chat
 from chesssrv.core.play.presence import Presence
 from chesssrv.core.play.registry import GameRegistry
-from chesssrv.core.ratings.ledger import Ledger
-from chesssrv.core.tournaments.director import Director
+from chesssrv.core.ratings.ratings import Ratings
+from chesssrv.core.tournaments.arena_runner import ArenaRunner
 from chesssrv.rules.outcome import WINNERS, Outcome, Termination
 from chesssrv.store import tournaments as tournament_rows
 
@@ -23,18 +23,18 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Moderation:
-    accounts: Directory
-    records: Catalogue
+    accounts: Accounts
+    archive: GameArchive
     games: GameRegistry
-    ratings: Ledger
+    ratings: Ratings
     presence: Presence
     chat: Chat
     invitations: Invitations
-    director: Director
+    arena_runner: ArenaRunner
 
     def abort_game(self, game_id: str) -> None:
         """End a game with no result, or withdraw one that has not started."""
-        record = self.records.get(game_id)
+        record = self.archive.get(game_id)
         if record.status != "waiting":
             self._end(record, Outcome(Termination.ABORTED))
             return
@@ -46,14 +46,14 @@ class Moderation:
     def adjudicate_game(self, game_id: str, result: str) -> None:
         if result not in WINNERS:
             raise errors.NotAllowed(f"A result is one of {', '.join(WINNERS)}.")
-        self._end(self.records.get(game_id), Outcome(Termination.ADJUDICATION, WINNERS[result]))
+        self._end(self.archive.get(game_id), Outcome(Termination.ADJUDICATION, WINNERS[result]))
 
     def delete_game(self, game_id: str) -> None:
         """The ratings that it has changed stay. A tournament game that counted becomes void."""
         with suppress(errors.GameOver):
             self.abort_game(game_id)
         self.ratings.rate_due_games()
-        if (record := self.records.find(game_id)) is not None:
+        if (record := self.archive.find(game_id)) is not None:
             pairing_id = record.terms.pairing_id if record.status == "finished" else None
             self.games.delete(record, *([tournament_rows.void(pairing_id)] if pairing_id else []))
         log.info("game %r deleted", game_id)
@@ -81,7 +81,7 @@ class Moderation:
             if any(seat.account_id == account.id for seat in game.seats):
                 game.rename(account.id, name)
         self.invitations.follow_new_names()
-        self.director.rename(account.id, name)
+        self.arena_runner.rename(account.id, name)
         self.chat.forget(account.id)
         self.presence.revoke(account.id)
 
@@ -96,6 +96,6 @@ class Moderation:
             self.games.end_unplayable(record, outcome)
 
     def _abort_games_of(self, account: Account) -> None:
-        for record in self.records.of_account(account.id):
+        for record in self.archive.of_account(account.id):
             with suppress(errors.GameOver, errors.NoSuchGame, errors.GameFull):
                 self.abort_game(record.id)

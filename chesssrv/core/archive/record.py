@@ -10,10 +10,11 @@ from functools import cached_property
 import chess
 
 from chesssrv.errors import DamagedGame
+from chesssrv.rules.board import push_stored
 from chesssrv.rules.clock import TimeControl
 from chesssrv.rules.offers import acting_color
 from chesssrv.rules.outcome import WINNERS, Outcome, Termination
-from chesssrv.rules.position import Promotion, push_stored
+from chesssrv.rules.position import Promotion
 from chesssrv.rules.seat import Client, Seat
 from chesssrv.rules.terms import COLOR_CHOICES, Lineup, Terms
 from chesssrv.store.game_reads import GameRow
@@ -74,7 +75,7 @@ class GameRecord:
             pairing_id=row.pairing_id,
             rematch_of=row.rematch_of,
             computer_level=row.computer_level,
-            lot=row.host_side != "black",
+            drawn_color=row.host_side != "black",
         )
 
     @property

@@ -8,14 +8,14 @@ import gevent
 
 from chesssrv import errors, limits
 from chesssrv.core.play.game import Game
-from chesssrv.engines.messages import Question, Verdict
-from chesssrv.engines.pool import Pool
+from chesssrv.engines.messages import EngineAnswer, EngineRequest
+from chesssrv.engines.pool import EnginePool
 from chesssrv.errors import Failure
 from chesssrv.rules.outcome import Outcome
 from chesssrv.store import evaluations as rows
 from chesssrv.store.database import Store
 
-__all__ = ["Reviews", "Verdict", "judgement"]
+__all__ = ["EngineAnswer", "Reviews", "judgement"]
 
 log = logging.getLogger(__name__)
 
@@ -29,16 +29,16 @@ _WHITE_SHARES = {chess.WHITE: 1.0, chess.BLACK: 0.0, None: 0.5}
 @dataclass
 class _Request:
     account_id: int
-    verdicts: list[Verdict]
+    verdicts: list[EngineAnswer]
 
 
-def judgement(before: Verdict, after: Verdict, mover: chess.Color, uci: str) -> str | None:
+def judgement(before: EngineAnswer, after: EngineAnswer, mover: chess.Color, uci: str) -> str | None:
     loss = (before.white_share - after.white_share) * (1 if mover else -1)
     return None if uci == before.move else next((name for least, name in _JUDGEMENTS if loss >= least), None)
 
 
 class Reviews:
-    def __init__(self, store: Store, pool: Pool) -> None:
+    def __init__(self, store: Store, pool: EnginePool) -> None:
         self._store = store
         self._pool = pool
         self._queue: dict[Game, _Request] = {}
@@ -48,9 +48,9 @@ class Reviews:
         has_moves = 0 < len(game.position.moves) <= limits.REVIEWED_PLIES
         return self._pool.has_engine and game.outcome is not None and has_moves
 
-    def stored(self, game: Game) -> list[Verdict]:
+    def stored(self, game: Game) -> list[EngineAnswer]:
         """One for the start and one for each move, or none."""
-        return [Verdict(*row) for row in rows.of_game(self._store, game.number)]
+        return [EngineAnswer(*row) for row in rows.of_game(self._store, game.number)]
 
     def progress(self, game: Game) -> float | None:
         """The share that is done, if the game is in the queue."""
@@ -84,12 +84,14 @@ class Reviews:
             finally:
                 del self._queue[game]
 
-    def _review(self, game: Game, verdicts: list[Verdict]) -> None:
+    def _review(self, game: Game, verdicts: list[EngineAnswer]) -> None:
         # One position at a time, so that moves in games against the computer come in between.
         position = game.position
         for ply in range(len(position.moves) + 1):
             if ply == len(position.moves) and (ending := Outcome.on_board(position.board)):
-                verdicts.append(Verdict(None, white_share=_WHITE_SHARES[ending.winner]))
+                verdicts.append(EngineAnswer(None, white_share=_WHITE_SHARES[ending.winner]))
             else:
-                verdicts.append(self._pool.ask(Question(position.start_fen, position.moves[:ply], _SECONDS, _DEPTH)))
+                verdicts.append(
+                    self._pool.ask(EngineRequest(position.start_fen, position.moves[:ply], _SECONDS, _DEPTH))
+                )
         self._store.writer.write(rows.add(game.number, verdicts))

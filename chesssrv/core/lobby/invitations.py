@@ -9,9 +9,9 @@ from itertools import islice
 
 from cachetools import LRUCache
 
-from chesssrv.core.accounts.directory import Directory
-from chesssrv.core.accounts.identity import Account
-from chesssrv.core.archive.catalogue import Catalogue
+from chesssrv.core.accounts.account import Account
+from chesssrv.core.accounts.accounts import Accounts
+from chesssrv.core.archive.game_archive import GameArchive
 from chesssrv.core.lobby.matchmaker import CLOCK_AGAINST_BOTS, Matchmaker
 from chesssrv.core.play.game import Game
 from chesssrv.core.play.presence import Presence
@@ -29,15 +29,15 @@ _CANCELLED_KEPT = 200
 def is_direct(terms: Terms) -> bool:
     # A host who can choose a colour is not one of those that name a game by its opponent.
     is_by_id = terms.guest is not None and terms.guest.can(Ability.MANY_GAMES) and terms.host.can(Ability.ANY_COLOR)
-    return terms.is_invitation and terms.time is not None and terms.suit(UNKNOWN_CLIENT) and not is_by_id
+    return terms.is_invitation and terms.time is not None and terms.is_playable_by(UNKNOWN_CLIENT) and not is_by_id
 
 
 class Invitations:
     def __init__(
-        self, games: GameRegistry, records: Catalogue, accounts: Directory, matchmaker: Matchmaker, presence: Presence
+        self, games: GameRegistry, archive: GameArchive, accounts: Accounts, matchmaker: Matchmaker, presence: Presence
     ) -> None:
         self._games = games
-        self._records = records
+        self._archive = archive
         self._accounts = accounts
         self._matchmaker = matchmaker
         self._presence = presence
@@ -58,8 +58,8 @@ class Invitations:
         time = terms.time or (CLOCK_AGAINST_BOTS if bot else None)
         is_by_id = self._presence.takes_challenges(guest.id) or self._may_be_one_of_many(terms.host, guest)
         client = bot or (_PROGRAM if is_by_id else UNKNOWN_CLIENT)
-        terms = replace(terms, guest=guest.seat(client), time=time, is_invitation=True).settled()
-        if bot is not None and not terms.suit(bot):
+        terms = replace(terms, guest=guest.seat(client), time=time, is_invitation=True).checked()
+        if bot is not None and not terms.is_playable_by(bot):
             raise NotAvailable(f"{guest.name} is a bot that plays one game at a time, so not with days for a move.")
         if not is_direct(terms):
             return self._send(terms, guest)
@@ -82,10 +82,10 @@ class Invitations:
         if color is None or game.outcome is None or game.terms.pairing_id is not None:
             return None
         opponent, swapped = game.seat(not color), game.terms.swapped(seat, color, game.number)
-        return swapped if opponent.can(Ability.INVITATION) and swapped.suit(opponent.client) else None
+        return swapped if opponent.can(Ability.INVITATION) and swapped.is_playable_by(opponent.client) else None
 
     def rematch_of(self, game: Game) -> Game | None:
-        game_id = self._records.rematch_id(game.number)
+        game_id = self._archive.rematch_id(game.number)
         return None if game_id is None else self._games.get(game_id)
 
     def ask_for_rematch(self, game: Game, seat: Seat) -> Game:
@@ -136,8 +136,8 @@ class Invitations:
         return all(seat.can(Ability.ANY_COLOR) or not seat.via for seat in game.seats)
 
     def _send(self, terms: Terms, guest: Account) -> Game:
-        ticket = self._matchmaker.ticket_of(guest.id) if terms.guest and terms.guest.via else None
-        return self._games.propose(terms) if ticket is None else self._matchmaker.invite(ticket, terms)
+        place = self._matchmaker.place_of(guest.id) if terms.guest and terms.guest.via else None
+        return self._games.propose(terms) if place is None else self._matchmaker.invite(place, terms)
 
     def _on_event(self, game: Game, event: events.Event) -> None:
         if isinstance(event, events.Cancelled) and game.terms.is_invitation:

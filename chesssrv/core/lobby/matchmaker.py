@@ -8,11 +8,11 @@ import chess
 
 from chesssrv import limits
 from chesssrv.core.accounts import names
-from chesssrv.core.play.entrant import Entrant, seat_entrants
 from chesssrv.core.play.game import Game, Listener
 from chesssrv.core.play.presence import Presence
 from chesssrv.core.play.registry import GameRegistry
-from chesssrv.core.tournaments.director import Director
+from chesssrv.core.play.seekers import Seeker, seat_seekers
+from chesssrv.core.tournaments.arena_runner import ArenaRunner
 from chesssrv.errors import NotAvailable, Refusal
 from chesssrv.rules import events
 from chesssrv.rules.clock import TimeControl
@@ -24,34 +24,34 @@ CLOCK_AGAINST_BOTS = TimeControl(15 * 60, 10)
 
 
 @dataclass(frozen=True, slots=True)
-class Ticket:
+class QueuePlace:
     """One entrant's place in a queue. Whoever waits has been told to expect White."""
 
     id: str
-    entrant: Entrant
+    seeker: Seeker
     seat: Seat
 
 
 class Matchmaker:
-    def __init__(self, games: GameRegistry, director: Director, presence: Presence, *, mixed: bool) -> None:
+    def __init__(self, games: GameRegistry, arena_runner: ArenaRunner, presence: Presence, *, mixed: bool) -> None:
         self.changes = 0
         self._games = games
-        self._director = director
+        self._arena_runner = arena_runner
         self._presence = presence
         self._mixed = mixed
         # A second arrival pairs with the first, so no queue is ever longer than one.
-        self._queues: dict[str, Ticket] = {}
+        self._queues: dict[str, QueuePlace] = {}
         self._clients: dict[int, Client] = {}
         self._challenges: dict[int | None, list[Game]] = {}
         games.observers.append(self._on_event)
 
-    def waiting(self) -> list[Ticket]:
-        return [ticket for ticket in self._queues.values() if ticket.entrant.is_connected()]
+    def waiting(self) -> list[QueuePlace]:
+        return [place for place in self._queues.values() if place.seeker.is_connected()]
 
-    def ticket_of(self, account_id: int) -> Ticket | None:
-        self._director.refresh()
+    def place_of(self, account_id: int) -> QueuePlace | None:
+        self._arena_runner.refresh()
         self.hand_over_registered()
-        return next((ticket for ticket in self.waiting() if ticket.seat.account_id == account_id), None)
+        return next((place for place in self.waiting() if place.seat.account_id == account_id), None)
 
     def client_of(self, account_id: int) -> Client | None:
         """What an account plays through, if it is a bot that is in a game or between two."""
@@ -61,54 +61,54 @@ class Matchmaker:
         is_between_games = self._presence.seconds_away(account_id) < limits.GONE_SECONDS
         return client if is_between_games and not self._presence.is_logged_in(account_id) else None
 
-    def enter(self, entrant: Entrant, *, only_if_chosen: bool = False) -> None:
+    def enter(self, seeker: Seeker, *, only_if_chosen: bool = False) -> None:
         """One who plays `only_if_chosen` waits in a queue of its own, which nobody else joins."""
-        seat = entrant.seat(chess.WHITE)
+        seat = seeker.seat(chess.WHITE)
         if seat.account_id is not None:
             self._clients[seat.account_id] = seat.client
-        if not entrant.is_connected() or self._director.enter(entrant):
+        if not seeker.is_connected() or self._arena_runner.enter(seeker):
             return
         if (challenge := self._next_challenge(seat)) is not None:
-            entrant.assign(not challenge.terms.lineup_with(seat).host_side)
-            self._accept(challenge, entrant)
+            seeker.assign(not challenge.terms.lineup_with(seat).host_side)
+            self._accept(challenge, seeker)
             return
         self.hand_over_registered()
         self.changes += 1
         queue = f"account {seat.account_id}" if only_if_chosen else "" if self._mixed else seat.via
         first = self._queues.pop(queue, None)
-        if first is None or not first.entrant.is_connected():
-            self._queues[queue] = Ticket(names.new_game_id(), entrant, seat)
-            entrant.assign(chess.WHITE)
+        if first is None or not first.seeker.is_connected():
+            self._queues[queue] = QueuePlace(names.new_game_id(), seeker, seat)
+            seeker.assign(chess.WHITE)
         else:
-            entrant.assign(chess.BLACK)
-            self.pair(first.entrant, entrant)
+            seeker.assign(chess.BLACK)
+            self.pair(first.seeker, seeker)
 
-    def pair(self, white: Entrant, black: Entrant) -> Game:
+    def pair(self, white: Seeker, black: Seeker) -> Game:
         terms = Terms(white.seat(chess.WHITE), black.seat(chess.BLACK))
-        return seat_entrants(partial(self._games.start, terms), host=white, guest=black)
+        return seat_seekers(partial(self._games.start, terms), host=white, guest=black)
 
-    def leave(self, entrant: Entrant) -> None:
-        self._unqueue(entrant)
-        self._director.leave(entrant)
+    def leave(self, seeker: Seeker) -> None:
+        self._unqueue(seeker)
+        self._arena_runner.leave(seeker)
 
     def take_on(self, ticket_id: str, challenger: Seat) -> Game:
         """Play Black against whoever holds the ticket."""
-        self._director.refresh()
+        self._arena_runner.refresh()
         self.hand_over_registered()
-        ticket = next((one for one in self.waiting() if one.id == ticket_id), None)
-        if ticket is None:
+        place = next((one for one in self.waiting() if one.id == ticket_id), None)
+        if place is None:
             raise NotAvailable("That player is no longer waiting.")
-        if ticket.seat.account_id == challenger.account_id:
+        if place.seat.account_id == challenger.account_id:
             raise NotAvailable("You cannot play against yourself.")
-        self._unqueue(ticket.entrant)
-        terms = Terms(ticket.seat, challenger, time=ticket.seat.time and CLOCK_AGAINST_BOTS)
-        return seat_entrants(partial(self._games.start, terms), host=ticket.entrant, guest=None)
+        self._unqueue(place.seeker)
+        terms = Terms(place.seat, challenger, time=place.seat.time and CLOCK_AGAINST_BOTS)
+        return seat_seekers(partial(self._games.start, terms), host=place.seeker, guest=None)
 
-    def invite(self, ticket: Ticket, terms: Terms) -> Game:
+    def invite(self, place: QueuePlace, terms: Terms) -> Game:
         """Start a game with a waiting bot as its guest."""
-        terms = replace(terms, guest=ticket.seat)
-        self._unqueue(ticket.entrant)
-        return seat_entrants(partial(self._games.start, terms), host=None, guest=ticket.entrant)
+        terms = replace(terms, guest=place.seat)
+        self._unqueue(place.seeker)
+        return seat_seekers(partial(self._games.start, terms), host=None, guest=place.seeker)
 
     def register(self, game: Game) -> None:
         """Remember a challenge to a busy bot, for when it is free."""
@@ -117,31 +117,31 @@ class Matchmaker:
 
     def hand_over_registered(self) -> None:
         """Take out of the queues any bot for which a tournament was created while it waited."""
-        for ticket in list(self._queues.values()):
-            if self._director.adopt(ticket.entrant):
-                self._unqueue(ticket.entrant)
+        for place in list(self._queues.values()):
+            if self._arena_runner.adopt(place.seeker):
+                self._unqueue(place.seeker)
 
     def start_due_challenges(self) -> None:
         """For a challenger who was away when the bot came free."""
-        for ticket in self.waiting() if self._challenges else ():
-            if ticket in self._queues.values() and (challenge := self._next_challenge(ticket.seat)) is not None:
-                self._unqueue(ticket.entrant)
-                self._accept(challenge, ticket.entrant)
+        for place in self.waiting() if self._challenges else ():
+            if place in self._queues.values() and (challenge := self._next_challenge(place.seat)) is not None:
+                self._unqueue(place.seeker)
+                self._accept(challenge, place.seeker)
 
     def _next_challenge(self, seat: Seat) -> Game | None:
         for game in self._challenges.get(seat.account_id, ()):
-            if game.terms.suit(seat.client) and self._presence.is_present(game.terms.host.account_id):
+            if game.terms.is_playable_by(seat.client) and self._presence.is_present(game.terms.host.account_id):
                 return game
         return None
 
-    def _accept(self, game: Game, entrant: Entrant) -> None:
+    def _accept(self, game: Game, seeker: Seeker) -> None:
         def start(on_start: Listener) -> Game:
-            game.join(entrant.seat(chess.BLACK), on_start)
+            game.join(seeker.seat(chess.BLACK), on_start)
             return game
 
         # If it was withdrawn in this very moment, the bot is dismissed and logs in again.
         with suppress(Refusal):
-            seat_entrants(start, host=None, guest=entrant)
+            seat_seekers(start, host=None, guest=seeker)
 
     def _on_event(self, game: Game, event: events.Event) -> None:
         guest_id = game.terms.guest.account_id if game.terms.guest else None
@@ -152,8 +152,8 @@ class Matchmaker:
             if not self._challenges[guest_id]:
                 del self._challenges[guest_id]
 
-    def _unqueue(self, entrant: Entrant) -> None:
-        for queue, ticket in list(self._queues.items()):
-            if ticket.entrant is entrant:
+    def _unqueue(self, seeker: Seeker) -> None:
+        for queue, place in list(self._queues.items()):
+            if place.seeker is seeker:
                 del self._queues[queue]
                 self.changes += 1

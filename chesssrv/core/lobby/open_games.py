@@ -7,7 +7,7 @@ from itertools import islice
 
 from gevent.lock import BoundedSemaphore
 
-from chesssrv.core.archive.catalogue import Catalogue
+from chesssrv.core.archive.game_archive import GameArchive
 from chesssrv.core.archive.record import GameRecord
 from chesssrv.core.play.game import Game
 from chesssrv.core.play.presence import Presence
@@ -18,25 +18,30 @@ from chesssrv.rules.terms import Terms
 
 
 class OpenGames:
-    def __init__(self, games: GameRegistry, records: Catalogue, presence: Presence) -> None:
+    def __init__(self, games: GameRegistry, archive: GameArchive, presence: Presence) -> None:
         self._games = games
         self._pairing = BoundedSemaphore()
-        self._records = records
+        self._archive = archive
         self._presence = presence
 
     def newest(self, count: int) -> list[GameRecord]:
         return list(
-            islice((one for one in self._records.open_games_newest_first() if self._is_on_offer(one.terms)), count)
+            islice((one for one in self._archive.open_games_newest_first() if self._is_on_offer(one.terms)), count)
         )
 
     def untimed_for(self, client: Client) -> Iterator[GameRecord]:
-        return (record for record in self._records.open_untimed_games() if record.terms.suit(client))
+        return (record for record in self._archive.open_untimed_games() if record.terms.is_playable_by(client))
 
     def challenges_to(self, account_id: int, client: Client) -> Iterator[GameRecord]:
         """Those that are not fast, for a client that learns of games only by listing them."""
-        for record in self._records.waiting_of_account(account_id):
+        for record in self._archive.waiting_of_account(account_id):
             terms = record.terms
-            if terms.guest and terms.guest.account_id == account_id and terms.suit(client) and not terms.is_fast:
+            if (
+                terms.guest
+                and terms.guest.account_id == account_id
+                and terms.is_playable_by(client)
+                and not terms.is_fast
+            ):
                 yield record
 
     def join(self, game: Game, seat: Seat) -> None:
@@ -51,7 +56,7 @@ class OpenGames:
         wanted, seat = replace(wanted, is_open=True), wanted.host
         # Two who choose in the same moment must not both wait.
         with self._pairing:
-            records = [one for one in self._records.open_games_newest_first() if _are_alike(one.terms, wanted)]
+            records = [one for one in self._archive.open_games_newest_first() if _are_alike(one.terms, wanted)]
             own = [one.id for one in records if one.terms.host.account_id == seat.account_id]
             for record in reversed(records):
                 if wanted.color is None or record.terms.color == (not wanted.color):

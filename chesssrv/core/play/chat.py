@@ -6,7 +6,7 @@ from collections import deque
 from cachetools import LRUCache
 
 from chesssrv import limits
-from chesssrv.core.accounts.identity import Account
+from chesssrv.core.accounts.account import Account
 from chesssrv.core.accounts.rate_limit import RateLimit
 from chesssrv.core.play.game import Game
 from chesssrv.core.play.presence import ChatLine, Presence

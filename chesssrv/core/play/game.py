@@ -15,11 +15,11 @@ import chess
 from gevent.lock import BoundedSemaphore
 
 from chesssrv import errors, limits
-from chesssrv.core.archive.catalogue import Catalogue
+from chesssrv.core.archive.game_archive import GameArchive
 from chesssrv.core.archive.record import GameRecord
-from chesssrv.core.play.alarm import Alarm
-from chesssrv.core.play.audience import Audience
-from chesssrv.core.play.scribe import Change, Scribe, Takeback
+from chesssrv.core.play.flag_timer import FlagTimer
+from chesssrv.core.play.game_writer import Change, GameWriter, Takeback
+from chesssrv.core.play.spectators import Spectators
 from chesssrv.errors import NotSaved
 from chesssrv.rules import events
 from chesssrv.rules.clock import Clock
@@ -35,32 +35,32 @@ Moment = tuple[int, int]
 
 
 @dataclass(frozen=True, slots=True)
-class Services:
-    scribe: Scribe
-    records: Catalogue
+class GameContext:
+    game_writer: GameWriter
+    archive: GameArchive
     publish: Listener
 
 
 class Game:
-    def __init__(self, services: Services, record: GameRecord, lineup: Lineup | None = None) -> None:
+    def __init__(self, services: GameContext, record: GameRecord, lineup: Lineup | None = None) -> None:
         """A new game is given its lineup, since the database leaves out what only a live connection needs."""
-        self._services = services
-        self._scribe = services.scribe
-        self._time = services.scribe.time
+        self._context = services
+        self._game_writer = services.game_writer
+        self._time = services.game_writer.time
         self._lock = BoundedSemaphore()
-        self._alarm = Alarm(self._time, self._scribe.writer.is_stalled)
+        self._flag_timer = FlagTimer(self._time, self._game_writer.writer.is_stalled)
         self.id = record.id
         self.number = record.number
         self.terms = record.terms
-        self.position = services.records.replay(record)
-        self.offers = services.records.offers(record)
+        self.position = services.archive.replay(record)
+        self.offers = services.archive.offers(record)
         self.outcome = record.outcome
         self.takebacks = record.row.takebacks
         self.is_cancelled = False
         self.is_paused = False
         self.listeners: tuple[Listener, ...] = ()
         """The players' own, which hear of each event at once, ahead of the audience."""
-        self.audience = Audience[Game, events.Event]()
+        self.spectators = Spectators[Game, events.Event]()
         self.lineup: Lineup | None = None
         self.seats = self.terms.seats
         """White and Black, or until the game starts, its host and any guest."""
@@ -69,7 +69,9 @@ class Game:
         if lineup := lineup or record.lineup:
             self._seat_players(lineup)
         if self.clock is not None and self.is_slow and self.outcome is None:
-            self.clock.charge(self.position.turn, max(0, self._scribe.odometer.reading() - record.row.turn_began))
+            self.clock.charge(
+                self.position.turn, max(0, self._game_writer.total_play_time.reading() - record.row.turn_began)
+            )
 
     @property
     def status(self) -> str:
@@ -308,7 +310,7 @@ class Game:
 
     def until_stored(self, action: Callable[..., object], *arguments: object) -> None:
         """Do one of the actions above, waiting out a failing disk. For a client that cannot be told of one."""
-        self._scribe.writer.persist(action, *arguments)
+        self._game_writer.writer.retry_until_stored(action, *arguments)
 
     def await_commit(self) -> None:
         """Wait until no change is being stored. Then the position holds until the caller next waits."""
@@ -323,7 +325,7 @@ class Game:
 
     def announce(self, event: events.Event) -> None:
         """Tell of something that needs no storing."""
-        self._services.publish(self, event)
+        self._context.publish(self, event)
 
     def rename(self, account_id: int, name: str) -> None:
         """Follow a change of name that has been stored."""
@@ -361,7 +363,7 @@ class Game:
     def _clock_at(self, position: Position) -> Clock | None:
         clock = self.lineup.new_clock() if self.lineup else None
         if clock is not None and position.moves:
-            clock.restore(position.turn, self._services.records.readings(self.number)[: len(position.moves)])
+            clock.restore(position.turn, self._context.archive.readings(self.number)[: len(position.moves)])
         return clock
 
     def _new_draw_offer(self, color: chess.Color) -> DrawOffer:
@@ -468,7 +470,7 @@ class Game:
         if self.clock is not None:
             self.clock.stop(received)
         try:
-            self._scribe.commit(change, self.number, self.position, is_slow=self.is_slow)
+            self._game_writer.commit(change, self.number, self.position, is_slow=self.is_slow)
         except BaseException:
             self.run_clock()
             raise
@@ -477,7 +479,7 @@ class Game:
         for event in change.events:
             if first_to_hear is not None:
                 first_to_hear(self, event)
-            self._services.publish(self, event)
+            self._context.publish(self, event)
         if self.outcome is not None:
             # They refer back to the game, and a cycle would keep it until the next full collection.
             self.listeners = ()
@@ -507,11 +509,11 @@ class Game:
         if change.outcome is not None:
             self.outcome = change.outcome
             self.position.give_up_promotion()
-            self._alarm.cancel()
+            self._flag_timer.cancel()
 
     def _watch_flag(self, clock: Clock) -> None:
         if (falls_at := clock.falls_at()) is not None:
-            self._alarm.ring_by(falls_at, self._check_flag)
+            self._flag_timer.call_by(falls_at, self._check_flag)
 
     def _check_flag(self) -> None:
         # If the ending cannot be stored, restarting the clock sets the next check.

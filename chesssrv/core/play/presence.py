@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from cachetools import TTLCache
 
 from chesssrv import limits
-from chesssrv.core.accounts.identity import Account
-from chesssrv.core.play.audience import deliver
+from chesssrv.core.accounts.account import Account
 from chesssrv.core.play.game import Game, Listener
+from chesssrv.core.play.spectators import deliver
 from chesssrv.rules.events import Event
 from chesssrv.timekeeper import Timekeeper
 
@@ -28,7 +28,7 @@ class ChatLine:
 
 
 @dataclass(eq=False, slots=True)
-class Visit:
+class OnlineClient:
     """One login."""
 
     account: Account
@@ -52,28 +52,28 @@ class Presence:
         """Rises as programs come and go."""
         self._time = time
         self._seen_at: dict[int, float] = {}
-        self._visits: dict[int, tuple[Visit, ...]] = {}
+        self._clients: dict[int, tuple[OnlineClient, ...]] = {}
         self._listeners: dict[int | None, list[Listener]] = {}
         self._programs: set[int] = set()
         self._browsing: TTLCache[int, bool] = TTLCache(100_000, limits.RECONNECT_SECONDS, time.now)
 
-    def enter(self, visit: Visit) -> None:
-        self._set(visit.account.id, (*self._visits.get(visit.account.id, ()), visit))
-        if visit.is_connected:
-            self._arrived(visit.account.id)
+    def enter(self, client: OnlineClient) -> None:
+        self._set(client.account.id, (*self._clients.get(client.account.id, ()), client))
+        if client.is_connected:
+            self._arrived(client.account.id)
 
-    def reconnect(self, visit: Visit, account: Account) -> None:
-        visit.account, visit.is_connected = account, True
+    def reconnect(self, client: OnlineClient, account: Account) -> None:
+        client.account, client.is_connected = account, True
         self._arrived(account.id)
 
-    def disconnect(self, visit: Visit) -> None:
-        if visit.is_connected:
-            visit.is_connected, self._seen_at[visit.account.id] = False, self._time.now()
+    def disconnect(self, client: OnlineClient) -> None:
+        if client.is_connected:
+            client.is_connected, self._seen_at[client.account.id] = False, self._time.now()
 
-    def leave(self, visit: Visit) -> None:
-        self.disconnect(visit)
-        others = tuple(one for one in self._visits.get(visit.account.id, ()) if one is not visit)
-        self._set(visit.account.id, others)
+    def leave(self, client: OnlineClient) -> None:
+        self.disconnect(client)
+        others = tuple(one for one in self._clients.get(client.account.id, ()) if one is not client)
+        self._set(client.account.id, others)
 
     def note_browsing(self, account_id: int) -> None:
         """Count someone as here for a while, though they hold no connection between one page and the next."""
@@ -81,10 +81,10 @@ class Presence:
         self._arrived(account_id)
 
     def log_out(self, account_id: int, login_id: str) -> None:
-        self._end(account_id, lambda visit: visit.login_id == login_id)
+        self._end(account_id, lambda client: client.login_id == login_id)
 
-    def find(self, account_id: int, via: str) -> Visit | None:
-        return next((one for one in self._visits.get(account_id, ()) if one.via == via), None)
+    def find(self, account_id: int, via: str) -> OnlineClient | None:
+        return next((one for one in self._clients.get(account_id, ()) if one.via == via), None)
 
     def is_logged_in(self, account_id: int) -> bool:
         return account_id in self._browsing or self._is_connected(account_id)
@@ -101,8 +101,8 @@ class Presence:
 
     def is_listening(self, account_id: int) -> bool:
         """Whether an invitation or a chat line would reach the person."""
-        visits = self._visits.get(account_id, ())
-        return account_id in self._browsing or any(one.is_connected and one.listener for one in visits)
+        clients = self._clients.get(account_id, ())
+        return account_id in self._browsing or any(one.is_connected and one.listener for one in clients)
 
     def takes_challenges(self, account_id: int) -> bool:
         return account_id in self._programs
@@ -117,33 +117,33 @@ class Presence:
                 deliver(self._listeners[seat.account_id], game, event)
 
     def pass_on(self, account_id: int, line: ChatLine) -> None:
-        deliver([visit.on_chat for visit in self._visits.get(account_id, ()) if visit.on_chat], line)
+        deliver([client.on_chat for client in self._clients.get(account_id, ()) if client.on_chat], line)
 
-    def revoke(self, account_id: int, revision: float = math.inf) -> list[Visit]:
+    def revoke(self, account_id: int, revision: float = math.inf) -> list[OnlineClient]:
         """End the logins made before the account reached this revision, by default all, and return them."""
-        return self._end(account_id, lambda visit: visit.account.revision < revision)
+        return self._end(account_id, lambda client: client.account.revision < revision)
 
-    def _end(self, account_id: int, is_meant: Callable[[Visit], bool]) -> list[Visit]:
-        ended = list(filter(is_meant, self._visits.get(account_id, ())))
+    def _end(self, account_id: int, is_meant: Callable[[OnlineClient], bool]) -> list[OnlineClient]:
+        ended = list(filter(is_meant, self._clients.get(account_id, ())))
         self._browsing.pop(account_id, None)
-        for visit in ended:
-            visit.end()
+        for client in ended:
+            client.end()
         return ended
 
     def _is_connected(self, account_id: int) -> bool:
-        return any(one.is_connected for one in self._visits.get(account_id, ()))
+        return any(one.is_connected for one in self._clients.get(account_id, ()))
 
     def _arrived(self, account_id: int) -> None:
         if self.on_arrival is not None:
             self.on_arrival(account_id)
 
-    def _set(self, account_id: int, visits: tuple[Visit, ...]) -> None:
-        self._visits.pop(account_id, None)
+    def _set(self, account_id: int, clients: tuple[OnlineClient, ...]) -> None:
+        self._clients.pop(account_id, None)
         self._listeners.pop(account_id, None)
-        if visits:
-            self._visits[account_id] = visits
-        if any(visit.takes_challenges for visit in visits) != (account_id in self._programs):
+        if clients:
+            self._clients[account_id] = clients
+        if any(client.takes_challenges for client in clients) != (account_id in self._programs):
             self._programs ^= {account_id}
             self.changes += 1
-        if listeners := [visit.listener for visit in visits if visit.listener]:
+        if listeners := [client.listener for client in clients if client.listener]:
             self._listeners[account_id] = listeners

@@ -8,13 +8,13 @@ from peewee import SqliteDatabase
 
 from chesssrv import limits
 from chesssrv.core.accounts import names
-from chesssrv.core.archive.catalogue import Catalogue
+from chesssrv.core.archive.game_archive import GameArchive
 from chesssrv.core.archive.record import GameRecord
-from chesssrv.core.play.audience import deliver
-from chesssrv.core.play.fen_trail import FenTrail
-from chesssrv.core.play.game import Game, Listener, Services
+from chesssrv.core.play.fen_updater import FenUpdater
+from chesssrv.core.play.game import Game, GameContext, Listener
+from chesssrv.core.play.game_writer import GameWriter
 from chesssrv.core.play.presence import Presence
-from chesssrv.core.play.scribe import Scribe
+from chesssrv.core.play.spectators import deliver
 from chesssrv.errors import GameIdTaken, OverLimit
 from chesssrv.rules import events
 from chesssrv.rules.outcome import Outcome
@@ -25,18 +25,18 @@ from chesssrv.store.statements import Job
 
 
 class GameRegistry:
-    def __init__(self, scribe: Scribe, records: Catalogue, presence: Presence, max_unjoined: int) -> None:
-        self.trail = FenTrail(scribe.writer)
+    def __init__(self, game_writer: GameWriter, archive: GameArchive, presence: Presence, max_unjoined: int) -> None:
+        self.fen_updater = FenUpdater(game_writer.writer)
         self.observers: list[Listener] = []
         """These hear of every game's events, except its moves."""
         self.on_load: Callable[[Game], None] | None = None
         self.moves_played = 0
         self.other_events = 0
-        self._scribe = scribe
-        self._records = records
+        self._game_writer = game_writer
+        self._archive = archive
         self._presence = presence
         self._max_unjoined = max_unjoined
-        self._services = Services(scribe, records, self._publish)
+        self._context = GameContext(game_writer, archive, self._publish)
         # Whatever a connection or a flag timer still holds stays here, so no game is ever loaded twice.
         self._loaded: WeakValueDictionary[str, Game] = WeakValueDictionary()
         self._recent: OrderedDict[str, Game] = OrderedDict()
@@ -46,14 +46,14 @@ class GameRegistry:
         if game is not None:
             self._recent.move_to_end(game_id)
             return game
-        game = self._loaded.get(game_id) or self._load(self._records.get(game_id))
+        game = self._loaded.get(game_id) or self._load(self._archive.get(game_id))
         if game.outcome is None:
             self._recent[game_id] = game
             if len(self._recent) > limits.CACHED_GAMES:
                 self._recent.popitem(last=False)
         return game
 
-    def lend_board(self, record: GameRecord) -> None:
+    def share_board(self, record: GameRecord) -> None:
         """Spare a record the replaying of its latest moves, if its game is in memory and at the same one."""
         game = self._loaded.get(record.id)
         if game is not None and len(game.position.moves) == record.plies > record.row.plies:
@@ -71,13 +71,13 @@ class GameRegistry:
             if game_writes.count_unjoined(database, terms.host.account_id) > self._max_unjoined:
                 raise OverLimit(f"You have {self._max_unjoined} games and invitations waiting already.")
 
-        game = self._add(game_id or names.new_game_id(), terms.settled(), None, check_quota)
+        game = self._add(game_id or names.new_game_id(), terms.checked(), None, check_quota)
         self._publish(game, events.Created())
         return game
 
     def start(self, terms: Terms, on_start: Listener | None = None) -> Game:
         """Add a game whose guest has agreed already. `on_start` is the first to hear of it."""
-        terms = terms.settled()
+        terms = terms.checked()
         assert terms.guest is not None, "only `propose` can wait for a guest"
         game = self._add(names.new_game_id(), terms, terms.lineup_with(terms.guest))
         game.run_clock()
@@ -89,36 +89,38 @@ class GameRegistry:
     def end_unplayable(self, record: GameRecord, outcome: Outcome) -> None:
         """End a game that cannot be loaded because it is damaged."""
         is_rated = record.terms.counts_for_ratings(outcome, record.plies)
-        ending = self._scribe.ending(record.number, outcome, is_rated=is_rated)
-        self._scribe.writer.write(*game_writes.clear_offers(record.number), ending)
+        ending = self._game_writer.ending(record.number, outcome, is_rated=is_rated)
+        self._game_writer.writer.write(*game_writes.clear_offers(record.number), ending)
 
     def delete(self, record: GameRecord, *jobs: Job) -> None:
         """Remove a game in which nobody can move: one that has ended, or is damaged."""
-        self._scribe.writer.write(*game_writes.remove(record.number), *jobs)
+        self._game_writer.writer.write(*game_writes.remove(record.number), *jobs)
         if (game := self._loaded.get(record.id)) is not None:
             game.is_cancelled = True
             self._publish(game, events.Deleted())
 
-    def keep_slow_time(self) -> None:
+    def save_total_play_time(self) -> None:
         if any(game.is_slow and game.outcome is None for game in self.loaded()):
-            self._scribe.writer.write(self._scribe.odometer.saving())
+            self._game_writer.writer.write(self._game_writer.total_play_time.saving())
 
     def _add(self, game_id: str, terms: Terms, lineup: Lineup | None, *checks: Job) -> Game:
         """The one way in which terms become a game."""
-        columns = terms.columns() | (self._scribe.starting(lineup) if lineup else {})
-        jobs = [game_writes.add(public_id=game_id, created_at=self._scribe.time.stamp(), **columns), *checks]
+        columns = terms.columns() | (self._game_writer.starting(lineup) if lineup else {})
+        jobs = [game_writes.add(public_id=game_id, created_at=self._game_writer.time.stamp(), **columns), *checks]
         try:
-            self._scribe.writer.write(*jobs, *([self._scribe.odometer.saving()] if lineup and lineup.is_slow else []))
+            self._game_writer.writer.write(
+                *jobs, *([self._game_writer.total_play_time.saving()] if lineup and lineup.is_slow else [])
+            )
         except Conflict:
-            if self._records.find(game_id) is None:
+            if self._archive.find(game_id) is None:
                 raise
             raise GameIdTaken from None
         # Someone who was quicker to hear of the commit may have loaded it.
-        game = self._loaded.get(game_id) or self._load(self._records.get(game_id), lineup)
+        game = self._loaded.get(game_id) or self._load(self._archive.get(game_id), lineup)
         return self.get(game.id)
 
     def _load(self, record: GameRecord, lineup: Lineup | None = None) -> Game:
-        game = self._loaded[record.id] = Game(self._services, record, lineup)
+        game = self._loaded[record.id] = Game(self._context, record, lineup)
         if self.on_load is not None:
             self.on_load(game)
         return game
@@ -126,16 +128,16 @@ class GameRegistry:
     def _publish(self, game: Game, event: events.Event) -> None:
         if type(event) is events.Moved:
             self.moves_played += 1
-            self.trail.note(game)
+            self.fen_updater.note(game)
         else:
             self.other_events += 1
             if isinstance(event, events.Ended | events.Cancelled | events.Deleted):
                 self._recent.pop(game.id, None)
-                self.trail.forget(game)
+                self.fen_updater.forget(game)
             if isinstance(event, events.Cancelled | events.Deleted):
                 del self._loaded[game.id]
             deliver(self.observers, game, event)
         if game.listeners:
             deliver(game.listeners, game, event)
         self._presence.tell_players(game, event)
-        game.audience.tell(game, event)
+        game.spectators.tell(game, event)

@@ -7,10 +7,10 @@ import chess
 
 from chesssrv import limits
 from chesssrv.core.accounts import names
-from chesssrv.core.accounts.identity import Account
+from chesssrv.core.accounts.account import Account
 from chesssrv.core.tournaments import schedule
-from chesssrv.core.tournaments.sheet import Sheet
-from chesssrv.core.tournaments.statistics import MatchEstimate
+from chesssrv.core.tournaments.elo_estimate import EloEstimate
+from chesssrv.core.tournaments.snapshot import TournamentSnapshot
 from chesssrv.errors import BadTournament, NoSuchTournament
 from chesssrv.store import tournaments as rows
 from chesssrv.store.database import Reader, Store
@@ -18,18 +18,18 @@ from chesssrv.store.errors import Conflict
 from chesssrv.store.statements import Job
 from chesssrv.store.tournaments import StandingRow, TournamentRow
 
-__all__ = ["Report", "TournamentRow", "Tournaments", "check_name", "check_players", "find"]
+__all__ = ["TournamentReport", "TournamentRow", "Tournaments", "check_name", "check_players", "find"]
 
 
 @dataclass(frozen=True)
-class Report:
+class TournamentReport:
     tournament: TournamentRow
     decided: int
     total: int
     standings: list[StandingRow]
     crosstable: dict[str, dict[str, float]]
     """Each player's points against each opponent that they have met."""
-    sheet: Sheet | None
+    snapshot: TournamentSnapshot | None
     """For one that is played in rounds."""
 
     def score_text(self, player: str, opponent: str) -> str:
@@ -37,13 +37,13 @@ class Report:
         return "x" if player == opponent else "." if points is None else f"{points:g}"
 
     @property
-    def match(self) -> MatchEstimate | None:
+    def match(self) -> EloEstimate | None:
         """The leader's edge, if there are just two bots and they have played."""
         return self.estimate(self.standings[0]) if len(self.standings) == 2 else None
 
-    def estimate(self, row: StandingRow) -> MatchEstimate | None:
+    def estimate(self, row: StandingRow) -> EloEstimate | None:
         """A bot's edge over the opponents that it has played on the arena."""
-        return MatchEstimate.from_results(row.won, row.drawn, row.lost) if row.played and not self.sheet else None
+        return EloEstimate.from_results(row.won, row.drawn, row.lost) if row.played and not self.snapshot else None
 
 
 class Tournaments:
@@ -98,7 +98,7 @@ class Tournaments:
 
     def overview(self, count: int | None = None, before_id: int | None = None) -> list[tuple[TournamentRow, int, int]]:
         """Tournaments, newest first, with their numbers of decided and scheduled games."""
-        return self._store.aside(
+        return self._store.read_in_thread(
             lambda reader: [(one, *rows.progress(reader, one.id)) for one in rows.newest(reader, count, before_id)]
         )
 
@@ -108,8 +108,8 @@ class Tournaments:
     def name_and_round(self, pairing_id: int) -> tuple[str, int]:
         return rows.name_and_round(self._store, pairing_id)
 
-    def report(self, name: str) -> Report:
-        return self._store.aside(_report, name)
+    def report(self, name: str) -> TournamentReport:
+        return self._store.read_in_thread(_report, name)
 
 
 def find(reader: Reader, name: str) -> TournamentRow:
@@ -119,14 +119,14 @@ def find(reader: Reader, name: str) -> TournamentRow:
     return tournament
 
 
-def _report(reader: Reader, name: str) -> Report:
+def _report(reader: Reader, name: str) -> TournamentReport:
     tournament, standings = find(reader, name), rows.standings(reader, name)
     crosstable: dict[str, dict[str, float]] = {row.player: {} for row in standings}
     for score in rows.scores(reader, name):
         if score.played:
             crosstable[score.player][score.opponent] = score.points
-    sheet = Sheet.read(reader, tournament) if tournament.has_rounds else None
-    return Report(tournament, *rows.progress(reader, tournament.id), standings, crosstable, sheet)
+    snapshot = TournamentSnapshot.read(reader, tournament) if tournament.has_rounds else None
+    return TournamentReport(tournament, *rows.progress(reader, tournament.id), standings, crosstable, snapshot)
 
 
 def check_name(name: str) -> None:

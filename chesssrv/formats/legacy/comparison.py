@@ -9,8 +9,8 @@ from chesssrv.core.core import Core
 from chesssrv.core.imports import ImportedGame
 from chesssrv.core.legacy_folders import FOLDER_CLIENT, GameUpdate, StateRow
 from chesssrv.errors import Failure
-from chesssrv.formats.legacy import rows
-from chesssrv.rules.links import LONGEST_LINK, could_lead_to, links_between
+from chesssrv.formats.legacy import game_rows
+from chesssrv.rules.move_search import LONGEST_SEQUENCE, could_lead_to, move_sequences_between
 from chesssrv.rules.outcome import Outcome
 from chesssrv.rules.position import PROMOTION_PIECES, Promotion
 from chesssrv.rules.seat import Seat
@@ -32,7 +32,7 @@ def has_same_players(core: Core, record: GameRecord, white: str, black: str | No
         account = seat and seat.account_id and core.accounts.with_id(seat.account_id)
         return bool(account and account.was_renamed)
 
-    own_white, own_black = rows.values_of(record, ("white", "black"))
+    own_white, own_black = game_rows.values_of(record, ("white", "black"))
     if not black:
         return white in (own_white, record.terms.host.name) or was_renamed(record.terms.host)
     return (white == own_white or was_renamed(record.white)) and (black == own_black or was_renamed(record.black))
@@ -59,8 +59,8 @@ def _positions(core: Core, record: GameRecord, last: StateRow | None) -> Iterato
     yield record.shown
     # A move that had been taken back when the folder was written can be in it only by being played there.
     if last is None or last.takebacks != record.row.takebacks:
-        yield from (chess.Board(fen) for _, _, fen in core.records.taken_back(record))
-    for fen, moves in [(record.row.start_fen, core.records.replay(record).moves), *core.records.earlier_moves(record)]:
+        yield from (chess.Board(fen) for _, _, fen in core.archive.taken_back(record))
+    for fen, moves in [(record.row.start_fen, core.archive.replay(record).moves), *core.archive.earlier_moves(record)]:
         board = chess.Board(fen)
         yield board
         for uci in paced(moves, 20):
@@ -75,7 +75,7 @@ def update_for(core: Core, record: GameRecord, game: ImportedGame, last: StateRo
 
 def describe(core: Core, game: ImportedGame, update: GameUpdate) -> str:
     """What an update does, for the person who imports."""
-    record, parts = core.records.get(game.id), []
+    record, parts = core.archive.get(game.id), []
     if update.joiner:
         parts.append(f"{update.joiner!r} has joined")
     if update.moves:
@@ -123,13 +123,13 @@ class _Comparison:
 
     def _has_same_names(self) -> bool:
         """Stricter than `has_same_players`, which lets a renamed account stand for any name."""
-        white, black = rows.values_of(self._record, ("white", "black"))
+        white, black = game_rows.values_of(self._record, ("white", "black"))
         is_host_known = self._game.white == white or self._last is not None
         return is_host_known and self._game.black == (black or self._update.joiner)
 
     def _may_join(self, name: str) -> bool:
         terms = self._record.terms
-        return terms.suit(FOLDER_CLIENT) and (terms.guest is None or terms.guest.name == name)
+        return terms.is_playable_by(FOLDER_CLIENT) and (terms.guest is None or terms.guest.name == name)
 
     def _is_known(self) -> bool:
         record, game, board = self._record, self._game, self._board
@@ -159,22 +159,22 @@ class _Comparison:
         if was_taken_back or self._goal().ply() <= record.board.ply():
             raise self._gone_two_ways()
         # The folder went its way from where it last met the stored game.
-        history = self._core.records.replay(record).moves
+        history = self._core.archive.replay(record).moves
         met_at = len(history) if self._last is None else self._last.plies or 0
         shared, played_here = history[:met_at], history[met_at:]
-        links = self._links_from(shared)
-        if len(links) == 1 and links[0][: len(played_here)] == played_here:
-            self._add_moves(links[0][len(played_here) :])
-        elif played_here or not (links or self._may_have_gone_far(shared)):
+        sequences = self._sequences_from(shared)
+        if len(sequences) == 1 and sequences[0][: len(played_here)] == played_here:
+            self._add_moves(sequences[0][len(played_here) :])
+        elif played_here or not (sequences or self._may_have_gone_far(shared)):
             raise self._gone_two_ways()
         else:
             self._add_position()
 
     def _may_have_gone_far(self, shared: list[str]) -> bool:
         """A short way from an earlier position shows that the folder left the game before it was thought to."""
-        earlier = range(max(0, len(shared) - LONGEST_LINK), len(shared))
+        earlier = range(max(0, len(shared) - LONGEST_SEQUENCE), len(shared))
         is_possible = could_lead_to(self._record.board, self._goal())
-        return is_possible and not any(self._links_from(shared[:plies]) for plies in earlier)
+        return is_possible and not any(self._sequences_from(shared[:plies]) for plies in earlier)
 
     def _add_moves(self, moves: list[str]) -> None:
         game, pending, first = self._game, self._record.promotion, chess.Move.from_uci(moves[0])
@@ -197,15 +197,19 @@ class _Comparison:
         promotion = self._game.promotion
         return promotion.completed_on(self._board, chess.QUEEN) if promotion else self._board
 
-    def _links_from(self, moves: list[str]) -> list[list[str]]:
+    def _sequences_from(self, moves: list[str]) -> list[list[str]]:
         board = chess.Board(self._record.row.start_fen)
         for uci in moves:
             board.push_uci(uci)
         # A game that was imported in mid-promotion starts with a pawn on its last rank.
-        links = links_between(board, self._goal()) if board.is_valid() else []
+        sequences = move_sequences_between(board, self._goal()) if board.is_valid() else []
         if promotion := self._game.promotion:
-            links = [link for link in links if link[-1].promotion and link[-1].to_square == promotion.to_square]
-        return [[move.uci() for move in link] for link in links]
+            sequences = [
+                sequence
+                for sequence in sequences
+                if sequence[-1].promotion and sequence[-1].to_square == promotion.to_square
+            ]
+        return [[move.uci() for move in sequence] for sequence in sequences]
 
     def _add_archive_flags(self) -> None:
         """Only a flag that has changed in the folder counts, or each import would undo what was archived here."""

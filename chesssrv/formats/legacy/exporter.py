@@ -8,13 +8,13 @@ import chess
 
 from chesssrv.atomic_file import replacing, rewriting, write_if_changed
 from chesssrv.core.accounts import names
-from chesssrv.core.archive.catalogue import GameFilter
+from chesssrv.core.archive.game_archive import GameFilter
 from chesssrv.core.archive.record import GameRecord
 from chesssrv.core.core import Core
 from chesssrv.core.legacy_folders import StateRow, state_in_folder
 from chesssrv.errors import Failure, NotSaved
 from chesssrv.formats.findings import Findings, Progress, listed
-from chesssrv.formats.legacy import board_file, rows
+from chesssrv.formats.legacy import board_file, game_rows
 from chesssrv.formats.legacy.folder import ACCOUNTS_FILE, BOARDS_FOLDER, GAMES_FILE
 
 _LONGEST_FILE_NAME = 255
@@ -29,7 +29,7 @@ class ExportFolder:
         self.games_file = path / GAMES_FILE
         self.boards = path / BOARDS_FOLDER
         self.template = self.boards / "standard" / "new_board.txt"
-        self._columns = rows.CLASSIC_COLUMNS if classic else rows.ANDROID_COLUMNS
+        self._columns = game_rows.CLASSIC_COLUMNS if classic else game_rows.ANDROID_COLUMNS
         self._ids_by_folded: dict[str, str] = {}
         self._ignores_case = False
 
@@ -59,7 +59,7 @@ class ExportFolder:
                 findings.note(self.path, None, f"the game {record.id!r} {remark}")
                 return None
             self._check_id(record.id, findings)
-            row = ",".join(rows.cells_of(record, self._columns))
+            row = ",".join(game_rows.cells_of(record, self._columns))
             for remark in _left_out_of(record):
                 findings.note(self.path, None, f"in the game {record.id!r}, {remark}")
             return f"{row}\n", board_file.text(board_file.values_of(record))
@@ -81,7 +81,7 @@ class ExportFolder:
 def _left_out_of(record: GameRecord) -> Iterator[str]:
     if record.outcome is not None:
         return
-    if record.offered_by != rows.offer_in_folder(record):
+    if record.offered_by != game_rows.offer_in_folder(record):
         yield "a draw offer is left out: the original server knows only those made in turn"
     if record.status == "waiting" and record.terms.guest is not None:
         yield f"the challenge to {record.terms.guest.name!r} is left out: they can join by the game's ID"
@@ -92,7 +92,7 @@ def _left_out_of(record: GameRecord) -> Iterator[str]:
 def state_to_remember(record: GameRecord) -> StateRow | None:
     """What a later import will compare the folder's game with. An ended one can change only in its archive flags."""
     if record.outcome is None or record.row.white_archived or record.row.black_archived:
-        return state_in_folder(record, rows.offer_in_folder(record))
+        return state_in_folder(record, game_rows.offer_in_folder(record))
     return None
 
 
@@ -102,9 +102,9 @@ def is_file_name(game_id: str) -> bool:
 
 def write_games(core: Core, folder: ExportFolder, wanted: GameFilter, progress: Progress) -> Findings:
     """Bring a prepared folder up to one moment of the database."""
-    findings, records = Findings(), core.records
+    findings, records = Findings(), core.archive
     states = {}
-    with core.records.snapshot(), rewriting(folder.games_file) as lines:
+    with core.archive.snapshot(), rewriting(folder.games_file) as lines:
         for record in progress(records.stream(wanted), "Writing games", records.count(wanted)):
             if texts := folder.render(record, findings):
                 lines.write(texts[0])

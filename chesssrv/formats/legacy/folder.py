@@ -8,8 +8,8 @@ from chesssrv import limits
 from chesssrv.core.imports import ImportedGame
 from chesssrv.errors import Failure
 from chesssrv.formats.findings import BadFile, Progress
-from chesssrv.formats.legacy import accounts_file, board_file, table
-from chesssrv.formats.legacy.rows import LAYOUTS, Row
+from chesssrv.formats.legacy import accounts_file, board_file, csv_table
+from chesssrv.formats.legacy.game_rows import LAYOUTS, Row
 from chesssrv.formats.text import TextReader
 
 ACCOUNTS_FILE = "accounts.csv"
@@ -61,16 +61,18 @@ class FolderReader:
             self._read_games(lines)
         return self._contents
 
-    def _table(self, path: Path, widths: tuple[int, ...]) -> list[table.Line] | None:
+    def _table(self, path: Path, widths: tuple[int, ...]) -> list[csv_table.Line] | None:
         try:
-            return table.split(list(self._reader.lines(path)), widths, self._quotes)
+            return csv_table.split(list(self._reader.lines(path)), widths, self._quotes)
         except BadFile as error:
             self._findings.problem(path, error.line, error)
             return None
 
-    def _drop_preamble(self, path: Path, lines: list[table.Line], is_title: table.Test, is_header: table.Test) -> None:
+    def _drop_preamble(
+        self, path: Path, lines: list[csv_table.Line], is_title: csv_table.Test, is_header: csv_table.Test
+    ) -> None:
         """Remove a title and a header. Titles with nothing below them are more likely data that is damaged."""
-        count = len(list(takewhile(lambda line: is_title(line.cells), lines[: table.PREAMBLE_LINES])))
+        count = len(list(takewhile(lambda line: is_title(line.cells), lines[: csv_table.PREAMBLE_LINES])))
         if count < len(lines) and is_header(lines[count].cells):
             count += 1
         elif count == len(lines) or is_title(lines[count].cells):
@@ -79,7 +81,7 @@ class FolderReader:
             self._findings.note(path, line.number, "skipped as a title or header")
         del lines[:count]
 
-    def game_lines(self) -> list[table.Line] | None:
+    def game_lines(self) -> list[csv_table.Line] | None:
         def is_title(cells: list[str]) -> bool:
             return len(cells) <= 2 and f"{cells[0]}.txt" not in self.board_names
 
@@ -90,13 +92,13 @@ class FolderReader:
         self._drop_preamble(path, lines, is_title, _is_games_header)
         return lines
 
-    def _is_reordered(self, path: Path, lines: list[table.Line], shows_it: table.Test) -> bool:
-        header = next((line for line in lines[: table.PREAMBLE_LINES + 1] if shows_it(line.cells)), None)
+    def _is_reordered(self, path: Path, lines: list[csv_table.Line], shows_it: csv_table.Test) -> bool:
+        header = next((line for line in lines[: csv_table.PREAMBLE_LINES + 1] if shows_it(line.cells)), None)
         if header is not None:
             self._findings.problem(path, header.number, "the header shows that the columns were reordered")
         return header is not None
 
-    def _read_games(self, lines: list[table.Line]) -> None:
+    def _read_games(self, lines: list[csv_table.Line]) -> None:
         path, boards = self._folder / GAMES_FILE, self._folder / BOARDS_FOLDER
         first_lines: dict[str, int] = {}
         for line in self._progress(lines, "Reading games"):
@@ -145,7 +147,7 @@ class FolderReader:
 
 
 def _is_games_header(cells: list[str]) -> bool:
-    return len(cells) in LAYOUTS and all(table.whole_number(cell) is None for cell in cells)
+    return len(cells) in LAYOUTS and all(csv_table.whole_number(cell) is None for cell in cells)
 
 
 def _is_reordered_games_header(cells: list[str]) -> bool:

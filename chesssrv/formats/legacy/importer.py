@@ -6,7 +6,7 @@ from itertools import count
 from chesssrv.core.accounts import names
 from chesssrv.core.archive.record import GameRecord
 from chesssrv.core.core import Core
-from chesssrv.core.imports import Holder, ImportedGame, Imports
+from chesssrv.core.imports import ExistingAccount, ImportedGame, Imports
 from chesssrv.core.legacy_folders import GameUpdate
 from chesssrv.errors import DamagedGame, Failure
 from chesssrv.formats.findings import Findings, Progress
@@ -61,7 +61,7 @@ class LegacyImport:
         hashes = self._progress(self._imports.hash_passwords(accounts.values()), "Hashing passwords", len(accounts))
         self._imports.add_accounts(zip(accounts, accounts.values(), list(hashes), strict=True))
         for name, password in self._progress(self._late_passwords.items(), "Hashing passwords"):
-            self._imports.hand_over(name, password)
+            self._imports.give_password(name, password)
         folder, folder_id = self._contents.folder, None
         if folder is not None and (self._games or self._updates):
             folder_id = self._core.legacy_folders.register(folder, copy_of=self._folder_id)
@@ -87,7 +87,7 @@ class LegacyImport:
 
     def _compare(self, place: Place, game: ImportedGame) -> ImportedGame | GameUpdate | None:
         """A game to add, or what to do to a stored one, or nothing."""
-        records = self._core.records
+        records = self._core.archive
         if (stored := records.find(game.id)) is None:
             return self._unless_withdrawn(place, game)
         try:
@@ -105,7 +105,7 @@ class LegacyImport:
         return None
 
     def _unless_withdrawn(self, place: Place, game: ImportedGame) -> ImportedGame | None:
-        if self._contents.folder and self._core.records.was_removed(game.id, after_starting=bool(game.black)):
+        if self._contents.folder and self._core.archive.was_removed(game.id, after_starting=bool(game.black)):
             if not game.black:
                 self._findings.note(*place, f"the game {game.id!r} was withdrawn here, and is left out")
                 return None
@@ -120,7 +120,7 @@ class LegacyImport:
             self._players_in_conflicts.update(_players(game))
         candidates = (f"{game.id}-{number}" for number in count(2))
         new_id = next(
-            one for one in candidates if one not in self._ids_in_folder and self._core.records.find(one) is None
+            one for one in candidates if one not in self._ids_in_folder and self._core.archive.find(one) is None
         )
         if self._keeps_both:
             self._findings.note(*place, f"{conflict}, so the folder's game becomes {new_id!r}")
@@ -131,15 +131,15 @@ class LegacyImport:
     def _match_accounts(self, with_new_games: set[str]) -> None:
         to_check = {}
         for name, (place, password) in self._contents.passwords.items():
-            holder = self._imports.holder_of(name)
-            if holder is None:
+            existing = self._imports.existing_account(name)
+            if existing is None:
                 self._new_accounts[name] = password
-            elif holder.is_imported and not holder.has_password:
+            elif existing.is_imported and not existing.has_password:
                 self._late_passwords[name] = password
                 self._same_accounts.add(name)
-                state = "stays disabled, as the operator left it" if holder.was_changed else "is enabled"
+                state = "stays disabled, as the operator left it" if existing.was_changed else "is enabled"
                 self._findings.note(*place, f"{name!r} had no password here; it gets this one, and {state}")
-            elif self._is_same_person(name, holder, name in with_new_games):
+            elif self._is_same_person(name, existing, name in with_new_games):
                 self._same_accounts.add(name)
             else:
                 to_check[name] = place, password
@@ -152,12 +152,12 @@ class LegacyImport:
                 self._findings.problem(*place, f"the name {name!r} belongs to an account with another password")
         self._findings.counts["already there"] += len(self._same_accounts)
 
-    def _is_same_person(self, name: str, holder: Holder, has_new_games: bool) -> bool:
+    def _is_same_person(self, name: str, existing: ExistingAccount, has_new_games: bool) -> bool:
         """Whether that is clear without comparing the password with the account's own."""
         if name in self._known_players:
             return True
         # An earlier import made the account, and its password has been changed since.
-        return holder.is_imported and holder.was_changed and not has_new_games
+        return existing.is_imported and existing.was_changed and not has_new_games
 
     def _admit(self, place: Place, players: list[str]) -> bool:
         """Find or plan an account for each of a game's players, or else report why there can be none."""
@@ -166,13 +166,13 @@ class LegacyImport:
             if name in self._contents.passwords or name in self._contents.unreadable_accounts:
                 self._findings.problem(*place, f"the account of its player {name!r} cannot be imported")
                 return False
-            holder = self._imports.holder_of(name)
-            if holder is not None and not self._may_claim(name, holder):
+            existing = self._imports.existing_account(name)
+            if existing is not None and not self._may_claim(name, existing):
                 cause = f"{name!r} has no account in this folder, and the name belongs to one in the database"
                 self._findings.problem(*place, cause)
                 return False
         for name in unsettled:
-            if self._imports.holder_of(name) is not None:
+            if self._imports.existing_account(name) is not None:
                 self._same_accounts.add(name)
             else:
                 self._new_accounts[name] = None
@@ -183,8 +183,8 @@ class LegacyImport:
         is_guest = name in names.GUEST_NAMES and name not in self._contents.passwords
         return is_guest or name in self._new_accounts or name in self._same_accounts
 
-    def _may_claim(self, name: str, holder: Holder) -> bool:
-        was_left_by_an_interrupted_import = holder.is_imported and not (holder.has_password or holder.has_games)
+    def _may_claim(self, name: str, existing: ExistingAccount) -> bool:
+        was_left_by_an_interrupted_import = existing.is_imported and not (existing.has_password or existing.has_games)
         is_known = name in self._known_players or name in self._players_in_conflicts
         return is_known or name in self._contents.chosen_players or was_left_by_an_interrupted_import
 

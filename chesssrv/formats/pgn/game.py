@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import chess
 
 from chesssrv.formats.findings import BadFile
-from chesssrv.formats.pgn import spelling
+from chesssrv.formats.pgn import move_spelling
 from chesssrv.formats.pgn.results import NO_WINNER, result_of
 from chesssrv.formats.pgn.tags import Note, read_tags, start_position, start_time
 from chesssrv.formats.pgn.tokens import Token
@@ -149,12 +149,12 @@ def _play(
 def _is_novelty_mark(board: chess.Board, line: list[Token], at: int) -> bool:
     """A lone N after a move, unless it could be the start of a knight's."""
     following = line[at + 1].text if at + 1 < len(line) else ""
-    return at > 0 and line[at - 1].kind in ("word", "sign") and not spelling.is_legal(board, f"N{following}")
+    return at > 0 and line[at - 1].kind in ("word", "sign") and not move_spelling.is_legal(board, f"N{following}")
 
 
 def _parse_move(board: chess.Board, text: str, line: int) -> chess.Move:
     try:
-        if move := spelling.parse_move(board, text):
+        if move := move_spelling.parse_move(board, text):
             return move
         cause = "is a null move"
     except ValueError as error:

@@ -8,8 +8,8 @@ from pathlib import Path
 from chesssrv.core.core import Core
 from chesssrv.core.imports import ImportedGame, Imports
 from chesssrv.formats.findings import Progress
+from chesssrv.formats.pgn.duplicates import DuplicateFinder, players_of
 from chesssrv.formats.pgn.game import PgnGame
-from chesssrv.formats.pgn.identity import Identity, players_of
 from chesssrv.formats.pgn.reader import read_games
 from chesssrv.formats.text import TextReader
 
@@ -25,17 +25,17 @@ class PgnImport:
         self._count = 0
         # Checked games wait on disk, so that a large file does not need a large machine.
         self._spool = tempfile.TemporaryFile()  # noqa: SIM115
-        findings, identity = reader.findings, Identity(core.records)
+        findings, duplicates = reader.findings, DuplicateFinder(core.archive)
         for parsed in progress(read_games(reader, path, keep_legal=keep_legal), "Reading games"):
-            keys = identity.keys(parsed)
-            if identity.has(parsed, keys):
+            keys = duplicates.keys(parsed)
+            if duplicates.has(parsed, keys):
                 findings.counts["already there"] += 1
                 continue
             game = _to_game(parsed, keys[0])
-            if (earlier := identity.earlier_part(parsed)) is not None:
+            if (earlier := duplicates.earlier_part(parsed)) is not None:
                 game.continues = earlier.number
                 findings.note(path, parsed.line, f"this goes on from the unfinished game {earlier.id}, and replaces it")
-            elif core.records.find(game.id) is not None:
+            elif core.archive.find(game.id) is not None:
                 findings.problem(path, parsed.line, f"the ID {game.id!r} belongs to a different game")
                 continue
             pickle.dump(game, self._spool)

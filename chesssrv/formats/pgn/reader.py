@@ -4,7 +4,7 @@ from collections.abc import Generator, Iterator
 from pathlib import Path
 
 from chesssrv.formats.findings import BadFile
-from chesssrv.formats.pgn import parsing
+from chesssrv.formats.pgn import reading_child
 from chesssrv.formats.pgn.game import PgnGame
 from chesssrv.formats.pgn.splitting import split_games
 from chesssrv.formats.pgn.tokens import Token, tokenize
@@ -24,19 +24,19 @@ def read_games(
         if ends_in_mid_line(path):
             yield Token("cut", 0, "")
 
-    def pieces() -> Iterator[list[parsing.PlainToken]]:
+    def pieces() -> Iterator[list[reading_child.PlainToken]]:
         try:
             for tokens in split_games(all_tokens(), is_book=is_book):
                 yield list(map(tuple, tokens))
         except BadFile as error:
             findings.problem(path, error.line, error)
 
-    readings: Iterator[parsing.Reading]
+    readings: Iterator[reading_child.Reading]
     if is_book:
         # A book is read only as far as it is needed, so nothing is worked out ahead.
-        readings = (parsing.read_one(tokens, is_book=True, keep_legal=keep_legal) for tokens in pieces())
+        readings = (reading_child.read_one(tokens, is_book=True, keep_legal=keep_legal) for tokens in pieces())
     else:
-        readings = map_in_children(parsing.__name__, "read_all", pieces(), keep_legal)
+        readings = map_in_children(reading_child.__name__, "read_all", pieces(), keep_legal)
     try:
         for reading in readings:
             number += reading.is_game

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
 from chesssrv.formats.pgn.tags import ROSTER
-from chesssrv.formats.pgn.tokens import Token, spelt_out
+from chesssrv.formats.pgn.tokens import Token, expand_plain_runs
 
 _ROSTER = {name.lower() for name in ROSTER}
 _PLAYERS = {"white", "black"}
@@ -15,7 +15,7 @@ def split_games(tokens: Iterable[Token], *, is_book: bool = False) -> Iterator[l
     game: list[Token] = []
     roster: set[str] = set()
     in_moves, depth = False, 0
-    for token in spelt_out(tokens) if is_book else tokens:
+    for token in expand_plain_runs(tokens) if is_book else tokens:
         kind = token.kind
         if kind in ("word", "plain"):
             game.append(token)

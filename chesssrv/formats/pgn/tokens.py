@@ -8,8 +8,8 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+from chesssrv.formats.pgn.move_spelling import FIGURINES
 from chesssrv.formats.pgn.results import IN_MOVES
-from chesssrv.formats.pgn.spelling import FIGURINES
 
 _QUOTES = '"\u201c\u201d\u201e'
 _TOKEN = re.compile(
@@ -49,7 +49,7 @@ _new_token = tuple.__new__
 
 
 def tokenize(lines: Iterable[tuple[int, str]]) -> Iterator[Token]:
-    """Most lines start with numbers and ordinary moves. Such a run stays whole, for `spelt_out` to cut up later."""
+    """Yield every token. A line's opening run of ordinary moves stays one token, which `expand_plain_runs` cuts up."""
     comment: Token | None = None
     parts: list[str] = []
     for number, line in lines:
@@ -89,7 +89,7 @@ def tokenize(lines: Iterable[tuple[int, str]]) -> Iterator[Token]:
         yield comment._replace(kind="unclosed_comment")
 
 
-def spelt_out(tokens: Iterable[Token]) -> Iterator[Token]:
+def expand_plain_runs(tokens: Iterable[Token]) -> Iterator[Token]:
     for token in tokens:
         if token.kind == "plain":
             line, words = token.line, token.text.replace(".", " ").split()

@@ -8,8 +8,8 @@ import chess
 from chesssrv.core.archive.record import GameRecord
 from chesssrv.core.core import Core
 from chesssrv.errors import DamagedGame
-from chesssrv.formats.pgn import notation
-from chesssrv.formats.pgn.notation import Detail, Draft, TimedMove, Written
+from chesssrv.formats.pgn import game_text
+from chesssrv.formats.pgn.game_text import Detail, GameData, GameText, TimedMove
 from chesssrv.rules.outcome import Termination
 from chesssrv.workers.children import map_in_children
 from chesssrv.workers.pacing import paced
@@ -29,36 +29,38 @@ _MOVES_BETWEEN_PAUSES = 150
 _STANDARD_TIME = re.compile(r"-|\d+(/\d+|\+\d+)?").fullmatch
 
 
-def to_pgn(core: Core, record: GameRecord, detail: Detail = notation.EVERYTHING) -> str:
+def to_pgn(core: Core, record: GameRecord, detail: Detail = game_text.EVERYTHING) -> str:
     """One game, with the blank line that ends it. An imported game gets its own tags back."""
-    return notation.text_of(draft_of(core, record), detail, with_pauses)
+    return game_text.text_of(game_data_of(core, record), detail, with_pauses)
 
 
-def all_to_pgn(core: Core, records: Iterable[GameRecord]) -> Iterator[Written]:
+def all_to_pgn(core: Core, records: Iterable[GameRecord]) -> Iterator[GameText]:
     """For a command: each game's ID with its text, or else with what is wrong with it."""
 
-    def drafts() -> Iterator[Draft | Written]:
+    def games_data() -> Iterator[GameData | GameText]:
         for record in records:
             try:
-                yield draft_of(core, record)
+                yield game_data_of(core, record)
             except DamagedGame as damage:
-                yield Written(record.id, None, str(damage))
+                yield GameText(record.id, None, str(damage))
 
-    return map_in_children(notation.__name__, "write_all", drafts())
+    return map_in_children(game_text.__name__, "write_all", games_data())
 
 
-def draft_of(core: Core, record: GameRecord) -> Draft:
-    moves, fen, promotion = core.records.all_moves(record), record.row.start_fen, record.promotion
+def game_data_of(core: Core, record: GameRecord) -> GameData:
+    moves, fen, promotion = core.archive.all_moves(record), record.row.start_fen, record.promotion
     is_from_pgn = record.is_imported and record.white.account_id is None
-    tags = core.records.tags(record) if is_from_pgn else _tags(core, record)
-    draft = Draft(record.id, tags, fen, moves, record.result)
+    tags = core.archive.tags(record) if is_from_pgn else _tags(core, record)
+    game_data = GameData(record.id, tags, fen, moves, record.result)
     if promotion is not None and promotion.from_square is None:
         # No PGN reader would take a position with a pawn on its last rank.
         remark = f"The piece on {chess.square_name(promotion.to_square)} is a pawn yet to be promoted"
-        draft = draft._replace(start_fen=promotion.provisional(record.board).fen(), opening_remark=remark)
+        game_data = game_data._replace(start_fen=promotion.provisional(record.board).fen(), opening_remark=remark)
     elif earlier := earlier_moves_text(core, record):
-        draft = draft._replace(opening_remark=earlier)
-    return draft if record.outcome is None or is_from_pgn else draft._replace(closing_remark=str(record.outcome))
+        game_data = game_data._replace(opening_remark=earlier)
+    return (
+        game_data if record.outcome is None or is_from_pgn else game_data._replace(closing_remark=str(record.outcome))
+    )
 
 
 def earlier_moves_text(core: Core, record: GameRecord) -> str:
@@ -66,7 +68,7 @@ def earlier_moves_text(core: Core, record: GameRecord) -> str:
     try:
         stretches = [
             chess.Board(fen).variation_san(map(chess.Move.from_uci, moves))
-            for fen, moves in core.records.earlier_moves(record)
+            for fen, moves in core.archive.earlier_moves(record)
             if moves
         ]
     except ValueError as error:
@@ -75,7 +77,7 @@ def earlier_moves_text(core: Core, record: GameRecord) -> str:
 
 
 def san_moves(core: Core, record: GameRecord) -> list[TimedMove]:
-    return notation.in_san(draft_of(core, record), with_pauses)
+    return game_text.in_san(game_data_of(core, record), with_pauses)
 
 
 def with_pauses(moves: list[TimedMove]) -> Iterator[TimedMove]:

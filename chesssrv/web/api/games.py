@@ -3,7 +3,7 @@
 from flask import Blueprint, abort, jsonify, request, url_for
 from flask.typing import ResponseReturnValue
 
-from chesssrv.core.archive.catalogue import GameFilter
+from chesssrv.core.archive.game_archive import GameFilter
 from chesssrv.core.archive.record import STATUSES
 from chesssrv.formats import game_json
 from chesssrv.settings import whole_number
@@ -25,7 +25,7 @@ def games() -> ResponseReturnValue:
         limit = whole_number(1, _LARGEST_PAGE)(request.args.get("limit", str(_PAGE)))
     except ValueError as error:
         abort(400, f"“limit”: {error}.")
-    records = core().records.page(GameFilter(player=player, status=status, only_listed=True), limit + 1, cursor())
+    records = core().archive.page(GameFilter(player=player, status=status, only_listed=True), limit + 1, cursor())
     following = None
     if len(records) > limit:
         following = url_for("api.games", player=player, status=status, limit=limit, before=records[limit - 1].number)
@@ -34,4 +34,4 @@ def games() -> ResponseReturnValue:
 
 @blueprint.get("/api/games/<game_id>")
 def game(game_id: str) -> ResponseReturnValue:
-    return jsonify(game_json.details(core().records, core().records.get(game_id)))
+    return jsonify(game_json.details(core().archive, core().archive.get(game_id)))

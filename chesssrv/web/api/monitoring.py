@@ -10,7 +10,6 @@ from prometheus_client.registry import Collector
 
 from chesssrv.errors import NotSaved
 from chesssrv.net import addresses
-from chesssrv.net.metrics import REGISTRY
 from chesssrv.web.site import core, peer, site
 
 blueprint = Blueprint("monitoring", __name__)
@@ -51,8 +50,10 @@ class _Figures(Collector):
             ("login_failures_total", "Failed logins.", source.logins.failed),
             ("games_in_memory", "Games held in memory.", len(source.games.loaded())),
             ("database_stalled", "1 while writes wait or fail.", int(health.is_stalled)),
-            ("wal_bytes", "The size of the write-ahead log.", health.log_bytes),
+            ("wal_bytes", "The size of the write-ahead log.", health.wal_bytes),
+            ("loop_delay_max_seconds", "The longest turn of the event loop.", source.timings.longest_loop_turn),
         ):
             kind = CounterMetricFamily if name.endswith("_total") else GaugeMetricFamily
             yield kind(f"chesssrv_{name}", about, value)
-        yield from REGISTRY.collect()
+        yield from source.timings.replies.collect()
+        yield from source.timings.loop_turns.collect()

@@ -10,16 +10,15 @@ from weakref import WeakValueDictionary
 import chess
 from gevent.socket import socket
 
-from chesssrv import limits
 from chesssrv.core.play.game import Game
-from chesssrv.core.play.presence import ChatLine, Visit
+from chesssrv.core.play.presence import ChatLine, OnlineClient
 from chesssrv.errors import NotSaved, Refusal
 from chesssrv.net.connection import Connection
 from chesssrv.rules import events
 from chesssrv.rules.seat import Ability
-from chesssrv.web.lichess import people, shapes
-from chesssrv.web.lichess.call import Call
-from chesssrv.web.lichess.people import Json
+from chesssrv.web.lichess import game_json, users
+from chesssrv.web.lichess.request import ApiRequest
+from chesssrv.web.lichess.users import Json
 
 _HEAD = (
     b"HTTP/1.1 200 OK\r\nContent-Type: application/x-ndjson\r\nCache-Control: no-store\r\n"
@@ -43,7 +42,7 @@ class _Silence:
 
 
 @dataclass
-class Siblings:
+class TokenStreams:
     """The open streams of one token."""
 
     followed: dict["Stream", str] = field(default_factory=dict)
@@ -56,35 +55,33 @@ class Siblings:
     taken_at: float = 0
 
 
-_siblings: WeakValueDictionary[object, Siblings] = WeakValueDictionary()
+_streams_by_token: WeakValueDictionary[object, TokenStreams] = WeakValueDictionary()
 
 
 class Stream:
     takes_challenges = False
 
-    def __init__(self, call: Call) -> None:
-        self.core = call.core
-        self.account, self.login_id = call.bearer
-        self.site = call.site
-        self.siblings = _siblings.setdefault((self.core, self.login_id), Siblings())
-        self._peer = call.peer
+    def __init__(self, request: ApiRequest) -> None:
+        self.core = request.core
+        self.account, self.login_id = request.bearer
+        self.site = request.site
+        self.token_streams = _streams_by_token.setdefault((self.core, self.login_id), TokenStreams())
+        self._peer = request.peer
         # nginx speaks HTTP/1.0 to a server unless it is told otherwise, and that has no chunks.
-        self._is_chunked = call.environ["SERVER_PROTOCOL"] != "HTTP/1.0"
+        self._is_chunked = request.environ["SERVER_PROTOCOL"] != "HTTP/1.0"
 
     def serve(self, sock: socket) -> None:
         core = self.core
-        self._connection = connection = Connection(
-            sock, self._peer, core.time, core.settings.max_queued_kib * limits.KIB
-        )
-        visit = Visit(self.account, people.VIA, self.end, self.on_event, self.on_chat, login_id=self.login_id)
-        visit.takes_challenges = self.takes_challenges
+        self._connection = connection = Connection(sock, self._peer, core)
+        online = OnlineClient(self.account, users.VIA, self.end, self.on_event, self.on_chat, login_id=self.login_id)
+        online.takes_challenges = self.takes_challenges
         connection.send(_HEAD + (b"Transfer-Encoding: chunked\r\n\r\n" if self._is_chunked else b"\r\n"))
-        core.presence.enter(visit)
+        core.presence.enter(online)
         with ExitStack() as ending:
             ending.callback(connection.release)
             ending.callback(connection.finish)
             ending.callback(self.hung_up)
-            ending.callback(core.presence.leave, visit)
+            ending.callback(core.presence.leave, online)
             self.begin()
             next(connection.messages(_Silence(lambda: self._write(b"\n"))), None)
 
@@ -111,19 +108,19 @@ class Stream:
 
 
 class GameStream(Stream):
-    def __init__(self, call: Call, game: Game, color: chess.Color) -> None:
-        super().__init__(call)
+    def __init__(self, request: ApiRequest, game: Game, color: chess.Color) -> None:
+        super().__init__(request)
         self._game = game
         self._color = color
         self._start_fen: str | None = None
         """What the client's moves start from, once it has been told."""
 
     def begin(self) -> None:
-        self.siblings.followed[self] = self._game.id
+        self.token_streams.followed[self] = self._game.id
         self._send_full()
         if self._game.outcome is not None:
             self.end()
-        elif self.core.attendance.claim_in(self._game, not self._color) is not None:
+        elif self.core.absences.claim_in(self._game, not self._color) is not None:
             self._send_absence()
 
     def on_event(self, game: Game, event: events.Event) -> None:
@@ -132,7 +129,7 @@ class GameStream(Stream):
         if game.position.start_fen != self._start_fen:
             self._send_full()
         elif not isinstance(event, events.Absence):
-            self.send(shapes.state(game))
+            self.send(game_json.state(game))
         elif event.color != self._color:
             self._send_absence()
         if isinstance(event, events.Ended):
@@ -140,18 +137,18 @@ class GameStream(Stream):
 
     def on_chat(self, line: ChatLine) -> None:
         if self._start_fen is not None and line.belongs_in(self._game):
-            sender = shapes.author(self.core, self._game, line)
+            sender = game_json.author(self.core, self._game, line)
             self.send({"type": "chatLine", "room": "player", "username": sender, "text": line.text})
 
     def hung_up(self) -> None:
-        self.siblings.followed.pop(self, None)
+        self.token_streams.followed.pop(self, None)
 
     def _send_full(self) -> None:
-        self.send(shapes.full(self.core, self._game, self._color))
+        self.send(game_json.full(self.core, self._game, self._color))
         self._start_fen = self._game.position.start_fen
 
     def _send_absence(self) -> None:
-        wait = self.core.attendance.claim_in(self._game, not self._color)
+        wait = self.core.absences.claim_in(self._game, not self._color)
         countdown = {} if wait is None else {"claimWinInSeconds": math.ceil(wait)}
         self.send({"type": "opponentGone", "gone": wait is not None, **countdown})
 
@@ -159,13 +156,13 @@ class GameStream(Stream):
 class WaitingStream(Stream):
     """Stays open while a seek or a challenge waits, and withdraws it if the client hangs up."""
 
-    def __init__(self, call: Call, game: Game) -> None:
-        super().__init__(call)
+    def __init__(self, request: ApiRequest, game: Game) -> None:
+        super().__init__(request)
         self._game = game
 
     def begin(self) -> None:
         if self._game.terms.is_invitation:
-            self.send(shapes.challenge(self.core, self._game, self.site))
+            self.send(game_json.challenge(self.core, self._game, self.site))
         else:
             super().begin()
         self.on_event(self._game, events.Created())

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import chess
 
 from chesssrv import errors
-from chesssrv.core.accounts.identity import Account
+from chesssrv.core.accounts.account import Account
 from chesssrv.core.core import Core
 from chesssrv.core.play.game import Game, Moment
 from chesssrv.rules.position import parse_uci
@@ -99,8 +99,8 @@ ACTIONS: dict[str, Callable[[Request], None]] = {
     "offer-takeback": _plain(Game.offer_takeback),
     "accept-takeback": _plain(Game.accept_takeback),
     "decline-takeback": _plain(Game.decline_takeback),
-    "claim-win": lambda request: request.core.attendance.claim(request.game, request.color, as_draw=False),
-    "claim-draw": lambda request: request.core.attendance.claim(request.game, request.color, as_draw=True),
+    "claim-win": lambda request: request.core.absences.claim(request.game, request.color, as_draw=False),
+    "claim-draw": lambda request: request.core.absences.claim(request.game, request.color, as_draw=True),
     "rematch": _rematch,
     "cancel-rematch": _cancel_rematch,
     "chat": _chat,

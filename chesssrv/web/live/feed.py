@@ -8,17 +8,17 @@ from collections.abc import Callable, Generator, Iterator
 
 from gevent.event import Event
 
-from chesssrv.core.accounts.identity import Account
+from chesssrv.core.accounts.account import Account
 from chesssrv.core.core import Core
 from chesssrv.core.play.game import Game
-from chesssrv.core.play.presence import ChatLine, Visit
+from chesssrv.core.play.presence import ChatLine, OnlineClient
 from chesssrv.rules import events
 from chesssrv.web import display
 from chesssrv.web.live.game_view import GameView, color_of
-from chesssrv.web.live.round_trip import RoundTrip
-from chesssrv.web.live.watch import WATCH_SECONDS, Watch
+from chesssrv.web.live.latency import LatencyProbe
+from chesssrv.web.live.page_watch import WATCH_SECONDS, PageWatch
 from chesssrv.web.site import VIA
-from chesssrv.workers.pacing import give_way
+from chesssrv.workers.pacing import yield_to_loop
 
 Message = tuple[str, object]
 
@@ -42,8 +42,8 @@ class Feed:
         """Set by a carrier that can send without blocking. It gets a player's moves at once, and only as changes."""
         self._core = core
         self._login_id = login_id
-        self._watch = Watch(core, watch) if watch else None
-        self._round_trip = RoundTrip(core.time)
+        self._watch = PageWatch(core, watch) if watch else None
+        self._latency = LatencyProbe(core.time)
         self._wake = Event()
         self._is_open = True
         self._due = {"game", "chat", "refresh"}
@@ -52,28 +52,28 @@ class Feed:
     def batches(self) -> Generator[list[Message], None, None]:
         """Yield what is to be sent, as it comes up, and a heartbeat if that is nothing."""
         view, hearing = self.view, (self._log_out, self._on_own_event, self._on_chat)
-        visit = self.account and Visit(self.account, VIA, *hearing, login_id=self._login_id)
-        if visit:
-            self._core.presence.enter(visit)
+        online = self.account and OnlineClient(self.account, VIA, *hearing, login_id=self._login_id)
+        if online:
+            self._core.presence.enter(online)
         # A player hears of the game through the visit, and as a spectator too would be sent each change twice.
         if view and view.color is None:
-            view.game.audience.add(self._on_game_event)
+            view.game.spectators.add(self._on_game_event)
         try:
             # Only after entering, so that a game is either found here or heard of as it starts.
-            if visit and (awaited := self._core.usher.game_awaiting(visit.account.id)):
+            if online and (awaited := self._core.round_runner.game_awaiting(online.account.id)):
                 self._call_to(awaited)
-            while self._is_open and not self._round_trip.is_lost:
+            while self._is_open and not self._latency.is_lost:
                 self._wake.clear()
                 yield list(self._updates()) or [("beat", None)]
                 self._wake.wait(self._longest_wait())
-                give_way()
+                yield_to_loop()
             if self._news:
                 yield list(self._news.items())
         finally:
-            if visit:
-                self._core.presence.leave(visit)
+            if online:
+                self._core.presence.leave(online)
             if view:
-                view.game.audience.discard(self._on_game_event)
+                view.game.spectators.discard(self._on_game_event)
 
     def close(self) -> None:
         self._is_open = False
@@ -91,7 +91,7 @@ class Feed:
             yield "game", view.whole()
         elif view and "move" in due:
             yield "game", view.after_move() if self.push else view.whole()
-        if self._is_racing() and (token := self._round_trip.ping()):
+        if self._is_racing() and (token := self._latency.ping()):
             yield "ping", token
         if "chat" in due and self.account and view and view.opponent_id:
             lines = self._core.chat.lines_of(view.game)
@@ -138,7 +138,7 @@ class Feed:
             if isinstance(event, events.DrawDeclined | events.TakebackDeclined) and event.color != view.color:
                 self._tell("notice", _DECLINED[type(event)])
             return
-        if view.game.clock is not None and event.color == view.color and (lag := self._round_trip.seconds):
+        if view.game.clock is not None and event.color == view.color and (lag := self._latency.seconds):
             view.game.clock.set_lag(event.color, lag)
         if self.push is None or event.is_last or self._due:
             self._mark("move")

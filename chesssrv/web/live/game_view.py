@@ -2,11 +2,11 @@
 
 import chess
 
-from chesssrv.core.accounts.identity import Account
+from chesssrv.core.accounts.account import Account
 from chesssrv.core.core import Core
 from chesssrv.core.play.game import Game
 from chesssrv.core.ratings.glicko import Rating
-from chesssrv.core.tournaments import usher
+from chesssrv.core.tournaments import round_runner
 from chesssrv.errors import NotAPlayer
 from chesssrv.rules.offers import Kind
 from chesssrv.rules.outcome import Termination
@@ -26,7 +26,7 @@ def color_of(game: Game, account: Account | None) -> chess.Color | None:
 
 def reads_later(seat: Seat) -> bool:
     """A browser shows the chat that it missed on its next page; other programs would never see it."""
-    return seat.via in (VIA, usher.VIA)
+    return seat.via in (VIA, round_runner.VIA)
 
 
 def can_chat(core: Core, game: Game, color: chess.Color) -> bool:
@@ -92,7 +92,7 @@ class GameView:
             "offeredBy": _side(game.offered_by),
             "takebackBy": _side(game.offers.takeback_by),
             "firstMoveLeft": game.first_move_left(game.position.turn) if is_playing else None,
-            "gone": {_side(side): core.attendance.claim_in(game, side) for side in chess.COLORS},
+            "gone": {_side(side): core.absences.claim_in(game, side) for side in chess.COLORS},
             "ratings": self._rated_seats() if game.lineup else {},
             "canChat": color is not None and can_chat(core, game, color),
         }
@@ -147,17 +147,17 @@ class GameView:
         return f"{headline}. The clocks wait until both players are back" if game.is_paused else headline
 
     def _rated_seats(self) -> dict[str, State]:
-        game, ledger = self.game, self._core.ratings
+        game, ratings = self.game, self._core.ratings
         if self._ratings is not None and not self.awaits_rating:
             return self._ratings
-        self._ratings, self._is_rating_final = {}, game.outcome is not None and not ledger.is_due(game.number)
+        self._ratings, self._is_rating_final = {}, game.outcome is not None and not ratings.is_due(game.number)
         for side, seat in zip(("white", "black"), game.seats, strict=True):
             if seat.account_id is None:
                 continue
-            if game.outcome is not None and (around := ledger.before_and_after(seat.account_id, game.number)):
+            if game.outcome is not None and (around := ratings.before_and_after(seat.account_id, game.number)):
                 self._ratings[side] = _rating(around[0]) | {"change": round(around[1].rating) - round(around[0].rating)}
             else:
-                self._ratings[side] = _rating(ledger.standing(seat.account_id).rating)
+                self._ratings[side] = _rating(ratings.standing(seat.account_id).rating)
         return self._ratings
 
     def _rematch(self) -> State | None:
@@ -175,7 +175,7 @@ class GameView:
 
     def _past_clocks(self) -> list[float | None]:
         """White's and Black's time at the start, and then the mover's after each move."""
-        readings = self._core.records.readings(self.game.number)
+        readings = self._core.archive.readings(self.game.number)
         starts = [seat.time.seconds if seat.time else None for seat in self.game.seats]
         return starts + [None if reading is None else reading / 1000 for reading in readings]
 

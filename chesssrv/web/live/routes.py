@@ -9,13 +9,13 @@ from flask import Blueprint, Response, abort, jsonify, request
 from flask.typing import ResponseReturnValue
 
 from chesssrv import errors
-from chesssrv.web import visitors
+from chesssrv.web import access
 from chesssrv.web.display import status_of
 from chesssrv.web.live import actions
 from chesssrv.web.live.feed import Feed
-from chesssrv.web.live.round_trip import RoundTrip
+from chesssrv.web.live.latency import LatencyProbe
 from chesssrv.web.live.websocket import Session
-from chesssrv.web.site import TakeOver, core, peer
+from chesssrv.web.site import TakeOverSocket, core, peer
 
 blueprint = Blueprint("live", __name__)
 
@@ -27,7 +27,7 @@ def socket() -> NoReturn:
     if origin is not None and origin.partition("://")[2].lower() != request.host.lower():
         abort(403, "A WebSocket must be opened by a page of this site.")
     headers = [(name.encode("latin-1"), value.encode("latin-1")) for name, value in request.headers.items()]
-    raise TakeOver(Session(core(), peer(), _feed(), headers).serve)
+    raise TakeOverSocket(Session(core(), peer(), _feed(), headers).serve)
 
 
 @blueprint.get("/events")
@@ -44,13 +44,13 @@ def look() -> ResponseReturnValue:
 
 @blueprint.post("/events/pong")
 def pong() -> ResponseReturnValue:
-    RoundTrip.answer(request.form.get("text", ""))
+    LatencyProbe.answer(request.form.get("text", ""))
     return jsonify(error=None)
 
 
 @blueprint.post("/game/<action>")
 def act(action: str) -> ResponseReturnValue:
-    account = visitors.member(or_guest=True)
+    account = access.require_account(or_guest=True)
     game_id, text, at = (request.form.get(name, "") for name in ("game", "text", "at"))
     try:
         actions.perform(core(), account, core().games.get(game_id), action, text, at)
@@ -63,7 +63,7 @@ def act(action: str) -> ResponseReturnValue:
 
 def _feed() -> Feed:
     game = core().games.get(request.args["game"]) if "game" in request.args else None
-    return Feed(core(), visitors.visitor(), visitors.login_id(), game, request.args.get("watch"))
+    return Feed(core(), access.current_account(), access.login_id(), game, request.args.get("watch"))
 
 
 def _as_events(feed: Feed) -> Iterator[str]:

@@ -23,7 +23,7 @@ from chesssrv.net.addresses import Peer
 from chesssrv.net.connection import Connection
 from chesssrv.web.live import actions
 from chesssrv.web.live.feed import Feed, Message
-from chesssrv.web.live.round_trip import RoundTrip
+from chesssrv.web.live.latency import LatencyProbe
 
 log = logging.getLogger(__name__)
 
@@ -79,13 +79,12 @@ class Session:
             raise BadHandshake(f"That is not a WebSocket handshake: {error}") from None
 
     def serve(self, sock: socket) -> None:
-        settings, time = self._core.settings, self._core.time
-        self._connection = connection = Connection(sock, self._peer, time, settings.max_queued_kib * limits.KIB)
+        self._connection = connection = Connection(sock, self._peer, self._core)
         connection.send(self._wire.send(events.AcceptConnection()))
         self._feed.push = lambda message: connection.send(self._frame(message))
         writer = gevent.spawn(self._write_feed)
         try:
-            for message in connection.messages(_Framer(self._wire), settings.login_timeout):
+            for message in connection.messages(_Framer(self._wire), self._core.settings.login_timeout):
                 if isinstance(message, str):
                     self._answer(message)
                 elif isinstance(message, events.Ping):
@@ -122,7 +121,7 @@ class Session:
             self._close(CloseReason.INVALID_FRAME_PAYLOAD_DATA)
             return
         if action == "pong":
-            RoundTrip.answer(text)
+            LatencyProbe.answer(text)
         elif (error := self._perform(action, text, at)) is not None or action != "move":
             self._connection.reply(self._frame(("done", {"id": number, "error": error})))
 

@@ -9,14 +9,14 @@ from flask import Blueprint, abort, flash, redirect, render_template, request, u
 from flask.typing import ResponseReturnValue
 
 from chesssrv import limits
+from chesssrv.core.accounts.account import Account, NewAccount
 from chesssrv.core.accounts.easy_passwords import easy_password
-from chesssrv.core.accounts.identity import Account, Newcomer
 from chesssrv.core.accounts.names import check_real_name
-from chesssrv.formats.class_list import PADDING, Pupil, passwords_csv, read_class
+from chesssrv.formats.class_list import PADDING, ListedPerson, passwords_csv, read_class
 from chesssrv.formats.findings import Findings
 from chesssrv.formats.text import TextReader
-from chesssrv.web import visitors
-from chesssrv.web.organiser.desk import field, note
+from chesssrv.web import access
+from chesssrv.web.organiser.common import field, note
 from chesssrv.web.site import core
 
 blueprint = Blueprint("accounts", __name__)
@@ -37,13 +37,13 @@ def overview() -> ResponseReturnValue:
 @blueprint.post("/accounts")
 def add() -> ResponseReturnValue:
     name, given = field("name"), request.form.get("password", "")
-    newcomer = Newcomer(name, given or easy_password(), field("real_name"))
-    check_real_name(newcomer.real_name)
-    with core().accounts.taking_distinct(name):
-        account = core().accounts.create(name, newcomer.password)
-    core().accounts.set_real_name(account, newcomer.real_name)
+    new_account = NewAccount(name, given or easy_password(), field("real_name"))
+    check_real_name(new_account.real_name)
+    with core().accounts.reserving_name(name):
+        account = core().accounts.create(name, new_account.password)
+    core().accounts.set_real_name(account, new_account.real_name)
     note("add account", account)
-    return _slips([Pupil(newcomer, not given)])
+    return _slips([ListedPerson(new_account, not given)])
 
 
 @blueprint.route("/class", methods=["GET", "POST"])
@@ -56,7 +56,7 @@ def add_class() -> ResponseReturnValue:
         lines = TextReader(findings, limits.WEB_LIST_BYTES, encoding).lines_in(io.BytesIO(data), _LIST, padding=PADDING)
         pupils = read_class(lines, _LIST, core().accounts, findings)
         if not findings.problems:
-            note("add account", *core().accounts.create_all([pupil.newcomer for pupil in pupils]))
+            note("add account", *core().accounts.create_all([pupil.new_account for pupil in pupils]))
             return _slips(pupils, _by_row(findings.notes))
     page = render_template("organiser/class.html", problems=_by_row(findings.problems), encodings=_ENCODINGS)
     return page, 400 if findings.problems else 200
@@ -64,23 +64,23 @@ def add_class() -> ResponseReturnValue:
 
 @blueprint.get("/account")
 def page() -> ResponseReturnValue:
-    return render_template("organiser/account.html", account=core().accounts.named(request.args.get("name", "")))
+    return render_template("organiser/account.html", account=core().accounts.get_as_typed(request.args.get("name", "")))
 
 
 @blueprint.post("/account/password")
 def reset_password() -> ResponseReturnValue:
     account, given = _other_account(), request.form.get("password", "")
-    newcomer = Newcomer(account.name, given or easy_password(), account.real_name)
-    core().accounts.set_password(account.name, newcomer.password)
+    new_account = NewAccount(account.name, given or easy_password(), account.real_name)
+    core().accounts.set_password(account.name, new_account.password)
     note("reset password", account)
-    return _slips([Pupil(newcomer, not given)])
+    return _slips([ListedPerson(new_account, not given)])
 
 
 @blueprint.post("/account/rename")
 def rename() -> ResponseReturnValue:
     account, name = core().accounts.get(field("name")), field("new_name")
     if name != account.name:
-        core().accounts.check_distinct(name, apart_from=account.id)
+        core().accounts.check_not_lookalike(name, apart_from=account.id)
     core().accounts.set_real_name(account, field("real_name"))
     if name != account.name:
         core().moderation.rename_account(account.name, name)
@@ -117,7 +117,7 @@ _SWITCHES: dict[str, tuple[str, Callable[[Account], object]]] = {
 
 def _other_account() -> Account:
     account = core().accounts.get(field("name"))
-    if account.id == visitors.member().id:
+    if account.id == access.require_account().id:
         abort(400, "That would lock you out. Another organiser can do it.")
     return account
 
@@ -127,8 +127,8 @@ def _by_row(findings: list[str]) -> list[str]:
     return [f"Row {line}" if line[0].isdigit() else line.strip().capitalize() for line in lines]
 
 
-def _slips(pupils: Sequence[Pupil], notes: Sequence[str] = ()) -> str:
+def _slips(pupils: Sequence[ListedPerson], notes: Sequence[str] = ()) -> str:
     # The file is inside the page, since the server keeps no password to make it from later.
     csv_url = f"data:text/csv;base64,{base64.b64encode(passwords_csv(pupils).encode()).decode()}"
-    people = [pupil.newcomer for pupil in pupils]
+    people = [pupil.new_account for pupil in pupils]
     return render_template("organiser/slips.html", people=people, csv_url=csv_url, notes=notes)

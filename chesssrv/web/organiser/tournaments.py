@@ -5,14 +5,14 @@ from collections.abc import Callable
 from flask import Blueprint, abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from chesssrv.core.accounts.identity import Account
+from chesssrv.core.accounts.account import Account
 from chesssrv.core.tournaments.rounds import Plan
-from chesssrv.core.tournaments.sheet import ROUND_ROBIN
+from chesssrv.core.tournaments.snapshot import ROUND_ROBIN
 from chesssrv.errors import BadTournament, Failure
 from chesssrv.rules.clock import TimeControl
 from chesssrv.settings import whole_number
 from chesssrv.web.display import status_of
-from chesssrv.web.organiser.desk import attempt, field, note
+from chesssrv.web.organiser.common import attempt, field, note
 from chesssrv.web.site import core
 
 blueprint = Blueprint("tournaments", __name__)
@@ -35,10 +35,10 @@ def new() -> ResponseReturnValue:
 
 @blueprint.get("/tournament")
 def manage() -> ResponseReturnValue:
-    sheet = core().rounds.sheet(request.args.get("name", ""))
-    last = sheet.tournament.round
+    snapshot = core().rounds.snapshot(request.args.get("name", ""))
+    last = snapshot.tournament.round
     shown = min(request.args.get("round", last, type=int), last)
-    return render_template("organiser/tournament.html", sheet=sheet, shown=shown)
+    return render_template("organiser/tournament.html", snapshot=snapshot, shown=shown)
 
 
 @blueprint.post("/tournament/<action>")
@@ -112,12 +112,12 @@ def _plan() -> Plan:
 
 
 def _player() -> Account:
-    return core().accounts.named(field("player"))
+    return core().accounts.get_as_typed(field("player"))
 
 
 def _players() -> list[Account]:
     lines = field("players").replace(",", "\n").splitlines()
-    return [core().accounts.named(line) for line in lines if line.strip()]
+    return [core().accounts.get_as_typed(line) for line in lines if line.strip()]
 
 
 def _number(name: str, least: int) -> int | None:

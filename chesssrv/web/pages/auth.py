@@ -6,9 +6,9 @@ from flask import Blueprint, abort, flash, redirect, render_template, request, u
 from flask.typing import ResponseReturnValue
 
 from chesssrv import errors
-from chesssrv.core.accounts.identity import Account
+from chesssrv.core.accounts.account import Account
 from chesssrv.errors import Failure
-from chesssrv.web import visitors
+from chesssrv.web import access
 from chesssrv.web.display import status_of
 from chesssrv.web.site import core, peer
 
@@ -17,7 +17,7 @@ blueprint = Blueprint("auth", __name__)
 
 @blueprint.route("/login", methods=["GET", "POST"])
 def login() -> ResponseReturnValue:
-    return _form("login.html", lambda: _check(core().accounts.meant_by(_field("name").strip()), _field("password")))
+    return _form("login.html", lambda: _check(core().accounts.resolve_name(_field("name").strip()), _field("password")))
 
 
 @blueprint.route("/signup", methods=["GET", "POST"])
@@ -32,22 +32,22 @@ def setup(code: str) -> ResponseReturnValue:
     """Make the first organiser, of a new account or of one whose password is given."""
 
     def found() -> Account:
-        name, accounts = core().accounts.meant_by(_field("name").strip()), core().accounts
-        with core().founding.redeeming(code):
+        name, accounts = core().accounts.resolve_name(_field("name").strip()), core().accounts
+        with core().setup_code.redeeming(code):
             if accounts.find(name) is None:
-                accounts.check_distinct(name)
+                accounts.check_not_lookalike(name)
                 accounts.create(name, _field("password"))
             accounts.set_roles(account := _check(name, _field("password")), is_organiser=True)
-        core().acts.note(account, "make organiser", account, detail="by the server's one-time link")
+        core().audit_log.note(account, "make organiser", account, detail="by the server's one-time link")
         return account
 
-    core().founding.check(code)
-    return _form("setup.html", found, "organiser.house.home")
+    core().setup_code.check(code)
+    return _form("setup.html", found, "organiser.dashboard.home")
 
 
 @blueprint.route("/password", methods=["GET", "POST"])
 def password() -> ResponseReturnValue:
-    name = visitors.member().name
+    name = access.require_account().name
 
     def change() -> Account:
         _check(name, _field("current"))
@@ -60,21 +60,21 @@ def password() -> ResponseReturnValue:
 
 @blueprint.route("/settings", methods=["GET", "POST"])
 def settings() -> ResponseReturnValue:
-    account, tokens = visitors.member(), core().tokens
+    account, tokens = access.require_account(), core().tokens
     made = tokens.make(account, _field("label").strip()) if request.method == "POST" else None
     return render_template("settings.html", tokens=tokens.of_account(account), made=made)
 
 
 @blueprint.post("/settings/revoke")
 def revoke() -> ResponseReturnValue:
-    account = visitors.member()
+    account = access.require_account()
     core().presence.log_out(account.id, core().tokens.revoke(account, request.form.get("token", type=int)))
     return redirect(url_for(".settings"), 303)
 
 
 @blueprint.post("/logout")
 def logout() -> ResponseReturnValue:
-    visitors.forget()
+    access.forget()
     return redirect(url_for("lobby.home"), 303)
 
 
@@ -82,16 +82,16 @@ def _form(template: str, submit: Callable[[], Account], then: str = "lobby.home"
     if request.method != "POST":
         return render_template(template)
     try:
-        visitors.remember(submit())
+        access.remember(submit())
     except Failure as failure:
         return render_template(template, error=failure), status_of(failure)
-    return visitors.go_on(url_for(then))
+    return access.go_on(url_for(then))
 
 
 def _sign_up() -> Account:
-    name, visitor = _field("name").strip(), visitors.visitor()
-    guest = visitor if visitor and visitor.is_guest else None
-    with core().accounts.taking_distinct(name):
+    name, current_account = _field("name").strip(), access.current_account()
+    guest = current_account if current_account and current_account.is_guest else None
+    with core().accounts.reserving_name(name):
         account = core().logins.sign_up(peer(), name, _field("password"), guest=guest)
     if guest is not None:
         core().moderation.follow_name(guest, name)

@@ -7,13 +7,13 @@ import chess
 from flask import Blueprint, Response, abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from chesssrv.core.archive.catalogue import GameFilter
+from chesssrv.core.archive.game_archive import GameFilter
 from chesssrv.core.core import Core
 from chesssrv.core.play.game import Game
 from chesssrv.errors import DamagedGame
-from chesssrv.formats.pgn.notation import Draft, in_san, move_words
+from chesssrv.formats.pgn.game_text import GameData, in_san, move_words
 from chesssrv.formats.pgn.writer import to_pgn, with_pauses
-from chesssrv.web import visitors
+from chesssrv.web import access
 from chesssrv.web.display import game_url
 from chesssrv.web.live.game_view import GameView
 from chesssrv.web.site import BROWSER, core, cursor
@@ -26,7 +26,7 @@ _PAGE = 50
 
 @blueprint.get("/games")
 def overview() -> ResponseReturnValue:
-    records = core().records.page(_wanted(), _PAGE + 1, cursor())
+    records = core().archive.page(_wanted(), _PAGE + 1, cursor())
     older = records[_PAGE - 1].number if len(records) > _PAGE else None
     return render_template("games.html", records=records[:_PAGE], older=older)
 
@@ -40,7 +40,7 @@ def pgn() -> ResponseReturnValue:
 
 @blueprint.get("/games/<name>")
 def page(name: str) -> ResponseReturnValue:
-    if name.endswith(".pgn") and (record := core().records.find(name.removesuffix(".pgn"))):
+    if name.endswith(".pgn") and (record := core().archive.find(name.removesuffix(".pgn"))):
         return Response(to_pgn(core(), record), content_type=_PGN_TYPE)
     return _render(core().games.get(name))
 
@@ -52,16 +52,16 @@ def by_query() -> ResponseReturnValue:
 
 @blueprint.post("/game/join")
 def join() -> ResponseReturnValue:
-    seat, game = visitors.member().seat(BROWSER), _posted_game()
+    seat, game = access.require_account().seat(BROWSER), _posted_game()
     core().open_games.join(game, seat)
     return redirect(game_url(game.id), 303)
 
 
 @blueprint.post("/game/cancel")
 def cancel() -> ResponseReturnValue:
-    account, game = visitors.member(), _posted_game()
+    account, game = access.require_account(), _posted_game()
     game.cancel(account.id)
-    return visitors.go_on(url_for("lobby.home"))
+    return access.go_on(url_for("lobby.home"))
 
 
 def pgn_download(wanted: GameFilter) -> Response:
@@ -69,7 +69,7 @@ def pgn_download(wanted: GameFilter) -> Response:
 
 
 def _pgn_games(source: Core, wanted: GameFilter) -> Iterator[str]:
-    for record in source.records.stream_aside(wanted):
+    for record in source.archive.stream_in_server(wanted):
         try:
             yield to_pgn(source, record)
         except DamagedGame as damage:
@@ -85,7 +85,7 @@ def _wanted() -> GameFilter:
     except ValueError:
         abort(400, "Write a date as 2026-12-31.")
     return GameFilter(
-        player=core().accounts.meant_by(player) if player else None,
+        player=core().accounts.resolve_name(player) if player else None,
         status=status or None,
         since=str(first) if first else None,
         before=f"{last} 24" if last else None,
@@ -101,11 +101,11 @@ def page_for_short_link() -> str | None:
     """Lichess's clients link to `/ID`, `/ID/white` and `/ID/black`. These yield to every page of ours."""
     game_id, _, side = request.path[1:].partition("/")
     is_short_link = request.endpoint is None and request.method != "POST" and side in ("", *chess.COLOR_NAMES)
-    return game_url(game_id) if is_short_link and core().records.find(game_id) else None
+    return game_url(game_id) if is_short_link and core().archive.find(game_id) else None
 
 
 def _render(game: Game) -> str:
-    account = visitors.visitor()
+    account = access.current_account()
     view = GameView(core(), game, account)
     chat = core().chat.lines_of(game) if account and view.opponent_id else []
     return render_template(
@@ -115,5 +115,5 @@ def _render(game: Game) -> str:
 
 def _move_text(game: Game) -> str:
     """For a reader that runs no scripts."""
-    draft = Draft(game.id, {}, game.position.start_fen, [(uci, None) for uci in game.position.moves], "*")
-    return " ".join(move_words(chess.Board(draft.start_fen), in_san(draft, with_pauses), clocks=False))
+    game_data = GameData(game.id, {}, game.position.start_fen, [(uci, None) for uci in game.position.moves], "*")
+    return " ".join(move_words(chess.Board(game_data.start_fen), in_san(game_data, with_pauses), clocks=False))

@@ -8,12 +8,12 @@ from flask import Blueprint, redirect, render_template, request
 from flask.typing import ResponseReturnValue
 
 from chesssrv import errors
-from chesssrv.core.accounts.identity import Account
+from chesssrv.core.accounts.account import Account
 from chesssrv.core.play.game import Game
 from chesssrv.errors import Failure
 from chesssrv.rules.clock import TimeControl
 from chesssrv.rules.terms import COLOR_CHOICES, Terms
-from chesssrv.web import visitors
+from chesssrv.web import access
 from chesssrv.web.display import game_url, games_on_show, status_of
 from chesssrv.web.site import BROWSER, core, peer, site
 
@@ -44,7 +44,7 @@ def home() -> ResponseReturnValue:
         open_games=core().open_games.newest(_OPEN_GAMES),
         tickets=core().matchmaker.waiting(),
         bots=core().invitations.bots_online(_BOTS),
-        results=core().records.recently_ended(_RESULTS),
+        results=core().archive.recently_ended(_RESULTS),
     )
 
 
@@ -55,7 +55,7 @@ def programs() -> ResponseReturnValue:
 
 @blueprint.route("/new", methods=["GET", "POST"])
 def new_game() -> ResponseReturnValue:
-    account, levels = visitors.member(), core().computer.levels
+    account, levels = access.require_account(), core().computer.levels
     if request.method != "POST":
         return render_template("new_game.html", levels=levels)
     try:
@@ -66,24 +66,24 @@ def new_game() -> ResponseReturnValue:
 
 @blueprint.post("/pair")
 def pair() -> ResponseReturnValue:
-    seat, time = visitors.member().seat(BROWSER), TimeControl.from_words(request.form.get("preset", ""))
+    seat, time = access.require_account().seat(BROWSER), TimeControl.from_words(request.form.get("preset", ""))
     return _go_to(core().open_games.pair(Terms(seat, color=None, time=time)))
 
 
 @blueprint.post("/computer")
 def play_computer() -> ResponseReturnValue:
     """A newcomer plays at once, as a guest."""
-    if visitors.visitor() is None and not core().settings.no_signup:
+    if access.current_account() is None and not core().settings.no_signup:
         account = core().logins.admit_guest(peer())
-        visitors.remember(account)
+        access.remember(account)
     else:
-        account = visitors.member(or_guest=True)
+        account = access.require_account(or_guest=True)
     return _go_to(core().computer.play(_terms(account), _level()))
 
 
 @blueprint.post("/take-on")
 def take_on() -> ResponseReturnValue:
-    return _go_to(core().matchmaker.take_on(request.form.get("ticket", ""), visitors.member().seat(BROWSER)))
+    return _go_to(core().matchmaker.take_on(request.form.get("ticket", ""), access.require_account().seat(BROWSER)))
 
 
 def _go_to(game: Game) -> ResponseReturnValue:
@@ -95,7 +95,7 @@ def _create(account: Account) -> Game:
     if kind == "computer":
         return core().computer.play(terms, _level())
     if kind == "challenge":
-        name = core().accounts.meant_by(request.form.get("opponent", "").strip())
+        name = core().accounts.resolve_name(request.form.get("opponent", "").strip())
         return core().invitations.invite(terms, core().accounts.get(name))
     return core().games.propose(replace(terms, is_open=kind == "open"))
 

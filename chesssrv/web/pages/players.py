@@ -3,9 +3,9 @@
 from flask import Blueprint, render_template, request
 from flask.typing import ResponseReturnValue
 
-from chesssrv.core.accounts.identity import Account
+from chesssrv.core.accounts.account import Account
 from chesssrv.core.archive.record import GameRecord
-from chesssrv.web import visitors
+from chesssrv.web import access
 from chesssrv.web.display import is_turn_of
 from chesssrv.web.pages.rating_chart import RatingChart
 from chesssrv.web.site import core, cursor
@@ -20,9 +20,9 @@ _LEADERS = 100
 
 @blueprint.get("/my-games")
 def my_games() -> ResponseReturnValue:
-    account = visitors.member(or_guest=True)
+    account = access.require_account(or_guest=True)
     groups: dict[str, list[GameRecord]] = {"Your turn": [], "Their turn": [], "Not started": []}
-    for record in core().records.of_account(account.id):
+    for record in core().archive.of_account(account.id):
         group = "Your turn" if is_turn_of(record, account.id) else "Their turn" if record.black else "Not started"
         groups[group].append(record)
     return render_template("my_games.html", groups=groups, **_past_games(account))
@@ -44,8 +44,8 @@ def page(name: str) -> ResponseReturnValue:
         player=account,
         rating=core().ratings.standing(account.id).rating if history else None,
         chart=RatingChart.of(history) if history else None,
-        tally=core().ratings.tally(account.id),
-        playing=core().records.playing_of_account(account.id, _BOARDS)[-_BOARDS:],
+        tally=core().ratings.win_draw_loss(account.id),
+        playing=core().archive.playing_of_account(account.id, _BOARDS)[-_BOARDS:],
         **_past_games(account),
     )
 
@@ -61,5 +61,5 @@ def leaderboard() -> ResponseReturnValue:
 
 
 def _past_games(account: Account) -> dict[str, object]:
-    records = core().records.ended_of_account(account.id, _PAGE + 1, cursor())
+    records = core().archive.ended_of_account(account.id, _PAGE + 1, cursor())
     return {"past": records[:_PAGE], "older": records[_PAGE - 1].number if len(records) > _PAGE else None}

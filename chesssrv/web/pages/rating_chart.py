@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from chesssrv.core.ratings.glicko import Rating
-from chesssrv.core.ratings.ledger import RatingRow
+from chesssrv.core.ratings.ratings import RatingRow
 
 _LEFT, _RIGHT, _TOP, _BOTTOM = 48, 630, 12, 190
 _STEPS = (25, 50, 100, 200, 500, 1000)

@@ -5,9 +5,9 @@ from flask import Blueprint, jsonify, request
 from flask.typing import ResponseReturnValue
 
 from chesssrv import errors
-from chesssrv.core.computer.reviews import Verdict, judgement
+from chesssrv.core.computer.reviews import EngineAnswer, judgement
 from chesssrv.core.play.game import Game
-from chesssrv.web import visitors
+from chesssrv.web import access
 from chesssrv.web.site import core
 
 blueprint = Blueprint("review", __name__)
@@ -17,7 +17,7 @@ blueprint = Blueprint("review", __name__)
 def verdicts() -> ResponseReturnValue:
     game, reviews = _ended_game(), core().reviews
     if request.method == "POST":
-        reviews.request(game, visitors.member(or_guest=True).id)
+        reviews.request(game, access.require_account(or_guest=True).id)
     progress = reviews.progress(game)
     return jsonify(isPossible=reviews.is_possible(game), progress=progress, plies=_describe(game, reviews.stored(game)))
 
@@ -29,7 +29,7 @@ def _ended_game() -> Game:
     return game
 
 
-def _describe(game: Game, stored: list[Verdict]) -> list[dict[str, object]]:
+def _describe(game: Game, stored: list[EngineAnswer]) -> list[dict[str, object]]:
     """For each position its score, and what the engine makes of the move that led to it."""
     plies: list[dict[str, object]] = []
     first = chess.Board(game.position.start_fen).turn

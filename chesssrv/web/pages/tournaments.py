@@ -5,12 +5,12 @@ from flask import Blueprint, Response, redirect, render_template, request, strea
 from flask.typing import ResponseReturnValue
 from markupsafe import Markup
 
-from chesssrv.core.archive.catalogue import GameFilter
+from chesssrv.core.archive.game_archive import GameFilter
 from chesssrv.core.tournaments.fide.trf import to_trf
-from chesssrv.core.tournaments.registry import Report
+from chesssrv.core.tournaments.registry import TournamentReport
 from chesssrv.formats import standings
 from chesssrv.formats.spreadsheet import to_csv
-from chesssrv.web import visitors
+from chesssrv.web import access
 from chesssrv.web.pages.games import pgn_download
 from chesssrv.web.site import core, cursor
 from chesssrv.workers.pacing import paced
@@ -21,7 +21,7 @@ _LATEST_GAMES = 30
 _PAGE = 30
 
 # A whole hall asks for the same page after each result. The time limit is for changes of name.
-_drawn: TTLCache[object, tuple[Report, Markup]] = TTLCache(16, 5)
+_drawn: TTLCache[object, tuple[TournamentReport, Markup]] = TTLCache(16, 5)
 
 
 @blueprint.get("/tournaments")
@@ -36,7 +36,7 @@ def page(name: str) -> ResponseReturnValue:
     key = (core(), core().tournaments.get(name))
     if (drawn := _drawn.get(key)) is None:
         drawn = _drawn[key] = _draw(core().tournaments.report(name))
-    return render_template("tournament.html", report=drawn[0], hall=drawn[1])
+    return render_template("tournament.html", report=drawn[0], standings=drawn[1])
 
 
 @blueprint.get("/tournaments/<name>.pgn")
@@ -51,12 +51,12 @@ def csv(name: str) -> ResponseReturnValue:
 
 @blueprint.get("/tournaments/<name>/report.trf")
 def trf(name: str) -> ResponseReturnValue:
-    return Response(to_trf(core().rounds.scored_sheet(name)), mimetype="text/plain")
+    return Response(to_trf(core().rounds.scored_snapshot(name)), mimetype="text/plain")
 
 
 @blueprint.route("/join/<code>", methods=["GET", "POST"])
 def join(code: str) -> ResponseReturnValue:
-    account, tournament = visitors.member(), core().tournaments.with_join_code(code)
+    account, tournament = access.require_account(), core().tournaments.with_join_code(code)
     if request.method != "POST":
         return render_template("join.html", tournament=tournament)
     core().rounds.enter(tournament.name, account)
@@ -66,26 +66,27 @@ def join(code: str) -> ResponseReturnValue:
 @blueprint.post("/tournament/withdraw")
 def withdraw() -> ResponseReturnValue:
     name = request.form.get("name", "")
-    core().rounds.withdraw(name, visitors.member())
+    core().rounds.withdraw(name, access.require_account())
     return redirect(url_for(".page", name=name), 303)
 
 
 @blueprint.post("/tournament/bye")
 def bye() -> ResponseReturnValue:
     name, number = request.form.get("name", ""), request.form.get("round", type=int)
-    core().rounds.set_bye(name, visitors.member(), number, is_wanted=not request.form.get("undo"))
+    core().rounds.set_bye(name, access.require_account(), number, is_wanted=not request.form.get("undo"))
     return redirect(url_for(".page", name=name), 303)
 
 
-def _draw(report: Report) -> tuple[Report, Markup]:
+def _draw(report: TournamentReport) -> tuple[TournamentReport, Markup]:
     """The part of the page that is the same for everyone."""
-    sheet, records = report.sheet, core().records
-    if sheet is None:
+    snapshot, records = report.snapshot, core().archive
+    if snapshot is None:
         games = records.page(GameFilter(tournament_id=report.tournament.id), _LATEST_GAMES)
-        parts = stream_template("arena_hall.html", report=report, games=games)
+        parts = stream_template("arena_standings.html", report=report, games=games)
     else:
         boards = [
-            (one, one.game_id and records.find(one.game_id)) for one in paced(sheet.boards_of(sheet.tournament.round))
+            (one, one.game_id and records.find(one.game_id))
+            for one in paced(snapshot.boards_of(snapshot.tournament.round))
         ]
-        parts = stream_template("round_hall.html", report=report, boards=boards, table=standings.table(report))
+        parts = stream_template("round_standings.html", report=report, boards=boards, table=standings.table(report))
     return report, Markup("".join(paced(parts, 200)))

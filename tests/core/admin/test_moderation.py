@@ -156,8 +156,8 @@ def test_an_account_deleted_in_the_shell_leaves_its_games_to_nobody(server):
     correspondence_game(server)
     browser = server.web("bob")
     server.sql("DELETE FROM accounts WHERE name = 'bob'")
-    newcomer = server.classic()
-    assert (newcomer.ask("create bob other"), newcomer.log_in("bob", "other")) == (0, [])
+    new_account = server.classic()
+    assert (new_account.ask("create bob other"), new_account.log_in("bob", "other")) == (0, [])
     assert browser.get("/my-games").status == 303
     assert "game 'game' refers to a missing row of accounts" in server.cli("check").err
 

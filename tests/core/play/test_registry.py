@@ -13,7 +13,7 @@ def test_the_cache_is_bounded_and_an_evicted_game_goes_on(server, monkeypatch):
     tables = [correspondence_game(server, game_id=f"game{number}") for number in range(5)]
     for seats in tables:
         play(seats, games.FOOLS_MATE.moves[:2])
-    server.core.games.trail.flush()
+    server.core.games.fen_updater.flush()
     assert len(server.core.games.loaded()) == 2
     for seats in tables:
         play(seats, games.FOOLS_MATE.moves[2:], "0-1")
@@ -48,7 +48,9 @@ def test_a_crowd_hears_every_event_in_order(server):
     seats = correspondence_game(server)
     heard = [[] for _ in range(30)]
     for log in heard:
-        server.core.games.get("game").audience.add(lambda _, event, log=log: log.append(getattr(event, "move", "end")))
+        server.core.games.get("game").spectators.add(
+            lambda _, event, log=log: log.append(getattr(event, "move", "end"))
+        )
     play(seats, games.FOOLS_MATE.moves, "0-1")
     eventually(lambda: heard == [[*map(chess.Move.from_uci, games.FOOLS_MATE.moves), "end"]] * 30)
 

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from chesssrv.core.tournaments import schedule
-from chesssrv.core.tournaments.statistics import MatchEstimate
+from chesssrv.core.tournaments.elo_estimate import EloEstimate
 from tests.support import games
 from tests.support.seats import arena_game, hang_up, play
 from tests.support.tools import eventually, together
@@ -56,13 +56,11 @@ def test_a_gauntlet_plays_each_opening_with_both_colours():
 
 
 def test_a_match_estimate():
-    estimate = MatchEstimate.from_results(won=45, drawn=30, lost=25)
+    estimate = EloEstimate.from_results(won=45, drawn=30, lost=25)
     assert [round(value, 1) for value in (estimate.elo, estimate.low, estimate.high)] == [70.4, 14.2, 130.6]
     assert estimate.likelihood_of_superiority == pytest.approx(0.9916, abs=0.0001)
-    assert MatchEstimate.from_results(4, 0, 0) == MatchEstimate(
-        math.inf, -math.inf, math.inf, pytest.approx(0.97725, 1e-4)
-    )
-    assert str(MatchEstimate.from_results(0, 2, 0)).startswith("Elo difference +0 (95% interval -∞ to +∞)")
+    assert EloEstimate.from_results(4, 0, 0) == EloEstimate(math.inf, -math.inf, math.inf, pytest.approx(0.97725, 1e-4))
+    assert str(EloEstimate.from_results(0, 2, 0)).startswith("Elo difference +0 (95% interval -∞ to +∞)")
 
 
 def test_a_registered_bot_gets_its_scheduled_role_and_no_outsider(server):
@@ -147,7 +145,7 @@ def test_a_no_show_forfeits_after_the_wait_and_is_not_rated(server):
     server.time.advance(1000)
     ann = server.arena("ann")
     server.time.advance(29)
-    server.core.director.supervise()
+    server.core.arena_runner.supervise()
     assert server.sql("SELECT * FROM games") == []
     server.time.advance(1)
     for client in (ann, None):
@@ -221,8 +219,8 @@ def test_a_bot_that_is_busy_in_another_game_is_waited_for(start):
     server.arena("ann")
     server.time.advance(60)
     play(busy, games.FOOLS_MATE.moves, "0-1")
-    server.core.director.supervise()
+    server.core.arena_runner.supervise()
     assert server.sql("SELECT status FROM tournament_games") == [("scheduled",)]
     server.time.advance(10)
-    server.core.director.supervise()
+    server.core.arena_runner.supervise()
     assert server.sql("SELECT termination FROM tournament_games") == [("no_show",)]

@@ -6,7 +6,7 @@ import pytest
 from gevent.event import Event
 
 from chesssrv import limits
-from chesssrv.core.tournaments.usher import Usher
+from chesssrv.core.tournaments.round_runner import RoundRunner
 from tests.support.club import await_boards, checker_accepts
 from tests.support.tools import eventually
 
@@ -30,13 +30,13 @@ def await_end(server):
 
 
 def test_a_page_that_connects_while_a_round_is_being_seated_is_sent_to_its_game(server, monkeypatch):
-    def seat_slowly(sheet, board, seat=server.core.usher._seat):
-        game = seat(sheet, board)
+    def seat_slowly(snapshot, board, seat=server.core.round_runner._seat):
+        game = seat(snapshot, board)
         may_go_on.wait()
         return game
 
     may_go_on = Event()
-    monkeypatch.setattr(server.core.usher, "_seat", seat_slowly)
+    monkeypatch.setattr(server.core.round_runner, "_seat", seat_slowly)
     create(server, NAMES[:4])
     ((game, white, _),) = await_boards(server, 1, 1)
     assert server.web(white).socket(watch="round-1").next("go") == f"/games/{game}"
@@ -45,7 +45,7 @@ def test_a_page_that_connects_while_a_round_is_being_seated_is_sent_to_its_game(
 def test_a_page_that_connects_straight_after_a_restart_is_sent_to_its_game(server, monkeypatch):
     create(server, NAMES[:2])
     ((game, _, black),) = await_boards(server, 1, 1)
-    monkeypatch.setattr(Usher, "attend", lambda usher: None)
+    monkeypatch.setattr(RoundRunner, "attend", lambda round_runner: None)
     server.restart()
     assert server.web(black).socket(watch="round-1").next("go") == f"/games/{game}"
 
@@ -56,9 +56,9 @@ def test_a_round_robin_follows_bergers_table_and_starts_its_rounds_after_a_pause
         for game, _, black in await_boards(server, number, 2):
             assert server.web(black).act(game, "resign") is None
         if number < 3:
-            eventually(lambda: server.core.usher._halls[1].idle_since is not None)
+            eventually(lambda: server.core.round_runner._states[1].idle_since is not None)
             server.time.advance(59)
-            server.core.usher.attend()
+            server.core.round_runner.attend()
             assert server.sql("SELECT round FROM tournaments") == [(number,)]
             server.time.advance(1)
     await_end(server)
@@ -102,7 +102,7 @@ def test_a_swiss_with_every_kind_of_unplayed_round_satisfies_the_checker(server,
 
 def test_whoever_does_not_come_forfeits_and_two_who_do_not_both_lose(server):
     create(server, NAMES[:4])
-    eventually(lambda: len(server.core.usher.games_of(1)) == 2)
+    eventually(lambda: len(server.core.round_runner.games_of(1)) == 2)
     server.time.advance(100)
     server.web("dan").get("/")
     server.time.advance(20)

@@ -164,7 +164,7 @@ def test_of_many_games_the_api_lists_those_in_ones_turn_first_and_the_page_the_n
     ann, bob = connect(server, "ann"), connect(server, "bob")
     begun = [begin(ann, bob, color="white" if number in (0, 58) else "black") for number in range(60)]
     bob.bots.make_move(begun[59], "e2e4")
-    server.core.games.trail.flush()
+    server.core.games.fen_updater.flush()
     listed = [game["gameId"] for game in ann.games.get_ongoing(50)]
     assert listed == [begun[0], *begun[58:], *begun[1:48]]
     assert re.findall(r'data-game="(\w+)"', server.web().get("/players/ann").text) == begun[-24:]

@@ -3,7 +3,7 @@
 from contextlib import closing
 
 from chesssrv.core.tournaments.fide.trf import to_trf
-from chesssrv.core.tournaments.sheet import Sheet
+from chesssrv.core.tournaments.snapshot import TournamentSnapshot
 from chesssrv.errors import BadTournament
 from chesssrv.workers.children import Child, ChildFailed
 
@@ -17,11 +17,11 @@ class NoPairing(BadTournament):
     pass
 
 
-def swiss_pairs(sheet: Sheet, absent: list[int]) -> list[Pair]:
+def swiss_pairs(snapshot: TournamentSnapshot, absent: list[int]) -> list[Pair]:
     """The next round by the Dutch system. It takes a process, since it is slow and its imports are large."""
     try:
         with closing(Child("chesssrv.core.tournaments.fide.dutch_child", niceness=_NICENESS)) as child:
-            pairs = child.call("pair", to_trf(sheet), sheet.tournament.round + 1, absent)
+            pairs = child.call("pair", to_trf(snapshot), snapshot.tournament.round + 1, absent)
     except ChildFailed as failure:
         raise BadTournament(f"The round could not be paired: {failure}.") from None
     if not pairs:

@@ -2,38 +2,38 @@
 
 from anyascii import anyascii
 
-from chesssrv.core.tournaments.sheet import Outing, Sheet
+from chesssrv.core.tournaments.snapshot import PlayerRound, TournamentSnapshot
 
 _PLAYED = {1: "1", 0.5: "=", 0: "0", None: " "}
 _BYES = {1: "U", 0.5: "H", 0: "Z", None: "Z"}
 _NAME_WIDTH = 33
 
 
-def to_trf(sheet: Sheet) -> str:
+def to_trf(snapshot: TournamentSnapshot) -> str:
     """It is ASCII, since its columns are counted in bytes by some programs and in characters by others."""
-    tournament = sheet.tournament
+    tournament = snapshot.tournament
     berger = "BERGER_DOUBLEROUNDROBIN" if tournament.cycles == 2 else "BERGER_ROUNDROBIN"
     lines = [
         f"012 {anyascii(tournament.name)}",
         f"042 {tournament.created_at[:10].replace('-', '/')}",
-        f"062 {len(sheet.entries)}",
-        f"092 Individual: {'Swiss-System' if sheet.is_swiss else 'Round Robin'}",
+        f"062 {len(snapshot.entries)}",
+        f"092 Individual: {'Swiss-System' if snapshot.is_swiss else 'Round Robin'}",
         f"122 {tournament.time_control or 'Untimed'}",
         f"142 {tournament.rounds or 0}",
         "152 W",
-        f"192 {'FIDE_DUTCH' if sheet.is_swiss else berger}",
-        f"212 {'PTS,BH,SB,DE' if sheet.is_swiss else 'PTS,SB,DE'}",
+        f"192 {'FIDE_DUTCH' if snapshot.is_swiss else berger}",
+        f"212 {'PTS,BH,SB,DE' if snapshot.is_swiss else 'PTS,SB,DE'}",
     ]
-    for entry in sheet.entries:
-        outings = sheet.outings[entry.account_id]
-        points = sum(outing.points or 0 for outing in outings)
+    for entry in snapshot.entries:
+        player_rounds = snapshot.player_rounds[entry.account_id]
+        points = sum(player_round.points or 0 for player_round in player_rounds)
         who = f"001 {entry.number:4}      {anyascii(entry.name):{_NAME_WIDTH}.{_NAME_WIDTH}} {entry.rating or '':>4}"
-        lines.append(f"{who:80}{points:4.1f} {entry.place or 0:4}{''.join(map(_cell, outings))}")
+        lines.append(f"{who:80}{points:4.1f} {entry.place or 0:4}{''.join(map(_cell, player_rounds))}")
     return "".join(f"{line}\r\n" for line in lines)
 
 
-def _cell(outing: Outing) -> str:
-    if outing.opponent is None:
-        return f"  0000 - {_BYES[outing.points]}"
-    result = ("+" if outing.points else "-") if outing.is_forfeit else _PLAYED[outing.points]
-    return f"  {outing.opponent.number:4} {'w' if outing.color else 'b'} {result}"
+def _cell(player_round: PlayerRound) -> str:
+    if player_round.opponent is None:
+        return f"  0000 - {_BYES[player_round.points]}"
+    result = ("+" if player_round.points else "-") if player_round.is_forfeit else _PLAYED[player_round.points]
+    return f"  {player_round.opponent.number:4} {'w' if player_round.color else 'b'} {result}"

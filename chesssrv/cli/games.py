@@ -1,0 +1,35 @@
+"""List games, oldest first."""
+
+import argparse
+
+from chesssrv.cli import options
+from chesssrv.cli.open_core import open_core
+from chesssrv.cli.output import print_json, print_table
+from chesssrv.core.archive.game_archive import GameFilter
+from chesssrv.core.archive.record import STATUSES
+from chesssrv.formats import game_json
+from chesssrv.settings import Settings, whole_number
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--player", metavar="NAME", help="only this player's games")
+    parser.add_argument("--status", choices=STATUSES)
+    parser.add_argument("--limit", type=options.checked(whole_number(1)), metavar="N", help="only the newest N")
+    parser.add_argument("--json", action="store_true")
+
+
+def run(arguments: argparse.Namespace, settings: Settings) -> int:
+    wanted = GameFilter(player=arguments.player, status=arguments.status)
+    with open_core(settings) as core, core.archive.snapshot():
+        records = (
+            reversed(core.archive.page(wanted, arguments.limit)) if arguments.limit else core.archive.stream(wanted)
+        )
+        if arguments.json:
+            print_json([game_json.summary(record) for record in records])
+        else:
+            rows = (
+                (one.id, one.white.name, one.black and one.black.name, one.status, one.result, one.plies, one.outcome)
+                for one in records
+            )
+            print_table(("Game", "White", "Black", "Status", "Result", "Plies", "Ending"), rows)
+    return 0

@@ -1,0 +1,216 @@
+"""Finding and changing accounts and their credentials."""
+
+import hashlib
+import hmac
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import fields
+from operator import attrgetter
+
+from chesssrv import limits
+from chesssrv.core.accounts import names
+from chesssrv.core.accounts.account import Account, NewAccount
+from chesssrv.core.accounts.lookalikes import NameIndex, folded, lookalike_keys
+from chesssrv.core.accounts.passwords import Passwords, hash_password
+from chesssrv.core.accounts.secret_key import SecretKey
+from chesssrv.errors import NameTaken, NoSuchAccount, NotAllowed, NotSaved, WrongPassword
+from chesssrv.store import accounts as rows
+from chesssrv.store.database import Store
+from chesssrv.store.errors import Conflict
+from chesssrv.store.statements import Job
+
+_public_columns = attrgetter(*(field.name for field in fields(Account)))
+
+
+class Accounts:
+    def __init__(self, store: Store, passwords: Passwords, key: SecretKey) -> None:
+        self._store = store
+        self._passwords = passwords
+        self._key = key
+        self._index = NameIndex(store)
+        self._being_taken: set[str] = set()
+
+    def find(self, name: str) -> Account | None:
+        row = rows.find(self._store, name)
+        return row and _account(row)
+
+    def with_id(self, account_id: int) -> Account | None:
+        row = rows.with_id(self._store, account_id)
+        return row and _account(row)
+
+    def with_token(self, digest: str) -> tuple[Account, int] | None:
+        """A token's account, and the token's own ID."""
+        found = rows.with_token(self._store, digest)
+        return found and (_account(found[0]), found[1])
+
+    def get(self, name: str) -> Account:
+        return _account(self._row(name))
+
+    def get_as_typed(self, text: str) -> Account:
+        """The account that a person means, with an error that says which was not found."""
+        try:
+            return self.get(self.resolve_name(text.strip()))
+        except NoSuchAccount:
+            raise NoSuchAccount(f"There is no account named {text[: limits.NAME_CHARACTERS]}.") from None
+
+    def resolve_name(self, name: str) -> str:
+        """The name of the one account that differs from this only in case, spacing or form; or else this name."""
+        if self.find(name) is not None or len(name) > limits.LINE_BYTES:
+            return name
+        fitting = [account.name for account in self._lookalikes(name) if folded(account.name) == folded(name)]
+        return fitting[0] if len(fitting) == 1 else name
+
+    def in_any_case(self, name: str) -> list[Account]:
+        """The accounts whose names are this one in lower case, oldest first."""
+        found = self._lookalikes(name) if len(name) <= limits.LINE_BYTES else []
+        return [account for account in found if account.name.lower() == name.lower()]
+
+    def check_not_lookalike(self, name: str, *, apart_from: int | None = None) -> None:
+        """Refuse a name that could be taken for another account's."""
+        names.check_name(name)
+        if twin := next((one for one in self._lookalikes(name) if one.id != apart_from), None):
+            raise NameTaken(None if twin.name == name else f"That name is too like {twin.name}, which is taken.")
+
+    @contextmanager
+    def reserving_name(self, name: str) -> Iterator[None]:
+        """As `check_not_lookalike`, and keep look-alikes from being taken until the block has stored the name."""
+        self.check_not_lookalike(name)
+        if (own := lookalike_keys(name)) & self._being_taken:
+            raise NameTaken
+        self._being_taken |= own
+        try:
+            yield
+        finally:
+            self._being_taken -= own
+
+    def everyone(self) -> list[Account]:
+        return [_account(row) for row in rows.everyone(self._store)]
+
+    def search(self, text: str, count: int, after: str = "", *, for_organiser: bool = False) -> list[Account]:
+        found = self._store.read_in_thread(
+            rows.page, text[: limits.LINE_BYTES], count, after, for_organiser=for_organiser
+        )
+        return list(map(_account, found))
+
+    def has_organiser(self) -> bool:
+        return rows.has_organiser(self._store)
+
+    def check_available(self, name: str) -> None:
+        names.check_name(name)
+        if self.find(name) is not None:
+            raise NameTaken
+
+    def create(self, name: str, password: str, **roles: bool) -> Account:
+        names.check_password(password)
+        self.check_available(name)
+        try:
+            self._store.writer.write(rows.add(name, **roles, **self._credentials(password)))
+        except Conflict:
+            raise NameTaken from None
+        return self.get(name)
+
+    def create_all(self, newcomers: Sequence[NewAccount]) -> list[Account]:
+        """Add every one of these accounts, which have been checked, or none."""
+        hashes = self._passwords.map(hash_password, [one.password for one in newcomers])
+        jobs = [
+            rows.add(
+                one.name, password_hash=stored, sealed_sha1=self._key.seal_sha1(one.password), real_name=one.real_name
+            )
+            for one, stored in zip(newcomers, hashes, strict=True)
+        ]
+        try:
+            self._store.writer.write(*jobs)
+        except Conflict:
+            raise NameTaken("One of the names has just been taken, so nobody was added.") from None
+        return [self.get(one.name) for one in newcomers]
+
+    def create_guest(self) -> Account:
+        name = names.new_guest_name()
+        self._store.writer.write(rows.add(name, is_guest=True))
+        return self.get(name)
+
+    def convert_guest(self, guest: Account, name: str, password: str) -> Account:
+        """Turn a guest into an account like any other, which keeps the guest's games."""
+        names.check_password(password)
+        self.rename(guest, name, rows.revise(guest.id, is_guest=False, **self._credentials(password)))
+        return self.get(name)
+
+    def set_password(self, name: str, password: str) -> Account:
+        """Change the password, which ends the account's logins."""
+        account = self.get(name)
+        names.check_password(password)
+        self._store.writer.write(rows.revise(account.id, **self._credentials(password)))
+        return self.get(name)
+
+    def rename(self, account: Account, name: str, *with_it: Job) -> None:
+        self.check_available(name)
+        try:
+            self._store.writer.write(*rows.rename(account.id, name), *with_it)
+        except Conflict:
+            raise NameTaken from None
+        self._index.add(account.id, name)
+
+    def erase(self, account: Account) -> str:
+        """Return the name under which its seats remain in other people's games."""
+        deleted_name = names.deleted_name(account.id)
+        while self.find(deleted_name) is not None:
+            deleted_name += "'"
+        self._store.writer.write(*rows.erase(account.id, deleted_name))
+        return deleted_name
+
+    def disable(self, name: str) -> None:
+        self._store.writer.write(rows.revise(self.get(name).id, is_disabled=True))
+
+    def enable(self, name: str) -> None:
+        self._store.writer.write(rows.change(self.get(name).id, is_disabled=False))
+
+    def set_roles(self, account: Account, **roles: bool) -> None:
+        if account.is_guest:
+            raise NotAllowed("A guest has to sign up first.")
+        self._store.writer.write(rows.change(account.id, **roles))
+
+    def set_real_name(self, account: Account, real_name: str) -> None:
+        names.check_real_name(real_name)
+        self._store.writer.write(rows.change(account.id, real_name=real_name))
+
+    def has_password(self, name: str) -> bool:
+        return self._row(name).password_hash is not None
+
+    def check_password(self, name: str, password: str) -> Account:
+        row = self._row(name)
+        if row.is_disabled or not row.password_hash or not self._passwords.verify(password, row.password_hash):
+            raise WrongPassword
+        if self._key.unseal(row.sealed_sha1) is None:
+            # The key was lost. This login must not fail just because the XML one cannot be mended yet.
+            with suppress(NotSaved):
+                self._store.writer.write(rows.reseal(row, self._key.seal_sha1(password)))
+        # The password may have changed, or the account been disabled, while the hash was being checked.
+        if self._row(name).revision != row.revision:
+            raise WrongPassword
+        return _account(row)
+
+    def check_challenge(self, name: str, salt: str, challenge: str) -> Account:
+        """The challenge is `sha1(sha1(password) + salt)`, both digests in hex."""
+        row = self._row(name)
+        inner = self._key.unseal(row.sealed_sha1)
+        expected = hashlib.sha1(f"{inner}{salt}".encode()).hexdigest().encode()
+        if row.is_disabled or inner is None or not hmac.compare_digest(expected, challenge.lower().encode()):
+            raise WrongPassword
+        return _account(row)
+
+    def _lookalikes(self, name: str) -> list[Account]:
+        accounts = filter(None, map(self.with_id, sorted(self._index.candidates(name))))
+        return [account for account in accounts if lookalike_keys(account.name) & lookalike_keys(name)]
+
+    def _row(self, name: str) -> rows.AccountRow:
+        row = rows.find(self._store, name)
+        if row is None or row.is_erased:
+            raise NoSuchAccount
+        return row
+
+    def _credentials(self, password: str) -> dict[str, str]:
+        return {"password_hash": self._passwords.hash(password), "sealed_sha1": self._key.seal_sha1(password)}
+
+
+def _account(row: rows.AccountRow) -> Account:
+    return Account(*_public_columns(row))

@@ -1,0 +1,152 @@
+"""The computer as a player. It has no account and no clock, so its games are casual and it never loses on time."""
+
+import logging
+import random
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import partial
+
+import chess
+from gevent.pool import Group
+
+from chesssrv import errors, limits
+from chesssrv.core.archive.game_archive import GameArchive
+from chesssrv.core.play.game import Game
+from chesssrv.core.play.registry import GameRegistry
+from chesssrv.engines.messages import EngineRequest
+from chesssrv.engines.pool import EnginePool
+from chesssrv.errors import Stopping
+from chesssrv.rules import events
+from chesssrv.rules.outcome import Outcome, Termination
+from chesssrv.rules.seat import BROWSER_ABILITIES, Ability, Client, Seat
+from chesssrv.rules.terms import Terms
+from chesssrv.timekeeper import Timekeeper
+from chesssrv.workers.children import ChildFailed
+
+log = logging.getLogger(__name__)
+
+BUILT_IN = 0
+
+_LACKS = {Ability.ANSWER_OFFER, Ability.INVITATION, Ability.CLAIM_ABSENCE}
+_CLIENT = Client("computer", BROWSER_ABILITIES - _LACKS | {Ability.NO_CLOCK, Ability.AUTOMATIC_DRAW})
+_LONGEST_QUEUE_SECONDS = 1.5
+_RETRY_SECONDS = 5
+
+
+@dataclass(frozen=True)
+class _Level:
+    seconds: float
+    depth: int | None = None
+    skill: int = 20
+    slips: float = 0
+    """The share of its moves that are random. Even at its weakest, an engine is too good for a child."""
+
+
+_LEVELS = (
+    _Level(0.1),
+    _Level(0.05, depth=1, skill=0, slips=0.3),
+    _Level(0.05, depth=2, skill=1, slips=0.12),
+    _Level(0.1, depth=3, skill=3, slips=0.04),
+    _Level(0.15, depth=5, skill=6),
+    _Level(0.2, depth=7, skill=10),
+    _Level(0.3, depth=10, skill=14),
+    _Level(0.4, depth=14, skill=18),
+    _Level(0.6, depth=24),
+)
+
+
+class ComputerPlayer:
+    def __init__(self, games: GameRegistry, archive: GameArchive, pool: EnginePool, time: Timekeeper) -> None:
+        self._games = games
+        self._archive = archive
+        self._pool = pool
+        self._time = time
+        self._thinking: set[Game] = set()
+        self._greenlets = Group()
+
+    @property
+    def levels(self) -> range:
+        return range(len(_LEVELS) if self._pool.has_engine else 1)
+
+    def play(self, terms: Terms, level: int) -> Game:
+        """Start a game at once. Someone with too many of them going has the oldest aborted."""
+        if level not in self.levels:
+            raise errors.NotAvailable("This server has no such level of the computer.")
+        computer = Seat("Computer" if level == BUILT_IN else f"Computer level {level}", None, _CLIENT)
+        game = self._games.start(replace(terms, guest=computer, computer_level=level))
+        own = self._archive.of_account(terms.host.account_id or 0)
+        for record in [one for one in own if one.terms.computer_level is not None][: -limits.COMPUTER_GAMES]:
+            with suppress(errors.Refusal):
+                self._games.get(record.id).decide(Outcome(Termination.ABORTED))
+        return game
+
+    def play_again(self, game: Game, seat: Seat) -> None:
+        if game.outcome is None or game.terms.computer_level is None:
+            raise errors.NotAllowed("There can be no rematch of this game.")
+        if self._archive.rematch_id(game.number) is None:
+            terms = game.terms.swapped(seat, game.color_of(seat.account_id or 0), game.number)
+            self.play(terms, min(game.terms.computer_level, self.levels[-1]))
+
+    def resume(self) -> None:
+        """Make the moves that were owed when the server stopped."""
+        for record in self._archive.against_computer():
+            with suppress(errors.DamagedGame):
+                if (record.white.account_id is None) == record.board.turn:
+                    self._on_event(self._games.get(record.id), events.Resumed())
+
+    def close(self) -> None:
+        self._greenlets.kill()
+
+    def attach(self, game: Game) -> None:
+        """Play on in a game that has just been loaded, if it is one of the computer's."""
+        if game.terms.computer_level is not None and game.outcome is None:
+            game.listeners += (self._on_event,)
+
+    def _on_event(self, game: Game, event: events.Event) -> None:
+        color = game.seat(chess.WHITE).account_id is None
+        if game.offers.takeback_by is not None:
+            self._greenlets.spawn(_agree, game, color)
+        if game not in self._thinking and _is_to_move(game, color):
+            self._thinking.add(game)
+            self._greenlets.spawn(self._move, game, color)
+
+    def _move(self, game: Game, color: chess.Color) -> None:
+        try:
+            while _is_to_move(game, color):
+                move = partial(game.move, color, at=game.moment)
+                try:
+                    game.until_stored(move, self._choose(game))
+                except (errors.NotYourTurn, errors.GameOver):
+                    continue
+                except (ChildFailed, errors.IllegalMove) as failure:
+                    log.error("the computer cannot move in game %r: %s", game.id, failure)
+                    self._time.sleep(_RETRY_SECONDS)
+        except Stopping:
+            return
+        finally:
+            self._thinking.discard(game)
+
+    def _choose(self, game: Game) -> chess.Move:
+        position, pool = game.position, self._pool
+        level = _LEVELS[game.terms.computer_level or BUILT_IN]
+        if random.random() < level.slips:
+            return random.choice(list(position.board.legal_moves))
+        # A full class gets quicker moves rather than a long queue.
+        seconds = min(level.seconds, _LONGEST_QUEUE_SECONDS * pool.children.size / (pool.children.calls + 1))
+        question = EngineRequest(position.start_fen, position.moves.copy(), seconds)
+        if level.depth is not None and pool.has_engine:
+            try:
+                if uci := pool.ask(question._replace(depth=level.depth, skill=level.skill)).move:
+                    return chess.Move.from_uci(uci)
+            except ChildFailed as failure:
+                log.warning("the engine failed (%s), so the built-in opponent moves in game %r", failure, game.id)
+        return chess.Move.from_uci(pool.ask(question).move or "0000")
+
+
+def _is_to_move(game: Game, color: chess.Color) -> bool:
+    return game.outcome is None and game.position.turn == color
+
+
+def _agree(game: Game, color: chess.Color) -> None:
+    with suppress(errors.Refusal, Stopping):
+        game.until_stored(game.accept_takeback, color)

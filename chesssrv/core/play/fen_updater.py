@@ -1,0 +1,56 @@
+"""Keeps `games.fen` close behind the moves.
+
+The moves are the truth. Writing the FEN with each of them would cost more than the move itself.
+"""
+
+import math
+import time
+from itertools import takewhile
+
+from chesssrv.core.archive.game_archive import GameArchive
+from chesssrv.core.play.game import Game
+from chesssrv.store import game_writes
+from chesssrv.store.writer import Writer
+from chesssrv.workers.pacing import paced
+
+_DELAY_SECONDS = 0.7
+_PER_CHANGE = 200
+
+
+class FenUpdater:
+    def __init__(self, writer: Writer) -> None:
+        self._writer = writer
+        self._behind_since: dict[Game, float] = {}
+
+    def note(self, game: Game) -> None:
+        if game not in self._behind_since:
+            self._behind_since[game] = time.monotonic()
+
+    def forget(self, game: Game) -> None:
+        self._behind_since.pop(game, None)
+
+    def flush_due(self) -> None:
+        """Called often, this spreads the work as evenly as the moves that caused it."""
+        self.flush(before=time.monotonic() - _DELAY_SECONDS)
+
+    def flush(self, before: float = math.inf) -> None:
+        games = [game for game, _ in takewhile(lambda entry: entry[1] < before, self._behind_since.items())]
+        for start in range(0, len(games), _PER_CHANGE):
+            self._store(games[start : start + _PER_CHANGE])
+
+    def repair(self, archive: GameArchive) -> None:
+        """Catch up the games that a killed server left behind."""
+        behind = [
+            (one.number, one.plies, one.board.fen(), one.row.takebacks) for one in archive.trailing() if one.has_board
+        ]
+        if behind:
+            self._writer.retry_until_stored(self._writer.write, game_writes.catch_up(behind))
+
+    def _store(self, games: list[Game]) -> None:
+        positions = [
+            (game.number, len(game.position.moves), game.position.board.fen(), game.takebacks) for game in paced(games)
+        ]
+        self._writer.write(game_writes.catch_up(positions))
+        for game, (_, plies, _, takebacks) in zip(games, positions, strict=True):
+            if self._behind_since.pop(game, None) is not None and game.moment != (plies, takebacks):
+                self.note(game)

@@ -1,0 +1,52 @@
+"""A connected client that wants to be given a game, and how two seats become one."""
+
+from collections.abc import Callable
+from typing import Protocol
+
+import chess
+
+from chesssrv.core.play.game import Game, Listener
+from chesssrv.rules.events import Event
+from chesssrv.rules.outcome import Outcome, Termination
+from chesssrv.rules.seat import Seat
+
+
+class Seeker(Protocol):
+    """None of these methods may block."""
+
+    def seat(self, color: chess.Color) -> Seat: ...
+
+    def is_connected(self) -> bool: ...
+
+    def assign(self, color: chess.Color) -> None:
+        """Called once, on entering: the colour that the client is to expect."""
+
+    def begin(self, game: Game, color: chess.Color) -> None: ...
+
+    def dismiss(self) -> None:
+        """There will be no game on this connection."""
+
+
+def seat_seekers(start: Callable[[Listener], Game], *, host: Seeker | None, guest: Seeker | None) -> Game:
+    """Start a game for entrants, or dismiss them if that fails. `start` is given what must hear of it first."""
+    seekers = {is_host: seeker for is_host, seeker in ((True, host), (False, guest)) if seeker}
+    seated: dict[chess.Color, Seeker] = {}
+
+    def begin(game: Game, _: Event) -> None:
+        assert game.lineup is not None
+        for is_host, seeker in seekers.items():
+            color = game.lineup.host_side == is_host
+            seated[color] = seeker
+            seeker.begin(game, color)
+
+    try:
+        game = start(begin)
+    except Exception:
+        for seeker in seekers.values():
+            seeker.dismiss()
+        raise
+    # Whoever left while the game was being stored had no game to abandon yet.
+    for color, seeker in seated.items():
+        if not seeker.is_connected():
+            game.impose(Outcome(Termination.ABANDONMENT, not color))
+    return game

@@ -1,0 +1,19 @@
+"""Play time summed over all of the server's runs, by which slow games are charged for no downtime."""
+
+from chesssrv.store import server_state
+from chesssrv.store.database import Store
+from chesssrv.store.statements import Job
+from chesssrv.timekeeper import Timekeeper
+
+
+class TotalPlayTime:
+    def __init__(self, store: Store, time: Timekeeper) -> None:
+        self._time = time
+        self._earlier_runs = server_state.play_seconds(store) - time.play_now()
+
+    def reading(self) -> float:
+        return self._earlier_runs + self._time.play_now()
+
+    def saving(self) -> Job:
+        """What is not saved when the server is killed goes to the player whose clock was running."""
+        return server_state.change(play_seconds=self.reading())

@@ -1,0 +1,84 @@
+"""Rates finished games, each as a rating period of its own. Every week without one is a period too.
+
+A game is marked `rating_due` in the commit that ends it, and unmarked in the commit that rates it, so it
+counts exactly once wherever the server is killed.
+"""
+
+from datetime import datetime, timedelta
+from typing import NamedTuple
+
+from gevent.lock import BoundedSemaphore
+
+from chesssrv.core.ratings.glicko import Rating
+from chesssrv.store import ratings as rows
+from chesssrv.store.database import Store
+from chesssrv.store.ratings import RatingRow
+from chesssrv.timekeeper import Timekeeper
+
+__all__ = ["RatingRow", "Ratings", "Standing"]
+
+_WHITE_SCORES = {"1-0": 1.0, "1/2-1/2": 0.5, "0-1": 0.0}
+_GAMES_PER_CHANGE = 20
+_PERIOD = timedelta(weeks=1)
+
+
+class Standing(NamedTuple):
+    rating: Rating
+    games: int
+
+
+class Ratings:
+    def __init__(self, store: Store, time: Timekeeper) -> None:
+        self._store = store
+        self._time = time
+        self._lock = BoundedSemaphore()
+
+    def history(self, account_id: int, count: int) -> list[RatingRow]:
+        """An account's latest ratings, oldest first."""
+        return rows.newest(self._store, account_id, count)[::-1]
+
+    def standing(self, account_id: int) -> Standing:
+        """An account's rating today, with the deviation that its absence has brought."""
+        return _standing(self._latest(account_id), self._time.stamp())
+
+    def is_due(self, game_number: int) -> bool:
+        return rows.is_due(self._store, game_number)
+
+    def before_and_after(self, account_id: int, game_number: int) -> tuple[Rating, Rating] | None:
+        """Around a game, once it has been rated."""
+        found = [Rating(row.rating, row.deviation) for row in rows.around_game(self._store, account_id, game_number)]
+        return (found[1] if len(found) > 1 else Rating(), found[0]) if found else None
+
+    def leaderboard(self, count: int) -> list[tuple[str, Standing]]:
+        now = self._time.stamp()
+        return [(name, _standing(row, now)) for name, row in self._store.read_in_thread(rows.leaders, count)]
+
+    def win_draw_loss(self, account_id: int) -> tuple[int, int, int]:
+        return self._store.read_in_thread(rows.win_draw_loss, account_id)
+
+    def rate_due_games(self) -> None:
+        with self._lock:
+            while games := rows.due(self._store, _GAMES_PER_CHANGE):
+                self._store.writer.write(*rows.add(self._rate(games)))
+
+    def _rate(self, games: list[tuple[int, int, int, str, str]]) -> list[RatingRow]:
+        latest: dict[int, RatingRow] = {}
+        new_rows = []
+        for game_id, white, black, result, ended_at in games:
+            before = {one: _standing(latest.get(one) or self._latest(one), ended_at) for one in (white, black)}
+            score = _WHITE_SCORES[result]
+            for player, opponent, points in ((white, black, score), (black, white, 1 - score)):
+                new, number = before[player].rating.after([(before[opponent].rating, points)]), before[player].games + 1
+                latest[player] = RatingRow(player, number, game_id, new.rating, new.deviation, new.volatility, ended_at)
+                new_rows.append(latest[player])
+        return new_rows
+
+    def _latest(self, account_id: int) -> RatingRow | None:
+        return next(iter(self.history(account_id, 1)), None)
+
+
+def _standing(row: RatingRow | None, now: str) -> Standing:
+    if row is None:
+        return Standing(Rating(), 0)
+    periods = (datetime.fromisoformat(now) - datetime.fromisoformat(row.played_at or now)) // _PERIOD
+    return Standing(Rating(row.rating, row.deviation, row.volatility).after_absence(max(0, periods)), row.number)

@@ -1,0 +1,222 @@
+"""Runs arena tournaments: gives each bot that logs in its next game, and forfeits those that stay away.
+
+A bot must be told its colour on entering, before its opponent may have come. That cannot deadlock. An
+arriving bot always takes a game with a waiting one if their colours allow it, so a bot only ever waits for
+one that is absent, playing, or was waiting before it came; and the first to wait is not waiting for a waiter.
+"""
+
+import logging
+import math
+from dataclasses import dataclass, replace
+from functools import partial
+
+import chess
+from gevent.lock import BoundedSemaphore
+
+from chesssrv.core.play.game import Game
+from chesssrv.core.play.registry import GameRegistry
+from chesssrv.core.play.seekers import Seeker, seat_seekers
+from chesssrv.core.tournaments.arena_progress import ArenaProgress
+from chesssrv.rules import events
+from chesssrv.rules.clock import TimeControl
+from chesssrv.rules.outcome import Outcome, Termination
+from chesssrv.rules.terms import Terms
+from chesssrv.store import tournaments as rows
+from chesssrv.store.database import Reader, Store
+from chesssrv.store.tournaments import PairingRow, TournamentRow
+from chesssrv.timekeeper import Timekeeper
+
+log = logging.getLogger(__name__)
+
+_OVERDUE_SECONDS = 10
+
+
+@dataclass(frozen=True, slots=True)
+class _Option:
+    tournament: ArenaProgress
+    pairing: PairingRow
+    color: chess.Color
+    opponent: int
+
+
+@dataclass(frozen=True, slots=True)
+class _Waiter:
+    seeker: Seeker
+    plan: _Option | None
+    """None for a bot that has played all its games."""
+
+
+class ArenaRunner:
+    def __init__(self, store: Store, games: GameRegistry, time: Timekeeper) -> None:
+        self.changes = 0
+        self._store = store
+        self._games = games
+        self._time = time
+        self._running: dict[int, ArenaProgress] = {}
+        self._waiting: dict[int, _Waiter] = {}
+        self._present: dict[int, Seeker] = {}
+        self._left_at: dict[int, float] = {}
+        self._is_closed = False
+        self._refreshing = BoundedSemaphore()
+        games.observers.append(self._on_event)
+
+    def refresh(self) -> None:
+        """Take note of tournaments created or cancelled since the last look."""
+        with self._refreshing:
+            known, running = self._running, rows.running(self._store)
+            self._running = {row.id: known.get(row.id) or self._store.read_quickly(_load, row) for row in running}
+            self.changes += known.keys() != self._running.keys()
+
+    def rename(self, account_id: int, name: str) -> None:
+        for tournament in self._tournaments_of(account_id):
+            tournament.entrants[account_id] = name
+
+    def close(self) -> None:
+        self._is_closed = True
+
+    def enter(self, seeker: Seeker) -> bool:
+        """Take charge of a bot if it is in a tournament."""
+        self.refresh()
+        # One that is in some other game when its tournament is made is busy, and not absent.
+        if (account_id := seeker.seat(chess.WHITE).account_id) is not None:
+            self._present[account_id] = seeker
+        bot = self._admit(seeker)
+        if bot is None:
+            return False
+        options = self._options(bot)
+        ready = next((option for option in options if self._is_expected(option)), None)
+        # Failing that, the next scheduled game whose opponent is likely to come.
+        plan = ready or min(
+            options, key=lambda one: self._is_late(one.opponent, one.tournament, _OVERDUE_SECONDS), default=None
+        )
+        seeker.assign(plan.color if plan else chess.WHITE)
+        if ready is None or self._is_closed:
+            self._waiting[bot] = _Waiter(seeker, plan)
+        else:
+            self._start(ready, seeker, self._waiting.pop(ready.opponent).seeker)
+        return True
+
+    def adopt(self, seeker: Seeker) -> bool:
+        """As `enter`, for a bot that was told to expect White before its tournament existed."""
+        bot = self._admit(seeker)
+        if bot is None:
+            return False
+        plan = next((option for option in self._options(bot) if option.color == chess.WHITE), None)
+        if plan is None or self._waiting:
+            seeker.dismiss()
+        else:
+            self._waiting[bot] = _Waiter(seeker, plan)
+        return True
+
+    def leave(self, seeker: Seeker) -> None:
+        bot = seeker.seat(chess.WHITE).account_id
+        if bot is not None and self._present.get(bot) is seeker:
+            del self._present[bot]
+            self._waiting.pop(bot, None)
+            self._left_at[bot] = self._time.now()
+
+    def supervise(self) -> None:
+        for bot in list(self._waiting):
+            if waiter := self._waiting.get(bot):
+                self._review(bot, waiter)
+        for tournament in list(self._running.values()):
+            self._void_deserted_games(tournament)
+            if tournament.is_complete:
+                self._store.writer.write(rows.end(tournament.row.id, "finished"))
+                log.info("tournament %r finished", tournament.row.name)
+
+    def _admit(self, seeker: Seeker) -> int | None:
+        bot, now = seeker.seat(chess.WHITE).account_id, self._time.now()
+        if bot is None or not (tournaments := self._tournaments_of(bot)):
+            return None
+        for tournament in tournaments:
+            wait, others = tournament.row.wait_seconds, tournament.entrants.keys() - {bot}
+            is_deserted = self._left_long_ago(bot, wait) and all(self._is_away(one, wait) for one in others)
+            if is_deserted or tournament.attended_since is None:
+                tournament.attended_since = now
+        return bot
+
+    def _tournaments_of(self, bot: int) -> list[ArenaProgress]:
+        return [tournament for tournament in self._running.values() if bot in tournament.entrants]
+
+    def _options(self, bot: int) -> list[_Option]:
+        """The games that a bot could play next, in scheduled order."""
+        options = [_Option(one, *game) for one in self._tournaments_of(bot) for game in one.next_games(bot)]
+        return sorted(options, key=lambda option: option.pairing.id)
+
+    def _is_expected(self, option: _Option) -> bool:
+        waiter = self._waiting.get(option.opponent)
+        return bool(waiter and waiter.plan and waiter.plan.color != option.color and waiter.seeker.is_connected())
+
+    def _is_away(self, bot: int, seconds: float) -> bool:
+        return bot not in self._present and self._left_long_ago(bot, seconds)
+
+    def _left_long_ago(self, bot: int, seconds: float) -> bool:
+        return self._time.now() - self._left_at.get(bot, -math.inf) >= seconds
+
+    def _is_late(self, bot: int, tournament: ArenaProgress, seconds: float | None = None) -> bool:
+        """Whether a bot has kept the others waiting this long; by default, long enough to forfeit."""
+        since, wait = tournament.attended_since, seconds or tournament.row.wait_seconds
+        return since is not None and self._time.now() - since >= wait and self._is_away(bot, wait)
+
+    def _review(self, bot: int, waiter: _Waiter) -> None:
+        options, plan = self._options(bot), waiter.plan
+        if plan is None:
+            is_stale = bool(options) or not self._tournaments_of(bot)
+        else:
+            is_stale = plan.tournament.row.id not in self._running
+        if is_stale:
+            # Its colour cannot be taken back, so it has to log in again.
+            del self._waiting[bot]
+            waiter.seeker.dismiss()
+            return
+        for option in options:
+            if plan and option.color == plan.color and self._is_late(option.opponent, option.tournament):
+                del self._waiting[bot]
+                self._start(option, waiter.seeker, None).impose(Outcome(Termination.NO_SHOW, option.color))
+                return
+
+    def _void_deserted_games(self, tournament: ArenaProgress) -> None:
+        """Once some bot has played all its games, give up on those for which neither side has come."""
+        late = {bot for bot in tournament.entrants if self._is_late(bot, tournament)}
+        if len(late) < 2 or all(any(tournament.next_games(bot)) for bot in tournament.entrants):
+            return
+        deserted = tournament.pending_among(late)
+        if not deserted:
+            return
+        for pairing in deserted:
+            tournament.take(pairing)
+        is_stored = False
+        try:
+            self._store.writer.write(*(rows.void(pairing.id) for pairing in deserted))
+            is_stored = True
+        finally:
+            for pairing in reversed(deserted):
+                tournament.settle(pairing.id, replay=not is_stored)
+
+    def _start(self, option: _Option, seeker: Seeker, opponent: Seeker | None) -> Game:
+        tournament, color = option.tournament, option.color
+        seat = seeker.seat(color)
+        margin = seat.time.margin if seat.time else 0
+        seconds = (tournament.row.movetime_ms or 0) / 1000
+        seat = replace(seat, time=TimeControl(seconds, per_move=True, margin=margin))
+        other = replace(seat, name=tournament.entrants[option.opponent], account_id=option.opponent)
+        white, black = (seat, other) if color else (other, seat)
+        host, guest = (seeker, opponent) if color else (opponent, seeker)
+        pairing = option.pairing
+        terms = Terms(white, black, start_fen=pairing.start_fen, pairing_id=pairing.id)
+        tournament.take(pairing)
+        try:
+            return seat_seekers(partial(self._games.start, terms), host=host, guest=guest)
+        except Exception:
+            tournament.settle(pairing.id, replay=True)
+            raise
+
+    def _on_event(self, game: Game, event: events.Event) -> None:
+        if isinstance(event, events.Ended) and game.terms.pairing_id is not None:
+            for tournament in self._running.values():
+                tournament.settle(game.terms.pairing_id, replay=event.outcome.is_aborted)
+
+
+def _load(reader: Reader, row: TournamentRow) -> ArenaProgress:
+    return ArenaProgress(row, rows.entrants(reader, row.id), rows.undecided(reader, row.id))

@@ -1,0 +1,186 @@
+"""Runs the tournaments that are played in rounds: seats each pairing, keeps the score, and moves on.
+
+It holds nothing that matters. Whenever a tournament has changed, it does whatever the database shows to be
+undone, so a kill at any moment costs only a second look.
+"""
+
+import logging
+from contextlib import suppress
+from dataclasses import dataclass, field
+
+import chess
+
+from chesssrv import errors
+from chesssrv.core.archive.game_archive import GameArchive
+from chesssrv.core.play.game import Game
+from chesssrv.core.play.presence import Presence
+from chesssrv.core.play.registry import GameRegistry
+from chesssrv.core.tournaments.fide.pairing import NoPairing
+from chesssrv.core.tournaments.rounds import RULINGS, Rounds
+from chesssrv.core.tournaments.snapshot import TournamentSnapshot
+from chesssrv.rules import events
+from chesssrv.rules.outcome import WINNERS, Outcome, Termination
+from chesssrv.rules.seat import BROWSER_ABILITIES, Ability, Client, Seat
+from chesssrv.rules.terms import Terms
+from chesssrv.store import rounds as rows
+from chesssrv.store import tournaments as tournament_rows
+from chesssrv.store.database import Store
+from chesssrv.store.rounds import BoardRow, EntryRow
+from chesssrv.store.tournaments import TournamentRow
+from chesssrv.timekeeper import Timekeeper
+
+log = logging.getLogger(__name__)
+
+VIA = "tournament"
+
+_PERSON = Client(VIA, BROWSER_ABILITIES)
+_BOT = Client(VIA, BROWSER_ABILITIES | {Ability.AUTOMATIC_DRAW})
+_RETRY_SECONDS = 30
+_LATEST_GAMES = 20
+
+
+@dataclass
+class _RoundState:
+    changes: int = -1
+    games: list[Game] = field(default_factory=list)
+    idle_since: float | None = None
+    """When the last result of a round came in, while the next has not begun."""
+
+
+class RoundRunner:
+    def __init__(
+        self,
+        store: Store,
+        rounds: Rounds,
+        games: GameRegistry,
+        archive: GameArchive,
+        presence: Presence,
+        time: Timekeeper,
+    ) -> None:
+        self.changes = 0
+        self._store = store
+        self._rounds = rounds
+        self._games = games
+        self._archive = archive
+        self._presence = presence
+        self._time = time
+        self._states: dict[int, _RoundState] = {}
+        self._deserted: list[int] = []
+        games.observers.append(self._on_event)
+
+    def version(self, tournament_id: int) -> int:
+        """A number that changes with the tournament."""
+        return self._states[tournament_id].changes if tournament_id in self._states else 0
+
+    def games_of(self, tournament_id: int) -> list[Game]:
+        return self._states[tournament_id].games if tournament_id in self._states else []
+
+    def game_awaiting(self, account_id: int) -> Game | None:
+        """A fast game that the account will forfeit unless it comes to make a first move."""
+        # From the database, which has a game before anyone hears of its start, and has it straight after a restart.
+        for record in self._archive.urgent_for(account_id, _LATEST_GAMES):
+            if record.status == "playing" and record.white.via == VIA:
+                with suppress(errors.NoSuchGame, errors.DamagedGame):
+                    game = self._games.get(record.id)
+                    if game.outcome is None and game.first_move_left(game.color_of(account_id)) is not None:
+                        return game
+        return None
+
+    def attend(self) -> None:
+        for tournament in tournament_rows.unsettled(self._store):
+            state = self._states.setdefault(tournament.id, _RoundState())
+            if not state.changes == tournament.changes == tournament.scored:
+                self._catch_up(state, tournament.name)
+            if state.idle_since is not None and tournament.pause_seconds is not None:
+                self._start_if_due(state, tournament, state.idle_since + tournament.pause_seconds)
+
+    def _catch_up(self, state: _RoundState, name: str) -> None:
+        snapshot = self._rounds.scored_snapshot(name)
+        if deserted := self._deserted.copy():
+            self._store.writer.write(*map(tournament_rows.void, deserted))
+            del self._deserted[: len(deserted)]
+            snapshot = self._rounds.scored_snapshot(name)
+        tournament = snapshot.tournament
+        games = [self._attend_board(snapshot, board) for board in snapshot.boards]
+        state.games = [game for game in games if game is not None]
+        if tournament.status != "running" or not tournament.round or not snapshot.is_between_rounds:
+            state.idle_since = None
+        elif not snapshot.has_round_left:
+            self._finish(name)
+        elif state.idle_since is None:
+            state.idle_since = self._time.now()
+        # Tie-breaks that were overtaken while they were stored need another look.
+        state.changes = tournament.scored
+        self.changes += 1
+
+    def _attend_board(self, snapshot: TournamentSnapshot, board: BoardRow) -> Game | None:
+        """Return the board's game, if it is in play."""
+        is_wanted = not (board.is_decided or board.is_wooden)
+        if board.game_id is None:
+            return self._seat(snapshot, board) if is_wanted and snapshot.tournament.status == "running" else None
+        with suppress(errors.GameOver, errors.NoSuchGame, errors.DamagedGame):
+            if board.is_in_play and is_wanted:
+                return self._games.get(board.game_id)
+            if board.is_in_play:
+                _overrule(self._games.get(board.game_id), board)
+        return None
+
+    def _seat(self, snapshot: TournamentSnapshot, board: BoardRow) -> Game | None:
+        tournament, white, black = (
+            snapshot.tournament,
+            snapshot.by_account[board.white_id],
+            snapshot.by_account[board.black_id],
+        )
+        if white.is_out or black.is_out:
+            forfeit = "".join("-" if entry.is_out else "+" for entry in (white, black))
+            self._store.writer.write(rows.change_board(board.id, **RULINGS[forfeit]))
+            return None
+        is_slow = snapshot.time is not None and snapshot.time.is_slow
+        terms = Terms(
+            _seat_of(white),
+            _seat_of(black),
+            time=snapshot.time,
+            is_rated=bool(tournament.is_rated),
+            pairing_id=board.id,
+            first_move_seconds=None if is_slow else tournament.wait_seconds,
+        )
+        return self._games.start(terms)
+
+    def _start_if_due(self, state: _RoundState, tournament: TournamentRow, due: float) -> None:
+        if self._time.now() < due:
+            return
+        try:
+            self._rounds.start_round(tournament.name, tournament.round + 1)
+        except NoPairing:
+            self._finish(tournament.name)
+        except errors.BadTournament as failure:
+            log.warning("tournament %r: %s", tournament.name, failure)
+            state.idle_since = self._time.now() + _RETRY_SECONDS
+            return
+        state.idle_since = None
+
+    def _finish(self, name: str) -> None:
+        with suppress(errors.BadTournament):
+            self._rounds.finish(name)
+            log.info("tournament %r finished", name)
+
+    def _on_event(self, game: Game, event: events.Event) -> None:
+        """White forfeits by not moving, which is a win only for a Black who has come."""
+        if not isinstance(event, events.Ended) or event.outcome.termination != Termination.NO_SHOW:
+            return
+        black, pairing_id = game.seat(chess.BLACK), game.terms.pairing_id
+        if black.via == VIA and pairing_id and not game.position.moves and not game.is_slow:
+            wait = game.lineup.first_move_seconds if game.lineup else None
+            if self._presence.seconds_away(black.account_id or 0) >= (wait or 0):
+                self._deserted.append(pairing_id)
+
+
+def _seat_of(entry: EntryRow) -> Seat:
+    return Seat(entry.name, entry.account_id, _BOT if entry.is_bot else _PERSON)
+
+
+def _overrule(game: Game, board: BoardRow) -> None:
+    if board.result is None or board.is_forfeit or len(game.position.moves) < 2:
+        game.decide(Outcome(Termination.ABORTED))
+    else:
+        game.decide(Outcome(Termination.ADJUDICATION, WINNERS[board.result]))

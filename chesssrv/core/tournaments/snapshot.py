@@ -1,0 +1,94 @@
+"""A tournament that is played in rounds, as it stood at one moment."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import chess
+
+from chesssrv.rules.clock import TimeControl
+from chesssrv.rules.outcome import WINNERS
+from chesssrv.store import rounds as rows
+from chesssrv.store.database import Reader
+from chesssrv.store.rounds import BoardRow, ByeRow, EntryRow
+from chesssrv.store.tournaments import TournamentRow
+
+__all__ = ["ROUND_ROBIN", "SWISS", "BoardRow", "PlayerRound", "TournamentSnapshot"]
+
+SWISS, ROUND_ROBIN = "swiss", "round-robin"
+
+
+@dataclass(frozen=True, slots=True)
+class PlayerRound:
+    """One player's round. Without a board it was a bye, or was missed."""
+
+    points: float | None = 0
+    """None until it is decided."""
+    board: BoardRow | None = None
+    opponent: EntryRow | None = None
+    color: chess.Color = chess.WHITE
+
+    @property
+    def is_forfeit(self) -> bool:
+        return self.board is not None and bool(self.board.is_forfeit or self.board.is_void)
+
+
+@dataclass(frozen=True)
+class TournamentSnapshot:
+    tournament: TournamentRow
+    entries: list[EntryRow]
+    boards: list[BoardRow]
+    byes: list[ByeRow]
+    """Those asked for in rounds to come, too."""
+
+    @classmethod
+    def read(cls, reader: Reader, tournament: TournamentRow) -> "TournamentSnapshot":
+        key = tournament.id
+        return cls(tournament, rows.entries(reader, key), rows.boards(reader, key), rows.byes(reader, key))
+
+    @property
+    def is_swiss(self) -> bool:
+        return self.tournament.format == SWISS
+
+    @property
+    def time(self) -> TimeControl | None:
+        return TimeControl.parse(self.tournament.time_control) if self.tournament.time_control else None
+
+    @property
+    def is_between_rounds(self) -> bool:
+        return all(board.is_decided for board in self.boards)
+
+    @property
+    def has_round_left(self) -> bool:
+        return self.tournament.rounds is None or self.tournament.round < self.tournament.rounds
+
+    @cached_property
+    def by_account(self) -> dict[int, EntryRow]:
+        return {entry.account_id: entry for entry in self.entries}
+
+    @cached_property
+    def player_rounds(self) -> dict[int, list[PlayerRound]]:
+        """For each account, every round that has been paired."""
+        played = self.tournament.round
+        player_rounds = {entry.account_id: [PlayerRound()] * played for entry in self.entries}
+        for bye in self.byes:
+            if bye.round <= played:
+                player_rounds[bye.account_id][bye.round - 1] = PlayerRound(bye.points)
+        for board in self.boards:
+            ids = (board.black_id, board.white_id)
+            for color in chess.COLORS:
+                opponent = self.by_account[ids[not color]]
+                player_rounds[ids[color]][board.round - 1] = PlayerRound(_points(board, color), board, opponent, color)
+        return player_rounds
+
+    def boards_of(self, number: int) -> list[BoardRow]:
+        return [board for board in self.boards if board.round == number]
+
+    def coming_byes(self, account_id: int) -> list[ByeRow]:
+        return [bye for bye in self.byes if bye.account_id == account_id and bye.round > self.tournament.round]
+
+
+def _points(board: BoardRow, color: chess.Color) -> float | None:
+    if board.result is None:
+        return 0 if board.is_void else None
+    winner = WINNERS[board.result]
+    return 0.5 if winner is None else float(winner == color)

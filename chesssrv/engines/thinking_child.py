@@ -1,0 +1,39 @@
+"""What a thinking process runs: the built-in opponent, or a UCI engine that it starts on first use."""
+
+from functools import cache
+
+import chess
+import chess.engine
+
+from chesssrv.engines import built_in
+from chesssrv.engines.messages import EngineAnswer, EngineRequest
+from chesssrv.engines.uci_errors import explaining_engine_errors
+
+_START_SECONDS = 20
+
+
+@explaining_engine_errors()
+def think(command: tuple[str, ...], question: EngineRequest) -> EngineAnswer:
+    board = chess.Board(question.fen)
+    for uci in question.moves:
+        board.push_uci(uci)
+    if question.depth is None:
+        return EngineAnswer(built_in.choose(board, question.seconds).uci())
+    return _consult(_running_engine(command), board, question)
+
+
+@cache
+def _running_engine(command: tuple[str, ...]) -> chess.engine.SimpleEngine:
+    return chess.engine.SimpleEngine.popen_uci(list(command), timeout=_START_SECONDS)
+
+
+def _consult(engine: chess.engine.SimpleEngine, board: chess.Board, question: EngineRequest) -> EngineAnswer:
+    option = engine.options.get("Skill Level")
+    skill = {option.name: min(max(question.skill, option.min or 0), option.max or 20)} if option else {}
+    limit = chess.engine.Limit(time=question.seconds, depth=question.depth)
+    played = engine.play(board, limit, info=chess.engine.INFO_SCORE, options=skill)
+    move = played.move.uci() if played.move else None
+    if "score" not in played.info:
+        return EngineAnswer(move)
+    score = played.info["score"].white()
+    return EngineAnswer(move, score.score(), score.mate(), score.wdl(model="lichess").expectation())

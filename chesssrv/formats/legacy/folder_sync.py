@@ -1,0 +1,191 @@
+"""Keeping a legacy folder current, for `serve --export-dir` and `export --follow`.
+
+Texts are made on the event loop, a few at a time, and files are touched only on a thread. Each changes in one
+step but is not synced: the database is the truth, and the next start writes whatever a crash has lost.
+"""
+
+import logging
+import math
+import os
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+
+from gevent.event import Event
+
+from chesssrv.core.archive.game_archive import GameFilter
+from chesssrv.core.core import Core
+from chesssrv.core.legacy_folders import StateRow
+from chesssrv.errors import Failure, NotSaved
+from chesssrv.formats.findings import Findings
+from chesssrv.formats.legacy.exporter import ExportFolder, state_to_remember
+from chesssrv.formats.legacy.overwrite_check import check_overwrite
+from chesssrv.workers.pacing import paced
+from chesssrv.workers.threads import in_thread
+
+log = logging.getLogger(__name__)
+
+# A busy game is written once a round, so a longer one is cheaper. A move must be out within two seconds.
+_ROUND_SECONDS = 1.4
+_REST_FOR_EACH_SECOND_OF_FAILING = 10
+_LISTING_SECONDS = 10
+_GAMES_AT_A_TIME = 100
+_PARTIAL = ".following"
+
+
+class FolderSync:
+    def __init__(self, core: Core, folder: ExportFolder, wanted: GameFilter) -> None:
+        self._core = core
+        self._folder = folder
+        self._wanted = wanted
+        self._changes = core.archive.watch(wanted)
+        self._written: dict[int, tuple[str, str]] = {}
+        """The ID and the row of each game in the folder."""
+        self._states: dict[int, StateRow | None] = {}
+        """What has been written, until the database has noted it."""
+        self._signature: object = None
+        """That of the games file as it was last written, or None before the folder has been surveyed."""
+        self._boards_changed_at = 0
+        self._listed_at = -math.inf
+
+    def follow(self, stop: Event, report: Callable[[Findings], None]) -> bool:
+        """Update until stopped, and once more. A failure is logged and waited out; return whether none remains."""
+        trouble, is_last = None, False
+        while True:
+            began = time.monotonic()
+            try:
+                report(self.update())
+            except Exception as error:
+                if trouble != (trouble := getattr(error, "strerror", None) or str(error)):
+                    is_expected = isinstance(error, OSError | Failure)
+                    log.error("cannot export to %s: %s", self._folder.path, trouble, exc_info=not is_expected)
+            else:
+                if trouble is not None:
+                    log.warning("the export to %s works again", self._folder.path)
+                trouble = None
+            if is_last:
+                return trouble is None
+            spent = time.monotonic() - began
+            rest = max(_ROUND_SECONDS - spent, spent * _REST_FOR_EACH_SECOND_OF_FAILING if trouble else 0)
+            is_last = stop.wait(rest)
+
+    def update(self) -> Findings:
+        """Write what has changed, and what is missing. Raises `WouldLose` rather than replace another's games."""
+        findings = Findings()
+        if not in_thread(self._is_as_left):
+            self._start_over()
+        # Until this update is through, the folder is in no known state.
+        signature, self._signature = self._signature, None
+        is_new = signature is None
+        due = sorted(self._changes.look() | in_thread(self._missing_boards))
+        for start in range(0, len(due), _GAMES_AT_A_TIME):
+            self._write_boards(due[start : start + _GAMES_AT_A_TIME], findings, compare=is_new)
+        if due or is_new:
+            signature = in_thread(self._write_games_file, compare=is_new)
+        self._signature = signature
+        self._note_states()
+        findings.counts["game"] = len(self._written)
+        return findings
+
+    def _start_over(self) -> None:
+        self._signature = None
+        found = check_overwrite(self._core, self._folder.path)
+        found.require_nothing_foreign()
+        in_thread(self._folder.prepare, found.stale)
+        in_thread(self._remove_partial_files)
+        self._changes = self._core.archive.watch(self._wanted)
+        self._written = {}
+
+    def _write_boards(self, row_ids: list[int], findings: Findings, *, compare: bool) -> None:
+        gone = {row_id: self._written[row_id][0] for row_id in row_ids if row_id in self._written}
+        boards = {}
+        for record in paced(self._core.archive.with_row_ids(list(filter(self._changes.is_there, row_ids)))):
+            self._core.games.share_board(record)
+            gone.pop(record.number, None)
+            if texts := self._folder.render(record, findings):
+                self._written[record.number], boards[record.id] = (record.id, texts[0]), texts[1]
+                self._states[record.number] = state_to_remember(record)
+            else:
+                self._written.pop(record.number, None)
+        for row_id in gone:
+            del self._written[row_id]
+
+        def write() -> None:
+            for game_id in gone.values():
+                self._folder.remove_board(game_id)
+            for game_id, text in boards.items():
+                path, data = f"{self._folder.boards}/{game_id}.txt", text.encode()
+                if compare or not _write_in_place(path, data):
+                    _replace(Path(path), data, compare=compare)
+
+        in_thread(write)
+
+    def _note_states(self) -> None:
+        folders, path = self._core.legacy_folders, self._folder.path
+        # The folder is kept current even while the database takes no writes.
+        if self._states and folders.can_note:
+            with suppress(NotSaved):
+                folders.note_states(folders.find(path) or folders.register(path, is_followed=True), self._states)
+                self._states = {}
+
+    # From here down, everything runs on a thread.
+
+    def _is_as_left(self) -> bool:
+        with suppress(FileNotFoundError):
+            return self._signature == _signature_of(self._folder.games_file) and self._folder.template.exists()
+        return False
+
+    def _missing_boards(self) -> set[int]:
+        # Our own writing changes the folder's time too, and could hide a deletion until the next listing.
+        changed_at = self._folder.boards.stat().st_mtime_ns
+        if changed_at == self._boards_changed_at and time.monotonic() < self._listed_at + _LISTING_SECONDS:
+            return set()
+        self._boards_changed_at, self._listed_at = changed_at, time.monotonic()
+        present = set(os.listdir(self._folder.boards))  # noqa: PTH208
+        return {row_id for row_id, (game_id, _) in self._written.items() if f"{game_id}.txt" not in present}
+
+    def _write_games_file(self, *, compare: bool) -> object:
+        self._boards_changed_at = self._folder.boards.stat().st_mtime_ns
+        rows = "".join([self._written[row_id][1] for row_id in sorted(self._written)])
+        _replace(self._folder.games_file, rows.encode(), compare=compare)
+        return _signature_of(self._folder.games_file)
+
+    def _remove_partial_files(self) -> None:
+        for folder in (self._folder.path, self._folder.boards):
+            for path in folder.glob(f".*{_PARTIAL}"):
+                path.unlink(missing_ok=True)
+
+
+def _signature_of(path: Path) -> object:
+    status = path.stat()
+    return status.st_ino, status.st_size, status.st_mtime_ns
+
+
+def _write_in_place(path: str, data: bytes) -> bool:
+    """All boards are the same few bytes long, so one write changes one whole, at a tenth of a new file's cost."""
+    try:
+        descriptor = os.open(path, os.O_WRONLY | os.O_NOFOLLOW | os.O_NONBLOCK)
+    except OSError:
+        return False
+    try:
+        status = os.fstat(descriptor)
+        # A second link may be somebody's snapshot of the folder.
+        return (status.st_size, status.st_nlink) == (len(data), 1) and os.write(descriptor, data) == len(data)
+    finally:
+        os.close(descriptor)
+
+
+def _replace(path: Path, data: bytes, *, compare: bool) -> None:
+    """With as few system calls as can be, since each one takes the GIL from the event loop."""
+    partial = path.with_name(f".{os.getpid()}{_PARTIAL}")
+    with suppress(FileNotFoundError):
+        if compare and path.read_bytes() == data:
+            return
+    descriptor = os.open(partial, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o666)
+    try:
+        while data:
+            data = data[os.write(descriptor, data) :]
+    finally:
+        os.close(descriptor)
+    partial.replace(path)

@@ -1,0 +1,156 @@
+"""What a legacy folder holds that the database does not, and so an export onto it would destroy."""
+
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from chesssrv import limits
+from chesssrv.core.accounts import names
+from chesssrv.core.archive.record import GameRecord
+from chesssrv.core.core import Core
+from chesssrv.errors import Failure
+from chesssrv.formats.findings import BadFile, Findings, WouldLose, listed, no_progress
+from chesssrv.formats.legacy import board_file, game_rows
+from chesssrv.formats.legacy.comparison import has_passed_through, has_result, has_same_players
+from chesssrv.formats.legacy.exporter import is_file_name
+from chesssrv.formats.legacy.folder import ACCOUNTS_FILE, BOARDS_FOLDER, GAMES_FILE, FolderReader, read_board
+from chesssrv.formats.legacy.game_rows import Row
+from chesssrv.formats.text import TextReader
+from chesssrv.workers.pacing import paced
+from chesssrv.workers.threads import in_thread
+
+_BOARDS_AT_A_TIME = 200
+
+
+@dataclass
+class OverwriteCheck:
+    path: Path
+    foreign: list[str] = field(default_factory=list)
+    """The games that the database lacks, or has only an earlier or different state of."""
+    stale: list[str] = field(default_factory=list)
+    """The games that the database had, and has removed."""
+
+    def require_nothing_foreign(self) -> None:
+        if self.foreign:
+            raise WouldLose(self.path, f"games or moves that this database does not have: {listed(self.foreign)}")
+
+
+def check_overwrite(core: Core, path: Path) -> OverwriteCheck:
+    """Files are first touched on a thread, so that a folder that hangs holds up nobody else."""
+    return _FolderChecker(core, path).run()
+
+
+class _FolderChecker:
+    def __init__(self, core: Core, path: Path) -> None:
+        self._core = core
+        self._path = path
+        self._found = OverwriteCheck(path)
+        self._folder_id = core.legacy_folders.find(path)
+        self._removed = core.archive.count_removed_without_trace()
+        self._has_accounts = in_thread((path / ACCOUNTS_FILE).exists)
+
+    def run(self) -> OverwriteCheck:
+        cells_by_id = in_thread(self._read_rows)
+        game_ids = list(cells_by_id)
+        for start in range(0, len(game_ids), _BOARDS_AT_A_TIME):
+            some = game_ids[start : start + _BOARDS_AT_A_TIME]
+            for game_id, board in zip(paced(some, 3), in_thread(self._read_boards, some), strict=True):
+                try:
+                    is_held = self._is_held(game_id, cells_by_id[game_id], board)
+                except Failure:
+                    is_held = False
+                if not is_held:
+                    self._found.foreign.append(game_id)
+        return self._found
+
+    def _read_rows(self) -> dict[str, list[str] | None]:
+        """Each game's cells, or None for a board file with no row."""
+        for quotes in (None, "literal"):
+            reader = FolderReader(self._path, TextReader(Findings(), limits.EXPORTED_FILE_BYTES), quotes, no_progress)
+            lines = reader.game_lines() if (self._path / GAMES_FILE).exists() else []
+            if lines is not None:
+                cells_by_id: dict[str, list[str] | None] = {line.cells[0]: line.cells for line in lines}
+                for name in sorted(reader.board_names):
+                    cells_by_id.setdefault(name.removesuffix(".txt"))
+                return cells_by_id
+        self._found.foreign.append(GAMES_FILE)
+        return {}
+
+    def _read_boards(self, game_ids: list[str]) -> list[bytes]:
+        boards = dict.fromkeys(game_ids, b"")
+        for game_id in filter(is_file_name, game_ids):
+            with suppress(FileNotFoundError), self._board_path(game_id).open("rb") as file:
+                boards[game_id] = file.read(limits.BOARD_FILE_BYTES)
+        return list(boards.values())
+
+    def _board_path(self, game_id: str) -> Path:
+        return self._path / BOARDS_FOLDER / f"{game_id}.txt"
+
+    def _is_held(self, game_id: str, cells: list[str] | None, board: bytes) -> bool:
+        record = self._core.archive.find(game_id)
+        if record is None:
+            # A board file with no row and no game here is never written to.
+            return cells is None or self._was_removed(Row.parse(cells))
+        # The board file of a damaged game is never written to either.
+        if not record.has_board or self._matches(record, cells, board):
+            return True
+        if cells is None:
+            return False
+        was_removed = self._core.archive.was_removed(game_id, after_starting=any(cells[2:3]))
+        return was_removed or self._was_imported(game_id, cells)
+
+    def _matches(self, record: GameRecord, cells: list[str] | None, board: bytes) -> bool:
+        row = None
+        if cells is not None and cells != game_rows.cells_of(record, game_rows.LAYOUTS.get(len(cells), ())):
+            row = Row.parse(cells)
+            if not has_result(record, row.recorded_outcome()):
+                return False
+            if not has_same_players(self._core, record, row.white, row.black):
+                return False
+            if self._has_new_flags(record, row):
+                return False
+        if board and board != board_file.text(board_file.values_of(record)).encode():
+            return self._has_passed_through(record, row.turn if row else 1)
+        return row is None or row.turn <= record.board.fullmove_number or self._has_passed_through(record, row.turn)
+
+    def _has_new_flags(self, record: GameRecord, row: Row) -> bool:
+        """Whether a draw has been offered, or the game archived, in the folder and not here."""
+        if self._folder_id is None:
+            return False
+        last = self._core.legacy_folders.last_state(self._folder_id, record)
+        is_known = {
+            "draw offered": record.offered_by is not None or record.outcome or not last or last.offered_by,
+            "white archived": record.row.white_archived or (last and last.white_archived),
+            "black archived": record.row.black_archived or (last and last.black_archived),
+        }
+        return any(flag in row.flags and not known for flag, known in is_known.items())
+
+    def _was_removed(self, row: Row) -> bool:
+        is_noted = self._core.archive.was_removed(row.id, after_starting=bool(row.black))
+        if not (is_noted or self._was_withdrawn_without_trace(row)):
+            return False
+        if is_file_name(row.id):
+            self._found.stale.append(row.id)
+        return True
+
+    def _was_withdrawn_without_trace(self, row: Row) -> bool:
+        """The first format kept only a gap among the row IDs, so this goes by what our own export looks like."""
+        is_own_export = names.is_made_up_id(row.id) or not self._has_accounts
+        if row.black or self._removed <= 0 or not is_own_export or self._core.accounts.find(row.white) is None:
+            return False
+        self._removed -= 1
+        return True
+
+    def _has_passed_through(self, record: GameRecord, turn: int) -> bool:
+        lines = TextReader(Findings(), limits.BOARD_FILE_BYTES).lines(self._board_path(record.id))
+        try:
+            board, promotion = board_file.parse(lines)
+        except BadFile:
+            return False
+        last = self._core.legacy_folders.last_state(self._folder_id, record)
+        return has_passed_through(self._core, record, last, board, promotion, turn)
+
+    def _was_imported(self, game_id: str, cells: list[str]) -> bool:
+        """Whether an import has taken this very state, perhaps under another ID."""
+        game = read_board(TextReader(Findings(), limits.BOARD_FILE_BYTES), self._board_path(game_id), Row.parse(cells))
+        return self._core.archive.with_import_key(game.key) is not None

@@ -1,0 +1,97 @@
+"""Whether the database has a game from a PGN file already, whole or as far as it had got."""
+
+import hashlib
+import json
+from collections import Counter
+from collections.abc import Mapping
+from functools import cached_property
+
+from chesssrv.core.archive.game_archive import GameArchive
+from chesssrv.core.archive.record import GameRecord
+from chesssrv.formats.pgn.game import PgnGame
+from chesssrv.formats.pgn.tags import ROSTER
+
+_NAMING_TAGS = ("Event", "Site", "Date", "Round", "White", "Black", "Board", "UTCDate", "UTCTime", "GameId", "GameURL")
+_LATEST_MEETINGS = 20
+
+
+class DuplicateFinder:
+    """For one file. Each stored game stands for at most one of the file's, since two bots may play the same twice."""
+
+    def __init__(self, archive: GameArchive) -> None:
+        self._archive = archive
+        self._copies = Counter[bytes]()
+        self._claimed: set[int] = set()
+
+    def keys(self, game: PgnGame) -> list[str]:
+        """The game's key, and those that it has in a database filled by version 1.0 or from an export of that."""
+        # That version kept the case of tag names, and its exports left Variant out.
+        without_variant = {name: value for name, value in game.tags.items() if name != "Variant"}
+        forms = [game.tags, game.tags_as_written, without_variant]
+        forms += [] if "Variant" in game.tags else [game.tags | {"Variant": "Standard"}]
+        tail = f", {json.dumps(game.moves)}]"
+        digests = [_digest(game, tags, tail) for at, tags in enumerate(forms) if tags not in forms[:at]]
+        self._copies[digests[0]] += 1
+        return [hashlib.sha256(digest + b"%d" % self._copies[digests[0]]).hexdigest() for digest in digests]
+
+    def has(self, game: PgnGame, keys: list[str]) -> bool:
+        if (record := next(filter(None, map(self._archive.with_import_key, keys)), None)) is not None:
+            self._claimed |= {record.number} if record.status == "aborted" else set()
+            return True
+        if "GameId" in game.tags and (own := self._archive.find(game.tags["GameId"])) and _has_players(own, game):
+            return self._moves(own)[: len(game.moves)] == game.moves
+        if not game.outcome.is_aborted or _is_anonymous(game):
+            return False
+        meetings = self._archive.imported_between(*players_of(game), _LATEST_MEETINGS)
+        return any(
+            self._is_named_alike(one, game) and self._moves(one)[: len(game.moves)] == game.moves for one in meetings
+        )
+
+    def earlier_part(self, game: PgnGame) -> GameRecord | None:
+        """A game without a result that this one goes on from."""
+        for game_id in self._unfinished.get(_name(game.tags, game.start_fen), ()):
+            record = self._archive.get(game_id)
+            is_told_apart = not _is_anonymous(game) or record.plies == len(game.moves)
+            if (
+                record.number not in self._claimed
+                and is_told_apart
+                and self._moves(record) == game.moves[: record.plies]
+            ):
+                self._claimed.add(record.number)
+                return record
+        return None
+
+    @cached_property
+    def _unfinished(self) -> dict[int, list[str]]:
+        game_ids: dict[int, list[str]] = {}
+        for record in self._archive.imported_unfinished():
+            game_ids.setdefault(_name(self._archive.tags(record), record.row.start_fen), []).append(record.id)
+        return game_ids
+
+    def _is_named_alike(self, record: GameRecord, game: PgnGame) -> bool:
+        return _name(self._archive.tags(record), record.row.start_fen) == _name(game.tags, game.start_fen)
+
+    def _moves(self, record: GameRecord) -> list[str]:
+        return [uci for uci, _ in self._archive.moves(record)]
+
+
+def players_of(game: PgnGame) -> tuple[str, str]:
+    return game.tags.get("White", "").strip() or "?", game.tags.get("Black", "").strip() or "?"
+
+
+def _has_players(record: GameRecord, game: PgnGame) -> bool:
+    return (record.row.white_name, record.row.black_name) == players_of(game)
+
+
+def _is_anonymous(game: PgnGame) -> bool:
+    return players_of(game) == ("?", "?")
+
+
+def _name(tags: Mapping[str, str], start_fen: str) -> int:
+    return hash((start_fen, *(tags.get(name, ROSTER.get(name)) for name in _NAMING_TAGS)))
+
+
+def _digest(game: PgnGame, tags: dict[str, str], tail: str) -> bytes:
+    # As an export would write the tags, so that importing that export finds the same game.
+    whole = {**ROSTER, **tags, "Result": game.outcome.result, "FEN": game.start_fen, "SetUp": ""}
+    return hashlib.sha256(f"[{json.dumps(sorted(whole.items()))}{tail}".encode()).digest()

@@ -1,0 +1,113 @@
+"""A game as PGN text, with no database at hand. Child processes run this."""
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import NamedTuple
+
+import chess
+
+from chesssrv.errors import DamagedGame
+from chesssrv.formats.pgn.tags import ROSTER
+from chesssrv.rules.position import push_as_san
+
+TimedMove = tuple[str, int | None]
+"""A move, and its maker's milliseconds left."""
+Pace = Callable[[list[TimedMove]], Iterable[TimedMove]]
+"""Goes through the moves. A server passes one that lets other connections have their turns."""
+
+_COLUMNS = 75
+
+
+class Detail(NamedTuple):
+    tags: bool = True
+    moves: bool = True
+    clocks: bool = True
+
+
+EVERYTHING = Detail()
+
+
+class GameData(NamedTuple):
+    """All that writing a game needs from the database."""
+
+    game_id: str
+    tags: dict[str, str]
+    start_fen: str
+    moves: list[TimedMove]
+    result: str
+    opening_remark: str = ""
+    closing_remark: str = ""
+
+
+class GameText(NamedTuple):
+    """A game's text, or else what is wrong with the game."""
+
+    game_id: str
+    text: str | None
+    fault: str = ""
+
+
+def write_all(games_data: list[GameData | GameText]) -> list[GameText]:
+    return [_write(game_data) if isinstance(game_data, GameData) else game_data for game_data in games_data]
+
+
+def _write(game_data: GameData) -> GameText:
+    try:
+        return GameText(game_data.game_id, text_of(game_data, EVERYTHING, iter))
+    except DamagedGame as damage:
+        return GameText(game_data.game_id, None, str(damage))
+
+
+def in_san(game_data: GameData, pace: Pace) -> list[TimedMove]:
+    """The draft's moves, which this proves legal."""
+    try:
+        board = chess.Board(game_data.start_fen)
+        return [(push_as_san(board, uci), reading) for uci, reading in pace(game_data.moves)]
+    except ValueError as error:
+        raise DamagedGame(game_data.game_id, error) from None
+
+
+def text_of(game_data: GameData, detail: Detail, pace: Pace) -> str:
+    moves, start = in_san(game_data, pace), chess.Board(game_data.start_fen)
+    opening, closing = (
+        [f"{{ {text}. }}"] if text else [] for text in (game_data.opening_remark, game_data.closing_remark)
+    )
+    # A long remark is wrapped like the moves.
+    opening = opening[0].split() if len(game_data.opening_remark) > _COLUMNS else opening
+    words = [*opening, *move_words(start, moves, clocks=detail.clocks), *closing] if detail.moves else []
+    fen = game_data.start_fen if game_data.start_fen == chess.STARTING_FEN else start.fen()
+    head = _tag_section(game_data.tags, game_data.result, fen) if detail.tags else ""
+    return f"{head}{_wrapped([*words, game_data.result])}\n\n"
+
+
+def move_words(start: chess.Board, moves: Iterable[TimedMove], *, clocks: bool) -> Iterator[str]:
+    needs_number = True
+    for ply, (san, milliseconds) in enumerate(moves, 2 * start.fullmove_number + (not start.turn)):
+        yield f"{ply // 2}. {san}" if ply % 2 == 0 else f"{ply // 2}... {san}" if needs_number else san
+        needs_number = clocks and milliseconds is not None
+        if clocks and milliseconds is not None:
+            minutes, rest = divmod(milliseconds, 60_000)
+            seconds = f"{rest / 1000:06.3f}".rstrip("0").rstrip(".")
+            yield f"{{ [%clk {minutes // 60}:{minutes % 60:02}:{seconds}] }}"
+
+
+def _tag_section(tags: dict[str, str], result: str, fen: str) -> str:
+    """The standard's seven in its order, and then the rest in ASCII order."""
+    others = {name: value for name, value in tags.items() if name not in ("FEN", "SetUp", *ROSTER)}
+    others |= {} if fen == chess.STARTING_FEN else {"FEN": fen, "SetUp": "1"}
+    ordered = {name: tags.get(name, unknown) for name, unknown in ROSTER.items()} | {"Result": result}
+    escaped = (
+        (name, value.replace("\\", "\\\\").replace('"', '\\"'))
+        for name, value in (*ordered.items(), *sorted(others.items()))
+    )
+    return "".join(f'[{name} "{value}"]\n' for name, value in escaped) + "\n"
+
+
+def _wrapped(words: list[str]) -> str:
+    lines, line = [], words[0]
+    for word in words[1:]:
+        if len(line) + len(word) < _COLUMNS:
+            line += f" {word}"
+        else:
+            lines.append(line)
+            line = word
+    return "\n".join([*lines, line])

@@ -1,0 +1,28 @@
+"""Making a board. Every board in the program is made here, so this is where a game's terms choose its rules."""
+
+from collections.abc import Iterable
+
+import chess
+
+
+def make_board(fen: str = chess.STARTING_FEN, moves: Iterable[str] = ()) -> chess.Board:
+    """Return the board after these moves, in UCI. Raises `ValueError` for a bad FEN or an illegal move."""
+    board = chess.Board(fen)
+    for uci in moves:
+        push_stored(board, uci)
+    return board
+
+
+def empty_board() -> chess.Board:
+    return chess.Board(None)
+
+
+def push_stored(board: chess.Board, uci: str) -> None:
+    """Raises `ValueError` for anything but a legal move. python-chess by itself would take a null one."""
+    if not board.push_uci(uci):
+        raise ValueError("a move is a null move")
+
+
+def why_impossible(board: chess.Board) -> str:
+    """Why no game could reach this position, or nothing."""
+    return ", ".join(str(flag.name).lower().replace("_", " ") for flag in board.status())

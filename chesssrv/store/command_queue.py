@@ -1,0 +1,37 @@
+"""Orders from a command to the running server, and their answers."""
+
+from peewee import SQL
+
+from chesssrv.store.database import Reader
+from chesssrv.store.models import QueuedCommand
+from chesssrv.store.statements import Job, Prepared, arg, delete, insert, update
+
+# Whoever gave an older one has stopped waiting, and would be surprised to see it done.
+_IS_FRESH = SQL("created_at > datetime('now', '-1 minute')")
+_OPEN = Prepared(
+    QueuedCommand.select(QueuedCommand.id, QueuedCommand.action, QueuedCommand.arguments).where(
+        SQL("answer IS NULL"), _IS_FRESH
+    )
+)
+_ANSWER = Prepared(QueuedCommand.select(QueuedCommand.answer).where(QueuedCommand.id == arg("id")))
+_CLEAR_STALE = Prepared(QueuedCommand.delete().where(~_IS_FRESH))
+
+
+def unanswered(store: Reader) -> list[tuple[int, str, str]]:
+    return _OPEN.rows(store.reader)
+
+
+def answer_to(store: Reader, command_id: int) -> str | None:
+    return next((answer for (answer,) in _ANSWER.rows(store.reader, id=command_id)), None)
+
+
+def add(action: str, arguments: str) -> list[Job]:
+    return [_CLEAR_STALE.job(), insert(QueuedCommand, action=action, arguments=arguments)]
+
+
+def answer(command_id: int, text: str) -> Job:
+    return update(QueuedCommand, command_id, answer=text)
+
+
+def remove(command_id: int) -> Job:
+    return delete(QueuedCommand, command_id)

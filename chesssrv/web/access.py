@@ -1,0 +1,110 @@
+"""Who is asking, and whether they may."""
+
+import hmac
+import secrets
+from typing import NoReturn
+from urllib.parse import quote, unquote, urlsplit
+
+from flask import abort, current_app, flash, g, redirect, request, session, url_for
+from werkzeug import Response
+
+from chesssrv.core.accounts.account import Account
+from chesssrv.web.site import body_limit, core
+
+_ALWAYS_PUBLIC = {"static", "auth.login", "auth.signup", "auth.setup", "monitoring.health", "monitoring.metrics"}
+_FOR_PROGRAMS = ("/api/", "/events", "/socket")
+
+
+def admit() -> None:
+    """Runs before every request."""
+    g.account, request.max_content_length = None, body_limit(request.path)
+    if request.endpoint == "static":
+        return
+    account = core().accounts.with_id(session["account"]) if "account" in session else None
+    if account and (account.uid, account.revision) == (session["uid"], session["revision"]) and not account.is_disabled:
+        g.account = account
+        core().presence.note_browsing(account.id)
+    if request.method == "POST" and request.endpoint is not None:
+        sent, expected = request.form.get("csrf", "").encode(), session.get("csrf", "").encode()
+        if not expected or not hmac.compare_digest(sent, expected):
+            _refuse_stale_form()
+    if core().settings.private and request.endpoint not in _ALWAYS_PUBLIC:
+        require_account()
+
+
+def current_account() -> Account | None:
+    account: Account | None = g.get("account")
+    return account
+
+
+def require_account(*, or_guest: bool = False) -> Account:
+    """The visitor's account. Anyone without one is sent to log in."""
+    account = current_account()
+    if account is None or (account.is_guest and not or_guest):
+        if wants_json():
+            abort(401, "Log in first.")
+        destination = own_address() if request.method == "GET" else None
+        abort(redirect(url_for("auth.login", next=destination), 303))
+    return account
+
+
+def own_address() -> str:
+    """Flask's own forms of it are decoded, and so lose a `?`, `#` or `%` in the path."""
+    return f"{quote(request.path)}?{request.query_string.decode()}".removesuffix("?")
+
+
+def wants_json() -> bool:
+    return request.path.startswith(_FOR_PROGRAMS) or request.accept_mimetypes.best == "application/json"
+
+
+def csrf_token() -> str:
+    if "csrf" not in session:
+        _renew_csrf_token()
+    return str(session["csrf"])
+
+
+def remember(account: Account) -> None:
+    if (earlier := current_account()) is not None and earlier.id != account.id:
+        forget()
+    _renew_csrf_token()
+    session.permanent = True
+    session.setdefault("login", secrets.token_urlsafe(12))
+    session.update(account=account.id, uid=account.uid, revision=account.revision)
+
+
+def login_id() -> str | None:
+    """What all the tabs of one browser have in common, until it logs out."""
+    login: str | None = session.get("login")
+    return login
+
+
+def forget() -> None:
+    if (account := current_account()) is not None:
+        core().presence.log_out(account.id, session["login"])
+    session.clear()
+    _renew_csrf_token()
+
+
+def go_on(default: str) -> Response:
+    """Redirect to where the visitor was heading, if that is on this site."""
+    target = request.values.get("next", "")
+    is_local = target.startswith("/") and target.isprintable() and "\\" not in target and target[1:2] != "/"
+    return redirect(target if is_local else default, 303)
+
+
+def _renew_csrf_token() -> None:
+    """In the same cookie as a login or logout, or each tab that then loads would make up a token of its own."""
+    session["csrf"] = secrets.token_urlsafe(24)
+
+
+def _refuse_stale_form() -> NoReturn:
+    """Send a browser back to a fresh copy of its form. To reload an error page would only post the old one again."""
+    if wants_json():
+        abort(403, "This page is from before a login or logout, or cookies are blocked. Reload it and try again.")
+    referrer = request.referrer or ""
+    # Without a cookie there is nowhere to keep the message, and the form would come back without a word.
+    if "csrf" not in session or not referrer.startswith(request.host_url):
+        abort(403, "That form has expired, or cookies are blocked. Open its page afresh and try again.")
+    flash("That page was from before a login or logout, so nothing was done. Please try again.", "error")
+    can_be_opened = current_app.url_map.bind("").test(unquote(urlsplit(referrer).path), "GET")
+    abort(redirect(referrer if can_be_opened else url_for("lobby.home"), 303))

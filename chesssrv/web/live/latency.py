@@ -1,0 +1,45 @@
+"""How long a message takes to reach a page and come back, as the server itself measures it."""
+
+import math
+import secrets
+from collections import deque
+from weakref import WeakValueDictionary
+
+from chesssrv.timekeeper import Timekeeper
+
+_PING_SECONDS = 2
+_SAMPLES = 5
+_LOST_SECONDS = 15
+
+_awaiting: WeakValueDictionary[str, "LatencyProbe"] = WeakValueDictionary()
+
+
+class LatencyProbe:
+    """A page can make its answers late, but never early: each echoes a token that cannot be guessed."""
+
+    def __init__(self, time: Timekeeper) -> None:
+        self.seconds = 0.0
+        """The least of the latest, since anything above that is a hold-up and not the distance."""
+        self._time = time
+        self._samples: deque[float] = deque(maxlen=_SAMPLES)
+        self._sent_at = -math.inf
+        self._is_awaiting = False
+
+    @property
+    def is_lost(self) -> bool:
+        """A page that used to answer has stopped, so its connection is dead though nothing has said so."""
+        return self._is_awaiting and bool(self._samples) and self._time.play_now() - self._sent_at > _LOST_SECONDS
+
+    def ping(self) -> str | None:
+        """A token to send, if it is time for one."""
+        if self._is_awaiting or self._time.play_now() - self._sent_at < _PING_SECONDS:
+            return None
+        token, self._sent_at, self._is_awaiting = secrets.token_urlsafe(9), self._time.play_now(), True
+        _awaiting[token] = self
+        return token
+
+    @staticmethod
+    def answer(token: str) -> None:
+        if (trip := _awaiting.pop(token, None)) is not None:
+            trip._samples.append(trip._time.play_now() - trip._sent_at)
+            trip.seconds, trip._is_awaiting = min(trip._samples), False
