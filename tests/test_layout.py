@@ -74,6 +74,10 @@ def test_the_rules_need_neither_gevent_nor_the_store():
     assert [name for name in imported if name.startswith(("gevent", "time.", "chesssrv.store", "peewee"))] == []
 
 
+def test_boards_are_made_in_one_place():
+    assert [module for module, path in MODULES.items() if "Board(" in path.read_text()] == ["rules.board"]
+
+
 @pytest.mark.parametrize("layer", ["protocols", "web", "formats"])
 def test_nothing_reaches_through_the_core_into_the_store(layer):
     paths = [path for path in (PACKAGE / layer).rglob("*") if path.suffix in (".py", ".html")]

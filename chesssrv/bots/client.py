@@ -13,6 +13,7 @@ import chess
 
 from chesssrv.errors import Failure
 from chesssrv.protocols import arena_codec
+from chesssrv.rules.board import make_board
 from chesssrv.rules.outcome import WINNERS
 from chesssrv.settings import Settings
 
@@ -133,11 +134,11 @@ def _log_in(sock: socket.socket, stream: IO[bytes], user: str, *rest: str) -> ch
 def _play_game(
     sock: socket.socket, stream: IO[bytes], bot: Bot, color: chess.Color, on_start: Callable[[float], None] | None
 ) -> GameResult:
-    board, has_given_up = chess.Board(), False
+    board, has_given_up = make_board(), False
     while True:
         match _receive(stream):
             case "START", [fen, milliseconds]:
-                board = chess.Board(fen)
+                board = make_board(fen)
                 if on_start is not None:
                     on_start(int(milliseconds) / 1000)
             case "NEXT", [white_move, black_move]:

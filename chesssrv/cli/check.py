@@ -4,8 +4,8 @@ import argparse
 
 from chesssrv.cli.open_core import open_core
 from chesssrv.cli.output import counted, progress, say, warn
-from chesssrv.core.archive.game_archive import GameFilter
 from chesssrv.core.archive.replay_check import check_games
+from chesssrv.core.archive.search import GameFilter
 from chesssrv.settings import Settings
 from chesssrv.store import integrity
 
@@ -17,7 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace, settings: Settings) -> int:
     with open_core(settings) as core, core.archive.snapshot():
         problems = integrity.problems(core.store)
-        total = core.archive.count(GameFilter())
+        total = core.archive.search.count(GameFilter())
         verdicts = progress(check_games(core.store), "Replaying games", total)
         problems += [f"game {game_id!r}: {problem}" for game_id, problem in verdicts if problem]
     for problem in problems:

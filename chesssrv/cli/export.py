@@ -10,7 +10,7 @@ from chesssrv.cli import options
 from chesssrv.cli.open_core import open_core
 from chesssrv.cli.output import counted, print_findings, progress, say, warn
 from chesssrv.cli.signals import stop_request
-from chesssrv.core.archive.game_archive import GameFilter
+from chesssrv.core.archive.search import GameFilter
 from chesssrv.core.core import Core
 from chesssrv.core.tournaments.fide.trf import to_trf
 from chesssrv.errors import Failure
@@ -104,8 +104,8 @@ def _keep_copy(path: Path) -> None:
 def _write_pgn(core: Core, path: Path, wanted: GameFilter) -> Findings:
     findings = Findings()
     with core.archive.snapshot(), rewriting(path) as stream:
-        games = all_to_pgn(core, core.archive.stream(wanted))
-        for game_id, text, fault in progress(games, "Writing games", core.archive.count(wanted)):
+        games = all_to_pgn(core, core.archive.search.stream(wanted))
+        for game_id, text, fault in progress(games, "Writing games", core.archive.search.count(wanted)):
             if text is None:
                 findings.problem(path, None, f"the game {game_id!r} is left out: {fault}")
             else:

@@ -5,8 +5,8 @@ import argparse
 from chesssrv.cli import options
 from chesssrv.cli.open_core import open_core
 from chesssrv.cli.output import print_json, print_table
-from chesssrv.core.archive.game_archive import GameFilter
 from chesssrv.core.archive.record import STATUSES
+from chesssrv.core.archive.search import GameFilter
 from chesssrv.formats import game_json
 from chesssrv.settings import Settings, whole_number
 
@@ -22,7 +22,9 @@ def run(arguments: argparse.Namespace, settings: Settings) -> int:
     wanted = GameFilter(player=arguments.player, status=arguments.status)
     with open_core(settings) as core, core.archive.snapshot():
         records = (
-            reversed(core.archive.page(wanted, arguments.limit)) if arguments.limit else core.archive.stream(wanted)
+            reversed(core.archive.search.page(wanted, arguments.limit))
+            if arguments.limit
+            else core.archive.search.stream(wanted)
         )
         if arguments.json:
             print_json([game_json.summary(record) for record in records])

@@ -10,6 +10,7 @@ from chesssrv.cli.output import print_json, say
 from chesssrv.core.archive.record import GameRecord
 from chesssrv.formats import game_json
 from chesssrv.formats.pgn.writer import earlier_moves_text
+from chesssrv.rules.board import make_board
 from chesssrv.settings import Settings
 
 
@@ -32,7 +33,7 @@ def run(arguments: argparse.Namespace, settings: Settings) -> int:
         say(f"{rank}  {pieces}")
     say(f"   {' '.join(chess.FILE_NAMES)}")
     say()
-    for text in (earlier, chess.Board(record.row.start_fen).variation_san(moves)):
+    for text in (earlier, make_board(record.row.start_fen).variation_san(moves)):
         for line in textwrap.wrap(text, 78, break_on_hyphens=False):
             say(line)
     say(_state(record))

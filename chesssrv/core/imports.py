@@ -17,7 +17,7 @@ from chesssrv.rules.outcome import Outcome
 from chesssrv.rules.position import Promotion
 from chesssrv.rules.seat import Seat
 from chesssrv.store import accounts as account_rows
-from chesssrv.store import game_reads, game_writes, legacy_folders
+from chesssrv.store import game_columns, game_reads, game_writes, legacy_folders
 from chesssrv.store.statements import Job
 
 _PER_COMMIT = 25
@@ -124,9 +124,9 @@ class Imports:
         columns: dict[str, object] = {"status": "playing" if game.black else "waiting"}
         for side, name, archived in zip(("white", "black"), (game.white, game.black), game.archived, strict=True):
             if name is not None:
-                columns |= Seat(name, account_ids.get(name), FOLDER_CLIENT).columns(side)
+                columns |= game_columns.of_seat(Seat(name, account_ids.get(name), FOLDER_CLIENT), side)
             columns[f"{side}_archived"] = archived
-        columns |= game.outcome.columns() if game.outcome else {}
+        columns |= game_columns.of_outcome(game.outcome) if game.outcome else {}
         columns |= {"import_key": game.key, "start_fen": game.start_fen, "fen": game.fen, "plies": len(game.moves)}
         columns |= {"is_open": game.is_open, "is_rated": False, "started_at": game.started_at}
         lapses_at = self._core.time.stamp(limits.DRAW_OFFER_SECONDS)

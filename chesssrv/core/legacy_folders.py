@@ -17,6 +17,7 @@ from chesssrv.core.accounts.accounts import Accounts
 from chesssrv.core.accounts.secret_key import SecretKey
 from chesssrv.core.archive.game_archive import GameArchive
 from chesssrv.core.archive.record import GameRecord
+from chesssrv.core.play import endings, joining, legacy_updates, moves
 from chesssrv.core.play.game import Game
 from chesssrv.core.play.registry import GameRegistry
 from chesssrv.errors import Failure
@@ -162,19 +163,19 @@ class LegacyFolders:
         if game.moment != (update.plies, update.takebacks):
             raise errors.NotAllowed("It has just gone on here.")
         if update.joiner is not None:
-            game.join(self._accounts.get(update.joiner).seat(FOLDER_CLIENT))
-        game.become_correspondence()
+            joining.join(game, self._accounts.get(update.joiner).seat(FOLDER_CLIENT))
+        legacy_updates.drop_fast_clock(game)
         for move in map(chess.Move.from_uci, update.moves):
-            play = game.move if move.promotion else game.step
-            play(game.position.turn, move)
+            play = moves.make_move if move.promotion else moves.move_piece
+            play(game, game.position.turn, move)
         if update.position is not None:
             fen, square, key = update.position
             promotion = Promotion(None, chess.parse_square(square)) if square else None
-            game.go_on_from(Position(fen, promotion=promotion), key)
+            legacy_updates.jump_to(game, Position(fen, promotion=promotion), key)
         if game.outcome is None and update.ending is not None:
-            game.decide(Outcome(Termination(update.ending[0]), update.ending[1]))
+            endings.decide(game, Outcome(Termination(update.ending[0]), update.ending[1]))
         if game.outcome is None and update.changes_offer:
-            game.set_draw_offer(update.offered_by)
+            legacy_updates.set_draw_offer(game, update.offered_by)
 
     def _digest(self, password: str) -> str:
         return hmac.digest(self._password_key, password.encode(), "sha256").hex()

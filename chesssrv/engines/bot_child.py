@@ -7,6 +7,7 @@ import chess
 import chess.engine
 
 from chesssrv.engines.uci_errors import explaining_engine_errors
+from chesssrv.rules.board import make_board
 
 
 class _Bridge:
@@ -30,7 +31,7 @@ class _Bridge:
 
     @explaining_engine_errors()
     def play(self, fen: str, moves: list[str], seconds: float) -> str:
-        board = self._board = self._board or chess.Board(fen)
+        board = self._board = self._board or make_board(fen)
         for uci in moves[len(board.move_stack) :]:
             board.push_uci(uci)
         move = self._engine.play(board, chess.engine.Limit(time=seconds)).move

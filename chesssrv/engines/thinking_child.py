@@ -8,15 +8,14 @@ import chess.engine
 from chesssrv.engines import built_in
 from chesssrv.engines.messages import EngineAnswer, EngineRequest
 from chesssrv.engines.uci_errors import explaining_engine_errors
+from chesssrv.rules.board import make_board
 
 _START_SECONDS = 20
 
 
 @explaining_engine_errors()
 def think(command: tuple[str, ...], question: EngineRequest) -> EngineAnswer:
-    board = chess.Board(question.fen)
-    for uci in question.moves:
-        board.push_uci(uci)
+    board = make_board(question.fen, question.moves)
     if question.depth is None:
         return EngineAnswer(built_in.choose(board, question.seconds).uci())
     return _consult(_running_engine(command), board, question)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import chess
 
 from chesssrv.formats.findings import BadFile
-from chesssrv.rules.board import why_impossible
+from chesssrv.rules.board import make_board, why_impossible
 
 
 def require_possible(board: chess.Board, line: int | None) -> None:
@@ -15,7 +15,7 @@ def require_possible(board: chess.Board, line: int | None) -> None:
 
 def read_position(fen: str, line: int, note: Callable[[int, str], None]) -> chess.Board:
     """Raises `ValueError` if it is not FEN. Board editors leave castling rights on, which is forgiven."""
-    board = chess.Board(" ".join(fen.split()))
+    board = make_board(" ".join(fen.split()))
     if board.castling_rights != (possible := board.clean_castling_rights()):
         board.castling_rights = possible
         note(line, "castling rights that the position cannot have are dropped")

@@ -8,6 +8,7 @@ import chess
 from chesssrv import errors, limits
 from chesssrv.core.accounts.account import Account
 from chesssrv.core.core import Core
+from chesssrv.core.play import endings, moves
 from chesssrv.core.play.game import Game
 from chesssrv.core.play.presence import OnlineClient
 from chesssrv.errors import Failure, Stopping
@@ -177,14 +178,14 @@ class Player(_Client):
         except ValueError:
             raise errors.IllegalMove("A move is written in UCI, as in e2e4 or e7e8q.") from None
         # The only error that the protocol has loses the game, so a move waits for a failing disk.
-        self._game.until_stored(self._game.move, self._color, self._oriented(move))
+        self._game.retry_until_stored(moves.make_move, self._color, self._oriented(move))
 
     def leave(self, termination: Termination, last_words: bytes) -> None:
         self._verdict = last_words
         self._release()
         if self._game is not None:
             winner = None if termination is Termination.INTERRUPTED else not self._color
-            self._game.impose(Outcome(termination, winner))
+            endings.force_end(self._game, Outcome(termination, winner))
 
     def seat(self, color: chess.Color) -> Seat:
         return self._account.seat(_CLIENT, self._arena.time)

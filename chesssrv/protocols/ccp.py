@@ -10,6 +10,7 @@ import chess
 from chesssrv import errors, limits
 from chesssrv.core.accounts import names
 from chesssrv.core.core import Core
+from chesssrv.core.play import endings, moves
 from chesssrv.core.play.game import Game
 from chesssrv.errors import Stopping
 from chesssrv.net.connection import Connection
@@ -138,7 +139,7 @@ class Session:
             if self._table is not None:
                 self._table.leave(self._color)
             if self._game is not None:
-                self._game.impose(Outcome(Termination.ABANDONMENT, not self._color))
+                endings.force_end(self._game, Outcome(Termination.ABANDONMENT, not self._color))
 
     def seat(self, color: chess.Color) -> Seat:
         return Seat(names.GUEST_NAMES[color], None, _CLIENT)
@@ -170,7 +171,7 @@ class Session:
         origin, target = _SQUARES.get((from_x, from_y)), _SQUARES.get((to_x, to_y))
         move = chess.Move.null() if origin is None or target is None else chess.Move(origin, target)
         # CCP has no way to report a server error, so a move waits for a failing disk.
-        self._game.until_stored(self._game.step, self._color, move)
+        self._game.retry_until_stored(moves.move_piece, self._color, move)
         return None
 
     def promote(self, piece: str, x: str, y: str) -> Error | None:
@@ -181,7 +182,7 @@ class Session:
             return Error.MOVE
         if _SQUARES[x, y] != game.position.promotion.to_square:
             return Error.PROMOTION
-        game.until_stored(game.promote, self._color, _PIECES.get(piece))
+        game.retry_until_stored(moves.promote, self._color, _PIECES.get(piece))
         return None
 
     def replay(self, answer: str) -> Error | None:

@@ -17,6 +17,7 @@ from chesssrv import errors, limits
 from chesssrv.core.accounts.account import Account
 from chesssrv.core.archive.record import GameRecord
 from chesssrv.core.core import Core
+from chesssrv.core.play import draws, endings, moves
 from chesssrv.core.play.game import Game
 from chesssrv.core.play.presence import OnlineClient
 from chesssrv.errors import Failure
@@ -136,7 +137,7 @@ class Session:
 
     def loadgames(self) -> bytes:
         account_id, is_classic = self._account.id, self._revision.is_classic
-        records = self._core.archive.of_account(account_id, mates=is_classic, ended=not is_classic)
+        records = self._core.archive.of_account.unfinished(account_id, and_mates=is_classic, and_ended=not is_classic)
         own = (record for record in records if record.color_of(account_id) is not None)
         # A record must name White, which a waiting game's host may yet turn out not to be.
         return _SUCCESS + self._listing(record for record in own if record.black or record.terms.color == chess.WHITE)
@@ -152,22 +153,22 @@ class Session:
     def move(self, game_id: str, squares: str) -> bytes:
         move = _parse_move(squares)
         game, color = self._seat_in(game_id)
-        must_promote = game.step(color, move, in_turn=not self._revision.is_classic)
+        must_promote = moves.move_piece(game, color, move, in_turn=not self._revision.is_classic)
         return _integer(self._revision.must_promote) if must_promote else _SUCCESS
 
     def promote(self, game_id: str, letter: str) -> bytes:
         game, color = self._seat_in(game_id)
-        game.promote(color, _PIECES.get(letter), in_turn=not self._revision.is_classic)
+        moves.promote(game, color, _PIECES.get(letter), in_turn=not self._revision.is_classic)
         return _SUCCESS
 
     def draw(self, game_id: str) -> bytes:
-        return self._in_turn(Game.offer_draw, game_id)
+        return self._in_turn(draws.offer, game_id)
 
     def reject(self, game_id: str) -> bytes:
-        return self._in_turn(Game.decline_draw, game_id)
+        return self._in_turn(draws.decline, game_id)
 
     def forfeit(self, game_id: str) -> bytes:
-        return self._in_turn(Game.resign, game_id)
+        return self._in_turn(endings.resign, game_id)
 
     def archive(self, game_id: str) -> bytes:
         self._core.archive.set_archived(game_id, self._account.id, True)

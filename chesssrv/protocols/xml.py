@@ -19,6 +19,7 @@ from chesssrv.core.accounts.account import Account
 from chesssrv.core.accounts.rate_limit import RateLimit
 from chesssrv.core.core import Core
 from chesssrv.core.lobby.invitations import is_direct
+from chesssrv.core.play import draws, endings, joining, moves, takebacks
 from chesssrv.core.play.game import Game
 from chesssrv.core.play.presence import ChatLine, OnlineClient
 from chesssrv.errors import Failure, Stopping
@@ -122,7 +123,7 @@ class User:
             # A slow game needs nobody to stay connected.
             is_left_for_later = game.is_slow and termination is Termination.ABANDONMENT
             if (game.seats[not color].via == _VIA and not is_left_for_later) or (is_unanswerable and not color):
-                game.walk_away(self.account.id, Outcome(termination, not color))
+                endings.leave(game, self.account.id, Outcome(termination, not color))
 
     def hold(self) -> None:
         """Keep notifications back, so that the reply to a command comes before what the command sets off."""
@@ -224,7 +225,9 @@ def _color_in(game: Game, account_id: int) -> chess.Color:
 
 def _can_follow(game: Game) -> bool:
     """Whether the game is one that this protocol can name and describe, on whichever its seats were taken."""
-    return is_direct(game.terms) and (game.lineup is None or (game.lineup.host_side and not game.has_takebacks))
+    return is_direct(game.terms) and (
+        game.lineup is None or (game.lineup.host_side and not takebacks.are_allowed(game))
+    )
 
 
 def _ways_to_show(ended: events.Ended, own: chess.Color, board: chess.Board) -> list[str]:
@@ -322,14 +325,14 @@ class Session:
         self._core.invitations.invite(terms, self._core.accounts.get(name))
 
     def accept(self, command: Element, name: str) -> None:
-        self._invitation_from(name).join(self._account.seat(_CLIENT))
+        joining.join(self._invitation_from(name), self._account.seat(_CLIENT))
 
     def decline(self, command: Element, name: str) -> None:
-        self._invitation_from(name).cancel(self._account.id)
+        joining.cancel(self._invitation_from(name), self._account.id)
 
     def move(self, command: Element, name: str) -> None:
         game, color = self._game_with(name)
-        game.move(color, _parse_move(command), after_offer=self._service.suits_original_client)
+        moves.make_move(game, color, _parse_move(command), offers_first=self._service.suits_original_client)
 
     def drawask(self, command: Element, name: str) -> None:
         game, color = self._game_with(name)
@@ -338,20 +341,20 @@ class Session:
             # An ack would have it make an offer on top of the other, which it cannot.
             self._logged_in.crossed_offers.add(game.number)
             raise errors.OfferUnanswered("Your opponent has offered a draw already. Accept or decline it.")
-        game.offer_draw(color)
+        draws.offer(game, color)
 
     def drawaccept(self, command: Element, name: str) -> None:
-        Game.accept_draw(*self._game_with(name))
+        draws.accept(*self._game_with(name))
 
     def drawdecline(self, command: Element, name: str) -> None:
-        Game.decline_draw(*self._game_with(name))
+        draws.decline(*self._game_with(name))
 
     def resign(self, command: Element, name: str) -> None:
         game, color = self._game_with(name)
         if game.status == "waiting":
-            game.cancel(self._account.id)
+            joining.cancel(game, self._account.id)
         else:
-            game.resign(color)
+            endings.resign(game, color)
 
     def timers(self, command: Element, name: str) -> str:
         return element("timers", **_clocks(self._game_with(name)[0]))

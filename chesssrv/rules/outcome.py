@@ -92,13 +92,6 @@ class Outcome:
             return "timeout against insufficient material"
         return _PHRASES.get(self.termination, self.termination.replace("_", " "))
 
-    def columns(self) -> dict[str, object]:
-        return {
-            "status": "aborted" if self.is_aborted else "finished",
-            "result": None if self.is_aborted else self.result,
-            "termination": self.termination.value,
-        }
-
     def __str__(self) -> str:
         if self.is_aborted:
             return _WITHOUT_RESULT[self.termination]

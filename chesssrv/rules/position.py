@@ -8,7 +8,7 @@ from functools import lru_cache
 import chess
 
 from chesssrv.errors import IllegalMove, PromotionPieceNeeded, WrongColor
-from chesssrv.rules.board import push_stored
+from chesssrv.rules.board import make_board, push_stored
 from chesssrv.rules.outcome import Outcome
 
 PROMOTION_PIECES = (chess.QUEEN, chess.ROOK, chess.BISHOP, chess.KNIGHT)
@@ -67,7 +67,7 @@ class Position:
     def __init__(self, start_fen: str, moves: Iterable[str] = (), promotion: Promotion | None = None) -> None:
         self.start_fen = sys.intern(start_fen)
         self.moves: list[str] = []
-        self._board = chess.Board(start_fen)
+        self._board = make_board(start_fen)
         self._is_staged = False
         self.turn = self._board.turn
         for uci in moves:

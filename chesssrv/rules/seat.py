@@ -67,12 +67,3 @@ class Seat:
 
     def can(self, ability: Ability) -> bool:
         return ability in self.client.abilities
-
-    def columns(self, side: str) -> dict[str, object]:
-        return {
-            f"{side}_name": self.name,
-            f"{side}_account_id": self.account_id,
-            f"{side}_via": self.via or None,
-            f"{side}_can": " ".join(sorted(self.client.abilities)),
-            f"{side}_time": self.time and str(self.time),
-        }

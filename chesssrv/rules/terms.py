@@ -9,13 +9,12 @@ from dataclasses import dataclass, replace
 import chess
 
 from chesssrv import errors, limits
-from chesssrv.rules.board import why_impossible
+from chesssrv.rules.board import make_board, why_impossible
 from chesssrv.rules.clock import Clock, TimeControl
 from chesssrv.rules.outcome import Outcome, Termination
 from chesssrv.rules.seat import Ability, Client, Seat
 
 COLOR_CHOICES: dict[str, chess.Color | None] = {"white": chess.WHITE, "black": chess.BLACK, "random": None}
-_CHOICE_NAMES = {color: name for name, color in COLOR_CHOICES.items()}
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,17 +63,6 @@ class Lineup:
     def new_clock(self) -> Clock | None:
         times = self.white.time, self.black.time
         return Clock(*times, self.first_move_seconds) if any(times) else None
-
-    def columns(self) -> dict[str, object]:
-        return {
-            **self.white.columns("white"),
-            **self.black.columns("black"),
-            "status": "playing",
-            "host_side": chess.COLOR_NAMES[self.host_side],
-            "first_move_seconds": self.first_move_seconds,
-            "is_open": False,
-            "is_transient": not self.both_can(Ability.RECONNECT),
-        }
 
 
 @dataclass(frozen=True, slots=True)
@@ -144,25 +132,6 @@ class Terms:
     def counts_for_ratings(self, outcome: Outcome, plies: int) -> bool:
         return self.is_rated and plies >= 2 and not outcome.is_aborted and outcome.termination != Termination.NO_SHOW
 
-    def columns(self) -> dict[str, object]:
-        """Those of a game that waits, in which the host stands in White's place."""
-        return {
-            **replace(self.host, time=self.time).columns("white"),
-            **(replace(self.guest, time=self.time).columns("black") if self.guest else {}),
-            "status": "waiting",
-            "host_color": _CHOICE_NAMES[self.color],
-            "host_side": chess.COLOR_NAMES[self.drawn_color],
-            "start_fen": self.start_fen,
-            "fen": self.start_fen,
-            "is_rated": self.is_rated,
-            "is_open": self.is_open,
-            "is_invitation": self.is_invitation,
-            "is_transient": self.is_live,
-            "pairing_id": self.pairing_id,
-            "rematch_of": self.rematch_of,
-            "computer_level": self.computer_level,
-        }
-
     def _timed(self, seat: Seat) -> Seat:
         return seat if seat.time or seat.can(Ability.NO_CLOCK) else replace(seat, time=self.time)
 
@@ -175,7 +144,7 @@ def _usual_first_move_seconds(time: TimeControl) -> int:
 
 def _playable(fen: str) -> str:
     try:
-        board = chess.Board(fen.strip())
+        board = make_board(fen.strip())
     except ValueError:
         raise errors.BadPosition("The start position is not FEN.") from None
     # Board editors leave the castling rights on, whatever is left of the rooks.

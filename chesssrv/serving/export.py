@@ -6,7 +6,7 @@ from pathlib import Path
 import gevent
 from gevent.event import Event
 
-from chesssrv.core.archive.game_archive import GameFilter
+from chesssrv.core.archive.search import GameFilter
 from chesssrv.core.core import Core
 from chesssrv.formats.findings import Findings
 from chesssrv.formats.legacy.exporter import ExportFolder

@@ -9,8 +9,8 @@ import chess
 
 from chesssrv import errors, limits
 from chesssrv.core.accounts import names
-from chesssrv.core.archive.game_archive import GameFilter
 from chesssrv.core.archive.record import GameRecord
+from chesssrv.core.archive.search import GameFilter
 from chesssrv.core.core import Core
 from chesssrv.core.tournaments.registry import TournamentRow
 from chesssrv.core.tournaments.snapshot import SWISS, BoardRow
@@ -113,12 +113,12 @@ def is_turn_of(record: GameRecord, account_id: int) -> bool:
 
 
 def games_on_show(source: Core) -> list[GameRecord]:
-    return [record for record in source.archive.page(GameFilter(status="playing"), _BOARDS) if record.has_board]
+    return [record for record in source.archive.search.page(GameFilter(status="playing"), _BOARDS) if record.has_board]
 
 
 def urgent_games() -> list[GameRecord]:
     account = access.current_account()
-    return core().archive.urgent_for(account.id, _URGENT_GAMES) if account else []
+    return core().archive.of_account.urgent(account.id, _URGENT_GAMES) if account else []
 
 
 TEMPLATE_HELPERS = {

@@ -10,6 +10,7 @@ from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 from gevent.ssl import SSLContext
 
+from chesssrv.core.play import moves
 from chesssrv.protocols import correspondence, xml
 from chesssrv.serving import logs
 from chesssrv.web.live import actions
@@ -105,10 +106,13 @@ def test_disabling_or_a_new_password_ends_every_connection_of_the_account(server
         ("arena", b"\x00\x09MOVE:e2e4", b"\x00\x15INVALID:Server error."),
     ],
 )
-def test_an_unexpected_exception_is_logged_answered_and_harms_nobody_else(server, caplog, protocol, message, reply):
+def test_an_unexpected_exception_is_logged_answered_and_harms_nobody_else(
+    server, caplog, monkeypatch, protocol, message, reply
+):
     unlucky = new_game(server, protocol)[0].client
     broken = server.core.games.get(server.newest_game())
-    broken._move_change = lambda *arguments: 1 / 0
+    change_for = moves._change_for
+    monkeypatch.setattr(moves, "_change_for", lambda game, *rest: 1 / 0 if game is broken else change_for(game, *rest))
     other = new_game(server, protocol, 2)
     unlucky.write(message)
     assert unlucky.read(len(reply)) == reply

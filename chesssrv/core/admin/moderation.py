@@ -10,6 +10,7 @@ from chesssrv.core.accounts.accounts import Accounts
 from chesssrv.core.archive.game_archive import GameArchive
 from chesssrv.core.archive.record import GameRecord
 from chesssrv.core.lobby.invitations import Invitations
+from chesssrv.core.play import endings, joining
 from chesssrv.core.play.chat import Chat
 from chesssrv.core.play.presence import Presence
 from chesssrv.core.play.registry import GameRegistry
@@ -39,7 +40,7 @@ class Moderation:
             self._end(record, Outcome(Termination.ABORTED))
             return
         try:
-            self.games.get(game_id).cancel(record.terms.host.account_id)
+            joining.cancel(self.games.get(game_id), record.terms.host.account_id)
         except errors.DamagedGame:
             self.games.delete(record)
 
@@ -89,13 +90,13 @@ class Moderation:
         if record.status not in ("waiting", "playing"):
             raise errors.GameOver
         try:
-            self.games.get(record.id).decide(outcome)
+            endings.decide(self.games.get(record.id), outcome)
         except errors.DamagedGame:
             if record.status == "waiting":
                 raise errors.NoOpponent from None
             self.games.end_unplayable(record, outcome)
 
     def _abort_games_of(self, account: Account) -> None:
-        for record in self.archive.of_account(account.id):
+        for record in self.archive.of_account.unfinished(account.id):
             with suppress(errors.GameOver, errors.NoSuchGame, errors.GameFull):
                 self.abort_game(record.id)

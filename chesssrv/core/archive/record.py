@@ -10,7 +10,7 @@ from functools import cached_property
 import chess
 
 from chesssrv.errors import DamagedGame
-from chesssrv.rules.board import push_stored
+from chesssrv.rules.board import make_board
 from chesssrv.rules.clock import TimeControl
 from chesssrv.rules.offers import acting_color
 from chesssrv.rules.outcome import WINNERS, Outcome, Termination
@@ -105,11 +105,10 @@ class GameRecord:
         """The position after the last whole move, without the history that repetition needs."""
         try:
             self.require_readable()
-            board = chess.Board(self.row.fen if self.row.plies else self.row.start_fen)
             if self.last_move is not None:
+                # Only to find out whether it is damaged.
                 chess.Move.from_uci(self.last_move)
-            for uci in self._trailing:
-                push_stored(board, uci)
+            board = make_board(self.row.fen if self.row.plies else self.row.start_fen, self._trailing)
         except ValueError as error:
             raise DamagedGame(self.id, error) from None
         return board

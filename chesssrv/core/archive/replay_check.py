@@ -6,6 +6,7 @@ import chess
 
 from chesssrv.core.archive.record import GameRecord
 from chesssrv.errors import DamagedGame
+from chesssrv.rules.board import make_board
 from chesssrv.rules.outcome import Outcome
 from chesssrv.store import game_reads
 from chesssrv.store.database import Store
@@ -28,7 +29,7 @@ def check_games(store: Store) -> Iterator[tuple[str, str | None]]:
 def _replay(store: Store, record: GameRecord) -> None:
     record.require_readable()
     row, promotion = record.row, record.promotion
-    board = chess.Board(row.start_fen)
+    board = make_board(row.start_fen)
     is_in_place = promotion is not None and promotion.from_square is None
     if not (promotion.provisional(board) if promotion and is_in_place else board).is_valid():
         raise ValueError("its start position is impossible")
@@ -36,7 +37,7 @@ def _replay(store: Store, record: GameRecord) -> None:
     moves = game_reads.moves(store, row.id)
     if len(moves) != game_reads.last_ply(store, row.id) or len(moves) < row.plies:
         raise ValueError("a move is missing")
-    stored = chess.Board(row.fen)
+    stored = make_board(row.fen)
     matches_stored = board == stored
     for ply, (uci, _) in enumerate(moves, 1):
         # Elsewhere people play on past a draw by rule; here a game ends by itself.

@@ -11,6 +11,7 @@ from gevent.pool import Group
 
 from chesssrv import errors, limits
 from chesssrv.core.archive.game_archive import GameArchive
+from chesssrv.core.play import endings, moves, takebacks
 from chesssrv.core.play.game import Game
 from chesssrv.core.play.registry import GameRegistry
 from chesssrv.engines.messages import EngineRequest
@@ -74,10 +75,10 @@ class ComputerPlayer:
             raise errors.NotAvailable("This server has no such level of the computer.")
         computer = Seat("Computer" if level == BUILT_IN else f"Computer level {level}", None, _CLIENT)
         game = self._games.start(replace(terms, guest=computer, computer_level=level))
-        own = self._archive.of_account(terms.host.account_id or 0)
+        own = self._archive.of_account.unfinished(terms.host.account_id or 0)
         for record in [one for one in own if one.terms.computer_level is not None][: -limits.COMPUTER_GAMES]:
             with suppress(errors.Refusal):
-                self._games.get(record.id).decide(Outcome(Termination.ABORTED))
+                endings.decide(self._games.get(record.id), Outcome(Termination.ABORTED))
         return game
 
     def play_again(self, game: Game, seat: Seat) -> None:
@@ -89,7 +90,7 @@ class ComputerPlayer:
 
     def resume(self) -> None:
         """Make the moves that were owed when the server stopped."""
-        for record in self._archive.against_computer():
+        for record in self._archive.search.against_computer():
             with suppress(errors.DamagedGame):
                 if (record.white.account_id is None) == record.board.turn:
                     self._on_event(self._games.get(record.id), events.Resumed())
@@ -113,9 +114,9 @@ class ComputerPlayer:
     def _move(self, game: Game, color: chess.Color) -> None:
         try:
             while _is_to_move(game, color):
-                move = partial(game.move, color, at=game.moment)
+                move = partial(moves.make_move, at=game.moment)
                 try:
-                    game.until_stored(move, self._choose(game))
+                    game.retry_until_stored(move, color, self._choose(game))
                 except (errors.NotYourTurn, errors.GameOver):
                     continue
                 except (ChildFailed, errors.IllegalMove) as failure:
@@ -149,4 +150,4 @@ def _is_to_move(game: Game, color: chess.Color) -> bool:
 
 def _agree(game: Game, color: chess.Color) -> None:
     with suppress(errors.Refusal, Stopping):
-        game.until_stored(game.accept_takeback, color)
+        game.retry_until_stored(takebacks.accept, color)

@@ -13,6 +13,7 @@ from chesssrv.core.accounts.account import Account
 from chesssrv.core.accounts.accounts import Accounts
 from chesssrv.core.archive.game_archive import GameArchive
 from chesssrv.core.lobby.matchmaker import CLOCK_AGAINST_BOTS, Matchmaker
+from chesssrv.core.play import joining
 from chesssrv.core.play.game import Game
 from chesssrv.core.play.presence import Presence
 from chesssrv.core.play.registry import GameRegistry
@@ -102,7 +103,7 @@ class Invitations:
                 if (rematch := self.rematch_of(game)) is None:
                     raise
         if rematch.status == "waiting" and rematch.terms.host.account_id != seat.account_id:
-            rematch.join(seat)
+            joining.join(rematch, seat)
         return rematch
 
     def direct_game(self, account_id: int | None, opponent: str) -> Game | None:

@@ -8,6 +8,7 @@ import chess
 
 from chesssrv import limits
 from chesssrv.core.accounts import names
+from chesssrv.core.play import joining
 from chesssrv.core.play.game import Game, Listener
 from chesssrv.core.play.presence import Presence
 from chesssrv.core.play.registry import GameRegistry
@@ -136,7 +137,7 @@ class Matchmaker:
 
     def _accept(self, game: Game, seeker: Seeker) -> None:
         def start(on_start: Listener) -> Game:
-            game.join(seeker.seat(chess.BLACK), on_start)
+            joining.join(game, seeker.seat(chess.BLACK), on_start)
             return game
 
         # If it was withdrawn in this very moment, the bot is dismissed and logs in again.

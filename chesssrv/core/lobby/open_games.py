@@ -9,6 +9,7 @@ from gevent.lock import BoundedSemaphore
 
 from chesssrv.core.archive.game_archive import GameArchive
 from chesssrv.core.archive.record import GameRecord
+from chesssrv.core.play import joining
 from chesssrv.core.play.game import Game
 from chesssrv.core.play.presence import Presence
 from chesssrv.core.play.registry import GameRegistry
@@ -26,15 +27,17 @@ class OpenGames:
 
     def newest(self, count: int) -> list[GameRecord]:
         return list(
-            islice((one for one in self._archive.open_games_newest_first() if self._is_on_offer(one.terms)), count)
+            islice(
+                (one for one in self._archive.search.open_games_newest_first() if self._is_on_offer(one.terms)), count
+            )
         )
 
     def untimed_for(self, client: Client) -> Iterator[GameRecord]:
-        return (record for record in self._archive.open_untimed_games() if record.terms.is_playable_by(client))
+        return (record for record in self._archive.search.open_untimed_games() if record.terms.is_playable_by(client))
 
     def challenges_to(self, account_id: int, client: Client) -> Iterator[GameRecord]:
         """Those that are not fast, for a client that learns of games only by listing them."""
-        for record in self._archive.waiting_of_account(account_id):
+        for record in self._archive.of_account.waiting(account_id):
             terms = record.terms
             if (
                 terms.guest
@@ -49,14 +52,14 @@ class OpenGames:
         is_others = game.status == "waiting" and game.terms.host.account_id != seat.account_id
         if is_others and game.terms.is_open and not self._is_on_offer(game.terms):
             raise HostAway
-        game.join(seat)
+        joining.join(game, seat)
 
     def pair(self, wanted: Terms) -> Game:
         """Join whoever waits on the same terms, with colours that fit, or else wait for them in an open game."""
         wanted, seat = replace(wanted, is_open=True), wanted.host
         # Two who choose in the same moment must not both wait.
         with self._pairing:
-            records = [one for one in self._archive.open_games_newest_first() if _are_alike(one.terms, wanted)]
+            records = [one for one in self._archive.search.open_games_newest_first() if _are_alike(one.terms, wanted)]
             own = [one.id for one in records if one.terms.host.account_id == seat.account_id]
             for record in reversed(records):
                 if wanted.color is None or record.terms.color == (not wanted.color):
@@ -69,7 +72,7 @@ class OpenGames:
     def _withdraw(self, game_ids: list[str], seat: Seat) -> None:
         for game_id in game_ids:
             with suppress(Refusal):
-                self._games.get(game_id).cancel(seat.account_id)
+                joining.cancel(self._games.get(game_id), seat.account_id)
 
     def _is_on_offer(self, terms: Terms) -> bool:
         return not terms.is_fast or self._presence.is_present(terms.host.account_id)

@@ -9,6 +9,7 @@ import gevent
 
 from chesssrv import limits
 from chesssrv.core.archive.game_archive import GameArchive
+from chesssrv.core.play import endings
 from chesssrv.core.play.game import Game
 from chesssrv.core.play.presence import Presence
 from chesssrv.core.play.registry import GameRegistry
@@ -31,7 +32,7 @@ class Restarts:
     def after_start(self, *registers: Callable[[Game], None]) -> None:
         """Drop what depended on a connection, set slow games going, and pause fast ones until their players return."""
         transient = []
-        for record in self._archive.live():
+        for record in self._archive.search.live():
             if record.status == "waiting" and record.terms.guest is None:
                 continue
             try:
@@ -95,4 +96,4 @@ def _drop(games: list[Game], patience: float) -> None:
 
 def _drop_one(game: Game) -> None:
     with suppress(NotSaved):
-        game.walk_away(game.terms.host.account_id, Outcome(Termination.INTERRUPTED))
+        endings.leave(game, game.terms.host.account_id, Outcome(Termination.INTERRUPTED))

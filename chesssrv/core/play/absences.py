@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import chess
 
 from chesssrv import limits
+from chesssrv.core.play import endings
 from chesssrv.core.play.game import Game
 from chesssrv.core.play.presence import Presence
 from chesssrv.core.play.registry import GameRegistry
@@ -52,7 +53,7 @@ class Absences:
                 f"You can claim the game in {math.ceil(wait)} seconds." if wait else "Your opponent is here."
             )
         win = Outcome.by_default(Termination.ABANDONMENT, game.position.board, color)
-        game.decide(Outcome(Termination.ABANDONMENT) if as_draw else win)
+        endings.decide(game, Outcome(Termination.ABANDONMENT) if as_draw else win)
 
     def review(self) -> None:
         for game, watch in paced(list(self._watched.items()), 100):

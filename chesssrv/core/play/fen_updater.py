@@ -41,7 +41,9 @@ class FenUpdater:
     def repair(self, archive: GameArchive) -> None:
         """Catch up the games that a killed server left behind."""
         behind = [
-            (one.number, one.plies, one.board.fen(), one.row.takebacks) for one in archive.trailing() if one.has_board
+            (one.number, one.plies, one.board.fen(), one.row.takebacks)
+            for one in archive.search.trailing()
+            if one.has_board
         ]
         if behind:
             self._writer.retry_until_stored(self._writer.write, game_writes.catch_up(behind))

@@ -19,7 +19,7 @@ from chesssrv.errors import GameIdTaken, OverLimit
 from chesssrv.rules import events
 from chesssrv.rules.outcome import Outcome
 from chesssrv.rules.terms import Lineup, Terms
-from chesssrv.store import game_writes
+from chesssrv.store import game_columns, game_writes
 from chesssrv.store.errors import Conflict
 from chesssrv.store.statements import Job
 
@@ -89,7 +89,7 @@ class GameRegistry:
     def end_unplayable(self, record: GameRecord, outcome: Outcome) -> None:
         """End a game that cannot be loaded because it is damaged."""
         is_rated = record.terms.counts_for_ratings(outcome, record.plies)
-        ending = self._game_writer.ending(record.number, outcome, is_rated=is_rated)
+        ending = self._game_writer.ending_job(record.number, outcome, is_rated=is_rated)
         self._game_writer.writer.write(*game_writes.clear_offers(record.number), ending)
 
     def delete(self, record: GameRecord, *jobs: Job) -> None:
@@ -101,21 +101,23 @@ class GameRegistry:
 
     def save_total_play_time(self) -> None:
         if any(game.is_slow and game.outcome is None for game in self.loaded()):
-            self._game_writer.writer.write(self._game_writer.total_play_time.saving())
+            self._game_writer.writer.write(self._game_writer.total_play_time.save_job())
 
     def _add(self, game_id: str, terms: Terms, lineup: Lineup | None, *checks: Job) -> Game:
-        """The one way in which terms become a game."""
-        columns = terms.columns() | (self._game_writer.starting(lineup) if lineup else {})
-        jobs = [game_writes.add(public_id=game_id, created_at=self._game_writer.time.stamp(), **columns), *checks]
+        """Store a new game and load it. Every game that is not imported is made here."""
+        game_writer, columns = self._game_writer, game_columns.of_terms(terms)
+        if lineup is not None:
+            columns |= game_writer.starting_columns(lineup)
+        jobs = [game_writes.add(public_id=game_id, created_at=game_writer.time.stamp(), **columns), *checks]
+        if lineup is not None and lineup.is_slow:
+            jobs.append(game_writer.total_play_time.save_job())
         try:
-            self._game_writer.writer.write(
-                *jobs, *([self._game_writer.total_play_time.saving()] if lineup and lineup.is_slow else [])
-            )
+            game_writer.writer.write(*jobs)
         except Conflict:
             if self._archive.find(game_id) is None:
                 raise
             raise GameIdTaken from None
-        # Someone who was quicker to hear of the commit may have loaded it.
+        # Another greenlet may have seen the commit first, and loaded the game.
         game = self._loaded.get(game_id) or self._load(self._archive.get(game_id), lineup)
         return self.get(game.id)
 

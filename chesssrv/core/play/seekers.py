@@ -5,6 +5,7 @@ from typing import Protocol
 
 import chess
 
+from chesssrv.core.play import endings
 from chesssrv.core.play.game import Game, Listener
 from chesssrv.rules.events import Event
 from chesssrv.rules.outcome import Outcome, Termination
@@ -48,5 +49,5 @@ def seat_seekers(start: Callable[[Listener], Game], *, host: Seeker | None, gues
     # Whoever left while the game was being stored had no game to abandon yet.
     for color, seeker in seated.items():
         if not seeker.is_connected():
-            game.impose(Outcome(Termination.ABANDONMENT, not color))
+            endings.force_end(game, Outcome(Termination.ABANDONMENT, not color))
     return game

@@ -11,9 +11,9 @@ class TotalPlayTime:
         self._time = time
         self._earlier_runs = server_state.play_seconds(store) - time.play_now()
 
-    def reading(self) -> float:
+    def seconds(self) -> float:
         return self._earlier_runs + self._time.play_now()
 
-    def saving(self) -> Job:
+    def save_job(self) -> Job:
         """What is not saved when the server is killed goes to the player whose clock was running."""
-        return server_state.change(play_seconds=self.reading())
+        return server_state.change(play_seconds=self.seconds())

@@ -13,6 +13,7 @@ from functools import partial
 import chess
 from gevent.lock import BoundedSemaphore
 
+from chesssrv.core.play import endings
 from chesssrv.core.play.game import Game
 from chesssrv.core.play.registry import GameRegistry
 from chesssrv.core.play.seekers import Seeker, seat_seekers
@@ -173,7 +174,8 @@ class ArenaRunner:
         for option in options:
             if plan and option.color == plan.color and self._is_late(option.opponent, option.tournament):
                 del self._waiting[bot]
-                self._start(option, waiter.seeker, None).impose(Outcome(Termination.NO_SHOW, option.color))
+                game = self._start(option, waiter.seeker, None)
+                endings.force_end(game, Outcome(Termination.NO_SHOW, option.color))
                 return
 
     def _void_deserted_games(self, tournament: ArenaProgress) -> None:

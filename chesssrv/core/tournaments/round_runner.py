@@ -12,6 +12,7 @@ import chess
 
 from chesssrv import errors
 from chesssrv.core.archive.game_archive import GameArchive
+from chesssrv.core.play import endings
 from chesssrv.core.play.game import Game
 from chesssrv.core.play.presence import Presence
 from chesssrv.core.play.registry import GameRegistry
@@ -78,7 +79,7 @@ class RoundRunner:
     def game_awaiting(self, account_id: int) -> Game | None:
         """A fast game that the account will forfeit unless it comes to make a first move."""
         # From the database, which has a game before anyone hears of its start, and has it straight after a restart.
-        for record in self._archive.urgent_for(account_id, _LATEST_GAMES):
+        for record in self._archive.of_account.urgent(account_id, _LATEST_GAMES):
             if record.status == "playing" and record.white.via == VIA:
                 with suppress(errors.NoSuchGame, errors.DamagedGame):
                     game = self._games.get(record.id)
@@ -181,6 +182,6 @@ def _seat_of(entry: EntryRow) -> Seat:
 
 def _overrule(game: Game, board: BoardRow) -> None:
     if board.result is None or board.is_forfeit or len(game.position.moves) < 2:
-        game.decide(Outcome(Termination.ABORTED))
+        endings.decide(game, Outcome(Termination.ABORTED))
     else:
-        game.decide(Outcome(Termination.ADJUDICATION, WINNERS[board.result]))
+        endings.decide(game, Outcome(Termination.ADJUDICATION, WINNERS[board.result]))

@@ -8,6 +8,7 @@ import chess
 from chesssrv.core.archive.record import GameRecord
 from chesssrv.formats.findings import BadFile
 from chesssrv.formats.positions import require_possible
+from chesssrv.rules.board import empty_board
 from chesssrv.rules.position import Promotion
 
 _LINES = 13
@@ -50,7 +51,7 @@ def parse(numbered_lines: Iterable[tuple[int, str]]) -> tuple[chess.Board, Promo
     if len(lines) != _LINES:
         count = "more" if len(lines) > _LINES else len(lines)
         raise BadFile(f"a board file has {_LINES} lines, and this has {count}", lines[-1][0] if lines else 1)
-    board = chess.Board(None)
+    board = empty_board()
     rooks = [rook for rook, line in zip(_ROOKS, lines, strict=False) if _flag(*line, "a castling right")]
     passed = []
     for rank, (number, letters) in zip(reversed(chess.RANKS), lines[4:12], strict=True):

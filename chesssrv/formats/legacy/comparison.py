@@ -10,6 +10,7 @@ from chesssrv.core.imports import ImportedGame
 from chesssrv.core.legacy_folders import FOLDER_CLIENT, GameUpdate, StateRow
 from chesssrv.errors import Failure
 from chesssrv.formats.legacy import game_rows
+from chesssrv.rules.board import make_board
 from chesssrv.rules.move_search import LONGEST_SEQUENCE, could_lead_to, move_sequences_between
 from chesssrv.rules.outcome import Outcome
 from chesssrv.rules.position import PROMOTION_PIECES, Promotion
@@ -59,9 +60,9 @@ def _positions(core: Core, record: GameRecord, last: StateRow | None) -> Iterato
     yield record.shown
     # A move that had been taken back when the folder was written can be in it only by being played there.
     if last is None or last.takebacks != record.row.takebacks:
-        yield from (chess.Board(fen) for _, _, fen in core.archive.taken_back(record))
+        yield from (make_board(fen) for _, _, fen in core.archive.taken_back(record))
     for fen, moves in [(record.row.start_fen, core.archive.replay(record).moves), *core.archive.earlier_moves(record)]:
-        board = chess.Board(fen)
+        board = make_board(fen)
         yield board
         for uci in paced(moves, 20):
             board.push_uci(uci)
@@ -98,7 +99,7 @@ class _Comparison:
         self._core = core
         self._record = record
         self._game = game
-        self._board = chess.Board(game.start_fen)
+        self._board = make_board(game.start_fen)
         self._last = last
         self._update = GameUpdate(record.id, record.plies, record.row.takebacks, offered_by=game.offered_by)
 
@@ -198,9 +199,7 @@ class _Comparison:
         return promotion.completed_on(self._board, chess.QUEEN) if promotion else self._board
 
     def _sequences_from(self, moves: list[str]) -> list[list[str]]:
-        board = chess.Board(self._record.row.start_fen)
-        for uci in moves:
-            board.push_uci(uci)
+        board = make_board(self._record.row.start_fen, moves)
         # A game that was imported in mid-promotion starts with a pawn on its last rank.
         sequences = move_sequences_between(board, self._goal()) if board.is_valid() else []
         if promotion := self._game.promotion:

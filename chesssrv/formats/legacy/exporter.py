@@ -8,14 +8,15 @@ import chess
 
 from chesssrv.atomic_file import replacing, rewriting, write_if_changed
 from chesssrv.core.accounts import names
-from chesssrv.core.archive.game_archive import GameFilter
 from chesssrv.core.archive.record import GameRecord
+from chesssrv.core.archive.search import GameFilter
 from chesssrv.core.core import Core
 from chesssrv.core.legacy_folders import StateRow, state_in_folder
 from chesssrv.errors import Failure, NotSaved
 from chesssrv.formats.findings import Findings, Progress, listed
 from chesssrv.formats.legacy import board_file, game_rows
 from chesssrv.formats.legacy.folder import ACCOUNTS_FILE, BOARDS_FOLDER, GAMES_FILE
+from chesssrv.rules.board import make_board
 
 _LONGEST_FILE_NAME = 255
 _APP_NAME_LENGTHS = range(5, 16)
@@ -37,7 +38,7 @@ class ExportFolder:
         """Make the folder, and clear out the boards of games that are gone from the database."""
         self.template.parent.mkdir(parents=True, exist_ok=True)
         if not self.template.exists():
-            write_if_changed(self.template, board_file.text(board_file.values(chess.Board())))
+            write_if_changed(self.template, board_file.text(board_file.values(make_board())))
         self._ignores_case = self.template.with_name("NEW_BOARD.TXT").exists()
         self._ids_by_folded.clear()
         for game_id in stale_ids:
@@ -105,7 +106,7 @@ def write_games(core: Core, folder: ExportFolder, wanted: GameFilter, progress: 
     findings, records = Findings(), core.archive
     states = {}
     with core.archive.snapshot(), rewriting(folder.games_file) as lines:
-        for record in progress(records.stream(wanted), "Writing games", records.count(wanted)):
+        for record in progress(records.search.stream(wanted), "Writing games", records.search.count(wanted)):
             if texts := folder.render(record, findings):
                 lines.write(texts[0])
                 write_if_changed(folder.board_path(record.id), texts[1])

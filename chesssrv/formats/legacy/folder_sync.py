@@ -14,7 +14,7 @@ from pathlib import Path
 
 from gevent.event import Event
 
-from chesssrv.core.archive.game_archive import GameFilter
+from chesssrv.core.archive.search import GameFilter
 from chesssrv.core.core import Core
 from chesssrv.core.legacy_folders import StateRow
 from chesssrv.errors import Failure, NotSaved
@@ -100,7 +100,7 @@ class FolderSync:
     def _write_boards(self, row_ids: list[int], findings: Findings, *, compare: bool) -> None:
         gone = {row_id: self._written[row_id][0] for row_id in row_ids if row_id in self._written}
         boards = {}
-        for record in paced(self._core.archive.with_row_ids(list(filter(self._changes.is_there, row_ids)))):
+        for record in paced(self._core.archive.loader.with_row_ids(list(filter(self._changes.is_there, row_ids)))):
             self._core.games.share_board(record)
             gone.pop(record.number, None)
             if texts := self._folder.render(record, findings):

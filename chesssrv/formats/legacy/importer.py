@@ -95,7 +95,7 @@ class LegacyImport:
             if update.has_play and self._contents.folder is None:
                 raise different_game(game)
         except (Conflict, DamagedGame) as conflict:
-            if records.with_import_key(game.key) is None:
+            if records.history.with_import_key(game.key) is None:
                 return self._settle_conflict(place, stored, game, conflict)
             update = None
         self._known_players.update([game.white] if update and update.joiner else _players(game))
@@ -105,7 +105,7 @@ class LegacyImport:
         return None
 
     def _unless_withdrawn(self, place: Place, game: ImportedGame) -> ImportedGame | None:
-        if self._contents.folder and self._core.archive.was_removed(game.id, after_starting=bool(game.black)):
+        if self._contents.folder and self._core.archive.history.was_removed(game.id, after_starting=bool(game.black)):
             if not game.black:
                 self._findings.note(*place, f"the game {game.id!r} was withdrawn here, and is left out")
                 return None

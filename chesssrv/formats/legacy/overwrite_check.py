@@ -46,7 +46,7 @@ class _FolderChecker:
         self._path = path
         self._found = OverwriteCheck(path)
         self._folder_id = core.legacy_folders.find(path)
-        self._removed = core.archive.count_removed_without_trace()
+        self._removed = core.archive.history.count_removed_without_trace()
         self._has_accounts = in_thread((path / ACCOUNTS_FILE).exists)
 
     def run(self) -> OverwriteCheck:
@@ -96,7 +96,7 @@ class _FolderChecker:
             return True
         if cells is None:
             return False
-        was_removed = self._core.archive.was_removed(game_id, after_starting=any(cells[2:3]))
+        was_removed = self._core.archive.history.was_removed(game_id, after_starting=any(cells[2:3]))
         return was_removed or self._was_imported(game_id, cells)
 
     def _matches(self, record: GameRecord, cells: list[str] | None, board: bytes) -> bool:
@@ -126,7 +126,7 @@ class _FolderChecker:
         return any(flag in row.flags and not known for flag, known in is_known.items())
 
     def _was_removed(self, row: Row) -> bool:
-        is_noted = self._core.archive.was_removed(row.id, after_starting=bool(row.black))
+        is_noted = self._core.archive.history.was_removed(row.id, after_starting=bool(row.black))
         if not (is_noted or self._was_withdrawn_without_trace(row)):
             return False
         if is_file_name(row.id):
@@ -153,4 +153,4 @@ class _FolderChecker:
     def _was_imported(self, game_id: str, cells: list[str]) -> bool:
         """Whether an import has taken this very state, perhaps under another ID."""
         game = read_board(TextReader(Findings(), limits.BOARD_FILE_BYTES), self._board_path(game_id), Row.parse(cells))
-        return self._core.archive.with_import_key(game.key) is not None
+        return self._core.archive.history.with_import_key(game.key) is not None

@@ -35,14 +35,14 @@ class DuplicateFinder:
         return [hashlib.sha256(digest + b"%d" % self._copies[digests[0]]).hexdigest() for digest in digests]
 
     def has(self, game: PgnGame, keys: list[str]) -> bool:
-        if (record := next(filter(None, map(self._archive.with_import_key, keys)), None)) is not None:
+        if (record := next(filter(None, map(self._archive.history.with_import_key, keys)), None)) is not None:
             self._claimed |= {record.number} if record.status == "aborted" else set()
             return True
         if "GameId" in game.tags and (own := self._archive.find(game.tags["GameId"])) and _has_players(own, game):
             return self._moves(own)[: len(game.moves)] == game.moves
         if not game.outcome.is_aborted or _is_anonymous(game):
             return False
-        meetings = self._archive.imported_between(*players_of(game), _LATEST_MEETINGS)
+        meetings = self._archive.history.imported_between(*players_of(game), _LATEST_MEETINGS)
         return any(
             self._is_named_alike(one, game) and self._moves(one)[: len(game.moves)] == game.moves for one in meetings
         )
@@ -64,7 +64,7 @@ class DuplicateFinder:
     @cached_property
     def _unfinished(self) -> dict[int, list[str]]:
         game_ids: dict[int, list[str]] = {}
-        for record in self._archive.imported_unfinished():
+        for record in self._archive.history.imported_unfinished():
             game_ids.setdefault(_name(self._archive.tags(record), record.row.start_fen), []).append(record.id)
         return game_ids
 

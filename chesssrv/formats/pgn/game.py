@@ -10,6 +10,7 @@ from chesssrv.formats.pgn import move_spelling
 from chesssrv.formats.pgn.results import NO_WINNER, result_of
 from chesssrv.formats.pgn.tags import Note, read_tags, start_position, start_time
 from chesssrv.formats.pgn.tokens import Token
+from chesssrv.rules.board import make_board
 from chesssrv.rules.outcome import WINNERS, Outcome, Termination
 
 _CLOCK = re.compile(r"\[%clk\s+(?:(\d{1,4}):)?(\d{1,4}):(\d\d?(?:[.,]\d+)?)\s*\]", re.IGNORECASE | re.ASCII)
@@ -44,10 +45,7 @@ class PgnGame:
     @property
     def board(self) -> chess.Board:
         """The final position, with the whole game on its stack."""
-        board = chess.Board(self.start_fen)
-        for uci in self.moves:
-            board.push(chess.Move.from_uci(uci))
-        return board
+        return make_board(self.start_fen, self.moves)
 
     @property
     def is_annotated(self) -> bool:
@@ -71,7 +69,7 @@ def read_game(tokens: list[Token], note: Note, *, is_book: bool, keep_legal: boo
         start_fen=start.fen() if start else chess.STARTING_FEN,
         started_at=start_time(tags, note),
     )
-    board, line = start or chess.Board(), _main_line(tokens, game, note)
+    board, line = start or make_board(), _main_line(tokens, game, note)
     if not written and tokens[0].line < tokens[-1].line and all(token.kind == "word" for token in line):
         doubt = "lines of moves with no numbers and no result could be one game or several"
         if is_book:

@@ -7,6 +7,7 @@ import chess
 
 from chesssrv.errors import DamagedGame
 from chesssrv.formats.pgn.tags import ROSTER
+from chesssrv.rules.board import make_board
 from chesssrv.rules.position import push_as_san
 
 TimedMove = tuple[str, int | None]
@@ -60,14 +61,14 @@ def _write(game_data: GameData) -> GameText:
 def in_san(game_data: GameData, pace: Pace) -> list[TimedMove]:
     """The draft's moves, which this proves legal."""
     try:
-        board = chess.Board(game_data.start_fen)
+        board = make_board(game_data.start_fen)
         return [(push_as_san(board, uci), reading) for uci, reading in pace(game_data.moves)]
     except ValueError as error:
         raise DamagedGame(game_data.game_id, error) from None
 
 
 def text_of(game_data: GameData, detail: Detail, pace: Pace) -> str:
-    moves, start = in_san(game_data, pace), chess.Board(game_data.start_fen)
+    moves, start = in_san(game_data, pace), make_board(game_data.start_fen)
     opening, closing = (
         [f"{{ {text}. }}"] if text else [] for text in (game_data.opening_remark, game_data.closing_remark)
     )

@@ -4,7 +4,7 @@ from functools import cached_property
 from pathlib import Path
 
 from chesssrv import limits
-from chesssrv.core.archive.game_archive import GameFilter
+from chesssrv.core.archive.search import GameFilter
 from chesssrv.core.core import Core
 from chesssrv.formats.findings import Findings, Progress, WouldLose, listed
 from chesssrv.formats.pgn.duplicates import players_of
@@ -44,7 +44,7 @@ class _Holdings:
                 known.update(enumerate(moves, 1))
             if known.union(one[:2] for one in self._archive.taken_back(record)).issuperset(enumerate(game.moves, 1)):
                 return True
-        return self._archive.was_removed(game.tags.get("GameId", ""), after_starting=True)
+        return self._archive.history.was_removed(game.tags.get("GameId", ""), after_starting=True)
 
     def _candidates(self, game: PgnGame) -> list[str]:
         if "GameId" in game.tags and self._archive.find(game.tags["GameId"]):
@@ -55,7 +55,7 @@ class _Holdings:
     def _imported(self) -> dict[int, list[str]]:
         """Games that came from PGN are written with their own tags, which do not name them."""
         game_ids: dict[int, list[str]] = {}
-        for record in self._archive.stream(GameFilter()):
+        for record in self._archive.search.stream(GameFilter()):
             row = record.row
             if row.import_key is not None:
                 game_ids.setdefault(hash((row.white_name, row.black_name, row.fen)), []).append(record.id)

@@ -10,6 +10,7 @@ from chesssrv.core.core import Core
 from chesssrv.errors import DamagedGame
 from chesssrv.formats.pgn import game_text
 from chesssrv.formats.pgn.game_text import Detail, GameData, GameText, TimedMove
+from chesssrv.rules.board import make_board
 from chesssrv.rules.outcome import Termination
 from chesssrv.workers.children import map_in_children
 from chesssrv.workers.pacing import paced
@@ -67,7 +68,7 @@ def earlier_moves_text(core: Core, record: GameRecord) -> str:
     """The moves from before the game went on from a legacy folder's position, or nothing."""
     try:
         stretches = [
-            chess.Board(fen).variation_san(map(chess.Move.from_uci, moves))
+            make_board(fen).variation_san(map(chess.Move.from_uci, moves))
             for fen, moves in core.archive.earlier_moves(record)
             if moves
         ]

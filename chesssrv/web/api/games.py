@@ -3,8 +3,8 @@
 from flask import Blueprint, abort, jsonify, request, url_for
 from flask.typing import ResponseReturnValue
 
-from chesssrv.core.archive.game_archive import GameFilter
 from chesssrv.core.archive.record import STATUSES
+from chesssrv.core.archive.search import GameFilter
 from chesssrv.formats import game_json
 from chesssrv.settings import whole_number
 from chesssrv.web.site import core, cursor
@@ -25,7 +25,9 @@ def games() -> ResponseReturnValue:
         limit = whole_number(1, _LARGEST_PAGE)(request.args.get("limit", str(_PAGE)))
     except ValueError as error:
         abort(400, f"“limit”: {error}.")
-    records = core().archive.page(GameFilter(player=player, status=status, only_listed=True), limit + 1, cursor())
+    records = core().archive.search.page(
+        GameFilter(player=player, status=status, only_listed=True), limit + 1, cursor()
+    )
     following = None
     if len(records) > limit:
         following = url_for("api.games", player=player, status=status, limit=limit, before=records[limit - 1].number)

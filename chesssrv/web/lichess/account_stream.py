@@ -72,7 +72,7 @@ class AccountStream(Stream):
             older.end()
         if is_contested:
             self._told |= dict.fromkeys(token_streams.followed.values(), "playing")
-        for record in paced(self.core.archive.of_account(self.account.id), 5):
+        for record in paced(self.core.archive.of_account.unfinished(self.account.id), 5):
             with suppress(DamagedGame, NoSuchGame):
                 self._tell(self.core.games.get(record.id))
 

@@ -9,6 +9,7 @@ from werkzeug.exceptions import NotFound, TooManyRequests
 
 from chesssrv import errors
 from chesssrv.core.archive.record import GameRecord
+from chesssrv.core.play import endings, joining
 from chesssrv.core.play.game import Game
 from chesssrv.rules.clock import TimeControl
 from chesssrv.rules.terms import COLOR_CHOICES, Terms
@@ -69,28 +70,27 @@ def show(request: ApiRequest, game_id: str) -> Json:
 
 def accept(request: ApiRequest, game_id: str) -> None:
     with suppress(errors.AlreadyInGame):
-        _challenge(request, game_id, as_host=False).join(users.seat_of(request.account))
+        joining.join(_challenge(request, game_id, as_host=False), users.seat_of(request.account))
 
 
 def decline(request: ApiRequest, game_id: str) -> None:
     reason = request.text("reason").lower()
-    _challenge(request, game_id, as_host=False).cancel(
-        request.account.id, reason if reason in game_json.DECLINE_REASONS else ""
-    )
+    game = _challenge(request, game_id, as_host=False)
+    joining.cancel(game, request.account.id, reason=reason if reason in game_json.DECLINE_REASONS else "")
 
 
 def cancel(request: ApiRequest, game_id: str) -> None:
     """As on Lichess, one that has been accepted is aborted if it still can be."""
     game = _challenge(request, game_id, as_host=True)
     try:
-        game.cancel(request.account.id)
+        joining.cancel(game, request.account.id)
     except errors.GameFull:
-        game.abort(game.color_of(request.account.id))
+        endings.abort(game, game.color_of(request.account.id))
 
 
 def overview(request: ApiRequest) -> Json:
     found: dict[str, list[Json]] = {"in": [], "out": []}
-    for game in filter(is_challenge, _loaded(request, request.core.archive.waiting_of_account(request.account.id))):
+    for game in filter(is_challenge, _loaded(request, request.core.archive.of_account.waiting(request.account.id))):
         direction = "out" if game.terms.host.account_id == request.account.id else "in"
         found[direction].append(game_json.challenge(request.core, game, request.site) | {"direction": direction})
     return dict(found)
@@ -98,7 +98,7 @@ def overview(request: ApiRequest) -> Json:
 
 def playing(request: ApiRequest) -> Json:
     own, count = request.account.id, min(int(request.number("nb") or _MOST_PLAYING), _MOST_PLAYING)
-    records = request.core.archive.playing_of_account(own, _MOST_PLAYING, own_turn_first=True)
+    records = request.core.archive.of_account.playing(own, _MOST_PLAYING, own_turn_first=True)
     games = [game for game in _loaded(request, records) if is_playable(game, own)]
     games.sort(key=lambda game: game.position.turn != game.color_of(own))
     return {

@@ -6,6 +6,7 @@ import chess
 from werkzeug.exceptions import NotFound
 
 from chesssrv import errors
+from chesssrv.core.play import draws, endings, moves, takebacks
 from chesssrv.core.play.game import Game
 from chesssrv.rules.outcome import Termination
 from chesssrv.rules.position import parse_uci
@@ -30,17 +31,19 @@ def move(request: ApiRequest, game_id: str, uci: str) -> None:
     except ValueError:
         raise errors.IllegalMove("A move is written in UCI, as in e2e4 or e7e8q.") from None
     try:
-        game.move(color, wanted, agreeing=is_offering)
+        moves.make_move(game, color, wanted, accepts_draw=is_offering)
     except errors.Refusal:
         # A client that times out sends its move again, and stops playing if that is refused.
-        own_last = game.position.moves[-game.plies_to_take_back(color)] if game.plies_to_take_back(color) else ""
+        own_last = (
+            game.position.moves[-takebacks.plies_to_undo(game, color)] if takebacks.plies_to_undo(game, color) else ""
+        )
         if wanted.uci() not in (own_last, _KING_TO_ROOK.get(own_last)):
             raise
         return
     request.environ[IS_LIGHT] = True
     if is_offering:
         with suppress(errors.Refusal):
-            game.offer_draw(color)
+            draws.offer(game, color)
 
 
 def chat(request: ApiRequest, game_id: str) -> None:
@@ -64,31 +67,31 @@ def chat_so_far(request: ApiRequest, game_id: str) -> list[Json]:
 def abort(request: ApiRequest, game_id: str) -> None:
     game, color = _seated(request, game_id)
     if game.status != "aborted":
-        game.abort(color)
+        endings.abort(game, color)
 
 
 def resign(request: ApiRequest, game_id: str) -> None:
     game, color = _seated(request, game_id)
     if game.outcome is None or (game.outcome.termination, game.outcome.winner) != (Termination.RESIGNATION, not color):
-        game.resign(color)
+        endings.resign(game, color)
 
 
 def draw(request: ApiRequest, game_id: str, answer: str) -> None:
     game, color = _seated(request, game_id)
     if not _is_yes(answer):
         with suppress(errors.NoOffer):
-            game.decline_draw(color)
+            draws.decline(game, color)
     elif game.offered_by != color:
-        game.offer_draw(color)
+        draws.offer(game, color)
 
 
 def takeback(request: ApiRequest, game_id: str, answer: str) -> None:
     game, color = _seated(request, game_id)
     if not _is_yes(answer):
         with suppress(errors.NoOffer):
-            game.decline_takeback(color)
+            takebacks.decline(game, color)
     elif game.offers.takeback_by != color:
-        game.offer_takeback(color)
+        takebacks.offer(game, color)
 
 
 def claim_victory(request: ApiRequest, game_id: str) -> None:
@@ -97,8 +100,8 @@ def claim_victory(request: ApiRequest, game_id: str) -> None:
 
 def claim_draw(request: ApiRequest, game_id: str) -> None:
     game, color = _seated(request, game_id)
-    if game.claimable_draw() is not None:
-        game.offer_draw(color)
+    if draws.claimable(game) is not None:
+        draws.offer(game, color)
     else:
         request.core.absences.claim(game, color, as_draw=True)
 

@@ -50,7 +50,7 @@ def statuses(request: ApiRequest) -> list[Json]:
     for name in paced(request.text("ids").split(",")[:_MOST_NAMES]):
         with suppress(NoSuchAccount):
             one = users.find(request.core, name.strip())
-            is_playing = request.core.archive.has_fast_game(one.id)
+            is_playing = request.core.archive.of_account.has_fast_game(one.id)
             flags = {"online": request.core.presence.is_present(one.id), "playing": is_playing}
             # A client may take a key for true, whatever its value.
             found.append(users.brief(request.core, one) | {flag: True for flag, is_set in flags.items() if is_set})

@@ -10,6 +10,7 @@ from weakref import WeakValueDictionary
 import chess
 from gevent.socket import socket
 
+from chesssrv.core.play import joining
 from chesssrv.core.play.game import Game
 from chesssrv.core.play.presence import ChatLine, OnlineClient
 from chesssrv.errors import NotSaved, Refusal
@@ -175,7 +176,7 @@ class WaitingStream(Stream):
 
     def hung_up(self) -> None:
         with suppress(Refusal, NotSaved):
-            self._game.cancel(self.account.id)
+            joining.cancel(self._game, self.account.id)
 
 
 def is_challenge(game: Game) -> bool:

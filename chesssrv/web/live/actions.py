@@ -8,6 +8,7 @@ import chess
 from chesssrv import errors
 from chesssrv.core.accounts.account import Account
 from chesssrv.core.core import Core
+from chesssrv.core.play import draws, endings, joining, moves, takebacks
 from chesssrv.core.play.game import Game, Moment
 from chesssrv.rules.position import parse_uci
 from chesssrv.web.live.game_view import can_chat, reads_later
@@ -53,12 +54,14 @@ def parse_move(board: chess.Board, text: str) -> chess.Move:
 def _move(request: Request) -> None:
     # SAN means different moves in different positions, and the opponent's may be on its way to the disk.
     request.game.await_commit()
-    request.game.move(request.color, parse_move(request.game.position.board, request.text), at=request.at)
+    moves.make_move(request.game, request.color, parse_move(request.game.position.board, request.text), at=request.at)
 
 
 def _promote(request: Request) -> None:
     letter = request.text
-    request.game.promote(request.color, chess.PIECE_SYMBOLS.index(letter) if letter in chess.PIECE_SYMBOLS else None)
+    moves.promote(
+        request.game, request.color, chess.PIECE_SYMBOLS.index(letter) if letter in chess.PIECE_SYMBOLS else None
+    )
 
 
 def _rematch(request: Request) -> None:
@@ -72,7 +75,7 @@ def _rematch(request: Request) -> None:
 def _cancel_rematch(request: Request) -> None:
     if (rematch := request.core.invitations.rematch_of(request.game)) is None:
         raise errors.NoOffer("Nobody has asked for a rematch.")
-    rematch.cancel(request.account.id)
+    joining.cancel(rematch, request.account.id)
 
 
 def _chat(request: Request) -> None:
@@ -91,14 +94,14 @@ def _plain(action: Callable[[Game, chess.Color], None]) -> Callable[[Request], N
 ACTIONS: dict[str, Callable[[Request], None]] = {
     "move": _move,
     "promote": _promote,
-    "offer": _plain(Game.offer_draw),
-    "accept": _plain(Game.accept_draw),
-    "decline": _plain(Game.decline_draw),
-    "resign": _plain(Game.resign),
-    "abort": _plain(Game.abort),
-    "offer-takeback": _plain(Game.offer_takeback),
-    "accept-takeback": _plain(Game.accept_takeback),
-    "decline-takeback": _plain(Game.decline_takeback),
+    "offer": _plain(draws.offer),
+    "accept": _plain(draws.accept),
+    "decline": _plain(draws.decline),
+    "resign": _plain(endings.resign),
+    "abort": _plain(endings.abort),
+    "offer-takeback": _plain(takebacks.offer),
+    "accept-takeback": _plain(takebacks.accept),
+    "decline-takeback": _plain(takebacks.decline),
     "claim-win": lambda request: request.core.absences.claim(request.game, request.color, as_draw=False),
     "claim-draw": lambda request: request.core.absences.claim(request.game, request.color, as_draw=True),
     "rematch": _rematch,

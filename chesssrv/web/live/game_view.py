@@ -4,10 +4,12 @@ import chess
 
 from chesssrv.core.accounts.account import Account
 from chesssrv.core.core import Core
+from chesssrv.core.play import draws, endings, takebacks
 from chesssrv.core.play.game import Game
 from chesssrv.core.ratings.glicko import Rating
 from chesssrv.core.tournaments import round_runner
 from chesssrv.errors import NotAPlayer
+from chesssrv.rules.board import make_board
 from chesssrv.rules.offers import Kind
 from chesssrv.rules.outcome import Termination
 from chesssrv.rules.seat import Ability, Seat
@@ -98,12 +100,16 @@ class GameView:
         }
         if color is not None and is_playing:
             offers, can_answer = game.offers, game.seat(not color).can(Ability.ANSWER_OFFER)
-            may_ask = game.has_takebacks and offers.takeback_by is None and not offers.is_barred(Kind.TAKEBACK, color)
+            may_ask = (
+                takebacks.are_allowed(game)
+                and offers.takeback_by is None
+                and not offers.is_barred(Kind.TAKEBACK, color)
+            )
             state |= {
-                "canAbort": game.may_abort,
+                "canAbort": endings.may_abort(game),
                 "canOffer": can_answer and not offers.is_barred(Kind.DRAW, color),
-                "hasTakebacks": game.has_takebacks,
-                "canTakeBack": may_ask and game.plies_to_take_back(color) > 0,
+                "hasTakebacks": takebacks.are_allowed(game),
+                "canTakeBack": may_ask and takebacks.plies_to_undo(game, color) > 0,
             }
         if game.outcome is not None and not game.is_cancelled:
             state |= {"rematch": self._rematch(), "pastClocks": self._past_clocks()}
@@ -116,7 +122,7 @@ class GameView:
         known = self._known_plies + 1 - resend if self._known_plies else 0
         position, self._known_plies = game.position, len(game.position.moves)
         turn, is_playing = position.turn, game.lineup is not None and game.outcome is None
-        start = [] if known else [{"fen": chess.Board(position.start_fen).fen()}]
+        start = [] if known else [{"fen": make_board(position.start_fen).fen()}]
         return {
             "headline": self._headline(turn),
             "knownPlies": known,
@@ -124,7 +130,7 @@ class GameView:
             "canMove": is_playing and color == turn and position.promotion is None,
             "clocks": {"white": self._seconds_left(chess.WHITE), "black": self._seconds_left(chess.BLACK)},
             "running": _side(turn) if is_playing and not game.is_paused else None,
-            "canClaim": is_playing and color is not None and game.claimable_draw() is not None,
+            "canClaim": is_playing and color is not None and draws.claimable(game) is not None,
         }
 
     def _seconds_left(self, color: chess.Color) -> float | None:

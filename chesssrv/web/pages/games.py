@@ -7,12 +7,14 @@ import chess
 from flask import Blueprint, Response, abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from chesssrv.core.archive.game_archive import GameFilter
+from chesssrv.core.archive.search import GameFilter
 from chesssrv.core.core import Core
+from chesssrv.core.play import joining
 from chesssrv.core.play.game import Game
 from chesssrv.errors import DamagedGame
 from chesssrv.formats.pgn.game_text import GameData, in_san, move_words
 from chesssrv.formats.pgn.writer import to_pgn, with_pauses
+from chesssrv.rules.board import make_board
 from chesssrv.web import access
 from chesssrv.web.display import game_url
 from chesssrv.web.live.game_view import GameView
@@ -26,7 +28,7 @@ _PAGE = 50
 
 @blueprint.get("/games")
 def overview() -> ResponseReturnValue:
-    records = core().archive.page(_wanted(), _PAGE + 1, cursor())
+    records = core().archive.search.page(_wanted(), _PAGE + 1, cursor())
     older = records[_PAGE - 1].number if len(records) > _PAGE else None
     return render_template("games.html", records=records[:_PAGE], older=older)
 
@@ -60,7 +62,7 @@ def join() -> ResponseReturnValue:
 @blueprint.post("/game/cancel")
 def cancel() -> ResponseReturnValue:
     account, game = access.require_account(), _posted_game()
-    game.cancel(account.id)
+    joining.cancel(game, account.id)
     return access.go_on(url_for("lobby.home"))
 
 
@@ -69,7 +71,7 @@ def pgn_download(wanted: GameFilter) -> Response:
 
 
 def _pgn_games(source: Core, wanted: GameFilter) -> Iterator[str]:
-    for record in source.archive.stream_in_server(wanted):
+    for record in source.archive.search.stream_in_server(wanted):
         try:
             yield to_pgn(source, record)
         except DamagedGame as damage:
@@ -116,4 +118,4 @@ def _render(game: Game) -> str:
 def _move_text(game: Game) -> str:
     """For a reader that runs no scripts."""
     game_data = GameData(game.id, {}, game.position.start_fen, [(uci, None) for uci in game.position.moves], "*")
-    return " ".join(move_words(chess.Board(game_data.start_fen), in_san(game_data, with_pauses), clocks=False))
+    return " ".join(move_words(make_board(game_data.start_fen), in_san(game_data, with_pauses), clocks=False))

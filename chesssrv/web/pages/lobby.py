@@ -44,7 +44,7 @@ def home() -> ResponseReturnValue:
         open_games=core().open_games.newest(_OPEN_GAMES),
         tickets=core().matchmaker.waiting(),
         bots=core().invitations.bots_online(_BOTS),
-        results=core().archive.recently_ended(_RESULTS),
+        results=core().archive.search.recently_ended(_RESULTS),
     )
 
 

@@ -22,7 +22,7 @@ _LEADERS = 100
 def my_games() -> ResponseReturnValue:
     account = access.require_account(or_guest=True)
     groups: dict[str, list[GameRecord]] = {"Your turn": [], "Their turn": [], "Not started": []}
-    for record in core().archive.of_account(account.id):
+    for record in core().archive.of_account.unfinished(account.id):
         group = "Your turn" if is_turn_of(record, account.id) else "Their turn" if record.black else "Not started"
         groups[group].append(record)
     return render_template("my_games.html", groups=groups, **_past_games(account))
@@ -45,7 +45,7 @@ def page(name: str) -> ResponseReturnValue:
         rating=core().ratings.standing(account.id).rating if history else None,
         chart=RatingChart.of(history) if history else None,
         tally=core().ratings.win_draw_loss(account.id),
-        playing=core().archive.playing_of_account(account.id, _BOARDS)[-_BOARDS:],
+        playing=core().archive.of_account.playing(account.id, _BOARDS)[-_BOARDS:],
         **_past_games(account),
     )
 
@@ -61,5 +61,5 @@ def leaderboard() -> ResponseReturnValue:
 
 
 def _past_games(account: Account) -> dict[str, object]:
-    records = core().archive.ended_of_account(account.id, _PAGE + 1, cursor())
+    records = core().archive.of_account.ended(account.id, _PAGE + 1, cursor())
     return {"past": records[:_PAGE], "older": records[_PAGE - 1].number if len(records) > _PAGE else None}

@@ -1,12 +1,12 @@
 """The engine's verdicts on a game that has ended. Never for a game in play."""
 
-import chess
 from flask import Blueprint, jsonify, request
 from flask.typing import ResponseReturnValue
 
 from chesssrv import errors
 from chesssrv.core.computer.reviews import EngineAnswer, judgement
 from chesssrv.core.play.game import Game
+from chesssrv.rules.board import make_board
 from chesssrv.web import access
 from chesssrv.web.site import core
 
@@ -32,7 +32,7 @@ def _ended_game() -> Game:
 def _describe(game: Game, stored: list[EngineAnswer]) -> list[dict[str, object]]:
     """For each position its score, and what the engine makes of the move that led to it."""
     plies: list[dict[str, object]] = []
-    first = chess.Board(game.position.start_fen).turn
+    first = make_board(game.position.start_fen).turn
     for ply, verdict in enumerate(stored):
         plies.append({"whiteShare": verdict.white_share, "centipawns": verdict.centipawns, "mate": verdict.mate})
         before, mover = stored[ply - 1], first == bool(ply % 2)

@@ -5,7 +5,7 @@ from flask import Blueprint, Response, redirect, render_template, request, strea
 from flask.typing import ResponseReturnValue
 from markupsafe import Markup
 
-from chesssrv.core.archive.game_archive import GameFilter
+from chesssrv.core.archive.search import GameFilter
 from chesssrv.core.tournaments.fide.trf import to_trf
 from chesssrv.core.tournaments.registry import TournamentReport
 from chesssrv.formats import standings
@@ -81,7 +81,7 @@ def _draw(report: TournamentReport) -> tuple[TournamentReport, Markup]:
     """The part of the page that is the same for everyone."""
     snapshot, records = report.snapshot, core().archive
     if snapshot is None:
-        games = records.page(GameFilter(tournament_id=report.tournament.id), _LATEST_GAMES)
+        games = records.search.page(GameFilter(tournament_id=report.tournament.id), _LATEST_GAMES)
         parts = stream_template("arena_standings.html", report=report, games=games)
     else:
         boards = [

@@ -1,0 +1,52 @@
+"""Finding stored games by their state or by a filter, for lists, exports and start-up."""
+
+from collections.abc import Iterator
+
+from chesssrv.core.archive.record import GameRecord
+from chesssrv.core.archive.record_loader import RecordLoader
+from chesssrv.store import game_reads
+from chesssrv.store.database import Store
+from chesssrv.store.game_reads import GameFilter
+from chesssrv.workers.pacing import paced
+
+__all__ = ["GameFilter", "GameSearch"]
+
+
+class GameSearch:
+    def __init__(self, store: Store, loader: RecordLoader) -> None:
+        self._store = store
+        self._loader = loader
+
+    def page(self, wanted: GameFilter, count: int, before_id: int | None = None) -> list[GameRecord]:
+        return list(self._loader.from_rows(self._store.read_in_thread(game_reads.page, wanted, count, before_id)))
+
+    def stream(self, wanted: GameFilter) -> Iterator[GameRecord]:
+        return self._loader.from_rows(game_reads.stream(self._store, wanted))
+
+    def stream_in_server(self, wanted: GameFilter) -> Iterator[GameRecord]:
+        """As `stream`, for a server: other connections get a turn after each game."""
+        return paced(self._loader.with_row_ids(self._store.read_in_thread(game_reads.matching_ids, wanted)), 1)
+
+    def count(self, wanted: GameFilter) -> int:
+        return game_reads.count(self._store, wanted)
+
+    def recently_ended(self, count: int) -> list[GameRecord]:
+        return list(self._loader.from_rows(game_reads.recently_ended(self._store, count)))
+
+    def open_untimed_games(self) -> Iterator[GameRecord]:
+        return self._loader.with_row_ids(self._store.read_in_thread(game_reads.open_ids, only_untimed=True))
+
+    def open_games_newest_first(self) -> Iterator[GameRecord]:
+        return self._loader.with_row_ids(self._store.read_quickly(game_reads.open_ids, only_untimed=False)[::-1])
+
+    def live(self) -> Iterator[GameRecord]:
+        """Unfinished games that have a clock, or depend on a connection."""
+        return self._loader.with_row_ids(game_reads.live_ids(self._store))
+
+    def against_computer(self) -> Iterator[GameRecord]:
+        """Those in play."""
+        return self._loader.with_row_ids(self._store.read_in_thread(game_reads.computer_ids))
+
+    def trailing(self) -> Iterator[GameRecord]:
+        """Games whose stored FEN is behind their moves."""
+        return self._loader.with_row_ids(self._store.read_in_thread(game_reads.trailing_ids))
