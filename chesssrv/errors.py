@@ -162,5 +162,9 @@ class BadTournament(Refusal):
     pass
 
 
+class NoPairing(BadTournament):
+    """No further round is possible with the players who are there."""
+
+
 class NoSuchTournament(Refusal):
     pass

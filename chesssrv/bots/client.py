@@ -14,7 +14,7 @@ import chess
 from chesssrv.errors import Failure
 from chesssrv.protocols import arena_codec
 from chesssrv.rules.board import make_board
-from chesssrv.rules.outcome import WINNERS
+from chesssrv.rules.outcome import score_of
 from chesssrv.settings import Settings
 
 log = logging.getLogger(__name__)
@@ -48,8 +48,7 @@ class GameResult:
     @property
     def score(self) -> float:
         """The bot's own: 1, 0.5 or 0."""
-        winner = WINNERS[self.result]
-        return 0.5 if winner is None else float(winner == self.color)
+        return score_of(self.result, self.color)
 
 
 def play(bot: Bot, user: str, password: str, *, games: int = 1, **options: Any) -> list[GameResult]:

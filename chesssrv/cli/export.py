@@ -12,7 +12,6 @@ from chesssrv.cli.output import counted, print_findings, progress, say, warn
 from chesssrv.cli.signals import stop_request
 from chesssrv.core.archive.search import GameFilter
 from chesssrv.core.core import Core
-from chesssrv.core.tournaments.fide.trf import to_trf
 from chesssrv.errors import Failure
 from chesssrv.formats import standings
 from chesssrv.formats.findings import Findings, WouldLose
@@ -77,10 +76,16 @@ def _filter(core: Core, arguments: argparse.Namespace, *, only_started: bool) ->
 
 def _write_results(core: Core, path: Path, name: str, *, overwrite: bool) -> int:
     is_trf = path.suffix.lower() == ".trf"
-    snapshot = core.rounds.scored_snapshot(name) if is_trf or core.tournaments.get(name).has_rounds else None
-    text = to_trf(snapshot) if snapshot and is_trf else to_csv(standings.table(core.tournaments.report(name)))
-    # The start of a TRF names its tournament, and that of the CSV is its headings.
-    start = text.partition("\n" if is_trf else '"SB"')[0].encode()
+    if is_trf:
+        text = core.tournaments.trf(name)
+        # Its first line names the tournament.
+        start = text.partition("\n")[0].encode()
+    else:
+        if core.tournaments.get(name).has_rounds:
+            core.tournaments.scored_snapshot(name)
+        table = standings.table(core.tournaments.report(name))
+        text = to_csv(table)
+        start = to_csv([standings.FIRST_HEADINGS]).rstrip().encode()
     if path.is_file() and path.stat().st_size and not _starts_with(path, start):
         if not overwrite:
             raise Failure(f"{path} holds something else. Choose another name, or add --overwrite, which keeps a copy")

@@ -5,6 +5,8 @@ import argparse
 from chesssrv.cli import options
 from chesssrv.cli.open_core import open_core
 from chesssrv.cli.output import say
+from chesssrv.core.admin.command_queue import CommandQueue
+from chesssrv.core.admin.games import GameAdmin
 from chesssrv.core.core import Core
 from chesssrv.rules.outcome import WINNERS
 from chesssrv.settings import Settings
@@ -25,20 +27,17 @@ def run(arguments: argparse.Namespace, settings: Settings) -> int:
 
 def _abort(core: Core, arguments: argparse.Namespace) -> None:
     """End a game with no result, or withdraw one that has not started."""
-    core.commands.run(core.moderation.abort_game, arguments.game)
-    core.audit_log.note(None, "abort game", detail=arguments.game)
+    CommandQueue(core).run(GameAdmin(core).abort_game, arguments.game)
     say(f"Aborted {arguments.game}.")
 
 
 def _adjudicate(core: Core, arguments: argparse.Namespace) -> None:
     """End a game in play with a result."""
-    core.commands.run(core.moderation.adjudicate_game, arguments.game, arguments.result)
-    core.audit_log.note(None, "adjudicate game", detail=f"{arguments.game} {arguments.result}")
+    CommandQueue(core).run(GameAdmin(core).adjudicate_game, arguments.game, arguments.result)
     say(f"Ended {arguments.game} as {arguments.result}.")
 
 
 def _delete(core: Core, arguments: argparse.Namespace) -> None:
     """Remove a game and its moves. Ratings stay as they are."""
-    core.commands.run(core.moderation.delete_game, arguments.game)
-    core.audit_log.note(None, "delete game", detail=arguments.game)
+    CommandQueue(core).run(GameAdmin(core).delete_game, arguments.game)
     say(f"Deleted {arguments.game}.")

@@ -10,17 +10,18 @@ from chesssrv.cli import options, tournament_rounds
 from chesssrv.cli.open_core import open_core
 from chesssrv.cli.output import clear_terminal, counted, print_findings, print_table, say, warn
 from chesssrv.core.accounts.account import Account
+from chesssrv.core.admin.tournaments import TournamentAdmin
 from chesssrv.core.core import Core
-from chesssrv.core.tournaments.registry import TournamentReport
-from chesssrv.core.tournaments.schedule import FORMATS
-from chesssrv.core.tournaments.snapshot import SWISS
+from chesssrv.core.tournaments.plan import Kind, Plan
+from chesssrv.core.tournaments.report import TournamentReport
+from chesssrv.core.tournaments.schedules import SCHEDULES
+from chesssrv.core.tournaments.tournaments import TournamentRow
 from chesssrv.errors import Failure
 from chesssrv.formats.findings import Findings
 from chesssrv.formats.openings import read_openings
 from chesssrv.formats.text import TextReader
 from chesssrv.protocols.arena_codec import NAME, NAME_RULE
 from chesssrv.settings import Settings, whole_number
-from chesssrv.store.tournaments import TournamentRow
 
 _POLL_SECONDS = 0.5
 _BAR_WIDTH = 30
@@ -36,7 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     create.add_argument(
         "players", nargs="*", metavar="PLAYER", help="accounts; in a gauntlet the first meets all others"
     )
-    create.add_argument("--format", choices=[*FORMATS, SWISS], default="round-robin", help="default: round-robin")
+    create.add_argument("--format", choices=list(SCHEDULES), default="round-robin", help="default: round-robin")
     create.add_argument(
         "--games", type=positive, metavar="N", help="for each pairing (default: 2 for each opening, or 1)"
     )
@@ -57,26 +58,20 @@ def run(arguments: argparse.Namespace, settings: Settings) -> int:
 
 def _create(core: Core, arguments: argparse.Namespace) -> None:
     """Make a tournament: with --clock for people, and otherwise for bots, whose games begin as they log in."""
-    if (
-        arguments.clock
-        or arguments.format == SWISS
-        or arguments.rounds
-        or arguments.casual
-        or arguments.pause is not None
-    ):
+    has_flags_for_rounds = arguments.clock or arguments.rounds or arguments.casual or arguments.pause is not None
+    if has_flags_for_rounds or Kind.ARENA not in SCHEDULES[arguments.format].kinds:
         tournament_rounds.create(core, arguments)
         return
     openings = _openings(core, arguments) if arguments.openings else []
-    core.tournaments.create(
-        arguments.name,
-        [_bot(core, name) for name in arguments.players],
+    plan = Plan(
+        kind=Kind.ARENA,
         format=arguments.format,
-        games=arguments.games or 2 * max(1, len(openings)),
+        cycles=arguments.games or 2 * max(1, len(openings)),
         movetime_ms=arguments.movetime or 1000,
         wait_seconds=arguments.wait,
         openings=openings,
     )
-    core.audit_log.note(None, "create tournament", detail=arguments.name)
+    TournamentAdmin(core).create(arguments.name, [_bot(core, name) for name in arguments.players], plan)
     say(f"Created {arguments.name} with {counted(core.tournaments.report(arguments.name).total, 'game')}.")
     warn("note: this is for bots on the arena protocol; a tournament for people needs --clock")
 
@@ -94,7 +89,7 @@ def _show(core: Core, arguments: argparse.Namespace) -> None:
     """Print the standings and the crosstable."""
     shown = None
     if core.tournaments.get(arguments.name).has_rounds:
-        core.rounds.scored_snapshot(arguments.name)
+        core.tournaments.scored_snapshot(arguments.name)
     while (report := core.tournaments.report(arguments.name)).tournament.status == "running" and arguments.follow:
         if report.decided != shown:
             shown = report.decided
@@ -110,8 +105,7 @@ def _show(core: Core, arguments: argparse.Namespace) -> None:
 
 def _cancel(core: Core, arguments: argparse.Namespace) -> None:
     """Start no more games. Those in play finish, and count."""
-    core.tournaments.cancel(arguments.name)
-    core.audit_log.note(None, "cancel tournament", detail=arguments.name)
+    TournamentAdmin(core).cancel(arguments.name)
     say(f"Cancelled {arguments.name}.")
 
 
@@ -153,14 +147,11 @@ def _print_report(report: TournamentReport) -> None:
     say(f"{tournament.name}: {tournament.format}, {tournament.movetime_ms} ms a move, {tournament.status}")
     say(_progress_line(report))
     say()
-    rows = (
-        (
-            *(row.place, row.player, f"{row.points:g}", f"{row.sonneborn_berger:g}"),
-            *(row.played, row.won, row.drawn, row.lost),
-            *(report.score_text(row.player, opponent) for opponent in players),
-        )
-        for row in report.standings
-    )
+    rows = []
+    for row in report.standings:
+        totals = [f"{row.points:g}", f"{row.sonneborn_berger:g}", row.played, row.won, row.drawn, row.lost]
+        scores = [report.score_text(row.player, opponent) for opponent in players]
+        rows.append([row.place, row.player, *totals, *scores])
     print_table(("#", "Bot", "Points", "SB", "Played", "Won", "Drawn", "Lost", *players), rows)
     if report.match is not None:
         say()

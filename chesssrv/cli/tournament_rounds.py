@@ -5,9 +5,10 @@ from collections.abc import Callable, Mapping
 
 from chesssrv.cli import options
 from chesssrv.cli.output import counted, print_table, say
+from chesssrv.core.admin.tournaments import TournamentAdmin
 from chesssrv.core.core import Core
-from chesssrv.core.tournaments.registry import TournamentReport
-from chesssrv.core.tournaments.rounds import Plan
+from chesssrv.core.tournaments.plan import Kind, Plan
+from chesssrv.core.tournaments.report import TournamentReport
 from chesssrv.errors import Failure
 from chesssrv.formats import standings
 from chesssrv.rules.clock import TimeControl
@@ -44,11 +45,16 @@ def create(core: Core, arguments: argparse.Namespace) -> None:
         raise Failure("--openings and --movetime are for the arena, and do not go with --clock")
     time = None if arguments.clock == "untimed" else TimeControl.from_words(arguments.clock)
     plan = Plan(
-        *(arguments.format, time, arguments.rounds, arguments.games or 1),
-        *(arguments.pause, arguments.wait, not arguments.casual),
+        kind=Kind.ROUNDS,
+        format=arguments.format,
+        time=time,
+        rounds=arguments.rounds,
+        cycles=arguments.games or 1,
+        pause_seconds=arguments.pause,
+        wait_seconds=arguments.wait,
+        is_rated=not arguments.casual,
     )
-    core.rounds.create(arguments.name, [core.accounts.get_as_typed(name) for name in arguments.players], plan)
-    core.audit_log.note(None, "create tournament", detail=arguments.name)
+    TournamentAdmin(core).create(arguments.name, [core.accounts.get_as_typed(name) for name in arguments.players], plan)
     code = core.tournaments.get(arguments.name).join_code
     say(f"Created {arguments.name} with {counted(len(arguments.players), 'player')}. `tournament start` begins it.")
     say(f"Others can join at the web address /join/{code}")
@@ -67,10 +73,9 @@ def print_standings(report: TournamentReport) -> None:
 
 def _start(core: Core, arguments: argparse.Namespace) -> None:
     """Pair the next round, and start its games."""
-    core.rounds.start_round(arguments.name)
-    snapshot = core.rounds.snapshot(arguments.name)
+    TournamentAdmin(core).start_round(arguments.name)
+    snapshot = core.tournaments.snapshot(arguments.name)
     boards, players = snapshot.boards_of(snapshot.tournament.round), snapshot.by_account
-    core.audit_log.note(None, "start round", detail=f"{arguments.name}, round {snapshot.tournament.round}")
     say(f"Round {snapshot.tournament.round} of {snapshot.tournament.rounds}")
     rows = ((at, players[one.white_id].name, players[one.black_id].name) for at, one in enumerate(boards, 1))
     print_table(("Board", "White", "Black"), rows)
@@ -79,43 +84,43 @@ def _start(core: Core, arguments: argparse.Namespace) -> None:
 def _enter(core: Core, arguments: argparse.Namespace) -> None:
     """Enter players, even late."""
     for player in [core.accounts.get_as_typed(name) for name in arguments.players]:
-        core.rounds.enter(arguments.name, player)
-        core.audit_log.note(None, "enter player", player, detail=arguments.name)
+        TournamentAdmin(core).enter(arguments.name, player)
         say(f"Entered {player.name}.")
 
 
 def _withdraw(core: Core, arguments: argparse.Namespace) -> None:
     """Pair players in no more rounds."""
     for player in [core.accounts.get_as_typed(name) for name in arguments.players]:
-        core.rounds.withdraw(arguments.name, player)
-        core.audit_log.note(None, "withdraw player", player, detail=arguments.name)
+        TournamentAdmin(core).withdraw(arguments.name, player)
         say(f"Withdrew {player.name}.")
 
 
 def _bye(core: Core, arguments: argparse.Namespace) -> None:
     """Let players sit out a round of a Swiss."""
     for player in [core.accounts.get_as_typed(name) for name in arguments.players]:
-        core.rounds.set_bye(arguments.name, player, arguments.round)
-        core.audit_log.note(None, "give bye", player, detail=arguments.name)
+        TournamentAdmin(core).set_bye(arguments.name, player, arguments.round)
         say(f"{player.name} has a bye.")
 
 
 def _result(core: Core, arguments: argparse.Namespace) -> None:
     """Give or correct a result, or move a game to a wooden board."""
     player, ruling = core.accounts.get_as_typed(arguments.player), _RESULTS[arguments.result]
-    core.rounds.rule(arguments.name, arguments.round, player, ruling)
-    core.rounds.scored_snapshot(arguments.name)
-    core.audit_log.note(None, "set result", player, detail=f"{arguments.name}, round {arguments.round}: {ruling}")
+    TournamentAdmin(core).set_result(arguments.name, arguments.round, player, ruling)
+    core.tournaments.scored_snapshot(arguments.name)
     say(f"Stored {arguments.result}.")
 
 
 def _finish(core: Core, arguments: argparse.Namespace) -> None:
     """Make the round that has just ended the last."""
-    core.rounds.finish(arguments.name)
-    core.audit_log.note(None, "finish tournament", detail=arguments.name)
+    TournamentAdmin(core).finish(arguments.name)
     say(f"Ended {arguments.name}.")
 
 
 ACTIONS: dict[str, Callable[[Core, argparse.Namespace], None]] = {
-    action.__name__.lstrip("_"): action for action in (_start, _enter, _withdraw, _bye, _result, _finish)
+    "start": _start,
+    "enter": _enter,
+    "withdraw": _withdraw,
+    "bye": _bye,
+    "result": _result,
+    "finish": _finish,
 }

@@ -9,6 +9,9 @@ from chesssrv import limits
 from chesssrv.cli import options
 from chesssrv.cli.open_core import open_core
 from chesssrv.cli.output import OutputClosed, counted, print_findings, print_table, say, warn, write
+from chesssrv.core.accounts.account import Account, NewAccount
+from chesssrv.core.admin.accounts import AccountAdmin
+from chesssrv.core.admin.command_queue import CommandQueue
 from chesssrv.core.core import Core
 from chesssrv.errors import Failure
 from chesssrv.formats.class_list import PADDING, passwords_csv, read_class
@@ -18,8 +21,20 @@ from chesssrv.settings import Settings
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    actions = (_add, _import, _list, _passwd, _disable, _enable, _rename, _delete, _promote, _demote, _token)
-    commands = options.add_actions(parser, {action.__name__.lstrip("_"): action for action in actions})
+    actions = {
+        "add": _add,
+        "import": _import,
+        "list": _list,
+        "passwd": _passwd,
+        "disable": _disable,
+        "enable": _enable,
+        "rename": _rename,
+        "delete": _delete,
+        "promote": _promote,
+        "demote": _demote,
+        "token": _token,
+    }
+    commands = options.add_actions(parser, actions)
     for name in commands.keys() - {"list", "import"}:
         commands[name].add_argument("name", metavar="NAME")
     for name in ("add", "passwd"):
@@ -42,8 +57,7 @@ def _add(core: Core, arguments: argparse.Namespace) -> None:
     """Create an account."""
     core.accounts.check_available(arguments.name)
     roles = {"is_spectator": arguments.spectator, "is_organiser": arguments.organiser, "is_bot": arguments.bot}
-    account = core.accounts.create(arguments.name, _new_password(arguments), **roles)
-    core.audit_log.note(None, "add account", account, detail="as an organiser" * arguments.organiser)
+    AccountAdmin(core).add(NewAccount(arguments.name, _new_password(arguments)), **roles)
     say(f"Added {arguments.name}.")
 
 
@@ -55,16 +69,14 @@ def _import(core: Core, arguments: argparse.Namespace) -> None:
     print_findings(findings)
     if findings.problems:
         raise Failure(f"nobody was added, because of {counted(len(findings.problems), 'problem')}")
-    accounts = core.accounts.create_all([pupil.new_account for pupil in pupils])
+    AccountAdmin(core).add_all([pupil.new_account for pupil in pupils])
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")
     try:
         write(passwords_csv(pupils))
     except OutputClosed:
         raise Failure("the accounts were added, but nothing read their passwords; see `user passwd`") from None
-    finally:
-        core.audit_log.note(None, "add account", *accounts)
-    warn(f"Added {counted(len(accounts), 'account')}. The passwords above cannot be shown again.")
+    warn(f"Added {counted(len(pupils), 'account')}. The passwords above cannot be shown again.")
 
 
 def _token(core: Core, arguments: argparse.Namespace) -> None:
@@ -74,16 +86,14 @@ def _token(core: Core, arguments: argparse.Namespace) -> None:
 
 def _promote(core: Core, arguments: argparse.Namespace) -> None:
     """Make an account an organiser."""
-    core.accounts.set_roles(account := core.accounts.get(arguments.name), is_organiser=True)
-    core.audit_log.note(None, "make organiser", account)
-    say(f"{account.name} is an organiser.")
+    AccountAdmin(core).promote(core.accounts.get(arguments.name))
+    say(f"{arguments.name} is an organiser.")
 
 
 def _demote(core: Core, arguments: argparse.Namespace) -> None:
     """Take an organiser's powers away."""
-    core.accounts.set_roles(account := core.accounts.get(arguments.name), is_organiser=False)
-    core.audit_log.note(None, "unmake organiser", account)
-    say(f"{account.name} is not an organiser.")
+    AccountAdmin(core).demote(core.accounts.get(arguments.name))
+    say(f"{arguments.name} is not an organiser.")
 
 
 def _list(core: Core, arguments: argparse.Namespace) -> None:
@@ -91,7 +101,7 @@ def _list(core: Core, arguments: argparse.Namespace) -> None:
     rows = (
         (
             one.name,
-            "organiser" if one.is_organiser else "spectator" if one.is_spectator else "bot" if one.is_bot else "player",
+            _role(one),
             "disabled" if one.is_disabled else "active",
             one.created_at,
         )
@@ -103,22 +113,20 @@ def _list(core: Core, arguments: argparse.Namespace) -> None:
 def _passwd(core: Core, arguments: argparse.Namespace) -> None:
     """Set a new password, and end the account's connections."""
     account = core.accounts.get(arguments.name)
-    core.accounts.set_password(account.name, _new_password(arguments))
-    core.audit_log.note(None, "reset password", account)
-    say(f"Changed the password of {account.name}." + (" The account is still disabled." * account.is_disabled))
+    AccountAdmin(core).reset_password(account, _new_password(arguments))
+    remark = " The account is still disabled." if account.is_disabled else ""
+    say(f"Changed the password of {account.name}.{remark}")
 
 
 def _disable(core: Core, arguments: argparse.Namespace) -> None:
     """Refuse an account's logins, and end its connections."""
-    core.accounts.disable(arguments.name)
-    core.audit_log.note(None, "disable account", core.accounts.get(arguments.name))
+    AccountAdmin(core).disable(core.accounts.get(arguments.name))
     say(f"Disabled {arguments.name}.")
 
 
 def _enable(core: Core, arguments: argparse.Namespace) -> None:
     """Let a disabled account log in again."""
-    core.accounts.enable(arguments.name)
-    core.audit_log.note(None, "enable account", core.accounts.get(arguments.name))
+    AccountAdmin(core).enable(core.accounts.get(arguments.name))
     say(f"Enabled {arguments.name}.")
     if not core.accounts.has_password(arguments.name):
         warn("note: the account has no password yet; set one with `user passwd`")
@@ -126,16 +134,13 @@ def _enable(core: Core, arguments: argparse.Namespace) -> None:
 
 def _rename(core: Core, arguments: argparse.Namespace) -> None:
     """Change an account's name, in all its games too, and end its connections."""
-    core.commands.run(core.moderation.rename_account, arguments.name, arguments.new_name)
-    core.audit_log.note(None, "rename account", core.accounts.get(arguments.new_name))
+    CommandQueue(core).run(AccountAdmin(core).rename_account, arguments.name, arguments.new_name)
     say(f"Renamed {arguments.name} to {arguments.new_name}.")
 
 
 def _delete(core: Core, arguments: argparse.Namespace) -> None:
     """Erase a person for good. Opponents keep their games, against a stand-in name."""
-    account = core.accounts.get(arguments.name)
-    core.commands.run(core.moderation.delete_account, arguments.name)
-    core.audit_log.note(None, "delete account", account)
+    CommandQueue(core).run(AccountAdmin(core).delete_account, arguments.name)
     say(f"Deleted {arguments.name}.")
 
 
@@ -144,3 +149,11 @@ def _new_password(arguments: argparse.Namespace) -> str:
     if " " in password or "," in password:
         warn("note: correspondence clients cannot send a password with a space or a comma")
     return password
+
+
+def _role(account: Account) -> str:
+    if account.is_organiser:
+        return "organiser"
+    if account.is_spectator:
+        return "spectator"
+    return "bot" if account.is_bot else "player"

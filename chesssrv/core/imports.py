@@ -11,6 +11,7 @@ from peewee import SqliteDatabase
 
 from chesssrv import limits
 from chesssrv.core.accounts.passwords import hash_password, verify_password
+from chesssrv.core.admin.command_queue import CommandQueue
 from chesssrv.core.core import Core
 from chesssrv.core.legacy_folders import FOLDER_CLIENT, GameUpdate, StateRow
 from chesssrv.rules.outcome import Outcome
@@ -109,7 +110,7 @@ class Imports:
         """Bring stored games up to date. A running server does that itself, since it may have them in memory."""
         source = map(asdict, updates)
         while some := list(islice(source, _UPDATES_PER_COMMAND)):
-            self._core.commands.run(self._core.legacy_folders.update_games, folder_id, some)
+            CommandQueue(self._core).run(self._core.legacy_folders.update_games, folder_id, some)
 
     def _commit_in_pieces(self, jobs: Iterator[Job]) -> None:
         # The write lock is held briefly and then left free for as long, so that a running server plays on.

@@ -1,13 +1,17 @@
 """A tournament's standings as a table, for a terminal or a spreadsheet."""
 
-from chesssrv.core.tournaments.registry import TournamentReport
+from chesssrv.core.tournaments.report import TournamentReport
+from chesssrv.core.tournaments.schedules import schedule_of
 from chesssrv.core.tournaments.snapshot import PlayerRound
 
 Cell = str | float
+FIRST_HEADINGS = ("Row", "Place", "Player", "Points")
 
 
 def half_points(points: float) -> str:
-    return f"{points:g}".replace("0.5", "½") if points < 1 else f"{points:g}".replace(".5", "½")
+    """Write points as chess players do: 0, ½, 1, 1½."""
+    whole = int(points)
+    return str(whole) if points == whole else f"{whole or ''}½"
 
 
 def player_round_text(player_round: PlayerRound, rows: dict[str, int]) -> str:
@@ -24,13 +28,14 @@ def table(report: TournamentReport) -> list[list[Cell]]:
     """The headings, and a row for each player: by round if it is played in rounds, or else by opponent."""
     snapshot, rows = report.snapshot, {row.player: number for number, row in enumerate(report.standings, 1)}
     entries = {entry.name: entry for entry in snapshot.entries} if snapshot else {}
-    has_buchholz = snapshot is not None and snapshot.is_swiss
+    has_buchholz = "BH" in schedule_of(report.tournament).tie_breaks
     columns = [f"Round {number + 1}" for number in range(report.tournament.round)] if snapshot else list(rows)
-    tie_breaks = ["Buchholz"] * has_buchholz + ["SB"]
-    lines: list[list[Cell]] = [["Row", "Place", "Player", "Points", *tie_breaks, "Won", "Drawn", "Lost", *columns]]
+    tie_breaks = ["Buchholz", "SB"] if has_buchholz else ["SB"]
+    lines: list[list[Cell]] = [[*FIRST_HEADINGS, *tie_breaks, "Won", "Drawn", "Lost", *columns]]
     for row in report.standings:
         line: list[Cell] = [rows[row.player], row.place, row.player, row.points]
-        line += [entries[row.player].buchholz or 0] if has_buchholz else []
+        if has_buchholz:
+            line.append(entries[row.player].buchholz or 0)
         line += [row.sonneborn_berger, row.won, row.drawn, row.lost]
         if snapshot:
             line += [

@@ -97,3 +97,11 @@ class Outcome:
             return _WITHOUT_RESULT[self.termination]
         verdict = "Drawn" if self.winner is None else f"{chess.COLOR_NAMES[self.winner].title()} won"
         return verdict if self.termination is Termination.RECORDED else f"{verdict} by {self.reason}"
+
+
+def score_of(result: str, color: chess.Color) -> float:
+    """Return a side's points for a result as PGN writes it: 1, 0.5 or 0."""
+    winner = WINNERS[result]
+    if winner is None:
+        return 0.5
+    return 1.0 if winner == color else 0.0

@@ -7,6 +7,7 @@ from contextlib import ExitStack
 import gevent
 from gevent.ssl import SSLContext
 
+from chesssrv.core.background import BackgroundWork
 from chesssrv.core.core import Core
 from chesssrv.engines.finding import find_program, resolve
 from chesssrv.errors import Failure
@@ -43,7 +44,8 @@ class Server:
                     cleanup.callback(self.listeners[name].stop_accepting)
             self.core = Core(store, settings, time, engine=engine)
             cleanup.callback(self.core.passwords.close)
-            self.core.start()
+            self._background = BackgroundWork(self.core)
+            self._background.start()
             if settings.export_dir is not None:
                 cleanup.callback(BackgroundExport(self.core, settings.export_dir).stop)
             self._handlers = {name: self._handler(name) for name in self.listeners}
@@ -75,7 +77,7 @@ class Server:
         """A process that `is_exiting` leaves its connections to the kernel, which closes thousands much faster."""
         for listener in self.listeners.values():
             listener.stop_accepting()
-        self.core.stop()
+        self._background.stop()
         # Whoever was waiting for the last commit still has a reply to send.
         gevent.sleep(0.01)
         if not is_exiting:

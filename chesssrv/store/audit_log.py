@@ -1,4 +1,4 @@
-"""The record of what organisers have done."""
+"""Reading and adding to the audit log, which is the table `acts`."""
 
 from typing import NamedTuple
 
@@ -6,7 +6,7 @@ from peewee import JOIN
 
 from chesssrv.store.database import Reader
 from chesssrv.store.models import Account, AuditEntry
-from chesssrv.store.statements import Job, insert
+from chesssrv.store.statements import Job
 
 
 class AuditRow(NamedTuple):
@@ -31,5 +31,14 @@ def page(store: Reader, count: int, before_id: int | None) -> list[AuditRow]:
     return [AuditRow._make(row) for row in store.rows(query.order_by(AuditEntry.id.desc()).limit(count))]
 
 
-def add(**columns: object) -> Job:
-    return insert(AuditEntry, **columns)
+_ADD = """
+    INSERT INTO acts (organiser_id, act, account_id, detail, done_at)
+    VALUES (?, ?, coalesce(?, (SELECT id FROM accounts WHERE name = ?)), ?, ?)
+"""
+
+
+def add(*, organiser_id: int | None, act: str, player: int | str | None, detail: str, done_at: str) -> Job:
+    """`player` is an account's ID or its name."""
+    account_id, name = (None, player) if isinstance(player, str) else (player, None)
+    values = (organiser_id, act, account_id, name, detail, done_at)
+    return lambda database: database.execute_sql(_ADD, values).lastrowid

@@ -1,4 +1,4 @@
-"""Orders from a command to the running server, and their answers."""
+"""The table `orders`, which holds commands on their way to the running server, and their answers."""
 
 from peewee import SQL
 

@@ -5,6 +5,10 @@ from collections.abc import Callable
 from contextlib import closing
 from pathlib import Path
 
+from peewee import SqliteDatabase
+
+from chesssrv.store.statements import Job
+
 _PAGES_AT_A_TIME = 4096
 
 
@@ -20,6 +24,11 @@ def copy_from(original: sqlite3.Connection, target: Path, between: Callable[...,
         original.backup(copy, pages=_PAGES_AT_A_TIME if between else -1, progress=between)
         # The copy must be whole in one file, even on read-only media.
         copy.execute("PRAGMA journal_mode = delete")
+
+
+def change_copy(path: Path, job: Job) -> None:
+    with closing(SqliteDatabase(str(path))) as copy:
+        job(copy)
 
 
 def is_ours(connection: sqlite3.Connection) -> bool:

@@ -56,6 +56,7 @@ class Tournament(Model):
     join_code = TextField(null=True)
     changes = IntegerField()
     scored = IntegerField()
+    kind = TextField()
 
     class Meta:
         table_name = "tournaments"

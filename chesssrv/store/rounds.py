@@ -1,6 +1,6 @@
 """Reading and changing the entries, byes and boards of a tournament that is played in rounds."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from peewee import JOIN, SQL, Query, SqliteDatabase, fn
@@ -65,8 +65,15 @@ _RANK = Prepared(
 
 def entries(store: Reader, tournament_id: int) -> list[EntryRow]:
     query = Entry.select(
-        *(Account.id, Account.name, Account.is_bot, Entry.number, Entry.rating),
-        *(Entry.is_withdrawn | Account.is_disabled, Entry.place, Entry.buchholz, Entry.sonneborn_berger),
+        Account.id,
+        Account.name,
+        Account.is_bot,
+        Entry.number,
+        Entry.rating,
+        Entry.is_withdrawn | Account.is_disabled,
+        Entry.place,
+        Entry.buchholz,
+        Entry.sonneborn_berger,
     ).join(Account)
     found = store.rows(query.where(Entry.tournament == tournament_id).order_by(Entry.number))
     return [EntryRow._make(row) for row in found]
@@ -74,8 +81,16 @@ def entries(store: Reader, tournament_id: int) -> list[EntryRow]:
 
 def boards(store: Reader, tournament_id: int) -> list[BoardRow]:
     query = Pairing.select(
-        *(Pairing.id, Pairing.round, Pairing.white_account, Pairing.black_account, _RESULT, _IS_FORFEIT),
-        *(Pairing.is_void, Pairing.is_wooden, Game.public_id, fn.ifnull(Game.status == "playing", 0)),
+        Pairing.id,
+        Pairing.round,
+        Pairing.white_account,
+        Pairing.black_account,
+        _RESULT,
+        _IS_FORFEIT,
+        Pairing.is_void,
+        Pairing.is_wooden,
+        Game.public_id,
+        fn.ifnull(Game.status == "playing", 0),
     ).join(Game, JOIN.LEFT_OUTER, on=(Game.pairing == Pairing.id) & SQL("status <> 'aborted'"))
     found = store.rows(query.where(Pairing.tournament == tournament_id).order_by(Pairing.id))
     return [BoardRow._make(row) for row in found]
@@ -84,15 +99,6 @@ def boards(store: Reader, tournament_id: int) -> list[BoardRow]:
 def byes(store: Reader, tournament_id: int) -> list[ByeRow]:
     query = Bye.select(Bye.account, Bye.round, Bye.points).where(Bye.tournament == tournament_id)
     return [ByeRow._make(row) for row in store.rows(query)]
-
-
-def add(account_ids: Sequence[int], **columns: object) -> Job:
-    def job(database: SqliteDatabase) -> None:
-        tournament_id = insert(Tournament, status="running", changes=1, **columns)(database)
-        numbered = [(tournament_id, account_id, number) for number, account_id in enumerate(account_ids, 1)]
-        insert_many(Entry, ("tournament_id", "account_id", "number"), numbered)(database)
-
-    return job
 
 
 def unless_changed(tournament: TournamentRow) -> Job:

@@ -1,14 +1,24 @@
-"""Reading and changing tournaments. Scores come from the SQL views, so every display agrees with them."""
+"""Reading and changing tournaments of either kind, and their scores."""
 
 import sys
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from enum import StrEnum, auto
+from typing import NamedTuple
 
 from peewee import SQL, SqliteDatabase, fn
 
 from chesssrv.store.database import Reader
-from chesssrv.store.models import Account, Game, Pairing, Tournament
+from chesssrv.store.models import Account, Entry, Game, Pairing, Tournament
 from chesssrv.store.statements import Job, Prepared, arg, insert, insert_many, update
+
+
+class Kind(StrEnum):
+    """How a tournament's players are seated."""
+
+    ARENA = auto()
+    """Bots get their games as they log in to the arena."""
+    ROUNDS = auto()
+    """Everyone is seated together, round by round."""
 
 
 class TournamentRow(NamedTuple):
@@ -28,11 +38,11 @@ class TournamentRow(NamedTuple):
     join_code: str | None
     changes: int
     scored: int
+    kind: str
 
     @property
     def has_rounds(self) -> bool:
-        """Its players are seated round by round, and not as they log in to the arena."""
-        return self.movetime_ms is None
+        return self.kind == Kind.ROUNDS
 
 
 class PairingRow(NamedTuple):
@@ -63,8 +73,8 @@ class ScoreRow(NamedTuple):
 
 
 _ALL = Tournament.select(*(getattr(Tournament, name) for name in TournamentRow._fields))
-_RUNNING = Prepared(_ALL.where(SQL("status = 'running' AND movetime_ms IS NOT NULL")).order_by(Tournament.id))
-_UNSETTLED = Prepared(_ALL.where(SQL("movetime_ms IS NULL AND (status = 'running' OR scored < changes)")))
+_RUNNING = Prepared(_ALL.where(SQL("status = 'running' AND kind = 'arena'")).order_by(Tournament.id))
+_UNSETTLED = Prepared(_ALL.where(SQL("kind = 'rounds' AND (status = 'running' OR scored < changes)")))
 _PAIRINGS = Pairing.select(*(Pairing._meta.columns[name] for name in PairingRow._fields))
 _COUNTED_GAME = Game.select(SQL("1")).where(Game.pairing == Pairing.id, SQL("status <> 'aborted'"))
 _PLAYED = ~Pairing.is_wooden & fn.EXISTS(_COUNTED_GAME.where(Game.result.is_null(False)))
@@ -75,8 +85,29 @@ _END = Prepared(
         Tournament.id == arg("id"), SQL("status = 'running'")
     )
 )
-_SOURCES = ("tournament_games", "tournament_players")
-_SUMMARIES = ("tournament_scores", "tournament_standings")
+# The views `tournament_scores` and `tournament_standings` give the same, but SQLite would work them out for every
+# tournament before picking one. A test holds these two queries to them.
+_SCORES = """
+    WITH own_games AS (SELECT * FROM tournament_games WHERE tournament = :name)
+    SELECT player, opponent, count(score) AS played, total(score) AS points,
+           sum(score IS 1.0) AS won, sum(score IS 0.5) AS drawn, sum(score IS 0.0) AS lost
+    FROM (SELECT white AS player, black AS opponent, white_score AS score FROM own_games
+          UNION ALL SELECT black, white, 1 - white_score FROM own_games)
+    GROUP BY player, opponent
+"""
+_STANDINGS = f"""
+    SELECT coalesce(max(place), rank() OVER (ORDER BY sum(points) DESC, sum(points * opponent_points) DESC)),
+           player, sum(played), sum(won), sum(drawn), sum(lost), sum(points),
+           coalesce(max(sonneborn_berger), sum(points * opponent_points))
+    FROM (SELECT player, played, won, drawn, lost, points, NULL AS place, NULL AS sonneborn_berger,
+                 sum(played - points) OVER (PARTITION BY opponent) AS opponent_points
+          FROM ({_SCORES})
+          UNION ALL
+          SELECT player, 0, 0, 0, 0, bye_points, place, sonneborn_berger, 0
+          FROM tournament_players WHERE tournament = :name)
+    GROUP BY player
+    ORDER BY 1, 2
+"""
 
 
 def newest(store: Reader, count: int | None, before_id: int | None) -> list[TournamentRow]:
@@ -93,19 +124,21 @@ def with_join_code(store: Reader, code: str) -> TournamentRow | None:
     return next(map(TournamentRow._make, store.rows(_ALL.where(Tournament.join_code == code))), None)
 
 
-def running(store: Reader) -> list[TournamentRow]:
-    """Those on the arena."""
+def running_on_arena(store: Reader) -> list[TournamentRow]:
+    """Return the arena's running tournaments, oldest first."""
     return [TournamentRow._make(row) for row in _RUNNING.rows(store.reader)]
 
 
-def unsettled(store: Reader) -> list[TournamentRow]:
-    """Those played in rounds that are running, or whose tie-breaks are behind."""
+def needing_round_runner(store: Reader) -> list[TournamentRow]:
+    """Return the tournaments in rounds that are running, or whose tie-breaks are behind."""
     return [TournamentRow._make(row) for row in _UNSETTLED.rows(store.reader)]
 
 
 def undecided(store: Reader, tournament_id: int) -> Iterator[PairingRow]:
     query = _PAIRINGS.where(Pairing.tournament == tournament_id, ~_DECIDED).order_by(Pairing.id)
-    return (PairingRow._make((*row[:-1], sys.intern(row[-1]))) for row in store.reader.execute(query))
+    for *columns, start_fen in store.reader.execute(query):
+        # Thousands of pairings share a few start positions.
+        yield PairingRow._make((*columns, sys.intern(start_fen)))
 
 
 def entrants(store: Reader, tournament_id: int) -> dict[int, str]:
@@ -128,29 +161,22 @@ def name_and_round(store: Reader, pairing_id: int) -> tuple[str, int]:
 
 
 def standings(store: Reader, name: str) -> list[StandingRow]:
-    return sorted(map(StandingRow._make, _of_one(store, "tournament_standings", StandingRow._fields, name)))
+    return [StandingRow._make(row) for row in store.reader.execute_sql(_STANDINGS, {"name": name})]
 
 
 def scores(store: Reader, name: str) -> list[ScoreRow]:
-    return list(map(ScoreRow._make, _of_one(store, "tournament_scores", ScoreRow._fields, name)))
+    query = f"SELECT player, opponent, played, points FROM ({_SCORES})"
+    return [ScoreRow._make(row) for row in store.reader.execute_sql(query, {"name": name})]
 
 
-def _of_one(store: Reader, view: str, columns: Sequence[str], name: str) -> list[Any]:
-    """SQLite does not push a filter through these views, so their own text is run on sources that are filtered."""
-    texts = dict(store.reader.execute_sql("SELECT name, sql FROM sqlite_master WHERE type = 'view'"))
-    filtered = [f"{one} AS (SELECT * FROM main.{one} WHERE tournament = :name)" for one in _SOURCES]
-    summed = [f"{one} AS ({texts[one].split(None, 4)[4]})" for one in _SUMMARIES]
-    query = f"WITH {', '.join(filtered + summed)} SELECT {', '.join(columns)} FROM {view}"
-    return list(store.reader.execute_sql(query, {"name": name}))
-
-
-def add(pairings: Sequence[tuple[int, int, int, str]], **columns: object) -> Job:
-    """Add a tournament with its pairings: round, White's account, Black's account and start position."""
+def add(account_ids: Sequence[int], pairings: Sequence[tuple[int, int, int, str]], **columns: object) -> Job:
+    """Add a tournament with its entries, and any pairings: round, White's account, Black's and start position."""
 
     def job(database: SqliteDatabase) -> None:
-        tournament_id = insert(Tournament, status="running", **columns)(database)
-        rows = [(tournament_id, *pairing) for pairing in pairings]
-        insert_many(Pairing, PairingRow._fields[1:], rows)(database)
+        tournament_id = insert(Tournament, status="running", changes=1, **columns)(database)
+        entries = [(tournament_id, account_id, number) for number, account_id in enumerate(account_ids, 1)]
+        insert_many(Entry, ("tournament_id", "account_id", "number"), entries)(database)
+        insert_many(Pairing, PairingRow._fields[1:], [(tournament_id, *one) for one in pairings])(database)
 
     return job
 

@@ -12,8 +12,9 @@ from chesssrv.core.accounts import names
 from chesssrv.core.archive.record import GameRecord
 from chesssrv.core.archive.search import GameFilter
 from chesssrv.core.core import Core
-from chesssrv.core.tournaments.registry import TournamentRow
-from chesssrv.core.tournaments.snapshot import SWISS, BoardRow
+from chesssrv.core.tournaments.schedules import schedule_of
+from chesssrv.core.tournaments.snapshot import BoardRow
+from chesssrv.core.tournaments.tournaments import TournamentRow
 from chesssrv.errors import Failure, NotSaved
 from chesssrv.formats.standings import half_points
 from chesssrv.rules.clock import TimeControl
@@ -76,9 +77,10 @@ def terms_text(terms: Terms) -> str:
 
 def tournament_text(tournament: TournamentRow) -> str:
     if not tournament.has_rounds:
-        return f"{tournament.format.capitalize()}, {tournament.movetime_ms} ms a move"
+        return f"{schedule_of(tournament).title}, {tournament.movetime_ms} ms a move"
     time = TimeControl.parse(tournament.time_control) if tournament.time_control else None
-    kind = "Swiss" if tournament.format == SWISS else "Double round robin" if tournament.cycles > 1 else "Round robin"
+    title = schedule_of(tournament).title
+    kind = f"Double {title.lower()}" if tournament.cycles == 2 else title
     return f"{kind}, {time_text(time)}, {'rated' if tournament.is_rated else 'casual'}"
 
 
@@ -131,6 +133,7 @@ TEMPLATE_HELPERS = {
     "date_text": date_text,
     "guest_color_text": guest_color_text,
     "own_address": access.own_address,
+    "schedule_of": schedule_of,
     "terms_text": terms_text,
     "game_url": game_url,
     "half_points": half_points,

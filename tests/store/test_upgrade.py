@@ -1,4 +1,4 @@
-"""Data left by the first release, which is taken from the repository's history and really run."""
+"""Data left by earlier releases, which are taken from the repository's history and really run."""
 
 import signal
 import sqlite3
@@ -9,11 +9,12 @@ from contextlib import closing
 import pytest
 
 from tests.support import games
+from tests.support.club import await_boards
 from tests.support.hosts import RELEASED_SCHEMAS, Database, restore
 from tests.support.seats import XmlSeat, arena_game, ccp_game, correspondence_game, play, xml_game
 from tests.support.tools import FIXTURES, ROOT, eventually
 
-FIRST_RELEASE = "a929fd0"
+FIRST_RELEASE, SECOND_RELEASE = "a929fd0", "cb4f424"
 KILLED_AT_A_STATEMENT = """
 import os, sys, peewee
 from chesssrv.__main__ import main
@@ -27,14 +28,18 @@ main()
 """
 
 
-@pytest.fixture(scope="module")
-def released(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("released")
-    archive = subprocess.run(["git", "archive", FIRST_RELEASE, "chesssrv", "server.py"], cwd=ROOT, capture_output=True)
+def unpack(commit, folder):
+    """Return the command that runs a release."""
+    archive = subprocess.run(["git", "archive", commit, "chesssrv", "server.py"], cwd=ROOT, capture_output=True)
     if archive.returncode:
-        pytest.skip("this checkout does not have the first release in its history")
+        pytest.skip(f"this checkout does not have the release {commit} in its history")
     subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
     return sys.executable, str(folder / "server.py")
+
+
+@pytest.fixture(scope="module")
+def released(tmp_path_factory):
+    return unpack(FIRST_RELEASE, tmp_path_factory.mktemp("released"))
 
 
 def run(command, database, *arguments, stdin=""):
@@ -101,6 +106,37 @@ def test_a_killed_servers_folder_opens_unchanged_and_play_goes_on(launch, start,
     server.time.advance(24 * 3600)
     assert server.xml("fay").chess("eve", "<timers />").get("black") == str(6 * 24 * 3600)
     assert "all is well" in server.ok("check")
+
+
+@pytest.mark.slow
+def test_running_tournaments_of_both_kinds_go_on_after_a_kill_and_an_upgrade(launch, start, tmp_path_factory):
+    release = unpack(SECOND_RELEASE, tmp_path_factory.mktemp("released"))
+    old, people = launch(command=release), ("ann", "bob", "cat", "dan")
+    old.add_accounts("one", "two", *people)
+    for command in (("create", "bots", "one", "two"), ("create", "club", *people, "--format=swiss", "--clock=3d")):
+        assert run(release, old, "tournament", *command).returncode == 0
+    assert run(release, old, "tournament", "start", "club").returncode == 0
+    (first, white, _), (second, _, black) = await_boards(old, 1, 2)
+    assert [old.web(white).act(first, "move", "e4"), old.web(black).act(second, "resign")] == [None, None]
+    play(arena_game(old, ("one", "two")), games.FOOLS_MATE.moves, "0-1")
+    assert [client.parsed()[0] for client in (old.arena("one"), old.arena("two"))] == ["START"] * 2
+    old.stop(signal.SIGKILL)
+
+    before = views(old)
+    old.ok("games")
+    assert views(old, before) == before
+    assert old.sql("SELECT name, kind FROM tournaments") == [("bots", "arena"), ("club", "rounds")]
+
+    server = start()
+    play(arena_game(server, ("two", "one")), games.FOOLS_MATE.moves, "0-1")
+    eventually(lambda: server.sql("SELECT status FROM tournaments") == [("finished",), ("running",)])
+    assert (server.moves(first), server.web(white).act(first, "resign")) == (["e2e4"], None)
+    server.ok("tournament", "start", "club")
+    await_boards(server, 2, 2)
+    assert server.sql("SELECT tournament, sum(points) FROM tournament_standings GROUP BY 1") == [
+        ("bots", 2),
+        ("club", 2),
+    ]
 
 
 @pytest.mark.parametrize("statement", ["CREATE TABLE accounts", "UPDATE games SET is_rated", "CREATE VIEW game_terms"])

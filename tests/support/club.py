@@ -23,3 +23,13 @@ def organiser(host, name="boss"):
     browser = host.web(name)
     host.ok("user", "promote", name)
     return browser
+
+
+def assert_report_agrees_with_views(server, name="cup"):
+    report = server.core.tournaments.report(name)
+    standings = server.sql("SELECT * FROM tournament_standings WHERE tournament = ? ORDER BY place, player", name)
+    assert [(name, *row) for row in report.standings] == standings
+    scores = server.sql("SELECT player, opponent, points FROM tournament_scores WHERE tournament = ? AND played", name)
+    assert {(one, other, points) for one, row in report.crosstable.items() for other, points in row.items()} == set(
+        scores
+    )

@@ -16,7 +16,7 @@ ACTS = "SELECT organiser, act, player FROM organiser_acts WHERE organiser IS NOT
 def test_no_organisers_route_works_for_a_visitor_or_a_player(server):
     table = Table(server)
     server.ok("tournament", "create", "bob", "ann", "bob", "--clock", "3d")
-    server.core.rounds.scored_snapshot("bob")
+    server.core.tournaments.scored_snapshot("bob")
     rules = create_app(Site(server.core, server.ports, {})).url_map.iter_rules()
     routes = {
         (method, re.sub("<.*>", word, rule.rule))

@@ -100,29 +100,31 @@ class Accounts:
         if self.find(name) is not None:
             raise NameTaken
 
-    def create(self, name: str, password: str, **roles: bool) -> Account:
+    def create(self, name: str, password: str, *extra_jobs: Job, real_name: str = "", **roles: bool) -> Account:
+        names.check_real_name(real_name)
         names.check_password(password)
         self.check_available(name)
         try:
-            self._store.writer.write(rows.add(name, **roles, **self._credentials(password)))
+            self._store.writer.write(
+                rows.add(name, real_name=real_name, **roles, **self._credentials(password)), *extra_jobs
+            )
         except Conflict:
             raise NameTaken from None
         return self.get(name)
 
-    def create_all(self, newcomers: Sequence[NewAccount]) -> list[Account]:
+    def create_all(self, new_accounts: Sequence[NewAccount], *extra_jobs: Job) -> None:
         """Add every one of these accounts, which have been checked, or none."""
-        hashes = self._passwords.map(hash_password, [one.password for one in newcomers])
+        hashes = self._passwords.map(hash_password, [one.password for one in new_accounts])
         jobs = [
             rows.add(
                 one.name, password_hash=stored, sealed_sha1=self._key.seal_sha1(one.password), real_name=one.real_name
             )
-            for one, stored in zip(newcomers, hashes, strict=True)
+            for one, stored in zip(new_accounts, hashes, strict=True)
         ]
         try:
-            self._store.writer.write(*jobs)
+            self._store.writer.write(*jobs, *extra_jobs)
         except Conflict:
             raise NameTaken("One of the names has just been taken, so nobody was added.") from None
-        return [self.get(one.name) for one in newcomers]
 
     def create_guest(self) -> Account:
         name = names.new_guest_name()
@@ -135,43 +137,25 @@ class Accounts:
         self.rename(guest, name, rows.revise(guest.id, is_guest=False, **self._credentials(password)))
         return self.get(name)
 
-    def set_password(self, name: str, password: str) -> Account:
+    def set_password(self, name: str, password: str, *extra_jobs: Job) -> Account:
         """Change the password, which ends the account's logins."""
         account = self.get(name)
         names.check_password(password)
-        self._store.writer.write(rows.revise(account.id, **self._credentials(password)))
+        self._store.writer.write(rows.revise(account.id, **self._credentials(password)), *extra_jobs)
         return self.get(name)
 
-    def rename(self, account: Account, name: str, *with_it: Job) -> None:
+    def rename(self, account: Account, name: str, *extra_jobs: Job) -> None:
         self.check_available(name)
         try:
-            self._store.writer.write(*rows.rename(account.id, name), *with_it)
+            self._store.writer.write(*rows.rename(account.id, name), *extra_jobs)
         except Conflict:
             raise NameTaken from None
         self._index.add(account.id, name)
 
-    def erase(self, account: Account) -> str:
-        """Return the name under which its seats remain in other people's games."""
-        deleted_name = names.deleted_name(account.id)
-        while self.find(deleted_name) is not None:
-            deleted_name += "'"
-        self._store.writer.write(*rows.erase(account.id, deleted_name))
-        return deleted_name
-
-    def disable(self, name: str) -> None:
-        self._store.writer.write(rows.revise(self.get(name).id, is_disabled=True))
-
-    def enable(self, name: str) -> None:
-        self._store.writer.write(rows.change(self.get(name).id, is_disabled=False))
-
-    def set_roles(self, account: Account, **roles: bool) -> None:
+    def set_roles(self, account: Account, *extra_jobs: Job, **roles: bool) -> None:
         if account.is_guest:
             raise NotAllowed("A guest has to sign up first.")
-        self._store.writer.write(rows.change(account.id, **roles))
-
-    def set_real_name(self, account: Account, real_name: str) -> None:
-        names.check_real_name(real_name)
-        self._store.writer.write(rows.change(account.id, real_name=real_name))
+        self._store.writer.write(rows.change(account.id, **roles), *extra_jobs)
 
     def has_password(self, name: str) -> bool:
         return self._row(name).password_hash is not None

@@ -1,23 +1,30 @@
-"""Who did what with an organiser's powers."""
+"""The audit log: who did what with an organiser's powers."""
 
 from chesssrv.core.accounts.account import Account
+from chesssrv.core.core import Core
 from chesssrv.store import audit_log as rows
-from chesssrv.store.database import Store
-from chesssrv.timekeeper import Timekeeper
+from chesssrv.store.audit_log import AuditRow
+from chesssrv.store.statements import Job
 
 
-class AuditLog:
-    def __init__(self, store: Store, time: Timekeeper) -> None:
-        self._store = store
-        self._time = time
+class Admin:
+    """The base of each group of actions. An action puts `_audit(...)` among the jobs of its own commit."""
 
-    def note(self, organiser: Account | None, act: str, *accounts: Account, detail: str = "") -> None:
-        """Store an act, once for each account that it was done to. With no organiser it came from a command."""
-        columns = {"organiser_id": organiser and organiser.id, "act": act, "detail": detail}
-        ids: list[int | None] = [account.id for account in accounts]
-        self._store.writer.write(
-            *(rows.add(account_id=one, done_at=self._time.stamp(), **columns) for one in ids or [None])
+    def __init__(self, core: Core, organiser: Account | None = None) -> None:
+        """Without an organiser, the actions are the command line's."""
+        self._core = core
+        self._organiser = organiser
+
+    def _audit(self, act: str, player: Account | str | None = None, detail: str = "") -> Job:
+        """Return the job that stores one row. A player whom the same commit adds is given by name."""
+        return rows.add(
+            organiser_id=self._organiser.id if self._organiser else None,
+            act=act,
+            player=player.id if isinstance(player, Account) else player,
+            detail=detail,
+            done_at=self._core.time.stamp(),
         )
 
-    def newest(self, count: int, before_id: int | None = None) -> list[rows.AuditRow]:
-        return rows.page(self._store, count, before_id)
+
+def newest_rows(core: Core, count: int, before_id: int | None = None) -> list[AuditRow]:
+    return rows.page(core.store, count, before_id)

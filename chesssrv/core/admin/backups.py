@@ -1,46 +1,65 @@
-"""Copies of the database that the running server makes."""
+"""Backups that the running server makes: for an organiser to download, and one each day."""
 
 import logging
 import sqlite3
 import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
 
 from chesssrv import limits
 from chesssrv.atomic_file import replacing
-from chesssrv.store.database import Reader, Store
-from chesssrv.timekeeper import Timekeeper
+from chesssrv.core.admin.audit_log import Admin
+from chesssrv.store.copies import change_copy
+from chesssrv.store.database import Reader
+from chesssrv.store.statements import Job
 from chesssrv.workers.threads import in_thread
 
 log = logging.getLogger(__name__)
 
 _DAILY = "chess-daily-{}.db"
+_PIECE_BYTES = 64 * limits.KIB
 
 
-class Backups:
-    def __init__(self, store: Store, time: Timekeeper) -> None:
-        self._store = store
-        self._time = time
+class Backups(Admin):
+    def download(self) -> tuple[int, Iterator[bytes]]:
+        """Make a consistent copy, and return its size and its pieces. It leaves no file behind.
 
-    def open_copy(self) -> BinaryIO:
-        """A consistent copy, which is gone from the disk once it is closed."""
-        with tempfile.TemporaryDirectory(dir=self._store.folder.path) as scratch:
-            self._store.read_in_thread(self._store.copy, path := Path(scratch) / "copy.db")
-            return path.open("rb")
+        The audit row is stored just before the last piece is handed over. So nobody gets a whole copy without one,
+        and a download that fails earlier leaves none. The copy has the row too.
+        """
+        store, audit = self._core.store, self._audit("download backup")
+        with tempfile.TemporaryDirectory(dir=store.folder.path) as scratch:
+            path = Path(scratch) / "copy.db"
+            store.read_in_thread(store.copy, path)
+            in_thread(change_copy, path, audit)
+            return path.stat().st_size, self._pieces(path.open("rb"), audit)
 
     def keep_daily(self, folder: Path) -> None:
         """Make today's copy if there is none, and only then remove the oldest."""
-        today = folder / _DAILY.format(self._time.stamp()[:10])
+        today = folder / _DAILY.format(self._core.time.stamp()[:10])
         try:
             if not today.exists():
                 folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-                self._store.read_in_thread(self._write, today)
+                self._core.store.read_in_thread(self._write, today)
                 log.info("backed up to %s", today)
                 for old in sorted(folder.glob(_DAILY.format("????-??-??")))[: -limits.DAILY_BACKUPS]:
                     in_thread(old.unlink)
         except (OSError, sqlite3.Error) as error:
             log.error("cannot back up to %s: %s", today, error)
 
+    def _pieces(self, file: BinaryIO, audit: Job) -> Iterator[bytes]:
+        try:
+            piece = in_thread(file.read, _PIECE_BYTES)
+            while following := in_thread(file.read, _PIECE_BYTES):
+                yield piece
+                piece = following
+            self._core.store.writer.write(audit)
+            yield piece
+        finally:
+            # Closing frees the whole copy, which takes the disk a while.
+            in_thread(file.close)
+
     def _write(self, reader: Reader, path: Path) -> None:
         with replacing(path, private=True) as partial:
-            self._store.copy(reader, partial)
+            self._core.store.copy(reader, partial)

@@ -1,20 +1,22 @@
-"""How a command changes what a running server holds in memory: it has the server do it.
+"""The queue by which a command has the running server change what that holds in memory.
 
-With no server, the command keeps one from starting and does the same thing itself.
+With no server running, the command keeps one from starting and makes the change itself.
 """
 
 import json
 import logging
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from contextlib import ExitStack
 
 import gevent
 
 from chesssrv import limits
+from chesssrv.core.admin.accounts import AccountAdmin
+from chesssrv.core.admin.games import GameAdmin
+from chesssrv.core.core import Core
 from chesssrv.errors import Failure
 from chesssrv.store import command_queue as rows
-from chesssrv.store.database import Store
 from chesssrv.store.folder import AlreadyServed
 
 log = logging.getLogger(__name__)
@@ -25,12 +27,21 @@ _POLL_SECONDS = 0.05
 
 
 class CommandQueue:
-    def __init__(self, store: Store, actions: Iterable[Action]) -> None:
-        self._store = store
+    def __init__(self, core: Core) -> None:
+        self._store = core.store
+        games, accounts = GameAdmin(core), AccountAdmin(core)
+        actions: list[Action] = [
+            games.abort_game,
+            games.adjudicate_game,
+            games.delete_game,
+            accounts.rename_account,
+            accounts.delete_account,
+            core.legacy_folders.update_games,
+        ]
         self._actions = {action.__name__: action for action in actions}
 
     def run(self, action: Action, *arguments: object) -> None:
-        """Have one of the actions done, and raise `Failure` if it is refused. Its arguments must fit JSON."""
+        """Have one of the listed actions done, and raise `Failure` if it is refused. Its arguments must fit JSON."""
         if self._do_unless_served(action, arguments):
             return
         writer, give_up_at = self._store.writer, time.monotonic() + limits.WRITE_LOCK_SECONDS
@@ -48,6 +59,7 @@ class CommandQueue:
             raise Failure(answer)
 
     def carry_out(self) -> None:
+        """In the server: do each action that waits, and store its answer."""
         for command_id, name, arguments in rows.unanswered(self._store):
             answer = ""
             try:
@@ -55,7 +67,7 @@ class CommandQueue:
             except Failure as failure:
                 answer = str(failure)
             except Exception:
-                log.exception("the order %r failed", name)
+                log.exception("the command %r failed", name)
                 answer = "The server failed at that; see its log."
             self._store.writer.retry_until_stored(self._store.writer.write, rows.answer(command_id, answer))
 

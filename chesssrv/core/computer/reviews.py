@@ -11,7 +11,7 @@ from chesssrv.core.play.game import Game
 from chesssrv.engines.messages import EngineAnswer, EngineRequest
 from chesssrv.engines.pool import EnginePool
 from chesssrv.errors import Failure
-from chesssrv.rules.outcome import Outcome
+from chesssrv.rules.outcome import Outcome, score_of
 from chesssrv.store import evaluations as rows
 from chesssrv.store.database import Store
 
@@ -23,7 +23,6 @@ _SECONDS, _DEPTH = 0.15, 16
 _QUEUED_FOR_ONE_ACCOUNT = 2
 _JUDGEMENTS = ((0.15, "blunder"), (0.1, "mistake"), (0.05, "inaccuracy"))
 """By the share of a point that the move gave away."""
-_WHITE_SHARES = {chess.WHITE: 1.0, chess.BLACK: 0.0, None: 0.5}
 
 
 @dataclass
@@ -89,7 +88,7 @@ class Reviews:
         position = game.position
         for ply in range(len(position.moves) + 1):
             if ply == len(position.moves) and (ending := Outcome.on_board(position.board)):
-                verdicts.append(EngineAnswer(None, white_share=_WHITE_SHARES[ending.winner]))
+                verdicts.append(EngineAnswer(None, white_share=score_of(ending.result, chess.WHITE)))
             else:
                 verdicts.append(
                     self._pool.ask(EngineRequest(position.start_fen, position.moves[:ply], _SECONDS, _DEPTH))

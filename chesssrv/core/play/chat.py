@@ -13,6 +13,7 @@ from chesssrv.core.play.presence import ChatLine, Presence
 from chesssrv.errors import BadMessage, NotAvailable
 from chesssrv.store import server_state
 from chesssrv.store.database import Store
+from chesssrv.store.statements import Job
 from chesssrv.timekeeper import Timekeeper
 
 _CONVERSATIONS = 500
@@ -46,8 +47,8 @@ class Chat:
         self._presence.pass_on(recipient.id, line)
         self._presence.pass_on(sender.id, line)
 
-    def switch(self, *, is_off: bool) -> None:
-        self._store.writer.write(server_state.change(is_chat_off=is_off))
+    def switch(self, *extra_jobs: Job, is_off: bool) -> None:
+        self._store.writer.write(server_state.change(is_chat_off=is_off), *extra_jobs)
         self.is_off = is_off
 
     def forget(self, account_id: int) -> None:

@@ -86,15 +86,15 @@ class GameRegistry:
         self._publish(game, events.Started())
         return game
 
-    def end_unplayable(self, record: GameRecord, outcome: Outcome) -> None:
+    def end_unplayable(self, record: GameRecord, outcome: Outcome, *extra_jobs: Job) -> None:
         """End a game that cannot be loaded because it is damaged."""
         is_rated = record.terms.counts_for_ratings(outcome, record.plies)
         ending = self._game_writer.ending_job(record.number, outcome, is_rated=is_rated)
-        self._game_writer.writer.write(*game_writes.clear_offers(record.number), ending)
+        self._game_writer.writer.write(*game_writes.clear_offers(record.number), ending, *extra_jobs)
 
-    def delete(self, record: GameRecord, *jobs: Job) -> None:
+    def delete(self, record: GameRecord, *extra_jobs: Job) -> None:
         """Remove a game in which nobody can move: one that has ended, or is damaged."""
-        self._game_writer.writer.write(*game_writes.remove(record.number), *jobs)
+        self._game_writer.writer.write(*game_writes.remove(record.number), *extra_jobs)
         if (game := self._loaded.get(record.id)) is not None:
             game.is_cancelled = True
             self._publish(game, events.Deleted())

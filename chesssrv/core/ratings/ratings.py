@@ -7,9 +7,11 @@ counts exactly once wherever the server is killed.
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
+import chess
 from gevent.lock import BoundedSemaphore
 
 from chesssrv.core.ratings.glicko import Rating
+from chesssrv.rules.outcome import score_of
 from chesssrv.store import ratings as rows
 from chesssrv.store.database import Store
 from chesssrv.store.ratings import RatingRow
@@ -17,7 +19,6 @@ from chesssrv.timekeeper import Timekeeper
 
 __all__ = ["RatingRow", "Ratings", "Standing"]
 
-_WHITE_SCORES = {"1-0": 1.0, "1/2-1/2": 0.5, "0-1": 0.0}
 _GAMES_PER_CHANGE = 20
 _PERIOD = timedelta(weeks=1)
 
@@ -66,7 +67,7 @@ class Ratings:
         new_rows = []
         for game_id, white, black, result, ended_at in games:
             before = {one: _standing(latest.get(one) or self._latest(one), ended_at) for one in (white, black)}
-            score = _WHITE_SCORES[result]
+            score = score_of(result, chess.WHITE)
             for player, opponent, points in ((white, black, score), (black, white, 1 - score)):
                 new, number = before[player].rating.after([(before[opponent].rating, points)]), before[player].games + 1
                 latest[player] = RatingRow(player, number, game_id, new.rating, new.deviation, new.volatility, ended_at)

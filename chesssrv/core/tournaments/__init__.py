@@ -1,1 +1,1 @@
-"""Tournaments on the arena and in rounds: their schedules, their running and their scores."""
+"""Tournaments. A schedule says who meets whom, and a runner seats them: on the arena, or round by round."""

@@ -1,4 +1,4 @@
-"""What is left to play of one tournament."""
+"""What is left to play of one arena tournament."""
 
 from collections import deque
 from collections.abc import Iterable, Iterator
@@ -37,10 +37,12 @@ class ArenaProgress:
         return [PairingRow._make(one) for queue in queues for one in queue]
 
     def take(self, pairing: PairingRow) -> None:
+        """Mark a pairing as in play."""
         self._queue(pairing).remove(pairing)
         self.in_play[pairing.id] = pairing
 
     def settle(self, pairing_id: int, *, replay: bool) -> None:
+        """Mark a pairing as no longer in play. With `replay` it goes back to the front of its queue."""
         pairing = self.in_play.pop(pairing_id, None)
         if pairing is not None and replay:
             self._queue(pairing).appendleft(pairing)

@@ -1,4 +1,4 @@
-"""Runs arena tournaments: gives each bot that logs in its next game, and forfeits those that stay away.
+"""Seats arena bots: gives each bot that logs in its next game, and forfeits those that stay away.
 
 A bot must be told its colour on entering, before its opponent may have come. That cannot deadlock. An
 arriving bot always takes a game with a waiting one if their colours allow it, so a bot only ever waits for
@@ -18,7 +18,7 @@ from chesssrv.core.play.game import Game
 from chesssrv.core.play.registry import GameRegistry
 from chesssrv.core.play.seekers import Seeker, seat_seekers
 from chesssrv.core.tournaments.arena_progress import ArenaProgress
-from chesssrv.rules import events
+from chesssrv.core.tournaments.runner import Runner
 from chesssrv.rules.clock import TimeControl
 from chesssrv.rules.outcome import Outcome, Termination
 from chesssrv.rules.terms import Terms
@@ -47,11 +47,10 @@ class _Waiter:
     """None for a bot that has played all its games."""
 
 
-class ArenaRunner:
+class ArenaRunner(Runner):
     def __init__(self, store: Store, games: GameRegistry, time: Timekeeper) -> None:
-        self.changes = 0
+        super().__init__(games)
         self._store = store
-        self._games = games
         self._time = time
         self._running: dict[int, ArenaProgress] = {}
         self._waiting: dict[int, _Waiter] = {}
@@ -59,14 +58,14 @@ class ArenaRunner:
         self._left_at: dict[int, float] = {}
         self._is_closed = False
         self._refreshing = BoundedSemaphore()
-        games.observers.append(self._on_event)
 
     def refresh(self) -> None:
         """Take note of tournaments created or cancelled since the last look."""
         with self._refreshing:
-            known, running = self._running, rows.running(self._store)
+            known, running = self._running, rows.running_on_arena(self._store)
             self._running = {row.id: known.get(row.id) or self._store.read_quickly(_load, row) for row in running}
-            self.changes += known.keys() != self._running.keys()
+            if known.keys() != self._running.keys():
+                self.changes += 1
 
     def rename(self, account_id: int, name: str) -> None:
         for tournament in self._tournaments_of(account_id):
@@ -76,7 +75,7 @@ class ArenaRunner:
         self._is_closed = True
 
     def enter(self, seeker: Seeker) -> bool:
-        """Take charge of a bot if it is in a tournament."""
+        """Seat a bot that has logged in, or have it wait. Return False if it is in no tournament."""
         self.refresh()
         # One that is in some other game when its tournament is made is busy, and not absent.
         if (account_id := seeker.seat(chess.WHITE).account_id) is not None:
@@ -116,7 +115,8 @@ class ArenaRunner:
             self._waiting.pop(bot, None)
             self._left_at[bot] = self._time.now()
 
-    def supervise(self) -> None:
+    def advance(self) -> None:
+        self.refresh()
         for bot in list(self._waiting):
             if waiter := self._waiting.get(bot):
                 self._review(bot, waiter)
@@ -127,14 +127,15 @@ class ArenaRunner:
                 log.info("tournament %r finished", tournament.row.name)
 
     def _admit(self, seeker: Seeker) -> int | None:
-        bot, now = seeker.seat(chess.WHITE).account_id, self._time.now()
+        """Return the bot's account ID if it is in a tournament. The first to come starts the wait for the others."""
+        bot = seeker.seat(chess.WHITE).account_id
         if bot is None or not (tournaments := self._tournaments_of(bot)):
             return None
         for tournament in tournaments:
             wait, others = tournament.row.wait_seconds, tournament.entrants.keys() - {bot}
-            is_deserted = self._left_long_ago(bot, wait) and all(self._is_away(one, wait) for one in others)
-            if is_deserted or tournament.attended_since is None:
-                tournament.attended_since = now
+            was_deserted = self._left_long_ago(bot, wait) and all(self._is_away(other, wait) for other in others)
+            if was_deserted or tournament.attended_since is None:
+                tournament.attended_since = self._time.now()
         return bot
 
     def _tournaments_of(self, bot: int) -> list[ArenaProgress]:
@@ -146,6 +147,7 @@ class ArenaRunner:
         return sorted(options, key=lambda option: option.pairing.id)
 
     def _is_expected(self, option: _Option) -> bool:
+        """Whether the option's opponent is waiting, with the other colour."""
         waiter = self._waiting.get(option.opponent)
         return bool(waiter and waiter.plan and waiter.plan.color != option.color and waiter.seeker.is_connected())
 
@@ -203,8 +205,8 @@ class ArenaRunner:
         seconds = (tournament.row.movetime_ms or 0) / 1000
         seat = replace(seat, time=TimeControl(seconds, per_move=True, margin=margin))
         other = replace(seat, name=tournament.entrants[option.opponent], account_id=option.opponent)
-        white, black = (seat, other) if color else (other, seat)
-        host, guest = (seeker, opponent) if color else (opponent, seeker)
+        white, black = (seat, other) if color == chess.WHITE else (other, seat)
+        host, guest = (seeker, opponent) if color == chess.WHITE else (opponent, seeker)
         pairing = option.pairing
         terms = Terms(white, black, start_fen=pairing.start_fen, pairing_id=pairing.id)
         tournament.take(pairing)
@@ -214,10 +216,9 @@ class ArenaRunner:
             tournament.settle(pairing.id, replay=True)
             raise
 
-    def _on_event(self, game: Game, event: events.Event) -> None:
-        if isinstance(event, events.Ended) and game.terms.pairing_id is not None:
-            for tournament in self._running.values():
-                tournament.settle(game.terms.pairing_id, replay=event.outcome.is_aborted)
+    def _on_game_ended(self, game: Game, pairing_id: int, outcome: Outcome) -> None:
+        for tournament in self._running.values():
+            tournament.settle(pairing_id, replay=outcome.is_aborted)
 
 
 def _load(reader: Reader, row: TournamentRow) -> ArenaProgress:

@@ -1,12 +1,13 @@
-"""Runs the tournaments that are played in rounds: seats each pairing, keeps the score, and moves on.
+"""Seats the players of tournaments in rounds, keeps the score, and moves on to the next round.
 
-It holds nothing that matters. Whenever a tournament has changed, it does whatever the database shows to be
-undone, so a kill at any moment costs only a second look.
+It holds nothing that matters. Whenever a tournament has changed, it does whatever the database shows to be undone, so
+a kill at any moment costs only a second look.
 """
 
 import logging
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
 
 import chess
 
@@ -16,10 +17,11 @@ from chesssrv.core.play import endings
 from chesssrv.core.play.game import Game
 from chesssrv.core.play.presence import Presence
 from chesssrv.core.play.registry import GameRegistry
-from chesssrv.core.tournaments.fide.pairing import NoPairing
-from chesssrv.core.tournaments.rounds import RULINGS, Rounds
+from chesssrv.core.tournaments import rounds
+from chesssrv.core.tournaments.results import RULINGS
+from chesssrv.core.tournaments.runner import Runner
 from chesssrv.core.tournaments.snapshot import TournamentSnapshot
-from chesssrv.rules import events
+from chesssrv.core.tournaments.tournaments import Tournaments
 from chesssrv.rules.outcome import WINNERS, Outcome, Termination
 from chesssrv.rules.seat import BROWSER_ABILITIES, Ability, Client, Seat
 from chesssrv.rules.terms import Terms
@@ -48,26 +50,24 @@ class _RoundState:
     """When the last result of a round came in, while the next has not begun."""
 
 
-class RoundRunner:
+class RoundRunner(Runner):
     def __init__(
         self,
         store: Store,
-        rounds: Rounds,
+        tournaments: Tournaments,
         games: GameRegistry,
         archive: GameArchive,
         presence: Presence,
         time: Timekeeper,
     ) -> None:
-        self.changes = 0
+        super().__init__(games)
         self._store = store
-        self._rounds = rounds
-        self._games = games
+        self._tournaments = tournaments
         self._archive = archive
         self._presence = presence
         self._time = time
         self._states: dict[int, _RoundState] = {}
-        self._deserted: list[int] = []
-        games.observers.append(self._on_event)
+        self._double_forfeits: list[int] = []
 
     def version(self, tournament_id: int) -> int:
         """A number that changes with the tournament."""
@@ -87,22 +87,22 @@ class RoundRunner:
                         return game
         return None
 
-    def attend(self) -> None:
-        for tournament in tournament_rows.unsettled(self._store):
+    def advance(self) -> None:
+        for tournament in tournament_rows.needing_round_runner(self._store):
             state = self._states.setdefault(tournament.id, _RoundState())
-            if not state.changes == tournament.changes == tournament.scored:
+            if state.changes != tournament.changes or tournament.scored != tournament.changes:
                 self._catch_up(state, tournament.name)
             if state.idle_since is not None and tournament.pause_seconds is not None:
                 self._start_if_due(state, tournament, state.idle_since + tournament.pause_seconds)
 
     def _catch_up(self, state: _RoundState, name: str) -> None:
-        snapshot = self._rounds.scored_snapshot(name)
-        if deserted := self._deserted.copy():
+        snapshot = self._tournaments.scored_snapshot(name)
+        if deserted := self._double_forfeits.copy():
             self._store.writer.write(*map(tournament_rows.void, deserted))
-            del self._deserted[: len(deserted)]
-            snapshot = self._rounds.scored_snapshot(name)
+            del self._double_forfeits[: len(deserted)]
+            snapshot = self._tournaments.scored_snapshot(name)
         tournament = snapshot.tournament
-        games = [self._attend_board(snapshot, board) for board in snapshot.boards]
+        games = [self._advance_board(snapshot, board) for board in snapshot.boards]
         state.games = [game for game in games if game is not None]
         if tournament.status != "running" or not tournament.round or not snapshot.is_between_rounds:
             state.idle_since = None
@@ -114,7 +114,7 @@ class RoundRunner:
         state.changes = tournament.scored
         self.changes += 1
 
-    def _attend_board(self, snapshot: TournamentSnapshot, board: BoardRow) -> Game | None:
+    def _advance_board(self, snapshot: TournamentSnapshot, board: BoardRow) -> Game | None:
         """Return the board's game, if it is in play."""
         is_wanted = not (board.is_decided or board.is_wooden)
         if board.game_id is None:
@@ -151,8 +151,9 @@ class RoundRunner:
         if self._time.now() < due:
             return
         try:
-            self._rounds.start_round(tournament.name, tournament.round + 1)
-        except NoPairing:
+            start = partial(rounds.start_round, number=tournament.round + 1, rating_of=self._tournaments.seeding_rating)
+            self._tournaments.change(tournament.name, start)
+        except errors.NoPairing:
             self._finish(tournament.name)
         except errors.BadTournament as failure:
             log.warning("tournament %r: %s", tournament.name, failure)
@@ -162,18 +163,17 @@ class RoundRunner:
 
     def _finish(self, name: str) -> None:
         with suppress(errors.BadTournament):
-            self._rounds.finish(name)
+            self._tournaments.change(name, rounds.finish)
             log.info("tournament %r finished", name)
 
-    def _on_event(self, game: Game, event: events.Event) -> None:
-        """White forfeits by not moving, which is a win only for a Black who has come."""
-        if not isinstance(event, events.Ended) or event.outcome.termination != Termination.NO_SHOW:
+    def _on_game_ended(self, game: Game, pairing_id: int, outcome: Outcome) -> None:
+        """White forfeits by not moving. If Black has not come either, both lose."""
+        black = game.seat(chess.BLACK)
+        if outcome.termination != Termination.NO_SHOW or black.via != VIA or game.position.moves or game.is_slow:
             return
-        black, pairing_id = game.seat(chess.BLACK), game.terms.pairing_id
-        if black.via == VIA and pairing_id and not game.position.moves and not game.is_slow:
-            wait = game.lineup.first_move_seconds if game.lineup else None
-            if self._presence.seconds_away(black.account_id or 0) >= (wait or 0):
-                self._deserted.append(pairing_id)
+        wait = game.lineup.first_move_seconds if game.lineup else None
+        if self._presence.seconds_away(black.account_id or 0) >= (wait or 0):
+            self._double_forfeits.append(pairing_id)
 
 
 def _seat_of(entry: EntryRow) -> Seat:

@@ -1,38 +1,74 @@
-"""Who plays whom, in which order, with which colour and opening."""
+"""The interface of a tournament format. It says who meets whom, and knows nothing of how they are seated."""
 
-from collections.abc import Callable, Iterator, Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
 
-Round = list[tuple[int, int]]
+from chesssrv.core.tournaments.snapshot import TournamentSnapshot
+from chesssrv.store.tournaments import Kind
 
-
-def round_robin(players: Sequence[int]) -> list[Round]:
-    """Everyone meets everyone, by the circle method. Nobody's colours are out of balance by more than one."""
-    circle: list[int | None] = [*players, None] if len(players) % 2 else [*players]
-    pivot = circle.pop()
-    size = len(circle)
-    rounds = []
-    for turn in range(size):
-        pairs = [(circle[turn], pivot) if turn % 2 == 0 else (pivot, circle[turn])]
-        for reach in range(1, size // 2 + 1):
-            ahead, behind = circle[(turn + reach) % size], circle[(turn - reach) % size]
-            pairs.append((ahead, behind) if reach % 2 else (behind, ahead))
-        rounds.append([(white, black) for white, black in pairs if white is not None and black is not None])
-    return rounds
+Pair = tuple[int, int | None]
+"""White's and Black's start numbers, counted from 1. A player whose opponent is None has a bye."""
 
 
-def gauntlet(players: Sequence[int]) -> list[Round]:
-    """The first player meets each of the others."""
-    runner, *others = players
-    return [[(other, runner) if turn % 2 else (runner, other)] for turn, other in enumerate(others)]
+class Schedule(ABC):
+    name: str
+    """As `--format` and the database have it."""
+    title: str
+    kinds: tuple[Kind, ...]
+    """The ways in which its players can be seated."""
+    is_fixed = False
+    """Whether the entries settle all rounds at the start. If not, players may come late or sit a round out."""
+    bye_points = 0.0
+    """What the player who is left over scores."""
+    tie_breaks: tuple[str, ...] = ("SB", "DE")
+    """FIDE's codes for them, in order."""
+
+    @abstractmethod
+    def count_rounds(self, players: int) -> int:
+        """Return the number of rounds in one cycle, unless the organiser chooses another."""
+
+    @abstractmethod
+    def pair(self, snapshot: TournamentSnapshot, absent: list[int]) -> list[Pair]:
+        """Return the pairs of the next round, by board. `absent` has the start numbers that will not play in it."""
+
+    def trf_code(self, cycles: int) -> str:
+        """Return the name of this format in a TRF file."""
+        return "CUSTOM_ROUNDROBIN"
 
 
-FORMATS: dict[str, Callable[[Sequence[int]], list[Round]]] = {"round-robin": round_robin, "gauntlet": gauntlet}
+class FixedSchedule(Schedule):
+    """A format whose rounds do not depend on results. A subclass need only list one cycle of them."""
+
+    is_fixed = True
+
+    @abstractmethod
+    def cycle(self, players: int) -> list[list[Pair]]:
+        """Return the rounds in which each pair that is to meet does so once."""
+
+    def count_rounds(self, players: int) -> int:
+        return len(self.cycle(players))
+
+    def pair(self, snapshot: TournamentSnapshot, absent: list[int]) -> list[Pair]:
+        """Absent players are paired like any others, and forfeit."""
+        rounds = self.cycle(len(snapshot.entries))
+        cycle, turn = divmod(snapshot.tournament.round, len(rounds))
+        return _for_cycle(rounds[turn], cycle)
+
+    def all_games(
+        self, account_ids: Sequence[int], cycles: int, openings: Sequence[str]
+    ) -> Iterator[tuple[int, int, int, str]]:
+        """Yield each game's round, White, Black and start position. An opening serves two cycles, for both colours."""
+        rounds = self.cycle(len(account_ids))
+        for cycle in range(cycles):
+            opening = openings[cycle // 2 % len(openings)]
+            for number, pairs in enumerate(rounds, cycle * len(rounds) + 1):
+                for white, black in _for_cycle(pairs, cycle):
+                    if black is not None:
+                        yield number, account_ids[white - 1], account_ids[black - 1], opening
 
 
-def pairings(rounds: list[Round], games: int, openings: Sequence[str]) -> Iterator[tuple[int, int, int, str]]:
-    """Round number, White, Black and start position. Each opening serves two cycles, one for each colour."""
-    for cycle in range(games):
-        opening = openings[cycle // 2 % len(openings)]
-        for number, pairs in enumerate(rounds, cycle * len(rounds) + 1):
-            for first, second in pairs:
-                yield (number, second, first, opening) if cycle % 2 else (number, first, second, opening)
+def _for_cycle(pairs: list[Pair], cycle: int) -> list[Pair]:
+    """Swap the colours in every second cycle."""
+    if cycle % 2 == 0:
+        return pairs
+    return [(white, None) if black is None else (black, white) for white, black in pairs]

@@ -5,16 +5,16 @@ from functools import cached_property
 
 import chess
 
+from chesssrv.core.accounts.account import Account
+from chesssrv.errors import BadTournament
 from chesssrv.rules.clock import TimeControl
-from chesssrv.rules.outcome import WINNERS
+from chesssrv.rules.outcome import score_of
 from chesssrv.store import rounds as rows
 from chesssrv.store.database import Reader
 from chesssrv.store.rounds import BoardRow, ByeRow, EntryRow
 from chesssrv.store.tournaments import TournamentRow
 
-__all__ = ["ROUND_ROBIN", "SWISS", "BoardRow", "PlayerRound", "TournamentSnapshot"]
-
-SWISS, ROUND_ROBIN = "swiss", "round-robin"
+__all__ = ["BoardRow", "PlayerRound", "TournamentSnapshot"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,10 +46,6 @@ class TournamentSnapshot:
         return cls(tournament, rows.entries(reader, key), rows.boards(reader, key), rows.byes(reader, key))
 
     @property
-    def is_swiss(self) -> bool:
-        return self.tournament.format == SWISS
-
-    @property
     def time(self) -> TimeControl | None:
         return TimeControl.parse(self.tournament.time_control) if self.tournament.time_control else None
 
@@ -67,18 +63,22 @@ class TournamentSnapshot:
 
     @cached_property
     def player_rounds(self) -> dict[int, list[PlayerRound]]:
-        """For each account, every round that has been paired."""
-        played = self.tournament.round
-        player_rounds = {entry.account_id: [PlayerRound()] * played for entry in self.entries}
+        """For each account, what it did in every round that has been paired."""
+        paired = self.tournament.round
+        rounds = {entry.account_id: [PlayerRound()] * paired for entry in self.entries}
         for bye in self.byes:
-            if bye.round <= played:
-                player_rounds[bye.account_id][bye.round - 1] = PlayerRound(bye.points)
+            if bye.round <= paired:
+                rounds[bye.account_id][bye.round - 1] = PlayerRound(bye.points)
         for board in self.boards:
-            ids = (board.black_id, board.white_id)
-            for color in chess.COLORS:
-                opponent = self.by_account[ids[not color]]
-                player_rounds[ids[color]][board.round - 1] = PlayerRound(_points(board, color), board, opponent, color)
-        return player_rounds
+            white, black = self.by_account[board.white_id], self.by_account[board.black_id]
+            for player, opponent, color in ((white, black, chess.WHITE), (black, white, chess.BLACK)):
+                rounds[player.account_id][board.round - 1] = PlayerRound(_points(board, color), board, opponent, color)
+        return rounds
+
+    def entry_of(self, player: Account) -> EntryRow:
+        if player.id not in self.by_account:
+            raise BadTournament(f"{player.name} is not in this tournament.")
+        return self.by_account[player.id]
 
     def boards_of(self, number: int) -> list[BoardRow]:
         return [board for board in self.boards if board.round == number]
@@ -90,5 +90,4 @@ class TournamentSnapshot:
 def _points(board: BoardRow, color: chess.Color) -> float | None:
     if board.result is None:
         return 0 if board.is_void else None
-    winner = WINNERS[board.result]
-    return 0.5 if winner is None else float(winner == color)
+    return score_of(board.result, color)

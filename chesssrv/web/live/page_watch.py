@@ -36,8 +36,8 @@ class PageWatch:
         core = self._core
         if self._tournament_id is not None:
             return core.round_runner.version(self._tournament_id)
-        changing = (core.matchmaker, core.arena_runner, core.round_runner, core.presence)
-        return core.games.other_events, *(part.changes for part in changing)
+        runners = [runner.changes for runner in core.runners]
+        return core.games.other_events, core.matchmaker.changes, core.presence.changes, runners
 
 
 @cached(TTLCache(20, WATCH_SECONDS / 2))

@@ -11,12 +11,12 @@ from flask.typing import ResponseReturnValue
 from chesssrv import limits
 from chesssrv.core.accounts.account import Account, NewAccount
 from chesssrv.core.accounts.easy_passwords import easy_password
-from chesssrv.core.accounts.names import check_real_name
+from chesssrv.core.admin.accounts import AccountAdmin
 from chesssrv.formats.class_list import PADDING, ListedPerson, passwords_csv, read_class
 from chesssrv.formats.findings import Findings
 from chesssrv.formats.text import TextReader
 from chesssrv.web import access
-from chesssrv.web.organiser.common import field, note
+from chesssrv.web.organiser.common import acting_as, field
 from chesssrv.web.site import core
 
 blueprint = Blueprint("accounts", __name__)
@@ -38,11 +38,8 @@ def overview() -> ResponseReturnValue:
 def add() -> ResponseReturnValue:
     name, given = field("name"), request.form.get("password", "")
     new_account = NewAccount(name, given or easy_password(), field("real_name"))
-    check_real_name(new_account.real_name)
     with core().accounts.reserving_name(name):
-        account = core().accounts.create(name, new_account.password)
-    core().accounts.set_real_name(account, new_account.real_name)
-    note("add account", account)
+        acting_as(AccountAdmin).add(new_account)
     return _slips([ListedPerson(new_account, not given)])
 
 
@@ -56,7 +53,7 @@ def add_class() -> ResponseReturnValue:
         lines = TextReader(findings, limits.WEB_LIST_BYTES, encoding).lines_in(io.BytesIO(data), _LIST, padding=PADDING)
         pupils = read_class(lines, _LIST, core().accounts, findings)
         if not findings.problems:
-            note("add account", *core().accounts.create_all([pupil.new_account for pupil in pupils]))
+            acting_as(AccountAdmin).add_all([pupil.new_account for pupil in pupils])
             return _slips(pupils, _by_row(findings.notes))
     page = render_template("organiser/class.html", problems=_by_row(findings.problems), encodings=_ENCODINGS)
     return page, 400 if findings.problems else 200
@@ -71,8 +68,7 @@ def page() -> ResponseReturnValue:
 def reset_password() -> ResponseReturnValue:
     account, given = _other_account(), request.form.get("password", "")
     new_account = NewAccount(account.name, given or easy_password(), account.real_name)
-    core().accounts.set_password(account.name, new_account.password)
-    note("reset password", account)
+    acting_as(AccountAdmin).reset_password(account, new_account.password)
     return _slips([ListedPerson(new_account, not given)])
 
 
@@ -81,10 +77,7 @@ def rename() -> ResponseReturnValue:
     account, name = core().accounts.get(field("name")), field("new_name")
     if name != account.name:
         core().accounts.check_not_lookalike(name, apart_from=account.id)
-    core().accounts.set_real_name(account, field("real_name"))
-    if name != account.name:
-        core().moderation.rename_account(account.name, name)
-    note("rename account", account)
+    acting_as(AccountAdmin).set_names(account, name, field("real_name"))
     return redirect(url_for(".page", name=name), 303)
 
 
@@ -93,25 +86,23 @@ def delete() -> ResponseReturnValue:
     account = _other_account()
     if not field("sure"):
         abort(400, "Tick the box to say that you are sure.")
-    core().moderation.delete_account(account.name)
-    note("delete account", account)
+    acting_as(AccountAdmin).delete_account(account.name)
     flash("The account is deleted.")
     return redirect(url_for(".overview"), 303)
 
 
 @blueprint.post("/account/<any(disable, enable, promote, demote):switch>")
 def switch(switch: str) -> ResponseReturnValue:
-    account, (act, change) = _other_account(), _SWITCHES[switch]
-    change(account)
-    note(act, account)
+    account = _other_account()
+    _SWITCHES[switch](acting_as(AccountAdmin), account)
     return redirect(url_for(".page", name=account.name), 303)
 
 
-_SWITCHES: dict[str, tuple[str, Callable[[Account], object]]] = {
-    "disable": ("disable account", lambda account: core().accounts.disable(account.name)),
-    "enable": ("enable account", lambda account: core().accounts.enable(account.name)),
-    "promote": ("make organiser", lambda account: core().accounts.set_roles(account, is_organiser=True)),
-    "demote": ("unmake organiser", lambda account: core().accounts.set_roles(account, is_organiser=False)),
+_SWITCHES: dict[str, Callable[[AccountAdmin, Account], None]] = {
+    "disable": AccountAdmin.disable,
+    "enable": AccountAdmin.enable,
+    "promote": AccountAdmin.promote,
+    "demote": AccountAdmin.demote,
 }
 
 

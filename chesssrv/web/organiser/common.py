@@ -1,14 +1,17 @@
-"""What all of an organiser's routes share: the check at the door, the record, and the way back."""
+"""What all the organiser's routes share: the check that the visitor is one, and helpers for forms."""
 
 from collections.abc import Callable
+from typing import TypeVar
 
 from flask import Blueprint, abort, flash, redirect, request
 from flask.typing import ResponseReturnValue
 
-from chesssrv.core.accounts.account import Account
+from chesssrv.core.admin.audit_log import Admin
 from chesssrv.errors import Failure
 from chesssrv.web import access
 from chesssrv.web.site import core
+
+A = TypeVar("A", bound=Admin)
 
 blueprint = Blueprint("organiser", __name__, url_prefix="/organise")
 """The others are nested in this one, so that none can be without its check."""
@@ -20,8 +23,9 @@ def _admit() -> None:
         abort(403, "Only an organiser can do that.")
 
 
-def note(act: str, *accounts: Account, detail: str = "") -> None:
-    core().audit_log.note(access.require_account(), act, *accounts, detail=detail)
+def acting_as(admin: type[A]) -> A:
+    """Return a group of actions that the audit log will put down to this visitor."""
+    return admin(core(), access.require_account())
 
 
 def field(name: str) -> str:
@@ -29,7 +33,7 @@ def field(name: str) -> str:
 
 
 def attempt(action: Callable[[], object], back: str) -> ResponseReturnValue:
-    """Go back to a page, where any refusal is shown."""
+    """Do an action and go back to a page, which shows any refusal."""
     try:
         action()
     except Failure as failure:

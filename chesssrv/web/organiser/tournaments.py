@@ -6,13 +6,14 @@ from flask import Blueprint, abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from chesssrv.core.accounts.account import Account
-from chesssrv.core.tournaments.rounds import Plan
-from chesssrv.core.tournaments.snapshot import ROUND_ROBIN
+from chesssrv.core.admin.tournaments import TournamentAdmin
+from chesssrv.core.tournaments.plan import Kind, Plan
+from chesssrv.core.tournaments.schedules import SCHEDULES
 from chesssrv.errors import BadTournament, Failure
 from chesssrv.rules.clock import TimeControl
 from chesssrv.settings import whole_number
 from chesssrv.web.display import status_of
-from chesssrv.web.organiser.common import attempt, field, note
+from chesssrv.web.organiser.common import acting_as, attempt, field
 from chesssrv.web.site import core
 
 blueprint = Blueprint("tournaments", __name__)
@@ -26,16 +27,15 @@ def new() -> ResponseReturnValue:
     if "name" not in request.form:
         return render_template("organiser/new_tournament.html")
     try:
-        core().rounds.create(field("name"), _players(), _plan())
+        acting_as(TournamentAdmin).create(field("name"), _players(), _plan())
     except Failure as failure:
         return render_template("organiser/new_tournament.html", error=failure), status_of(failure)
-    note("create tournament", detail=field("name"))
     return redirect(url_for(".manage", name=field("name")), 303)
 
 
 @blueprint.get("/tournament")
 def manage() -> ResponseReturnValue:
-    snapshot = core().rounds.snapshot(request.args.get("name", ""))
+    snapshot = core().tournaments.snapshot(request.args.get("name", ""))
     last = snapshot.tournament.round
     shown = min(request.args.get("round", last, type=int), last)
     return render_template("organiser/tournament.html", snapshot=snapshot, shown=shown)
@@ -50,61 +50,61 @@ def act(action: str) -> ResponseReturnValue:
 
 
 def _start(name: str) -> None:
-    core().rounds.start_round(name, _number("round", 1))
-    note("start round", detail=f"{name}, round {core().tournaments.get(name).round}")
+    acting_as(TournamentAdmin).start_round(name, _number("round", 1))
 
 
 def _enter(name: str) -> None:
     for player in _players():
-        core().rounds.enter(name, player)
-        note("enter player", player, detail=name)
+        acting_as(TournamentAdmin).enter(name, player)
 
 
 def _withdraw(name: str) -> None:
-    core().rounds.withdraw(name, player := _player())
-    note("withdraw player", player, detail=name)
+    acting_as(TournamentAdmin).withdraw(name, _player())
 
 
 def _bye(name: str) -> None:
     is_wanted = not field("undo")
-    core().rounds.set_bye(name, player := _player(), _number("round", 1), is_wanted=is_wanted)
-    note("give bye" if is_wanted else "take bye back", player, detail=name)
+    acting_as(TournamentAdmin).set_bye(name, _player(), _number("round", 1), is_wanted=is_wanted)
 
 
 def _result(name: str) -> None:
     number, player = _number("round", 1) or 0, _player()
-    core().rounds.rule(name, number, player, field("result"))
-    note("set result", player, detail=f"{name}, round {number}: {field('result')}")
+    acting_as(TournamentAdmin).set_result(name, number, player, field("result"))
 
 
 def _pause(name: str) -> None:
-    core().rounds.set_pause(name, _number("pause", 0))
-    note("set pause", detail=f"{name}: {field('pause') or 'none'}")
+    acting_as(TournamentAdmin).set_pause(name, _number("pause", 0))
 
 
 def _finish(name: str) -> None:
-    core().rounds.finish(name)
-    note("finish tournament", detail=name)
+    acting_as(TournamentAdmin).finish(name)
 
 
 def _cancel(name: str) -> None:
-    core().tournaments.cancel(name)
-    note("cancel tournament", detail=name)
+    acting_as(TournamentAdmin).cancel(name)
 
 
 ACTIONS: dict[str, Callable[[str], None]] = {
-    action.__name__.lstrip("_"): action
-    for action in (_start, _enter, _withdraw, _bye, _result, _pause, _finish, _cancel)
+    "start": _start,
+    "enter": _enter,
+    "withdraw": _withdraw,
+    "bye": _bye,
+    "result": _result,
+    "pause": _pause,
+    "finish": _finish,
+    "cancel": _cancel,
 }
 
 
 def _plan() -> Plan:
-    format = field("format").removeprefix("double-")
+    format, cycles = ("round-robin", 2) if field("format") == "double-round-robin" else (field("format"), 1)
+    is_fixed = format in SCHEDULES and SCHEDULES[format].is_fixed
     return Plan(
-        format,
-        None if field("clock").lower() == "untimed" else TimeControl.from_words(field("clock")),
-        rounds=None if format == ROUND_ROBIN else _number("rounds", 1),
-        cycles=1 if format == field("format") else 2,
+        kind=Kind.ROUNDS,
+        format=format,
+        time=None if field("clock").lower() == "untimed" else TimeControl.from_words(field("clock")),
+        rounds=None if is_fixed else _number("rounds", 1),
+        cycles=cycles,
         pause_seconds=_number("pause", 0),
         wait_seconds=_number("wait", 1) or Plan.wait_seconds,
         is_rated=bool(field("rated")),

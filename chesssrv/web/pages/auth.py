@@ -7,6 +7,7 @@ from flask.typing import ResponseReturnValue
 
 from chesssrv import errors
 from chesssrv.core.accounts.account import Account
+from chesssrv.core.admin.accounts import AccountAdmin
 from chesssrv.errors import Failure
 from chesssrv.web import access
 from chesssrv.web.display import status_of
@@ -31,18 +32,18 @@ def signup() -> ResponseReturnValue:
 def setup(code: str) -> ResponseReturnValue:
     """Make the first organiser, of a new account or of one whose password is given."""
 
-    def found() -> Account:
+    def make_organiser() -> Account:
         name, accounts = core().accounts.resolve_name(_field("name").strip()), core().accounts
         with core().setup_code.redeeming(code):
             if accounts.find(name) is None:
                 accounts.check_not_lookalike(name)
                 accounts.create(name, _field("password"))
-            accounts.set_roles(account := _check(name, _field("password")), is_organiser=True)
-        core().audit_log.note(account, "make organiser", account, detail="by the server's one-time link")
+            account = _check(name, _field("password"))
+            AccountAdmin(core(), account).promote(account, "by the server's one-time link")
         return account
 
     core().setup_code.check(code)
-    return _form("setup.html", found, "organiser.dashboard.home")
+    return _form("setup.html", make_organiser, "organiser.dashboard.home")
 
 
 @blueprint.route("/password", methods=["GET", "POST"])
@@ -94,7 +95,7 @@ def _sign_up() -> Account:
     with core().accounts.reserving_name(name):
         account = core().logins.sign_up(peer(), name, _field("password"), guest=guest)
     if guest is not None:
-        core().moderation.follow_name(guest, name)
+        core().follow_new_name(guest, name)
     return account
 
 

@@ -6,8 +6,8 @@ from flask.typing import ResponseReturnValue
 from markupsafe import Markup
 
 from chesssrv.core.archive.search import GameFilter
-from chesssrv.core.tournaments.fide.trf import to_trf
-from chesssrv.core.tournaments.registry import TournamentReport
+from chesssrv.core.tournaments import entries
+from chesssrv.core.tournaments.report import TournamentReport
 from chesssrv.formats import standings
 from chesssrv.formats.spreadsheet import to_csv
 from chesssrv.web import access
@@ -51,7 +51,7 @@ def csv(name: str) -> ResponseReturnValue:
 
 @blueprint.get("/tournaments/<name>/report.trf")
 def trf(name: str) -> ResponseReturnValue:
-    return Response(to_trf(core().rounds.scored_snapshot(name)), mimetype="text/plain")
+    return Response(core().tournaments.trf(name), mimetype="text/plain")
 
 
 @blueprint.route("/join/<code>", methods=["GET", "POST"])
@@ -59,21 +59,24 @@ def join(code: str) -> ResponseReturnValue:
     account, tournament = access.require_account(), core().tournaments.with_join_code(code)
     if request.method != "POST":
         return render_template("join.html", tournament=tournament)
-    core().rounds.enter(tournament.name, account)
+    rating = core().tournaments.seeding_rating(account.id)
+    core().tournaments.change(tournament.name, lambda snapshot: entries.enter(snapshot, account, rating))
     return redirect(url_for(".page", name=tournament.name), 303)
 
 
 @blueprint.post("/tournament/withdraw")
 def withdraw() -> ResponseReturnValue:
     name = request.form.get("name", "")
-    core().rounds.withdraw(name, access.require_account())
+    account = access.require_account()
+    core().tournaments.change(name, lambda snapshot: entries.withdraw(snapshot, account))
     return redirect(url_for(".page", name=name), 303)
 
 
 @blueprint.post("/tournament/bye")
 def bye() -> ResponseReturnValue:
     name, number = request.form.get("name", ""), request.form.get("round", type=int)
-    core().rounds.set_bye(name, access.require_account(), number, is_wanted=not request.form.get("undo"))
+    account, is_wanted = access.require_account(), not request.form.get("undo")
+    core().tournaments.change(name, lambda snapshot: entries.set_bye(snapshot, account, number, is_wanted=is_wanted))
     return redirect(url_for(".page", name=name), 303)
 
 

@@ -70,7 +70,7 @@ def test_thirty_pupils_at_every_level_share_a_few_low_priority_processes(server)
     played = [play_computer(server.web(f"p{number}"), color="black", level=number % 9) for number in range(30)]
     for game in played:
         await_plies(server, game, 1)
-    thinkers = [process.pid for process in server.core._engines.children._idle]
+    thinkers = [process.pid for process in server.core.engines.children._idle]
     assert 1 <= len(thinkers) <= 4
     assert {os.getpriority(os.PRIO_PROCESS, pid) for pid in thinkers} == {19}
     server.stop()

@@ -7,9 +7,14 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from chesssrv.core.tournaments import schedule
 from chesssrv.core.tournaments.elo_estimate import EloEstimate
+from chesssrv.core.tournaments.plan import Kind
+from chesssrv.core.tournaments.schedule import FixedSchedule
+from chesssrv.core.tournaments.schedules import SCHEDULES
+from chesssrv.core.tournaments.schedules.gauntlet import Gauntlet
+from chesssrv.core.tournaments.schedules.round_robin import RoundRobin
 from tests.support import games
+from tests.support.club import assert_report_agrees_with_views
 from tests.support.seats import arena_game, hang_up, play
 from tests.support.tools import eventually, together
 
@@ -42,7 +47,8 @@ def play_next(server, names, moves=games.FOOLS_MATE.moves):
 
 @pytest.mark.parametrize("count", range(2, 12))
 def test_a_round_robin_has_every_pair_once_with_balanced_colours(count):
-    rounds = schedule.round_robin(range(count))
+    all_games = list(RoundRobin().all_games(range(count), 1, ["a"]))
+    rounds = [[game[1:3] for game in games] for _, games in itertools.groupby(all_games, key=lambda game: game[0])]
     pairs = list(itertools.chain(*rounds))
     assert sorted(tuple(sorted(pair)) for pair in pairs) == list(itertools.combinations(range(count), 2))
     assert all(len(set(itertools.chain(*one))) == 2 * len(one) for one in rounds)
@@ -51,7 +57,7 @@ def test_a_round_robin_has_every_pair_once_with_balanced_colours(count):
 
 
 def test_a_gauntlet_plays_each_opening_with_both_colours():
-    pairings = [pairing[1:] for pairing in schedule.pairings(schedule.gauntlet([1, 2, 3]), 4, ["a", "b"])]
+    pairings = [pairing[1:] for pairing in Gauntlet().all_games([1, 2, 3], 4, ["a", "b"])]
     assert sorted(pairings) == sorted((*pair, fen) for pair in ((1, 2), (2, 1), (1, 3), (3, 1)) for fen in "ab")
 
 
@@ -124,6 +130,7 @@ def test_standings_break_ties_by_sonneborn_berger(server):
         (3, "cat", 1.5, 2.25),
         (4, "dan", 0.5, 0.75),
     ]
+    assert_report_agrees_with_views(server)
     table = [" ".join(line.split()) for line in server.ok("tournament", "show", "cup").splitlines()]
     assert table[1].endswith("] 6 of 6 games")
     assert table[3:5] == ["# Bot Points SB Played Won Drawn Lost ann bob cat dan", "1 ann 2 2.5 3 2 0 1 x 1 0 1"]
@@ -145,7 +152,7 @@ def test_a_no_show_forfeits_after_the_wait_and_is_not_rated(server):
     server.time.advance(1000)
     ann = server.arena("ann")
     server.time.advance(29)
-    server.core.arena_runner.supervise()
+    server.core.arena_runner.advance()
     assert server.sql("SELECT * FROM games") == []
     server.time.advance(1)
     for client in (ann, None):
@@ -219,8 +226,26 @@ def test_a_bot_that_is_busy_in_another_game_is_waited_for(start):
     server.arena("ann")
     server.time.advance(60)
     play(busy, games.FOOLS_MATE.moves, "0-1")
-    server.core.arena_runner.supervise()
+    server.core.arena_runner.advance()
     assert server.sql("SELECT status FROM tournament_games") == [("scheduled",)]
     server.time.advance(10)
-    server.core.arena_runner.supervise()
+    server.core.arena_runner.advance()
     assert server.sql("SELECT termination FROM tournament_games") == [("no_show",)]
+
+
+def test_a_new_format_is_one_small_class_for_either_kind_of_seating(server, monkeypatch):
+    class Ladder(FixedSchedule):
+        name, title, kinds = "ladder", "Ladder", (Kind.ARENA, Kind.ROUNDS)
+
+        def cycle(self, players):
+            return [[(number, number + 1)] for number in range(1, players)]
+
+    monkeypatch.setitem(SCHEDULES, "ladder", Ladder())
+    create(server, "bots", ["ann", "bob", "cat"], "--format", "ladder", "--games", 1)
+    create(server, "club", ["dan", "eve", "fay"], "--format", "ladder", "--clock", "3d")
+    for number, white in ((1, "dan"), (2, "eve")):
+        server.ok("tournament", "start", "club")
+        server.ok("tournament", "result", "club", number, white, "1-0")
+    pairs = [" ".join(pair) for pair in server.sql("SELECT white, black FROM tournament_games ORDER BY pairing")]
+    assert pairs == ["ann bob", "bob cat", "dan eve", "eve fay"]
+    assert "Ladder, 3 days a move" in server.web().get("/tournaments/club").words

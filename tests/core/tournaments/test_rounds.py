@@ -7,7 +7,7 @@ from gevent.event import Event
 
 from chesssrv import limits
 from chesssrv.core.tournaments.round_runner import RoundRunner
-from tests.support.club import await_boards, checker_accepts
+from tests.support.club import assert_report_agrees_with_views, await_boards, checker_accepts
 from tests.support.tools import eventually
 
 NAMES = ("ann", "bob", "cat", "dan", "eve")
@@ -45,7 +45,7 @@ def test_a_page_that_connects_while_a_round_is_being_seated_is_sent_to_its_game(
 def test_a_page_that_connects_straight_after_a_restart_is_sent_to_its_game(server, monkeypatch):
     create(server, NAMES[:2])
     ((game, _, black),) = await_boards(server, 1, 1)
-    monkeypatch.setattr(RoundRunner, "attend", lambda round_runner: None)
+    monkeypatch.setattr(RoundRunner, "advance", lambda round_runner: None)
     server.restart()
     assert server.web(black).socket(watch="round-1").next("go") == f"/games/{game}"
 
@@ -58,7 +58,7 @@ def test_a_round_robin_follows_bergers_table_and_starts_its_rounds_after_a_pause
         if number < 3:
             eventually(lambda: server.core.round_runner._states[1].idle_since is not None)
             server.time.advance(59)
-            server.core.round_runner.attend()
+            server.core.round_runner.advance()
             assert server.sql("SELECT round FROM tournaments") == [(number,)]
             server.time.advance(1)
     await_end(server)
@@ -86,6 +86,7 @@ def test_a_swiss_with_every_kind_of_unplayed_round_satisfies_the_checker(server,
             server.ok("tournament", change[0], "cup", change[1])
             server.ok("tournament", "start", "cup")
     await_end(server)
+    assert_report_agrees_with_views(server)
     assert ("p03", 2, 0.5) in server.sql("SELECT player, round, points FROM tournament_byes")
     for suffix in ("trf", "csv", "trf"):
         server.ok("export", tmp_path / f"cup.{suffix}", "--tournament", "cup")

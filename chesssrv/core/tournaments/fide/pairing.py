@@ -2,37 +2,32 @@
 
 from contextlib import closing
 
-from chesssrv.core.tournaments.fide.trf import to_trf
-from chesssrv.core.tournaments.snapshot import TournamentSnapshot
-from chesssrv.errors import BadTournament
+from chesssrv.core.tournaments.schedule import Pair
+from chesssrv.errors import BadTournament, NoPairing
 from chesssrv.workers.children import Child, ChildFailed
 
 _NICENESS = 5
 
-Pair = tuple[int, int]
-"""Start numbers. Black's is 0, or one that nobody has, for a bye."""
 
-
-class NoPairing(BadTournament):
-    pass
-
-
-def swiss_pairs(snapshot: TournamentSnapshot, absent: list[int]) -> list[Pair]:
-    """The next round by the Dutch system. It takes a process, since it is slow and its imports are large."""
+def dutch_pairs(trf: str, number: int, absent: list[int]) -> list[Pair]:
+    """Pair a round, or raise `NoPairing`. A child process does it, since it is slow and its imports are large."""
     try:
         with closing(Child("chesssrv.core.tournaments.fide.dutch_child", niceness=_NICENESS)) as child:
-            pairs = child.call("pair", to_trf(snapshot), snapshot.tournament.round + 1, absent)
+            pairs = child.call("pair", trf, number, absent)
     except ChildFailed as failure:
         raise BadTournament(f"The round could not be paired: {failure}.") from None
     if not pairs:
         raise NoPairing("No round can be paired without repeating a game or breaking the rules on colours.")
-    return [(white, black) for white, black in pairs]
+    # gacrux pairs the player who is left over with number 0.
+    return [(white, black) if white and black else (white or black, None) for white, black in pairs]
 
 
-def berger_pairs(players: int, number: int) -> list[Pair]:
+def berger_rounds(players: int) -> list[list[Pair]]:
     from gacrux.berger import bergertables
 
+    def pair_of(white: int, black: int) -> Pair:
+        # For an odd number of players the table has one more, and whoever meets that one rests.
+        return (white, black) if max(white, black) <= players else (min(white, black), None)
+
     table = bergertables(players)["pairing"]
-    cycle, turn = divmod(number - 1, len(table))
-    pairs = [(board["white"], board["black"]) for board in table[turn + 1].values()]
-    return [(black, white) for white, black in pairs] if cycle % 2 else pairs
+    return [[pair_of(board["white"], board["black"]) for board in boards.values()] for boards in table.values()]

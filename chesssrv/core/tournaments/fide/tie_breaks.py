@@ -1,19 +1,32 @@
 """Places and tie-breaks by FIDE's rules."""
 
+from typing import NamedTuple
+
 from chesssrv.core.tournaments.fide.trf import to_trf
+from chesssrv.core.tournaments.schedule import Schedule
 from chesssrv.core.tournaments.snapshot import TournamentSnapshot
 
 
-def tie_breaks(snapshot: TournamentSnapshot) -> dict[int, tuple[int, float | None, float]]:
-    """By start number: the place, Buchholz if it is a Swiss, and Sonneborn-Berger."""
+class Rank(NamedTuple):
+    place: int
+    buchholz: float | None
+    sonneborn_berger: float
+
+
+def ranks(snapshot: TournamentSnapshot, schedule: Schedule) -> dict[int, Rank]:
+    """Return each player's place and tie-breaks, by start number."""
     from gacrux.tiebreak import tiebreak
     from gacrux.trf2json import trf2json
 
+    def rank_of(place: int, scores: list[float | None]) -> Rank:
+        by_code = {code: float(score or 0) for code, score in zip(codes, scores, strict=True)}
+        return Rank(place, by_code.get("BH"), by_code.get("SB", 0))
+
+    codes = ("PTS", *schedule.tie_breaks)
     if not snapshot.tournament.round:
-        return {entry.number: (1, 0 if snapshot.is_swiss else None, 0) for entry in snapshot.entries}
+        return {entry.number: rank_of(1, [0] * len(codes)) for entry in snapshot.entries}
     report = trf2json()
-    report.parse_file(to_trf(snapshot), 0)
+    report.parse_file(to_trf(snapshot, schedule), 0)
     event, options = report.get_tournament(1), {"tiebreak": [], "check": False}
     ranked = tiebreak(event, snapshot.tournament.round, options).compute_tiebreaks(event, options)["competitors"]
-    scores = {one["cid"]: (one["rank"], [float(score or 0) for score in one["tiebreakScore"]]) for one in ranked}
-    return {number: (place, of[1] if snapshot.is_swiss else None, of[-2]) for number, (place, of) in scores.items()}
+    return {player["cid"]: rank_of(player["rank"], player["tiebreakScore"]) for player in ranked}

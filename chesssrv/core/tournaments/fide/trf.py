@@ -1,7 +1,8 @@
-"""FIDE's Tournament Report File, in which the pairing library is told of a tournament too."""
+"""FIDE's Tournament Report File (TRF), for downloads and for handing a tournament to the pairing library."""
 
 from anyascii import anyascii
 
+from chesssrv.core.tournaments.schedule import Schedule
 from chesssrv.core.tournaments.snapshot import PlayerRound, TournamentSnapshot
 
 _PLAYED = {1: "1", 0.5: "=", 0: "0", None: " "}
@@ -9,20 +10,19 @@ _BYES = {1: "U", 0.5: "H", 0: "Z", None: "Z"}
 _NAME_WIDTH = 33
 
 
-def to_trf(snapshot: TournamentSnapshot) -> str:
-    """It is ASCII, since its columns are counted in bytes by some programs and in characters by others."""
+def to_trf(snapshot: TournamentSnapshot, schedule: Schedule) -> str:
+    """Return the file's text. It is ASCII, since some programs count its columns in bytes and some in characters."""
     tournament = snapshot.tournament
-    berger = "BERGER_DOUBLEROUNDROBIN" if tournament.cycles == 2 else "BERGER_ROUNDROBIN"
     lines = [
         f"012 {anyascii(tournament.name)}",
         f"042 {tournament.created_at[:10].replace('-', '/')}",
         f"062 {len(snapshot.entries)}",
-        f"092 Individual: {'Swiss-System' if snapshot.is_swiss else 'Round Robin'}",
+        f"092 Individual: {'Round Robin' if schedule.is_fixed else 'Swiss-System'}",
         f"122 {tournament.time_control or 'Untimed'}",
         f"142 {tournament.rounds or 0}",
         "152 W",
-        f"192 {'FIDE_DUTCH' if snapshot.is_swiss else berger}",
-        f"212 {'PTS,BH,SB,DE' if snapshot.is_swiss else 'PTS,SB,DE'}",
+        f"192 {schedule.trf_code(tournament.cycles)}",
+        f"212 PTS,{','.join(schedule.tie_breaks)}",
     ]
     for entry in snapshot.entries:
         player_rounds = snapshot.player_rounds[entry.account_id]
@@ -35,5 +35,7 @@ def to_trf(snapshot: TournamentSnapshot) -> str:
 def _cell(player_round: PlayerRound) -> str:
     if player_round.opponent is None:
         return f"  0000 - {_BYES[player_round.points]}"
-    result = ("+" if player_round.points else "-") if player_round.is_forfeit else _PLAYED[player_round.points]
+    result = _PLAYED[player_round.points]
+    if player_round.is_forfeit:
+        result = "+" if player_round.points else "-"
     return f"  {player_round.opponent.number:4} {'w' if player_round.color else 'b'} {result}"

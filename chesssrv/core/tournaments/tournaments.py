@@ -1,0 +1,105 @@
+"""Finding, reading and changing tournaments. None of it needs a running server, whose runners see each change."""
+
+from collections.abc import Callable
+from contextlib import suppress
+
+from chesssrv.core.ratings.ratings import Ratings
+from chesssrv.core.tournaments.fide import tie_breaks
+from chesssrv.core.tournaments.fide.trf import to_trf
+from chesssrv.core.tournaments.report import TournamentReport
+from chesssrv.core.tournaments.schedules import schedule_of
+from chesssrv.core.tournaments.snapshot import TournamentSnapshot
+from chesssrv.errors import BadTournament, NoSuchTournament
+from chesssrv.store import rounds as round_rows
+from chesssrv.store import tournaments as rows
+from chesssrv.store.database import Reader, Store
+from chesssrv.store.statements import Job
+from chesssrv.store.tournaments import TournamentRow
+from chesssrv.workers.threads import in_thread
+
+__all__ = ["JobsFor", "TournamentRow", "Tournaments", "require_running"]
+
+JobsFor = Callable[[TournamentSnapshot], list[Job]]
+"""Works out a change from the tournament as it stands, or raises `BadTournament`."""
+
+
+class Tournaments:
+    def __init__(self, store: Store, ratings: Ratings) -> None:
+        self._store = store
+        self._ratings = ratings
+
+    def get(self, name: str) -> TournamentRow:
+        return _get(self._store, name)
+
+    def with_join_code(self, code: str) -> TournamentRow:
+        if (tournament := rows.with_join_code(self._store, code)) is None:
+            raise NoSuchTournament("No tournament has that link.")
+        return tournament
+
+    def overview(self, count: int | None = None, before_id: int | None = None) -> list[tuple[TournamentRow, int, int]]:
+        """Tournaments, newest first, with their numbers of decided and scheduled games."""
+        return self._store.read_in_thread(
+            lambda reader: [(one, *rows.progress(reader, one.id)) for one in rows.newest(reader, count, before_id)]
+        )
+
+    def entrants(self, tournament: TournamentRow) -> dict[int, str]:
+        return rows.entrants(self._store, tournament.id)
+
+    def name_and_round(self, pairing_id: int) -> tuple[str, int]:
+        return rows.name_and_round(self._store, pairing_id)
+
+    def report(self, name: str) -> TournamentReport:
+        return self._store.read_in_thread(lambda reader: TournamentReport.read(reader, _get(reader, name)))
+
+    def snapshot(self, name: str) -> TournamentSnapshot:
+        """Read a tournament that is played in rounds."""
+        return self._store.read_in_thread(_read_snapshot, name)
+
+    def scored_snapshot(self, name: str) -> TournamentSnapshot:
+        """As `snapshot`, after storing its places and tie-breaks if they are behind its results."""
+        snapshot = self.snapshot(name)
+        tournament = snapshot.tournament
+        if tournament.scored == tournament.changes:
+            return snapshot
+        ranks = in_thread(tie_breaks.ranks, snapshot, schedule_of(tournament))
+        jobs = [round_rows.rank(tournament.id, entry.account_id, *ranks[entry.number]) for entry in snapshot.entries]
+        self._store.writer.write(*jobs, round_rows.change(tournament.id, scored=tournament.changes))
+        return self.snapshot(name)
+
+    def trf(self, name: str) -> str:
+        snapshot = self.scored_snapshot(name)
+        return to_trf(snapshot, schedule_of(snapshot.tournament))
+
+    def change(self, name: str, jobs_for: JobsFor, *, even_if_over: bool = False) -> None:
+        """Change a tournament in rounds, in one commit. If another change comes first, this is worked out again."""
+        while True:
+            snapshot = self.snapshot(name)
+            if not even_if_over:
+                require_running(snapshot.tournament)
+            with suppress(round_rows.TournamentChanged):
+                self._store.writer.write(round_rows.unless_changed(snapshot.tournament), *jobs_for(snapshot))
+                return
+
+    def seeding_rating(self, account_id: int) -> int | None:
+        """Return the rating by which a player is seeded, or None before their first rated game."""
+        standing = self._ratings.standing(account_id)
+        return max(1, round(standing.rating.rating)) if standing.games else None
+
+
+def require_running(tournament: TournamentRow) -> None:
+    if tournament.status != "running":
+        raise BadTournament(f"The tournament {tournament.name} is {tournament.status} already.")
+
+
+def _get(reader: Reader, name: str) -> TournamentRow:
+    tournament = rows.find(reader, name)
+    if tournament is None:
+        raise NoSuchTournament(f"There is no tournament named {name}.")
+    return tournament
+
+
+def _read_snapshot(reader: Reader, name: str) -> TournamentSnapshot:
+    tournament = _get(reader, name)
+    if not tournament.has_rounds:
+        raise BadTournament(f"{name} is an arena tournament, which is not played in rounds.")
+    return TournamentSnapshot.read(reader, tournament)
