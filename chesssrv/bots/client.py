@@ -121,7 +121,7 @@ def _log_in(sock: socket.socket, stream: IO[bytes], user: str, *rest: str) -> ch
     _send(sock, "LOGIN", user, *rest)
     kind, (answer, *_) = _receive(stream)
     # The server may be full, or may not have noticed yet that the last connection is gone.
-    if kind == "INVALID" or answer == "User already logged in":
+    if kind == "INVALID" or answer == arena_codec.ALREADY_LOGGED_IN:
         raise _Disconnected(answer)
     if kind != "LOGIN/SUCCESS":
         raise LoginFailed(f"cannot log in as {user}: {answer}")

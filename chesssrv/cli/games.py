@@ -5,7 +5,7 @@ import argparse
 from chesssrv.cli import options
 from chesssrv.cli.open_core import open_core
 from chesssrv.cli.output import print_json, print_table
-from chesssrv.core.archive.record import STATUSES
+from chesssrv.core.archive.record import STATUSES, GameRecord
 from chesssrv.core.archive.search import GameFilter
 from chesssrv.formats import game_json
 from chesssrv.settings import Settings, whole_number
@@ -29,9 +29,12 @@ def run(arguments: argparse.Namespace, settings: Settings) -> int:
         if arguments.json:
             print_json([game_json.summary(record) for record in records])
         else:
-            rows = (
-                (one.id, one.white.name, one.black and one.black.name, one.status, one.result, one.plies, one.outcome)
-                for one in records
-            )
+            rows = map(_row, records)
             print_table(("Game", "White", "Black", "Status", "Result", "Plies", "Ending"), rows)
     return 0
+
+
+def _row(record: GameRecord) -> tuple[object, ...]:
+    black = record.black.name if record.black else None
+    ending = record.outcome.describe() if record.outcome else None
+    return record.id, record.white.name, black, record.status, record.result, record.plies, ending

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Protocol, TypeVar
+from typing import ClassVar, Protocol, TypeVar
 
 from chesssrv.errors import Failure
 
@@ -43,17 +43,29 @@ class Findings:
     notes: list[str] = field(default_factory=list)
     counts: Counter[str] = field(default_factory=Counter)
 
+    encoding_advice: ClassVar[str] = "--encoding"
+    """How the person who reads these can name another encoding."""
+
     def problem(self, path: Path, line: int | None, cause: object) -> None:
-        self.problems.append(_located(path, line, cause))
+        self.problems.append(self._located(path, line, cause))
 
     def note(self, path: Path, line: int | None, remark: str) -> None:
-        self.notes.append(_located(path, line, remark))
+        self.notes.append(self._located(path, line, remark))
+
+    def _located(self, path: Path, line: int | None, text: object) -> str:
+        return f"{path}: {text}" if line is None else f"{path}:{line}: {text}"
+
+
+class UploadFindings(Findings):
+    """For a page, where the one file has no name and its lines are rows."""
+
+    encoding_advice = "the list's alphabet"
+
+    def _located(self, path: Path, line: int | None, text: object) -> str:
+        sentence = str(text)
+        return sentence[0].upper() + sentence[1:] if line is None else f"Row {line}: {sentence}"
 
 
 def listed(names: Sequence[str], most: int = 50) -> str:
     rest = f" and {len(names) - most} more" if len(names) > most else ""
     return ", ".join(map(repr, names[:most])) + rest
-
-
-def _located(path: Path, line: int | None, text: object) -> str:
-    return f"{path}: {text}" if line is None else f"{path}:{line}: {text}"

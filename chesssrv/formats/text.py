@@ -67,7 +67,8 @@ class TextReader:
             except UnicodeDecodeError:
                 text = self._decode_narrow(raw, number)
                 if not is_noted:
-                    self.findings.note(path, number, "not UTF-8, so read as Windows-1252; --encoding changes that")
+                    advice = self.findings.encoding_advice
+                    self.findings.note(path, number, f"not UTF-8, so read as Windows-1252; {advice} changes that")
                     is_noted = True
                 yield text
 
@@ -75,7 +76,8 @@ class TextReader:
         try:
             return raw.decode(self.encoding or "cp1252")
         except UnicodeError:
-            cause = f"neither UTF-8 nor {self.encoding or 'Windows-1252'}; name the encoding with --encoding"
+            tried, advice = self.encoding or "Windows-1252", self.findings.encoding_advice
+            cause = f"neither UTF-8 nor {tried}; name the encoding with {advice}"
             raise BadFile(cause, number) from None
 
 

@@ -14,7 +14,15 @@ from chesssrv.core.play.presence import OnlineClient
 from chesssrv.errors import Failure, Stopping
 from chesssrv.net.connection import Connection
 from chesssrv.net.framing import PrefixFramer
-from chesssrv.protocols.arena_codec import NAME, PEOPLE_ONLY, BadArenaMessage, decode, encode, invalid
+from chesssrv.protocols.arena_codec import (
+    ALREADY_LOGGED_IN,
+    NAME,
+    PEOPLE_ONLY,
+    BadArenaMessage,
+    decode,
+    encode,
+    invalid,
+)
 from chesssrv.protocols.service import Service
 from chesssrv.rules import events
 from chesssrv.rules.clock import TimeControl
@@ -103,7 +111,7 @@ class Session:
         except errors.WrongPassword:
             raise _LoginFailure("Incorrect password") from None
         if self._core.presence.find(account.id, self._connection.peer.via):
-            raise _LoginFailure("User already logged in")
+            raise _LoginFailure(ALREADY_LOGGED_IN)
         self._connection.logged_in()
         if account.is_spectator:
             self._client = Spectator(self._arena, self._connection, account)

@@ -12,6 +12,9 @@ NAME_RULE = "the arena allows only letters, digits and spaces in a name"
 PEOPLE_ONLY = "people"
 """A third argument of LOGIN."""
 
+ALREADY_LOGGED_IN = "User already logged in"
+"""The protocol's argument of LOGIN/FAILURE for a name that is in use."""
+
 _NEEDS_CSV = re.compile(r'["\r\n]').search
 _LONGEST_REASON = 200
 

@@ -32,13 +32,28 @@ class Termination(StrEnum):
     """An imported game with no result."""
 
 
-_PHRASES = {
+_REASONS = {
+    Termination.CHECKMATE: "checkmate",
+    Termination.STALEMATE: "stalemate",
+    Termination.INSUFFICIENT_MATERIAL: "insufficient material",
+    Termination.FIVEFOLD_REPETITION: "fivefold repetition",
     Termination.SEVENTYFIVE_MOVES: "the 75-move rule",
+    Termination.THREEFOLD_REPETITION: "threefold repetition",
     Termination.FIFTY_MOVES: "the 50-move rule",
+    Termination.AGREEMENT: "agreement",
+    Termination.RESIGNATION: "resignation",
+    Termination.TIMEOUT: "timeout",
+    Termination.ABANDONMENT: "abandonment",
     Termination.INFRACTION: "rules infraction",
     Termination.NO_SHOW: "no-show",
+    Termination.ADJUDICATION: "adjudication",
+    Termination.RECORDED: "recorded",
+    Termination.INTERRUPTED: "interrupted",
+    Termination.ABORTED: "aborted",
     Termination.NO_START: "no first move",
+    Termination.UNFINISHED: "unfinished",
 }
+"""The arena protocol sends these words, so they must not change."""
 _WITHOUT_RESULT = {
     Termination.INTERRUPTED: "Aborted",
     Termination.ABORTED: "Aborted",
@@ -90,9 +105,10 @@ class Outcome:
     def reason(self) -> str:
         if self.termination is Termination.TIMEOUT and self.winner is None:
             return "timeout against insufficient material"
-        return _PHRASES.get(self.termination, self.termination.replace("_", " "))
+        return _REASONS[self.termination]
 
-    def __str__(self) -> str:
+    def describe(self) -> str:
+        """Return a sentence without its full stop, such as "White won by checkmate"."""
         if self.is_aborted:
             return _WITHOUT_RESULT[self.termination]
         verdict = "Drawn" if self.winner is None else f"{chess.COLOR_NAMES[self.winner].title()} won"

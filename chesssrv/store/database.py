@@ -11,6 +11,7 @@ import peewee
 
 from chesssrv.errors import Failure, Stopping
 from chesssrv.store.copies import copy_from
+from chesssrv.store.errors import has_code
 from chesssrv.store.folder import DataFolder
 from chesssrv.store.migrate import upgrade
 from chesssrv.store.writer import Writer
@@ -98,7 +99,7 @@ class Store(Reader):
         try:
             return read(self, *arguments, **options)
         except _READ_ERRORS as error:
-            if "interrupted" not in str(error):
+            if not has_code(error, sqlite3.SQLITE_INTERRUPT):
                 raise
         finally:
             connection.set_progress_handler(None, 0)

@@ -17,7 +17,7 @@ from gevent.event import Event
 
 from chesssrv import limits
 from chesssrv.errors import Stopping
-from chesssrv.store.errors import Conflict, StoreUnavailable
+from chesssrv.store.errors import Conflict, StoreUnavailable, has_code
 from chesssrv.store.models import Move
 from chesssrv.store.statements import Job, insert_many
 from chesssrv.workers.threads import Threads
@@ -149,7 +149,7 @@ class Writer:
             try:
                 self._commit(batch)
             except Exception as error:
-                if "locked" not in str(error):
+                if not has_code(error, sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED):
                     batch.error = error
                 elif self._is_closed or time.monotonic() > self._give_up_at:
                     batch.error = error

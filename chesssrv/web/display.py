@@ -26,6 +26,7 @@ from chesssrv.workers.pacing import paced
 
 # Browsers and proxies rewrite such text inside a path, and `.pgn` means the download.
 _UNFIT_FOR_A_PATH = re.compile(r"^\.+$|[/\\]|\.pgn$").search
+_FORFEITS = {"1-0": "+ −", "0-1": "− +", None: "− −"}  # noqa: RUF001
 _URGENT_GAMES = 3
 _BOARDS = 12
 _STATUSES = (
@@ -72,7 +73,9 @@ def time_text(time: TimeControl | None) -> str:
 
 def terms_text(terms: Terms) -> str:
     parts = [time_text(terms.time), "rated" if terms.is_rated else "casual"]
-    return ", ".join(parts + ["from a position"] * (terms.start_fen != chess.STARTING_FEN))
+    if terms.start_fen != chess.STARTING_FEN:
+        parts.append("from a position")
+    return ", ".join(parts)
 
 
 def tournament_text(tournament: TournamentRow) -> str:
@@ -84,10 +87,21 @@ def tournament_text(tournament: TournamentRow) -> str:
     return f"{kind}, {time_text(time)}, {'rated' if tournament.is_rated else 'casual'}"
 
 
+def result_text(result: str) -> str:
+    return "½-½" if result == "1/2-1/2" else result
+
+
 def board_result(board: BoardRow) -> str:
-    if board.is_void or (board.result and board.is_forfeit):
-        return {"1-0": "+ −", "0-1": "− +"}.get(board.result or "", "− −")  # noqa: RUF001
-    return board.result.replace("1/2", "½") if board.result else "On wood" if board.is_wooden else ""
+    if board.is_void:
+        return _FORFEITS[None]
+    if board.result is None:
+        return "On wood" if board.is_wooden else ""
+    return _FORFEITS[board.result] if board.is_forfeit else result_text(board.result)
+
+
+def sentence(text: str) -> str:
+    """Begin with a capital. `str.capitalize` would put the rest in lower case."""
+    return text[:1].upper() + text[1:]
 
 
 def guest_color_text(terms: Terms) -> str:
@@ -134,6 +148,8 @@ TEMPLATE_HELPERS = {
     "guest_color_text": guest_color_text,
     "own_address": access.own_address,
     "schedule_of": schedule_of,
+    "result_text": result_text,
+    "sentence": sentence,
     "terms_text": terms_text,
     "game_url": game_url,
     "half_points": half_points,

@@ -64,4 +64,6 @@ def _check_result(record: GameRecord, board: chess.Board) -> None:
     elif on_board is None:
         return
     if outcome != on_board:
-        raise ValueError(f"it is stored as “{outcome or record.status}”, but the board says “{on_board or 'playing'}”")
+        stored = outcome.describe() if outcome else record.status
+        replayed = on_board.describe() if on_board else "playing"
+        raise ValueError(f"it is stored as “{stored}”, but the board says “{replayed}”")

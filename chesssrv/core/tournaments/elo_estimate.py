@@ -27,13 +27,19 @@ class EloEstimate:
 
     @property
     def span(self) -> str:
-        return f"{self.elo:+.0f} ({self.low:+.0f} to {self.high:+.0f})".replace("inf", "∞")
+        return f"{_signed(self.elo)} ({_signed(self.low)} to {_signed(self.high)})"
 
     def __str__(self) -> str:
         return (
-            f"Elo difference {self.elo:+.0f} (95% interval {self.low:+.0f} to {self.high:+.0f}), "
+            f"Elo difference {_signed(self.elo)} (95% interval {_signed(self.low)} to {_signed(self.high)}), "
             f"likelihood of superiority {self.likelihood_of_superiority:.1%}"
-        ).replace("inf", "∞")
+        )
+
+
+def _signed(elo: float) -> str:
+    if math.isinf(elo):
+        return "+∞" if elo > 0 else "-∞"
+    return f"{elo:+.0f}"
 
 
 def _elo(score: float) -> float:

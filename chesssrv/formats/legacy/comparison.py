@@ -149,7 +149,7 @@ class _Comparison:
         if not game.black or (self._last is None and not self._has_same_names()):
             raise different_game(game)
         if record.outcome is not None:
-            ending = f"has ended here ({record.outcome})"
+            ending = f"has ended here ({record.outcome.describe()})"
             raise Conflict(f"the game {game.id!r} {ending}, and has gone on otherwise in the folder")
         if game.outcome is not None:
             update.ending = game.outcome.termination.value, game.outcome.winner

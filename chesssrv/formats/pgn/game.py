@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import chess
 
 from chesssrv.formats.findings import BadFile
-from chesssrv.formats.pgn import move_spelling
+from chesssrv.formats.pgn import move_spelling, remarks
 from chesssrv.formats.pgn.results import NO_WINNER, result_of
 from chesssrv.formats.pgn.tags import Note, read_tags, start_position, start_time
 from chesssrv.formats.pgn.tokens import Token
@@ -14,15 +14,12 @@ from chesssrv.rules.board import make_board
 from chesssrv.rules.outcome import WINNERS, Outcome, Termination
 
 _CLOCK = re.compile(r"\[%clk\s+(?:(\d{1,4}):)?(\d{1,4}):(\d\d?(?:[.,]\d+)?)\s*\]", re.IGNORECASE | re.ASCII)
-_OWN_REMARK = r"(White won|Black won|Drawn)( by [\w -]+)?|Aborted[\w ]*|Unfinished|The piece on .*|Earlier moves: .*"
-_OWN_COMMENT = re.compile(rf"\s*({_CLOCK.pattern})?\s*(({_OWN_REMARK})\.)?\s*")
 _TERMINATIONS = {
     "time forfeit": Termination.TIMEOUT,
     "abandoned": Termination.ABANDONMENT,
     "rules infraction": Termination.INFRACTION,
 }
 _BEYOND_DOUBT = (Termination.CHECKMATE, Termination.STALEMATE)
-_FAULTS = {chess.AmbiguousMoveError: "is ambiguous", chess.IllegalMoveError: "is illegal"}
 _NOT_A_MOVE = "is not a move in English notation, whose piece letters are K, Q, R, B and N"
 
 
@@ -52,7 +49,7 @@ class PgnGame:
         return bool(self.variations or self.comments)
 
 
-class _BadMove(BadFile):
+class _IllegalMove(BadFile):
     pass
 
 
@@ -78,15 +75,15 @@ def read_game(tokens: list[Token], note: Note, *, is_book: bool, keep_legal: boo
     last = _take_ending(line, tags.get("Result")) or tokens[-1]
     try:
         _play(board, game.clocks, line, note, has_own_numbers=start is not None)
-    except _BadMove as fault:
+    except _IllegalMove as fault:
         if not keep_legal:
-            raise BadFile(f"{fault}" + "; --keep-legal keeps the moves before it" * (not is_book), fault.line) from None
+            advice = "" if is_book else "; --keep-legal keeps the moves before it"
+            raise BadFile(f"{fault}{advice}", fault.line) from None
         note(fault.line or game.line, f"{fault}, so only the moves before it are kept")
     game.moves, game.fen = [move.uci() for move in board.move_stack], board.fen()
     looks_cut = ends_in_mid_line or _stops_short(game, line)
-    game.outcome = _outcome(
-        game, board, tags.get("Result"), last, (lambda *_: None) if is_book else note, looks_cut=looks_cut
-    )
+    note_on_result = _no_note if is_book else note
+    game.outcome = _outcome(game, board, tags.get("Result"), last, note_on_result, looks_cut=looks_cut)
     return game
 
 
@@ -104,7 +101,8 @@ def _main_line(tokens: list[Token], game: PgnGame, note: Note) -> list[Token]:
         elif kind == "unclosed_comment":
             raise BadFile("a comment opened with { is never closed", token.line)
         elif kind == "comment":
-            game.comments += not _OWN_COMMENT.fullmatch(token.text)
+            if _is_annotation(token.text):
+                game.comments += 1
             if "{" in token.text:
                 note(token.line, "a comment has a { inside it; if a } is missing, the moves in between are lost")
         if not open_lines and kind not in ("tag", "close"):
@@ -151,15 +149,30 @@ def _is_novelty_mark(board: chess.Board, line: list[Token], at: int) -> bool:
 
 
 def _parse_move(board: chess.Board, text: str, line: int) -> chess.Move:
+    def fault(cause: str) -> str:
+        return f"{text[:40]!r}, {chess.COLOR_NAMES[board.turn].title()}'s move {board.fullmove_number}, {cause}"
+
     try:
-        if move := move_spelling.parse_move(board, text):
-            return move
-        cause = "is a null move"
-    except ValueError as error:
-        cause = next((words for kind, words in _FAULTS.items() if isinstance(error, kind)), _NOT_A_MOVE)
-    side = chess.COLOR_NAMES[board.turn].title()
-    kind = _BadMove if cause == _FAULTS[chess.IllegalMoveError] else BadFile
-    raise kind(f"{text[:40]!r}, {side}'s move {board.fullmove_number}, {cause}", line)
+        move = move_spelling.parse_move(board, text)
+    except chess.IllegalMoveError:
+        raise _IllegalMove(fault("is illegal"), line) from None
+    except chess.AmbiguousMoveError:
+        raise BadFile(fault("is ambiguous"), line) from None
+    except ValueError:
+        raise BadFile(fault(_NOT_A_MOVE), line) from None
+    if not move:
+        raise BadFile(fault("is a null move"), line)
+    return move
+
+
+def _is_annotation(comment: str) -> bool:
+    """Whether a comment holds more than a clock reading and a remark of our own export."""
+    text = " ".join(_CLOCK.sub("", comment, count=1).split())
+    return bool(text) and not remarks.is_own(text)
+
+
+def _no_note(line: int, remark: str) -> None:
+    """A book's results do not matter, so nothing is said of them."""
 
 
 def _stops_short(game: PgnGame, line: list[Token]) -> bool:
@@ -175,7 +188,7 @@ def _outcome(
     tagged, marked = tag.value.strip() if tag else "*", last.text if last.kind == "result" else "*"
     results, on_board = {result_of(tagged), result_of(marked)} - {"*"}, Outcome.on_board(board)
     if not results and on_board is not None:
-        note(last.line, f"it has no result, but the position decides it: {on_board}")
+        note(last.line, f"it has no result, but the position decides it: {on_board.describe()}")
     if not results:
         return on_board or Outcome(Termination.UNFINISHED)
     if len(results) > 1 or (result := results.pop()) is None:

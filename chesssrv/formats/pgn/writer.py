@@ -8,7 +8,7 @@ import chess
 from chesssrv.core.archive.record import GameRecord
 from chesssrv.core.core import Core
 from chesssrv.errors import DamagedGame
-from chesssrv.formats.pgn import game_text
+from chesssrv.formats.pgn import game_text, remarks
 from chesssrv.formats.pgn.game_text import Detail, GameData, GameText, TimedMove
 from chesssrv.rules.board import make_board
 from chesssrv.rules.outcome import Termination
@@ -55,12 +55,14 @@ def game_data_of(core: Core, record: GameRecord) -> GameData:
     game_data = GameData(record.id, tags, fen, moves, record.result)
     if promotion is not None and promotion.from_square is None:
         # No PGN reader would take a position with a pawn on its last rank.
-        remark = f"The piece on {chess.square_name(promotion.to_square)} is a pawn yet to be promoted"
+        remark = remarks.on_pending_promotion(promotion.to_square)
         game_data = game_data._replace(start_fen=promotion.provisional(record.board).fen(), opening_remark=remark)
     elif earlier := earlier_moves_text(core, record):
         game_data = game_data._replace(opening_remark=earlier)
     return (
-        game_data if record.outcome is None or is_from_pgn else game_data._replace(closing_remark=str(record.outcome))
+        game_data
+        if record.outcome is None or is_from_pgn
+        else game_data._replace(closing_remark=remarks.on_ending(record.outcome))
     )
 
 
@@ -74,7 +76,7 @@ def earlier_moves_text(core: Core, record: GameRecord) -> str:
         ]
     except ValueError as error:
         raise DamagedGame(record.id, error) from None
-    return f"Earlier moves: {', and later '.join(stretches)}" if stretches else ""
+    return remarks.EARLIER_MOVES + ", and later ".join(stretches) if stretches else ""
 
 
 def san_moves(core: Core, record: GameRecord) -> list[TimedMove]:

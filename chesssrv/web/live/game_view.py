@@ -145,7 +145,7 @@ class GameView:
         if game.is_cancelled:
             return "This game was deleted" if game.outcome else "This game was declined or withdrawn"
         if game.outcome is not None:
-            return str(game.outcome)
+            return game.outcome.describe()
         if game.lineup is None:
             return f"Waiting for {game.terms.guest.name if game.terms.guest else 'an opponent'}"
         task = "promote" if game.position.promotion else "move"

@@ -13,7 +13,7 @@ from chesssrv.core.accounts.account import Account, NewAccount
 from chesssrv.core.accounts.easy_passwords import easy_password
 from chesssrv.core.admin.accounts import AccountAdmin
 from chesssrv.formats.class_list import PADDING, ListedPerson, passwords_csv, read_class
-from chesssrv.formats.findings import Findings
+from chesssrv.formats.findings import UploadFindings
 from chesssrv.formats.text import TextReader
 from chesssrv.web import access
 from chesssrv.web.organiser.common import acting_as, field
@@ -22,8 +22,7 @@ from chesssrv.web.site import core
 blueprint = Blueprint("accounts", __name__)
 
 _PAGE = 50
-_LIST = Path("row")
-"""Findings begin with their file and line, which for a form reads best as a row."""
+_LIST = Path("upload")
 _ENCODINGS = {"cp1252": "Western European", "cp1250": "Central European", "cp1251": "Cyrillic", "cp1253": "Greek"}
 
 
@@ -45,7 +44,7 @@ def add() -> ResponseReturnValue:
 
 @blueprint.route("/class", methods=["GET", "POST"])
 def add_class() -> ResponseReturnValue:
-    findings = Findings()
+    findings = UploadFindings()
     if request.method == "POST":
         upload = request.files.get("file")
         data = upload.read() if upload and upload.filename else request.form.get("text", "").encode()
@@ -54,8 +53,8 @@ def add_class() -> ResponseReturnValue:
         pupils = read_class(lines, _LIST, core().accounts, findings)
         if not findings.problems:
             acting_as(AccountAdmin).add_all([pupil.new_account for pupil in pupils])
-            return _slips(pupils, _by_row(findings.notes))
-    page = render_template("organiser/class.html", problems=_by_row(findings.problems), encodings=_ENCODINGS)
+            return _slips(pupils, findings.notes)
+    page = render_template("organiser/class.html", problems=findings.problems, encodings=_ENCODINGS)
     return page, 400 if findings.problems else 200
 
 
@@ -111,11 +110,6 @@ def _other_account() -> Account:
     if account.id == access.require_account().id:
         abort(400, "That would lock you out. Another organiser can do it.")
     return account
-
-
-def _by_row(findings: list[str]) -> list[str]:
-    lines = (finding.removeprefix(f"{_LIST}:").replace("--encoding", "the list's alphabet") for finding in findings)
-    return [f"Row {line}" if line[0].isdigit() else line.strip().capitalize() for line in lines]
 
 
 def _slips(pupils: Sequence[ListedPerson], notes: Sequence[str] = ()) -> str:

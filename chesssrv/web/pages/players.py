@@ -4,7 +4,6 @@ from flask import Blueprint, render_template, request
 from flask.typing import ResponseReturnValue
 
 from chesssrv.core.accounts.account import Account
-from chesssrv.core.archive.record import GameRecord
 from chesssrv.web import access
 from chesssrv.web.display import is_turn_of
 from chesssrv.web.pages.rating_chart import RatingChart
@@ -21,10 +20,15 @@ _LEADERS = 100
 @blueprint.get("/my-games")
 def my_games() -> ResponseReturnValue:
     account = access.require_account(or_guest=True)
-    groups: dict[str, list[GameRecord]] = {"Your turn": [], "Their turn": [], "Not started": []}
+    own_turn, their_turn, waiting = [], [], []
     for record in core().archive.of_account.unfinished(account.id):
-        group = "Your turn" if is_turn_of(record, account.id) else "Their turn" if record.black else "Not started"
-        groups[group].append(record)
+        if record.black is None:
+            waiting.append(record)
+        elif is_turn_of(record, account.id):
+            own_turn.append(record)
+        else:
+            their_turn.append(record)
+    groups = {"Your turn": own_turn, "Their turn": their_turn, "Not started": waiting}
     return render_template("my_games.html", groups=groups, **_past_games(account))
 
 

@@ -1,0 +1,27 @@
+"""The comments that an export writes. An import does not count these as somebody's annotations."""
+
+import chess
+
+from chesssrv.rules.outcome import WINNERS, Outcome, Termination
+
+EARLIER_MOVES = "Earlier moves: "
+"""Marks the comment that lists the moves from before a game went on from a legacy folder's position."""
+
+
+def on_ending(outcome: Outcome) -> str:
+    return outcome.describe()
+
+
+def on_pending_promotion(square: chess.Square) -> str:
+    return f"The piece on {chess.square_name(square)} is a pawn yet to be promoted"
+
+
+_OWN_COMMENTS = {
+    *(f"{on_ending(Outcome(termination, winner))}." for termination in Termination for winner in WINNERS.values()),
+    *(f"{on_pending_promotion(square)}." for square in chess.SquareSet(chess.BB_BACKRANKS)),
+}
+
+
+def is_own(comment: str) -> bool:
+    """Whether this is word for word one of the comments above. Its words are never read for their meaning."""
+    return comment in _OWN_COMMENTS or comment.startswith(EARLIER_MOVES)
