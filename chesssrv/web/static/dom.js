@@ -15,12 +15,18 @@ export const capitalized = (text) => text[0].toUpperCase() + text.slice(1);
 export const opposite = (side) => (side === "white" ? "black" : "white");
 export const squaresOf = (uci) => [uci.slice(0, 2), uci.slice(2, 4)];
 
-// A browser may refuse storage, which only means that nothing is remembered.
-export function remembered(name, value) {
+export function remember(name, value) {
   try {
-    if (value !== undefined) localStorage.setItem(name, JSON.stringify(value));
+    localStorage.setItem(name, JSON.stringify(value));
+  } catch {
+    // A browser may refuse storage, which only means that nothing is remembered.
+  }
+}
+
+export function remembered(name) {
+  try {
     return JSON.parse(localStorage.getItem(name));
   } catch {
-    return value ?? null;
+    return null;
   }
 }

@@ -7,7 +7,10 @@ export function formatTime(seconds) {
   if (seconds < LOW_SECONDS) return `0:0${(Math.floor(seconds * 10) / 10).toFixed(1)}`;
   const whole = Math.ceil(seconds);
   if (whole >= DAY) return `${Math.floor(whole / DAY)} d ${Math.floor((whole % DAY) / 3600)} h`;
-  const [hours, minutes] = [Math.floor(whole / 3600), Math.floor(whole / 60) % 60];
-  const padded = (number) => String(number).padStart(2, "0");
-  return `${hours ? `${hours}:${padded(minutes)}` : minutes}:${padded(whole % 60)}`;
+  const hours = Math.floor(whole / 3600);
+  const minutes = Math.floor(whole / 60) % 60;
+  if (hours) return `${hours}:${twoDigits(minutes)}:${twoDigits(whole % 60)}`;
+  return `${minutes}:${twoDigits(whole % 60)}`;
 }
+
+const twoDigits = (number) => String(number).padStart(2, "0");

@@ -1,21 +1,21 @@
 // The page's one connection. It is a WebSocket if that gets through, and otherwise a stream of events with posts.
-// A browser allows a host only six of the latter, so a hidden tab gives its stream up and looks in now and then.
+// A browser allows a host only six of the latter, so a hidden tab gives its stream up and polls now and then.
 
-import { byId, remembered } from "./dom.js";
+import { byId, remember, remembered } from "./dom.js";
 
 const MESSAGES = ["game", "chat", "ping", "refresh", "boards", "notice", "turn", "go", "logout", "beat"];
 const RETRY_MS = 1000;
 const OPENING_MS = 3000;
 const SILENCE_MS = 11000;
-const LOOK_MS = 15000;
+const POLL_MS = 15000;
 const BLOCKED_MS = 5 * 60 * 1000;
 const UNREACHABLE = "The server cannot be reached. Please try again.";
 
 const query = document.body.dataset.live;
 const handlers = new Map();
-const awaited = new Map();
+const awaitedAnswers = new Map();
 let scriptsToCome = document.querySelectorAll("script[data-needed]").length;
-let carrier = null;
+let connection = null;
 let isWanted = false;
 let hasHadSocket = false;
 let failures = 0;
@@ -29,10 +29,11 @@ export function on(name, handler) {
 // Resolves to { error }, with isLost if nobody knows whether it arrived. A move over the socket that is made never
 // resolves: the new position is its answer.
 export function send(action, fields = {}) {
-  if (carrier?.readyState !== WebSocket.OPEN || !(carrier instanceof WebSocket)) return post(`/game/${action}`, fields);
+  const hasOpenSocket = connection instanceof WebSocket && connection.readyState === WebSocket.OPEN;
+  if (!hasOpenSocket) return post(`/game/${action}`, fields);
   const id = String(++lastId);
-  carrier.send(JSON.stringify({ action, id, ...fields }));
-  return new Promise((resolve) => awaited.set(id, resolve));
+  connection.send(JSON.stringify({ action, id, ...fields }));
+  return new Promise((resolve) => awaitedAnswers.set(id, resolve));
 }
 
 export async function post(path, fields = {}) {
@@ -64,88 +65,100 @@ function connect() {
 
 export function disconnect() {
   isWanted = false;
-  drop();
+  closeConnection();
 }
 
-function receive(name, data) {
-  if (name === "done") awaited.get(data.id)?.(data);
-  if (name === "done") awaited.delete(data.id);
+function dispatch(name, data) {
+  if (name === "done") {
+    awaitedAnswers.get(data.id)?.(data);
+    awaitedAnswers.delete(data.id);
+  }
   for (const handler of handlers.get(name) ?? []) handler(data);
 }
 
-function hear(name, data) {
+function onMessage(name, data) {
   failures = 0;
   byId("offline").hidden = true;
-  later(fail, SILENCE_MS);
-  receive(name, data);
+  setTimer(onFailure, SILENCE_MS);
+  dispatch(name, data);
 }
 
-function later(action, milliseconds) {
+// There is one timer, so each call replaces the last.
+function setTimer(action, milliseconds) {
   clearTimeout(timer);
   timer = setTimeout(action, milliseconds);
 }
 
 function open() {
-  drop();
-  // A server that is down refuses a socket too, so a page that has had one goes back to it.
-  const prefersStream = hasHadSocket ? failures % 5 === 4 : failures % 2 || Date.now() < remembered("no socket until");
-  if (!prefersStream) openSocket();
-  else if (document.hidden) look();
+  closeConnection();
+  if (!shouldTryStream()) openSocket();
+  else if (document.hidden) pollOnce();
   else openStream();
 }
 
+function shouldTryStream() {
+  // A server that is down refuses a socket too, so a page that has had one tries a stream only every fifth time.
+  if (hasHadSocket) return failures % 5 === 4;
+  const areSocketsBlocked = Date.now() < remembered("no socket until");
+  return areSocketsBlocked || failures % 2 === 1;
+}
+
 function openSocket() {
-  carrier = new WebSocket(`${location.origin.replace("http", "ws")}/socket?${query}`);
-  carrier.onopen = () => (hasHadSocket = true);
-  carrier.onmessage = ({ data }) => hear(...JSON.parse(data));
-  carrier.onclose = fail;
+  connection = new WebSocket(`${location.origin.replace("http", "ws")}/socket?${query}`);
+  connection.onopen = () => (hasHadSocket = true);
+  connection.onmessage = ({ data }) => onMessage(...JSON.parse(data));
+  connection.onclose = onFailure;
   // A browser opens its sockets to one host in turn, so a background tab may have to wait for twenty others.
-  later(fail, document.hidden ? SILENCE_MS : OPENING_MS);
+  setTimer(onFailure, document.hidden ? SILENCE_MS : OPENING_MS);
 }
 
 function openStream() {
-  carrier = new EventSource(`/events?${query}`);
-  carrier.onopen = noteBlocked;
-  carrier.onerror = fail;
-  for (const name of MESSAGES) carrier.addEventListener(name, ({ data }) => hear(name, JSON.parse(data)));
-  later(fail, SILENCE_MS);
+  connection = new EventSource(`/events?${query}`);
+  connection.onopen = noteSocketsBlocked;
+  connection.onerror = onFailure;
+  for (const name of MESSAGES) connection.addEventListener(name, ({ data }) => onMessage(name, JSON.parse(data)));
+  setTimer(onFailure, SILENCE_MS);
 }
 
-async function look() {
-  later(open, LOOK_MS);
+async function pollOnce() {
+  setTimer(open, POLL_MS);
   try {
     const messages = await (await fetch(`/events/once?${query}`)).json();
-    noteBlocked();
-    if (!carrier) for (const message of messages) receive(...message);
+    noteSocketsBlocked();
+    if (!connection) for (const message of messages) dispatch(...message);
   } catch {
     failures += 1;
   }
 }
 
-function noteBlocked() {
-  if (failures && !hasHadSocket) remembered("no socket until", Date.now() + BLOCKED_MS);
+// If a stream works where a socket has failed, the next pages need not wait for a socket first.
+function noteSocketsBlocked() {
+  if (failures && !hasHadSocket) remember("no socket until", Date.now() + BLOCKED_MS);
 }
 
-function fail() {
-  drop();
+function onFailure() {
+  closeConnection();
   failures += 1;
   const isFirstTry = failures === 1 && !hasHadSocket;
   byId("offline").hidden = isFirstTry;
-  if (isWanted) later(open, failures === 1 ? 0 : RETRY_MS);
+  if (isWanted) setTimer(open, failures === 1 ? 0 : RETRY_MS);
 }
 
-function drop() {
+function closeConnection() {
   clearTimeout(timer);
-  if (carrier) carrier.onclose = carrier.onmessage = carrier.onerror = null;
-  carrier?.close();
-  carrier = null;
-  for (const resolve of awaited.values()) resolve({ error: UNREACHABLE, isLost: true });
-  awaited.clear();
+  if (connection) connection.onclose = connection.onmessage = connection.onerror = null;
+  connection?.close();
+  connection = null;
+  for (const resolve of awaitedAnswers.values()) resolve({ error: UNREACHABLE, isLost: true });
+  awaitedAnswers.clear();
 }
 
 on("ping", (text) => {
-  if (carrier instanceof WebSocket) carrier.send(JSON.stringify({ action: "pong", text }));
+  if (connection instanceof WebSocket) connection.send(JSON.stringify({ action: "pong", text }));
   else post("/events/pong", { text });
 });
-document.addEventListener("visibilitychange", () => isWanted && !(carrier instanceof WebSocket) && open());
+// A stream gives way to polling when its tab is hidden, and comes back when it is shown.
+document.addEventListener("visibilitychange", () => {
+  if (isWanted && !(connection instanceof WebSocket)) open();
+});
 addEventListener("pagehide", disconnect);

@@ -1,6 +1,6 @@
-// The ways in which a page speaks up: a toast, words for a screen reader, and a system notification.
+// Telling the visitor something: a toast, words for a screen reader, and a system notification.
 
-import { byId, element, remembered } from "./dom.js";
+import { byId, element, remember, remembered } from "./dom.js";
 
 const TOAST_MS = 5000;
 const SPOKEN_LINES = 10;
@@ -25,7 +25,7 @@ export const wantsNotifications = () => canNotify && remembered("notify") && Not
 export async function toggleNotifications() {
   const isWanted = !wantsNotifications() && (await Notification.requestPermission()) === "granted";
   if (Notification.permission === "denied") toast("Your browser blocks notifications from this site.");
-  remembered("notify", isWanted);
+  remember("notify", isWanted);
 }
 
 // The tag makes one notification of those that several tabs raise.

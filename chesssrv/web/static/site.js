@@ -24,7 +24,8 @@ function drawBoards() {
   const wanted = new Set();
   for (const element of document.querySelectorAll("[data-board]")) {
     const { game, orientation } = element.dataset;
-    const board = (element.closest(".ended") ? null : latest.get(game)) ?? JSON.parse(element.dataset.board);
+    const isLive = latest.has(game) && !element.closest(".ended");
+    const board = isLive ? latest.get(game) : JSON.parse(element.dataset.board);
     const known = boards.get(game);
     wanted.add(game);
     if (!known) {
@@ -48,11 +49,13 @@ function drawClocks() {
     const { clocks, running, at } = latest.get(clock.dataset.clock) ?? {};
     const seconds = clocks?.[clock.dataset.side] ?? null;
     const isRunning = running === clock.dataset.side;
-    setText(clock, seconds === null ? "" : formatTime(Math.max(0, seconds - (isRunning ? (performance.now() - at) / 1000 : 0))));
+    const spent = isRunning ? (performance.now() - at) / 1000 : 0;
+    setText(clock, seconds === null ? "" : formatTime(Math.max(0, seconds - spent)));
     clock.classList.toggle("running", isRunning);
   }
 }
 
+// Fetches the page again, and swaps in the parts that have changed. A hidden tab waits until it is shown.
 async function refresh() {
   isBehind = true;
   if (isRefreshing || document.hidden) return;
@@ -102,5 +105,7 @@ on("go", (url) => {
 setInterval(drawClocks, CLOCK_MS);
 document.getElementById("print")?.addEventListener("click", () => print());
 for (const input of document.querySelectorAll("input.copy")) input.addEventListener("focus", () => input.select());
-document.addEventListener("visibilitychange", () => isBehind && refresh());
+document.addEventListener("visibilitychange", () => {
+  if (isBehind) refresh();
+});
 scriptReady();

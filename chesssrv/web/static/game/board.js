@@ -45,14 +45,17 @@ function destinations() {
   for (const [from, to] of legal.map(squaresOf)) {
     const files = to.charCodeAt(0) - from.charCodeAt(0);
     const isCastling = ground.state.pieces.get(from)?.role === "king" && Math.abs(files) === 2;
-    byOrigin.set(from, [...(byOrigin.get(from) ?? []), to, ...(isCastling ? [(files > 0 ? "h" : "a") + to[1]] : [])]);
+    if (!byOrigin.has(from)) byOrigin.set(from, []);
+    byOrigin.get(from).push(to);
+    if (isCastling) byOrigin.get(from).push((files > 0 ? "h" : "a") + to[1]);
   }
   return byOrigin;
 }
 
 function onBoardMove(from, to, { premove }) {
   const castling = from + (to[0] === "h" ? "g" : "c") + to[1];
-  if (legal.includes(castling) && !legal.some((uci) => uci.startsWith(from + to))) return report({ move: castling });
+  const isKingOntoRook = legal.includes(castling) && !legal.some((uci) => uci.startsWith(from + to));
+  if (isKingOntoRook) return report({ move: castling });
   if (!legal.includes(`${from}${to}q`)) return report({ move: from + to });
   if (premove) return report({ move: `${from}${to}q` });
   promoting = from + to;
@@ -60,7 +63,8 @@ function onBoardMove(from, to, { premove }) {
 }
 
 function showPicker(isShown, side) {
-  if (picker.hidden === !isShown) return;
+  const wasShown = !picker.hidden;
+  if (wasShown === isShown) return;
   picker.hidden = !isShown;
   for (const piece of picker.querySelectorAll("piece")) piece.className = `${piece.dataset.role} ${side}`;
   if (isShown) picker.querySelector("button").focus();

@@ -13,12 +13,18 @@ export function allowChat(canChat) {
   byId("chat").hidden = !canChat && !list.children.length;
 }
 
+// The server sends its latest lines. Returns how many of them, from the first, are the last on the page.
+function countShown(lines) {
+  const shown = [...list.children].map((item) => item.textContent);
+  for (let count = Math.min(shown.length, lines.length); count > 0; count -= 1) {
+    if (shown.slice(-count).every((text, at) => text === plain(lines[at]))) return count;
+  }
+  return 0;
+}
+
 on("chat", (lines) => {
   // Only new lines are added, so that a screen reader does not read the old ones again.
-  const shown = [...list.children].map((item) => item.textContent);
-  let kept = Math.min(shown.length, lines.length);
-  while (kept && !lines.slice(0, kept).every((line, at) => plain(line) === shown[shown.length - kept + at])) kept -= 1;
-  for (const { sender, text } of lines.slice(kept)) {
+  for (const { sender, text } of lines.slice(countShown(lines))) {
     const item = element("p", ` ${text}`);
     item.prepend(element("b", sender));
     list.append(item);

@@ -29,13 +29,14 @@ const moment = () => `${latest()}.${state.takebacks}`;
 const shown = () => variation.at(-1) ?? positions[viewed ?? latest()];
 
 function update(changes) {
-  if (state.status === "waiting" && !["waiting", "cancelled"].includes(changes.status)) return location.reload();
+  const hasJustStarted = state.status === "waiting" && !["waiting", "cancelled"].includes(changes.status);
+  if (hasJustStarted) return location.reload();
   const before = { ...state, plies: positions.length ? latest() : Infinity };
   state = { ...state, ...changes };
   positions.length = state.knownPlies;
   for (const { fen, uci } of state.positions) positions.push(fen ? startAt(fen) : after(positions.at(-1), uci));
   if (viewed >= latest()) viewed = null;
-  if (pending && (pending.at !== moment() || state.status !== "playing")) settle();
+  if (pending && (pending.at !== moment() || state.status !== "playing")) clearPending();
   if (state.status === "cancelled") disconnect();
   if (state.rematch?.stage === "begun" && before.rematch?.stage !== "begun") return location.assign(state.rematch.url);
   drawPanels(state, "status" in changes);
@@ -65,7 +66,9 @@ function announce(before) {
 // A player who has begun to look through the game stays.
 function leaveSoon() {
   toast("Back to the standings in a moment.");
-  setTimeout(() => viewed === null && !variation.length && location.assign(byId("event").href), LINGER_MS);
+  setTimeout(() => {
+    if (viewed === null && !variation.length) location.assign(byId("event").href);
+  }, LINGER_MS);
 }
 
 function draw({ takeFocus = false } = {}) {
@@ -73,13 +76,16 @@ function draw({ takeFocus = false } = {}) {
   const { fen, turn, check, uci, san } = shown();
   const isLive = viewed === null && state.status === "playing";
   const promotion = isLive ? state.promotion : null;
+  // After the end, either side's moves can be tried on any position.
+  const mayMove = isLive ? state.canMove : Boolean(state.result);
+  const analysingSide = state.result ? turn : undefined;
   showPosition({
     fen: promotion?.fen ?? fen,
     turn,
     check: check && !promotion,
     highlight: promotion ? [promotion.square] : uci && squaresOf(uci),
-    moves: (isLive ? state.canMove : state.result) && !state.promotion ? legalMovesIn(fen) : [],
-    mover: isLive ? (state.you ?? undefined) : state.result ? turn : undefined,
+    moves: mayMove && !state.promotion ? legalMovesIn(fen) : [],
+    mover: isLive ? (state.you ?? undefined) : analysingSide,
     mustPromote: isLive && state.mustPromote,
     arrow: variation.length ? undefined : betterMove(ply),
   });
@@ -112,38 +118,51 @@ function view(ply) {
 
 function step(direction) {
   const ply = viewed ?? latest();
-  if (direction === "back" && variation.pop()) draw();
-  else view({ first: 0, back: ply - 1, forward: ply + 1, last: latest(), return: variation.length ? ply : latest() }[direction]);
+  const targets = { first: 0, back: ply - 1, forward: ply + 1, last: latest(), return: variation.length ? ply : latest() };
+  if (direction === "back" && variation.length) {
+    variation.pop();
+    draw();
+  } else {
+    view(targets[direction]);
+  }
   if (!byId("moves").contains(document.activeElement)) speak(shown().san ? `${moveInWords(shown())}.` : "The start.");
 }
 
+// Makes a move on a finished game's board, and returns whether it was legal.
 function tryMove(text) {
   const next = after(shown(), text);
-  if (!next) toast("That move is not legal.");
-  else if (!variation.length && next.fen === positions[(viewed ?? latest()) + 1]?.fen) view(viewed + 1);
+  if (!next) {
+    toast("That move is not legal.");
+    draw();
+    return false;
+  }
+  const wasPlayed = !variation.length && next.fen === positions[(viewed ?? latest()) + 1]?.fen;
+  if (wasPlayed) view(viewed + 1);
   else variation.push(next);
-  if (next) speak(`${moveInWords(next)}.`);
+  speak(`${moveInWords(next)}.`);
   draw();
-  return Boolean(next);
+  return true;
 }
 
-// It is sent until the server has it. `at` keeps the server from ever making it twice.
-function makeMove(text, onRefusal) {
+// Sends a move until the server has it. `at` keeps the server from ever making it twice.
+async function makeMove(text, onRefusal) {
   if (pending) return;
   viewed = null;
-  const move = (pending = { at: moment(), timer: setTimeout(showUnsent, UNSENT_MS, true) });
-  (async () => {
-    let answer;
-    while (pending === move && (answer = await send("move", { text, at: move.at })).isLost) {
-      if (pending === move) showUnsent(true);
+  const move = { at: moment(), timer: setTimeout(showUnsent, UNSENT_MS, true) };
+  pending = move;
+  while (pending === move) {
+    const { error, isLost } = await send("move", { text, at: move.at });
+    if (pending !== move || !error) return;
+    if (isLost) {
+      showUnsent(true);
       await new Promise((resolve) => setTimeout(resolve, RESEND_MS));
+    } else {
+      clearPending();
+      toast(error);
+      onRefusal?.();
+      draw();
     }
-    if (pending !== move || !answer.error) return;
-    settle();
-    toast(answer.error);
-    onRefusal?.();
-    draw();
-  })();
+  }
 }
 
 function showUnsent(isUnsent) {
@@ -151,7 +170,7 @@ function showUnsent(isUnsent) {
   setText(byId("unsent"), isUnsent ? "Your move has not reached the server yet. Still trying…" : "");
 }
 
-function settle() {
+function clearPending() {
   clearTimeout(pending.timer);
   pending = null;
   showUnsent(false);
@@ -203,8 +222,13 @@ for (const form of root.querySelectorAll("form[data-action]")) {
       input.select();
     };
     input.value = "";
-    if (form.dataset.action === "move" && !state.result) makeMove(text, restore);
-    else if (!(await (form.dataset.action === "move" ? tryMove(text) : act("chat", text)))) restore();
+    if (form.dataset.action === "chat") {
+      if (!(await act("chat", text))) restore();
+    } else if (!state.result) {
+      makeMove(text, restore);
+    } else if (!tryMove(text)) {
+      restore();
+    }
   });
 }
 

@@ -17,11 +17,18 @@ export function drawMoves(positions) {
     const label = `${number}. ${capitalized(opposite(turn))} ${moveInWords(position)}`;
     const button = element("button", san, { tabIndex: -1, ariaLabel: `${san}: ${label}` });
     button.dataset.ply = drawn.length + 1;
-    const before = turn === "black" ? [`${number}.`] : drawn.length ? [] : [`${number}.`, "…"];
+    const before = cellsBefore(position, !drawn.length);
     const cells = [...before.map((text) => element("span", text, { ariaHidden: true })), button];
     drawn.push({ fen, cells, button });
     list.append(...cells);
   }
+}
+
+// White's move has its number before it. So has Black's, with a gap, if it is the game's first.
+function cellsBefore({ number, turn }, isFirst) {
+  const isWhiteMove = turn === "black";
+  if (isWhiteMove) return [`${number}.`];
+  return isFirst ? [`${number}.`, "…"] : [];
 }
 
 // The list is one stop for the Tab key, and the arrow keys move within it.

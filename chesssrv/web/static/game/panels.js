@@ -5,6 +5,8 @@ import { formatTime } from "../format.js";
 import { speak } from "../notices.js";
 import { play } from "./sounds.js";
 
+const COUNTDOWN_MS = 250;
+const RESULTS = { "1-0": "1-0", "0-1": "0-1", "1/2-1/2": "½-½" };
 const title = document.title;
 const prompt = byId("prompt");
 let state;
@@ -18,7 +20,7 @@ export function drawPanels(latest, isWhole) {
   const isPlaying = state.status === "playing" && state.you !== null;
   document.title = state.canMove ? `Your turn · ${title}` : title;
   setText(byId("headline"), state.headline);
-  setText(byId("result"), state.result === "*" ? "" : (state.result ?? "").replaceAll("1/2", "½"));
+  setText(byId("result"), RESULTS[state.result] ?? "");
   if (state.status === "cancelled") byId("invitation")?.remove();
   byId("controls").hidden = !isPlaying;
   byId("entry").hidden = !isPlaying && !state.result;
@@ -32,18 +34,20 @@ export function drawPanels(latest, isWhole) {
   drawPrompt();
 }
 
+const signed = (number) => (number < 0 ? `−${-number}` : `+${number}`);
+
 function drawSeat(side) {
   const seat = document.querySelector(`[data-side="${side}"]`);
   const { rating, isProvisional, change } = state.ratings[side] ?? {};
   setText(seat.querySelector(".rating"), rating === undefined ? "" : `${rating}${isProvisional ? "?" : ""}`);
   const changed = seat.querySelector(".change");
-  setText(changed, change === undefined ? "" : change < 0 ? `−${-change}` : `+${change}`);
+  setText(changed, change === undefined ? "" : signed(change));
   changed.classList.toggle("down", change < 0);
   seat.querySelector(".gone").hidden = state.gone[side] === null;
 }
 
-// What most needs the player's attention: its words, and its buttons as labels and actions.
-function question() {
+// Returns what most needs the player's attention: its text, its buttons' actions by their labels, and any countdown.
+function currentPrompt() {
   const { you, rematch, running, firstMoveLeft } = state;
   const since = (performance.now() - readAt) / 1000;
   if (!you || state.status === "cancelled") return [];
@@ -65,7 +69,7 @@ function question() {
 }
 
 function drawPrompt() {
-  const [text = "", buttons = {}, countdown = ""] = question();
+  const [text = "", buttons = {}, countdown = ""] = currentPrompt();
   const key = JSON.stringify([text, buttons]);
   if (key !== promptKey) {
     promptKey = key;
@@ -86,4 +90,6 @@ function drawPrompt() {
   setText(prompt.querySelector("b"), countdown);
 }
 
-setInterval(() => state && drawPrompt(), 250);
+setInterval(() => {
+  if (state) drawPrompt();
+}, COUNTDOWN_MS);

@@ -13,9 +13,7 @@ export const legalMovesIn = (fen) => boardOf(fen).moves({ verbose: true }).map((
 export function after({ fen }, text) {
   const board = boardOf(fen);
   const number = board.moveNumber();
-  const [, from, to, promotion] = /^([a-h][1-8])([a-h][1-8])([qrbn])?$/.exec(text.toLowerCase()) ?? [];
-  const spellings = from ? [{ from, to, promotion }] : [text, text[0].toUpperCase() + text.slice(1), text.toLowerCase(), text.toUpperCase()];
-  for (const spelling of spellings) {
+  for (const spelling of spellingsOf(text)) {
     try {
       const { lan, san } = board.move(spelling);
       return san === "--" ? undefined : { ...describe(board), uci: lan, san, number };
@@ -25,6 +23,18 @@ export function after({ fen }, text) {
   }
 }
 
+// People type SAN in any case, so each that it could have been meant in is tried.
+function spellingsOf(text) {
+  const uci = /^(?<from>[a-h][1-8])(?<to>[a-h][1-8])(?<promotion>[qrbn])?$/.exec(text.toLowerCase());
+  if (uci) return [{ ...uci.groups }];
+  return [text, text[0].toUpperCase() + text.slice(1), text.toLowerCase(), text.toUpperCase()];
+}
+
 export function lineText(line) {
-  return line.map(({ number, san, turn }, at) => (turn === "black" ? `${number}. ${san}` : at ? san : `${number}… ${san}`)).join(" ");
+  const words = line.map(({ number, san, turn }, at) => {
+    const isWhiteMove = turn === "black";
+    if (isWhiteMove) return `${number}. ${san}`;
+    return at === 0 ? `${number}… ${san}` : san;
+  });
+  return words.join(" ");
 }

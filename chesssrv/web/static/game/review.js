@@ -24,7 +24,7 @@ export const betterMove = (ply) => plies[ply]?.better;
 
 export function describeMove(ply, san) {
   const verdict = plies[ply];
-  graph.querySelector(".cursor")?.setAttribute("transform", `translate(${across(ply)})`);
+  graph.querySelector(".cursor")?.setAttribute("transform", `translate(${xOf(ply)})`);
   if (!verdict) return setText(byId("verdict"), "");
   const { judgement, better } = verdict;
   const article = judgement === "inaccuracy" ? "an" : "a";
@@ -58,8 +58,8 @@ function show(answer, wasQueued) {
   else if (wasQueued) toast("The engine could not review this game.");
 }
 
-const across = (ply) => (ply * WIDTH) / Math.max(1, plies.length - 1);
-const down = ({ whiteShare }) => (1 - whiteShare) * HEIGHT;
+const xOf = (ply) => (ply * WIDTH) / Math.max(1, plies.length - 1);
+const yOf = ({ whiteShare }) => (1 - whiteShare) * HEIGHT;
 
 function shape(tag, attributes) {
   const made = document.createElementNS("http://www.w3.org/2000/svg", tag);
@@ -68,22 +68,22 @@ function shape(tag, attributes) {
 }
 
 function drawReview() {
-  const line = plies.map((verdict, ply) => `${across(ply)},${down(verdict)}`);
+  const line = plies.map((verdict, ply) => `${xOf(ply)},${yOf(verdict)}`);
   graph.replaceChildren(
     shape("polygon", { points: [`0,${HEIGHT}`, ...line, `${WIDTH},${HEIGHT}`].join(" ") }),
     shape("line", { x2: WIDTH, y1: HEIGHT / 2, y2: HEIGHT / 2 }),
     shape("line", { class: "cursor", y2: HEIGHT }),
     ...plies.flatMap((verdict, ply) =>
-      verdict.judgement ? [shape("circle", { class: verdict.judgement, cx: across(ply), cy: down(verdict), r: 3.5 })] : [],
+      verdict.judgement ? [shape("circle", { class: verdict.judgement, cx: xOf(ply), cy: yOf(verdict), r: 3.5 })] : [],
     ),
   );
   graph.removeAttribute("hidden");
-  byId("tally").replaceChildren(...["white", "black"].map((side) => element("p", tally(side))));
+  byId("tally").replaceChildren(...["white", "black"].map((side) => element("p", mistakeCounts(side))));
   markJudgements(plies);
   game.redraw();
 }
 
-function tally(side) {
+function mistakeCounts(side) {
   const own = plies.filter((_, ply) => game.positions[ply].turn === opposite(side));
   const counts = Object.entries(KINDS).map(([kind, plural]) => {
     const count = own.filter(({ judgement }) => judgement === kind).length;

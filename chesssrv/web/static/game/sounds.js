@@ -1,6 +1,6 @@
 // Sounds, made on the spot from a few tones.
 
-import { remembered } from "../dom.js";
+import { remember, remembered } from "../dom.js";
 
 // Each tone is its pitch in hertz, its start and its length in seconds.
 const SOUNDS = {
@@ -15,7 +15,7 @@ const SOUNDS = {
 let audio = null;
 
 export const isMuted = () => Boolean(remembered("muted"));
-export const toggleMute = () => remembered("muted", !isMuted());
+export const toggleMute = () => remember("muted", !isMuted());
 
 export function play(name) {
   if (isMuted()) return;

@@ -3,10 +3,11 @@
 import { byId, capitalized, element, opposite, setText } from "../dom.js";
 
 const NAMES = { k: "king", q: "queen", r: "rook", b: "bishop", n: "knight", p: "pawn" };
+const ENDINGS = { "#": ", checkmate", "+": ", check" };
 const VALUES = { q: 9, r: 5, b: 3, n: 3, p: 1 };
 
 export function moveInWords({ san, uci }) {
-  const ending = san.endsWith("#") ? ", checkmate" : san.endsWith("+") ? ", check" : "";
+  const ending = ENDINGS[san.at(-1)] ?? "";
   if (san.startsWith("O-O")) return `castles ${san.startsWith("O-O-O") ? "queenside" : "kingside"}${ending}`;
   const piece = NAMES[/^[KQRBN]/.test(san) ? san[0].toLowerCase() : "p"];
   const promotion = uci[4] ? `, promotes to ${NAMES[uci[4]]}` : "";
@@ -14,12 +15,17 @@ export function moveInWords({ san, uci }) {
 }
 
 function piecesOf(fen) {
-  return fen.split(" ")[0].split("/").flatMap((rank, row) =>
-    [...rank.replace(/\d/g, (count) => ".".repeat(count))].flatMap((letter, file) => {
+  const pieces = [];
+  const [placement] = fen.split(" ");
+  for (const [row, rank] of placement.split("/").entries()) {
+    const letters = rank.replace(/\d/g, (count) => ".".repeat(count));
+    for (const [file, letter] of [...letters].entries()) {
+      if (letter === ".") continue;
       const kind = letter.toLowerCase();
-      return letter === "." ? [] : [{ kind, side: kind === letter ? "black" : "white", square: "abcdefgh"[file] + (8 - row) }];
-    }),
-  );
+      pieces.push({ kind, side: kind === letter ? "black" : "white", square: "abcdefgh"[file] + (8 - row) });
+    }
+  }
+  return pieces;
 }
 
 export function describePosition(fen) {
