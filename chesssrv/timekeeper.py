@@ -9,7 +9,7 @@ import gevent
 from gevent.event import Event
 
 _TICK_SECONDS = 0.025
-_LONGEST_HONEST_TICK = 0.05
+_LONGEST_COUNTED_TICK = 0.05
 
 
 class Timer(Protocol):
@@ -27,7 +27,7 @@ class Timekeeper:
     def __init__(self) -> None:
         self._played = 0.0
         self._ticked_at = time.monotonic()
-        self._allowance = _LONGEST_HONEST_TICK
+        self._allowance = _LONGEST_COUNTED_TICK
 
     def now(self) -> float:
         return time.monotonic()
@@ -40,7 +40,7 @@ class Timekeeper:
         return datetime.now(UTC)
 
     def stamp(self, seconds_ahead: float = 0) -> str:
-        """UTC as the database keeps it, which is the form of SQLite's own `datetime()`."""
+        """Return UTC as the database keeps it, which is the form of SQLite's own `datetime()`."""
         moment = self.utc() + timedelta(seconds=seconds_ahead) if seconds_ahead else self.utc()
         return moment.isoformat(" ")[:19]
 
@@ -61,5 +61,5 @@ class Timekeeper:
             now = time.monotonic()
             self._played += min(now - self._ticked_at, self._allowance)
             self._ticked_at = now
-            self._allowance = 0.0 if is_stalled() else _LONGEST_HONEST_TICK
+            self._allowance = 0.0 if is_stalled() else _LONGEST_COUNTED_TICK
             gevent.sleep(_TICK_SECONDS)

@@ -1,4 +1,7 @@
-"""The client side of the arena protocol. A bot is one function from a board to a move; see docs/bots.md."""
+"""The client side of the arena protocol. A bot is one function from a board to a move; see docs/bots.md.
+
+The names below are the only public Python interface of chesssrv. Every other module may change in any release.
+"""
 
 from chesssrv.bots.client import ArenaError, GameResult, GiveUp, LoginFailed, play, play_games
 

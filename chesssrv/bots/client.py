@@ -14,7 +14,7 @@ import chess
 from chesssrv.errors import Failure
 from chesssrv.protocols import arena_codec
 from chesssrv.rules.board import make_board
-from chesssrv.rules.outcome import score_of
+from chesssrv.rules.outcome import Outcome, Termination, score_of
 from chesssrv.settings import Settings
 
 log = logging.getLogger(__name__)
@@ -75,13 +75,14 @@ def play_games(
     A lost connection is retried with back-off, and the game that it interrupted has no result.
     """
     check_name(user)
+    options = [arena_codec.PEOPLE_ONLY] if people_only else []
     pause = _FIRST_PAUSE_SECONDS
     while True:
         if on_login is not None:
             on_login()
         try:
             with _connect(host, port, tls) as sock, sock.makefile("rb") as stream:
-                color = _log_in(sock, stream, user, password, *[arena_codec.PEOPLE_ONLY] * people_only)
+                color = _log_in(sock, stream, user, password, *options)
                 pause = _FIRST_PAUSE_SECONDS
                 result = _play_game(sock, stream, bot, color, on_start)
         except ssl.SSLCertVerificationError as error:
@@ -127,7 +128,7 @@ def _log_in(sock: socket.socket, stream: IO[bytes], user: str, *rest: str) -> ch
         raise LoginFailed(f"cannot log in as {user}: {answer}")
     if answer not in ("P1", "P2"):
         raise LoginFailed(f"{user} is a spectator account, and cannot play")
-    return answer == "P1"
+    return chess.WHITE if answer == "P1" else chess.BLACK
 
 
 def _play_game(
@@ -147,7 +148,8 @@ def _play_game(
                     board.push_uci(white_move or black_move)
                 return GameResult(color, result, reason, board)
             case "INVALID", _ if has_given_up:
-                return GameResult(color, "0-1" if color else "1-0", "rules infraction", board)
+                loss = Outcome(Termination.INFRACTION, winner=not color)
+                return GameResult(color, loss.result, loss.reason, board)
             case kind, arguments:
                 raise ArenaError(f"the server answered {kind}: {', '.join(arguments)}")
         if board.turn == color:

@@ -19,7 +19,7 @@ _RESERVE_SECONDS = 0.03
 
 
 def thinking_time(movetime: float, most: float | None = None) -> float:
-    """Seconds to think, with room left for the engine's overrun, a busy machine and the network."""
+    """Return the seconds to think, with room left for the engine's overrun, a busy machine and the network."""
     safe = max(0.001, movetime * _SHARE_OF_MOVE_TIME - _RESERVE_SECONDS)
     return safe if most is None else min(safe, most)
 

@@ -54,7 +54,7 @@ def run(argv: Sequence[str]) -> int:
 
 
 def build_parser(argv: Sequence[str] = ("--help",)) -> argparse.ArgumentParser:
-    """Only a command that the arguments name is loaded, since the server's imports would double its start-up."""
+    """Load only the command that the arguments name, since the server's imports would double its start-up."""
     parser = argparse.ArgumentParser(
         prog="chesssrv",
         description="A self-hosted chess server. With no command it serves.",

@@ -60,9 +60,15 @@ def run(arguments: argparse.Namespace, settings: Settings) -> int:
     with ExitStack() as stack:
         engine = None
         if arguments.engine:
-            think = arguments.think and arguments.think / 1000
-            setup = {"folder": arguments.engine_dir, "patience": arguments.engine_timeout}
-            engine = stack.enter_context(closing(Engine(arguments.engine, dict(arguments.option), think, **setup)))
+            think = arguments.think / 1000 if arguments.think else None
+            engine = Engine(
+                arguments.engine,
+                dict(arguments.option),
+                think,
+                folder=arguments.engine_dir,
+                patience=arguments.engine_timeout,
+            )
+            stack.enter_context(closing(engine))
             engine.prepare()
         results = play_games(
             engine.choose if engine else _random_move,

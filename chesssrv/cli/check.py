@@ -3,9 +3,10 @@
 import argparse
 
 from chesssrv.cli.open_core import open_core
-from chesssrv.cli.output import counted, progress, say, warn
+from chesssrv.cli.output import progress, say, warn
 from chesssrv.core.archive.replay_check import check_games
 from chesssrv.core.archive.search import GameFilter
+from chesssrv.formats.findings import counted
 from chesssrv.settings import Settings
 from chesssrv.store import integrity
 

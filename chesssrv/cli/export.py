@@ -2,19 +2,19 @@
 
 import argparse
 import shutil
-from datetime import date, timedelta
+from datetime import date
 from pathlib import Path
 
 from chesssrv.atomic_file import replacing, rewriting, unused_name
 from chesssrv.cli import options
 from chesssrv.cli.open_core import open_core
-from chesssrv.cli.output import counted, print_findings, progress, say, warn
+from chesssrv.cli.output import print_findings, progress, say, warn
 from chesssrv.cli.signals import stop_request
-from chesssrv.core.archive.search import GameFilter
+from chesssrv.core.archive.search import GameFilter, end_of_day
 from chesssrv.core.core import Core
 from chesssrv.errors import Failure
 from chesssrv.formats import standings
-from chesssrv.formats.findings import Findings, WouldLose
+from chesssrv.formats.findings import Findings, WouldLose, counted
 from chesssrv.formats.legacy.exporter import ExportFolder, write_games, write_new_passwords
 from chesssrv.formats.legacy.folder import ACCOUNTS_FILE
 from chesssrv.formats.legacy.folder_sync import FolderSync
@@ -67,9 +67,9 @@ def _filter(core: Core, arguments: argparse.Namespace, *, only_started: bool) ->
     return GameFilter(
         player=arguments.player,
         public_ids=tuple(arguments.game),
-        since=arguments.since and str(arguments.since),
-        before=arguments.until and str(min(arguments.until, date.max - timedelta(1)) + timedelta(1)),
-        tournament_id=arguments.tournament and core.tournaments.get(arguments.tournament).id,
+        since=str(arguments.since) if arguments.since else None,
+        before=end_of_day(arguments.until) if arguments.until else None,
+        tournament_id=core.tournaments.get(arguments.tournament).id if arguments.tournament else None,
         only_started=only_started,
     )
 
@@ -139,10 +139,10 @@ def _export_folder(core: Core, folder: ExportFolder, wanted: GameFilter, argumen
     folder.prepare(found.stale)
     if not arguments.follow:
         return _report(write_games(core, folder, wanted, progress), folder.path)
-    stop, mirror = stop_request(), FolderSync(core, folder, wanted)
-    status = _report(mirror.update(), folder.path)
+    stop, sync = stop_request(), FolderSync(core, folder, wanted)
+    status = _report(sync.update(), folder.path)
     say("Following changes. Press Ctrl-C to stop.")
-    return status if mirror.follow(stop, print_findings) else 1
+    return status if sync.follow(stop, print_findings) else 1
 
 
 def _set_aside(folder: ExportFolder) -> None:

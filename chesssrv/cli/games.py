@@ -36,5 +36,5 @@ def run(arguments: argparse.Namespace, settings: Settings) -> int:
 
 def _row(record: GameRecord) -> tuple[object, ...]:
     black = record.black.name if record.black else None
-    ending = record.outcome.describe() if record.outcome else None
+    ending = str(record.outcome) if record.outcome else None
     return record.id, record.white.name, black, record.status, record.result, record.plies, ending

@@ -9,11 +9,11 @@ from pathlib import Path
 from chesssrv import limits
 from chesssrv.cli import options
 from chesssrv.cli.open_core import open_core
-from chesssrv.cli.output import counted, print_findings, progress, say, warn
+from chesssrv.cli.output import print_findings, progress, say, warn
 from chesssrv.core.accounts import names
 from chesssrv.core.core import Core
 from chesssrv.errors import Failure, NotSaved
-from chesssrv.formats.findings import BadFile, Findings
+from chesssrv.formats.findings import BadFile, Findings, counted
 from chesssrv.formats.legacy import folder
 from chesssrv.formats.legacy.game_rows import Row
 from chesssrv.formats.legacy.importer import LegacyImport

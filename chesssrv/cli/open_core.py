@@ -1,4 +1,4 @@
-"""The core for a subcommand: on the same database as a running server, but without its background work."""
+"""Opens the core for a command: on the same database as a running server, but without its background work."""
 
 import os
 from collections.abc import Iterator

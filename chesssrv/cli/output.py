@@ -30,7 +30,7 @@ def say(text: str = "") -> None:
 
 
 def warn(text: str) -> None:
-    """The command goes on even if nobody reads its notes."""
+    """Print to standard error. The command goes on even if nobody reads that."""
     try:
         print(printable(text), file=sys.stderr)
     except BrokenPipeError:
@@ -38,7 +38,7 @@ def warn(text: str) -> None:
 
 
 def _discard(stream: TextIO) -> None:
-    """Otherwise Python would complain again on closing the stream."""
+    """Point a closed stream at /dev/null, or Python would complain again on closing it."""
     os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
@@ -65,10 +65,6 @@ def print_findings(findings: Findings) -> None:
         warn(f"note: {note}")
     for problem in findings.problems:
         warn(f"problem: {problem}")
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
 
 
 def progress(items: Iterable[T], what: str, total: int | None = None) -> Iterable[T]:

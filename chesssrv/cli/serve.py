@@ -39,7 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace, settings: Settings) -> int:
     # Until the server is up, SIGTERM ends the process at once. That is as safe as a kill, and a handler would
     # not run while start-up waits for a lock or a migration.
-    server = Server(_making_way_for_web(settings, arguments), Timekeeper())
+    server = Server(_without_clash_with_web(settings, arguments), Timekeeper())
     server.warm_up()
     stop = stop_request()
     # Without TLS it keeps its usual meaning, that the terminal has closed.
@@ -69,8 +69,8 @@ def run(arguments: argparse.Namespace, settings: Settings) -> int:
     return 0
 
 
-def _making_way_for_web(settings: Settings, arguments: argparse.Namespace) -> Settings:
-    """A host chooses $PORT without knowing ours, so a listener whose port was not set gives it up."""
+def _without_clash_with_web(settings: Settings, arguments: argparse.Namespace) -> Settings:
+    """Turn off a listener whose default port the web front has been given, as a host's $PORT may be."""
     for name in SERVICES:
         setting = f"{name}_port"
         is_set = setting in arguments or os.environ.get(options.variable(setting))

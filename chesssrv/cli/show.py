@@ -43,7 +43,7 @@ def run(arguments: argparse.Namespace, settings: Settings) -> int:
 
 def _state(record: GameRecord) -> str:
     if record.outcome is not None:
-        return f"{record.outcome.describe()} ({record.result})."
+        return f"{record.outcome} ({record.result})."
     if record.black is None:
         return "Waiting for an opponent."
     task = f"promote on {chess.square_name(record.promotion.to_square)}" if record.promotion else "move"

@@ -1,4 +1,4 @@
-"""Stopping in good order when asked to."""
+"""Stopping in good order on Ctrl-C or SIGTERM."""
 
 import signal
 
@@ -7,7 +7,7 @@ from gevent.event import Event
 
 
 def stop_request() -> Event:
-    """An event that Ctrl-C or SIGTERM sets, in place of ending the process."""
+    """Return an event that Ctrl-C or SIGTERM sets, in place of ending the process."""
     stop = Event()
     for number in (signal.SIGINT, signal.SIGTERM):
         gevent.signal_handler(number, stop.set)

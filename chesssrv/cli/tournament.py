@@ -8,7 +8,7 @@ import gevent
 from chesssrv import limits
 from chesssrv.cli import options, tournament_rounds
 from chesssrv.cli.open_core import open_core
-from chesssrv.cli.output import clear_terminal, counted, print_findings, print_table, say, warn
+from chesssrv.cli.output import clear_terminal, print_findings, print_table, say, warn
 from chesssrv.core.accounts.account import Account
 from chesssrv.core.admin.tournaments import TournamentAdmin
 from chesssrv.core.core import Core
@@ -17,7 +17,7 @@ from chesssrv.core.tournaments.report import TournamentReport
 from chesssrv.core.tournaments.schedules import SCHEDULES
 from chesssrv.core.tournaments.tournaments import TournamentRow
 from chesssrv.errors import Failure
-from chesssrv.formats.findings import Findings
+from chesssrv.formats.findings import Findings, counted
 from chesssrv.formats.openings import read_openings
 from chesssrv.formats.text import TextReader
 from chesssrv.protocols.arena_codec import NAME, NAME_RULE

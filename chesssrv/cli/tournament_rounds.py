@@ -4,13 +4,14 @@ import argparse
 from collections.abc import Callable, Mapping
 
 from chesssrv.cli import options
-from chesssrv.cli.output import counted, print_table, say
+from chesssrv.cli.output import print_table, say
 from chesssrv.core.admin.tournaments import TournamentAdmin
 from chesssrv.core.core import Core
 from chesssrv.core.tournaments.plan import Kind, Plan
 from chesssrv.core.tournaments.report import TournamentReport
 from chesssrv.errors import Failure
 from chesssrv.formats import standings
+from chesssrv.formats.findings import counted
 from chesssrv.rules.clock import TimeControl
 from chesssrv.settings import whole_number
 

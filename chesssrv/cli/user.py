@@ -8,14 +8,14 @@ from pathlib import Path
 from chesssrv import limits
 from chesssrv.cli import options
 from chesssrv.cli.open_core import open_core
-from chesssrv.cli.output import OutputClosed, counted, print_findings, print_table, say, warn, write
+from chesssrv.cli.output import OutputClosed, print_findings, print_table, say, warn, write
 from chesssrv.core.accounts.account import Account, NewAccount
 from chesssrv.core.admin.accounts import AccountAdmin
 from chesssrv.core.admin.command_queue import CommandQueue
 from chesssrv.core.core import Core
 from chesssrv.errors import Failure
 from chesssrv.formats.class_list import PADDING, passwords_csv, read_class
-from chesssrv.formats.findings import Findings
+from chesssrv.formats.findings import Findings, counted
 from chesssrv.formats.text import TextReader
 from chesssrv.settings import Settings
 

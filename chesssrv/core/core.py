@@ -102,4 +102,4 @@ def _log_event(game: Game, event: events.Event) -> None:
         log.info("game %r began: %r (%s) against %r (%s)", game.id, white.name, white.via, black.name, black.via)
     elif isinstance(event, events.Ended):
         names = (seat.name for seat in game.seats)
-        log.info("game %r ended: %r against %r, %s", game.id, *names, event.outcome.describe().lower())
+        log.info("game %r ended: %r against %r, %s", game.id, *names, str(event.outcome).lower())

@@ -36,7 +36,7 @@ class Health:
         return self._store.wal_bytes()
 
     def check_wal_size(self) -> None:
-        """Another program's open read keeps the write-ahead log from being reused, so that it grows."""
+        """Empty a large write-ahead log, or warn once that another program's open read prevents it."""
         is_held = (size := self.wal_bytes) > limits.WAL_BYTES and not self._store.shrink_wal()
         if is_held and not self._is_wal_held:
             advice = "A program, such as a sqlite3 shell, may be holding a read transaction open"

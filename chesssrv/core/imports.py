@@ -73,13 +73,13 @@ class Imports:
         return ExistingAccount(row.password_hash is not None, bool(row.is_imported), row.revision > 0, bool(has_games))
 
     def check_passwords(self, passwords: dict[str, str]) -> Iterator[bool]:
-        """Whether each is the password of the account with that name. Uses all cores."""
+        """Yield whether each is the password of the account with that name. It uses all cores."""
         rows = [account_rows.find(self._store, name) for name in passwords]
         pairs = [(passwords[row.name], row.password_hash) for row in rows if row is not None]
         return self._core.passwords.map(lambda pair: pair[1] is not None and verify_password(pair[0], pair[1]), pairs)
 
     def hash_passwords(self, passwords: Iterable[str | None]) -> Iterator[str | None]:
-        return self._core.passwords.map(lambda password: password and hash_password(password), passwords)
+        return self._core.passwords.map(lambda password: hash_password(password) if password else None, passwords)
 
     def add_accounts(self, accounts: Iterable[tuple[str, str | None, str | None]]) -> None:
         """Add accounts from their names, passwords and hashes. One without a password is disabled."""
@@ -87,7 +87,7 @@ class Imports:
             account_rows.add(
                 name,
                 password_hash=password_hash,
-                sealed_sha1=password and self._core.key.seal_sha1(password),
+                sealed_sha1=self._core.key.seal_sha1(password) if password else None,
                 is_disabled=password is None,
                 is_imported=True,
             )
@@ -136,7 +136,8 @@ class Imports:
             if game.continues is None:
                 row_id = game_writes.add(public_id=game.id, **columns)(database)
             else:
-                game_writes.start_over(row_id := game.continues, **columns)(database)
+                row_id = game.continues
+                game_writes.start_over(row_id, **columns)(database)
             if game.moves:
                 game_writes.add_imported_moves(row_id, game.moves)(database)
             if game.tags:

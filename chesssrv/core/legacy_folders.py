@@ -1,4 +1,4 @@
-"""The core's side of the round trip to the original server: what a folder was given, and what it brings back."""
+"""What each legacy folder was last given, and applying the moves that it brings back."""
 
 import hmac
 import logging
@@ -97,7 +97,7 @@ class LegacyFolders:
         return rows.with_path(self._store, _stored_path(path))
 
     def find_or_latest(self, path: Path) -> int | None:
-        """A folder at a new path is most likely the last one that was exported, moved."""
+        """Return the folder's ID. One at a new path is taken for the last that was exported, moved."""
         return self.find(path) or rows.latest(self._store)
 
     def register(self, path: Path, *, is_followed: bool = False, copy_of: int | None = None) -> int:
@@ -108,11 +108,11 @@ class LegacyFolders:
         return folder_id
 
     def last_state(self, folder_id: int | None, record: GameRecord) -> StateRow | None:
-        """The game as the folder was last known to have it. From there on, it can have gone two ways."""
+        """Return the game as the folder last had it. From there on, it can have gone two ways."""
         return None if folder_id is None else rows.state_of(self._store, folder_id, record.number)
 
     def note_states(self, folder_id: int, states: Mapping[int, StateRow | None]) -> None:
-        """By the games' numbers. None forgets an earlier state."""
+        """Remember each game's state in the folder, by game number. None forgets an earlier one."""
         source = iter(states.items())
         while some := list(islice(source, _STATES_PER_COMMIT)):
             saved = rows.save_states(folder_id, [state for _, state in some if state])
@@ -125,7 +125,7 @@ class LegacyFolders:
             self._store.writer.write(rows.add_passwords(digests))
 
     def owner_of(self, password: str) -> Account | None:
-        """The account that an export gave this password, whatever its name is by now."""
+        """Return the account that an export gave this password, whatever its name is by now."""
         account_id = rows.owner_of_password(self._store, self._digest(password))
         return None if account_id is None else self._accounts.with_id(account_id)
 
@@ -158,7 +158,7 @@ class LegacyFolders:
         self.note_states(folder_id, {record.number: state._replace(white_archived=white, black_archived=black)})
 
     def _play(self, game: Game, update: GameUpdate) -> None:
-        """Each step is a commit of its own. After a kill, the next import finds the rest still to do."""
+        """Apply an update, a commit for each step. After a kill, the next import finds the rest still to do."""
         game.await_commit()
         if game.moment != (update.plies, update.takebacks):
             raise errors.NotAllowed("It has just gone on here.")
@@ -182,5 +182,5 @@ class LegacyFolders:
 
 
 def _stored_path(path: Path) -> str:
-    """Without touching the folder, which may hang."""
+    """Return the absolute path as text, without touching the folder, which may hang."""
     return os.fsencode(os.path.normpath(path.absolute())).decode(errors="replace")

@@ -1,1 +1,1 @@
-"""Chess engines in processes of their own: finding one, the built-in one, and the pool that thinks for the server."""
+"""Chess engines, each in a child process: the built-in opponent, and UCI engines for the server and for bots."""

@@ -31,7 +31,9 @@ class _Bridge:
 
     @explaining_engine_errors()
     def play(self, fen: str, moves: list[str], seconds: float) -> str:
-        board = self._board = self._board or make_board(fen)
+        if self._board is None:
+            self._board = make_board(fen)
+        board = self._board
         for uci in moves[len(board.move_stack) :]:
             board.push_uci(uci)
         move = self._engine.play(board, chess.engine.Limit(time=seconds)).move

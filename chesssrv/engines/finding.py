@@ -16,7 +16,7 @@ def find_program(name: str) -> str | None:
 
 
 def resolve(command: str, folder: Path | None = None) -> list[str]:
-    """A program and its arguments. A path that exists as it stands is never split at its spaces."""
+    """Return an engine's program and arguments. A path that exists as it stands is never split at its spaces."""
 
     def find(name: str) -> str | None:
         return find_program(name) or (find_program(str(folder.absolute() / name)) if folder else None)

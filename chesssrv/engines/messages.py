@@ -1,4 +1,4 @@
-"""What the server asks of a thinking process, and what it answers."""
+"""What the server asks of an engine's process, and what that answers."""
 
 from typing import NamedTuple
 

@@ -1,4 +1,4 @@
-"""A few thinking processes, started when needed. Questions wait their turn, and the event loop never thinks."""
+"""A few engine processes, started when needed. Requests wait their turn, and the event loop never thinks."""
 
 from chesssrv.engines.messages import EngineAnswer, EngineRequest
 from chesssrv.workers.children import Child, Children
@@ -13,8 +13,8 @@ class EnginePool:
         self.children = Children(lambda: Child("chesssrv.engines.thinking_child", niceness=_LOWEST_PRIORITY))
         self._command = tuple(command or ())
 
-    def ask(self, question: EngineRequest) -> EngineAnswer:
-        verdict: EngineAnswer = self.children.call("think", self._command, question)
+    def ask(self, request: EngineRequest) -> EngineAnswer:
+        verdict: EngineAnswer = self.children.call("think", self._command, request)
         return verdict
 
     def close_idle(self, seconds: float = _IDLE_SECONDS) -> None:

@@ -14,11 +14,11 @@ _START_SECONDS = 20
 
 
 @explaining_engine_errors()
-def think(command: tuple[str, ...], question: EngineRequest) -> EngineAnswer:
-    board = make_board(question.fen, question.moves)
-    if question.depth is None:
-        return EngineAnswer(built_in.choose(board, question.seconds).uci())
-    return _consult(_running_engine(command), board, question)
+def think(command: tuple[str, ...], request: EngineRequest) -> EngineAnswer:
+    board = make_board(request.fen, request.moves)
+    if request.depth is None:
+        return EngineAnswer(built_in.choose(board, request.seconds).uci())
+    return _consult(_running_engine(command), board, request)
 
 
 @cache
@@ -26,10 +26,10 @@ def _running_engine(command: tuple[str, ...]) -> chess.engine.SimpleEngine:
     return chess.engine.SimpleEngine.popen_uci(list(command), timeout=_START_SECONDS)
 
 
-def _consult(engine: chess.engine.SimpleEngine, board: chess.Board, question: EngineRequest) -> EngineAnswer:
+def _consult(engine: chess.engine.SimpleEngine, board: chess.Board, request: EngineRequest) -> EngineAnswer:
     option = engine.options.get("Skill Level")
-    skill = {option.name: min(max(question.skill, option.min or 0), option.max or 20)} if option else {}
-    limit = chess.engine.Limit(time=question.seconds, depth=question.depth)
+    skill = {option.name: min(max(request.skill, option.min or 0), option.max or 20)} if option else {}
+    limit = chess.engine.Limit(time=request.seconds, depth=request.depth)
     played = engine.play(board, limit, info=chess.engine.INFO_SCORE, options=skill)
     move = played.move.uci() if played.move else None
     if "score" not in played.info:

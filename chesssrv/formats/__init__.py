@@ -1,1 +1,1 @@
-"""Text formats, in files and on the wire."""
+"""Files: legacy folders, PGN, opening books, class lists and standings."""

@@ -63,10 +63,10 @@ def read_class(
 
 def passwords_csv(pupils: Iterable[ListedPerson]) -> str:
     """A password that the list gave is left out."""
-    rows = (
-        (one.new_account.name, one.new_account.password * one.is_password_new, one.new_account.real_name)
-        for one in pupils
-    )
+    rows = []
+    for person in pupils:
+        new = person.new_account
+        rows.append((new.name, new.password if person.is_password_new else "", new.real_name))
     return to_csv([("name", "password", "real name"), *rows])
 
 

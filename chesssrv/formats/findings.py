@@ -1,4 +1,4 @@
-"""What reading files turned up."""
+"""The problems, notes and counts that an import or export reports."""
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -12,7 +12,7 @@ T = TypeVar("T")
 
 
 class BadFile(Failure):
-    """A cause, and the line that it is on if it has one."""
+    """Why a file cannot be read, and the line at fault if there is one."""
 
     def __init__(self, cause: str, line: int | None = None) -> None:
         super().__init__(cause)
@@ -69,3 +69,7 @@ class UploadFindings(Findings):
 def listed(names: Sequence[str], most: int = 50) -> str:
     rest = f" and {len(names) - most} more" if len(names) > most else ""
     return ", ".join(map(repr, names[:most])) + rest
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"

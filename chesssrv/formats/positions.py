@@ -1,4 +1,4 @@
-"""Positions that come from files."""
+"""Reading and checking a position that comes from a file."""
 
 from collections.abc import Callable
 

@@ -1,4 +1,4 @@
-"""CSV for a spreadsheet, which must not take anyone's text for a formula, a number or a date."""
+"""Writing CSV so that a spreadsheet takes nobody's text for a formula, a number or a date."""
 
 import csv
 import io
@@ -13,7 +13,7 @@ _NOT_TAKEN_AS_TEXT = re.compile(
 
 
 def to_csv(rows: Iterable[Sequence[str | float]]) -> str:
-    """It starts with a byte-order mark, without which Excel spoils accents."""
+    """Return the rows as CSV with a byte-order mark, without which Excel spoils accents."""
     stream = io.StringIO()
     guarded = ([_guarded(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)
     csv.writer(stream, quoting=csv.QUOTE_NONNUMERIC).writerows(guarded)
@@ -21,6 +21,7 @@ def to_csv(rows: Iterable[Sequence[str | float]]) -> str:
 
 
 def unguarded(cell: str) -> str:
+    """Remove the apostrophe that `to_csv` puts before such text."""
     return cell[1:] if cell.startswith("'") and _NOT_TAKEN_AS_TEXT.fullmatch(cell[1:]) else cell
 
 

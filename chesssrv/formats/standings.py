@@ -1,5 +1,7 @@
 """A tournament's standings as a table, for a terminal or a spreadsheet."""
 
+import chess
+
 from chesssrv.core.tournaments.report import TournamentReport
 from chesssrv.core.tournaments.schedules import schedule_of
 from chesssrv.core.tournaments.snapshot import PlayerRound
@@ -15,17 +17,17 @@ def half_points(points: float) -> str:
 
 
 def player_round_text(player_round: PlayerRound, rows: dict[str, int]) -> str:
-    """As `12w1`: the opponent's row, the colour and the score, which is + or - for a forfeit."""
+    """Write a round as `12w1`: the opponent's row, the colour and the score, which is + or - for a forfeit."""
     if player_round.opponent is None:
         return f"bye {half_points(player_round.points)}" if player_round.points else ""
     score = "" if player_round.points is None else half_points(player_round.points)
     if player_round.is_forfeit:
         score = "+" if player_round.points else "-"
-    return f"{rows[player_round.opponent.name]}{'w' if player_round.color else 'b'}{score}"
+    return f"{rows[player_round.opponent.name]}{'w' if player_round.color == chess.WHITE else 'b'}{score}"
 
 
 def table(report: TournamentReport) -> list[list[Cell]]:
-    """The headings, and a row for each player: by round if it is played in rounds, or else by opponent."""
+    """Return the headings and a row for each player, with a column for each round, or on the arena each opponent."""
     snapshot, rows = report.snapshot, {row.player: number for number, row in enumerate(report.standings, 1)}
     entries = {entry.name: entry for entry in snapshot.entries} if snapshot else {}
     has_buchholz = "BH" in schedule_of(report.tournament).tie_breaks

@@ -82,7 +82,7 @@ class TextReader:
 
 
 def ends_in_mid_line(path: Path) -> bool:
-    """As a download does that broke off."""
+    """Whether the last line has no line break, as in a download that broke off."""
     with path.open("rb") as file:
         file.seek(max(0, path.stat().st_size - _TAIL_BYTES))
         return not file.read().rstrip(b"\0\x1a \t").endswith((b"\r", b"\n"))

@@ -22,7 +22,7 @@ def is_loopback(host: str) -> bool:
 
 @lru_cache(maxsize=1024)
 def limit_key(host: str, limit_loopback: bool) -> str | None:
-    """The key under which a peer is counted, or None if it is exempt."""
+    """Return the key under which an address is counted, or None if it is exempt."""
     address = _parse(host)
     if address is None:
         return host

@@ -80,10 +80,10 @@ class Connection:
         poller.register(self._descriptor, _HUNG_UP)
         return not poller.poll(0)
 
-    def messages(self, framer: Framer[M], patience: float = 0, too_slow: bytes = b"") -> Iterator[M]:
+    def messages(self, framer: Framer[M], timeout_seconds: float = 0, too_slow: bytes = b"") -> Iterator[M]:
         """Yield each message until the connection closes.
 
-        With `patience`, a peer that takes longer to finish a started message is told `too_slow` and closed.
+        With `timeout_seconds`, a peer that takes longer to finish a started message is told `too_slow` and closed.
         """
         timer = None
         try:
@@ -104,8 +104,8 @@ class Connection:
                 if timer is not None and not framer.is_mid_message:
                     timer.close()
                     timer = None
-                elif patience and timer is None and framer.is_mid_message:
-                    timer = self._time.call_later(patience, lambda: self._expire("finish a message", too_slow))
+                elif timeout_seconds and timer is None and framer.is_mid_message:
+                    timer = self._time.call_later(timeout_seconds, lambda: self._expire("finish a message", too_slow))
         finally:
             if timer is not None:
                 timer.close()

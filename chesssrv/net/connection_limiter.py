@@ -1,4 +1,4 @@
-"""Counts connections, in all and for each address."""
+"""The limits on connections, in all and from one address."""
 
 import logging
 import resource
@@ -26,6 +26,7 @@ class ConnectionLimiter:
         self._warned: TTLCache[str | None, bool] = TTLCache(1000, _REPEAT_WARNING_SECONDS)
 
     def admit(self, peer: Peer) -> bool:
+        """Count a new connection, or return False if it is one too many."""
         key = self._key(peer)
         if self.by_listener.total() >= self._most:
             self._warn(None, peer, "the server has too many connections")

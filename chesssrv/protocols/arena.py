@@ -164,7 +164,8 @@ class _Client:
         if moved is None:
             return "", ""
         uci = self._oriented(moved.move).uci()
-        return (uci, "") if moved.color != self._is_mirrored else ("", uci)
+        shown_color = not moved.color if self._is_mirrored else moved.color
+        return (uci, "") if shown_color == chess.WHITE else ("", uci)
 
     def _oriented(self, move: chess.Move) -> chess.Move:
         if not self._is_mirrored:
@@ -176,7 +177,7 @@ class Player(_Client):
     _role = chess.WHITE
     _color = chess.WHITE
     _game: Game | None = None
-    _verdict = b""
+    _last_words = b""
 
     def move(self, text: str) -> None:
         if self._game is None:
@@ -189,7 +190,7 @@ class Player(_Client):
         self._game.retry_until_stored(moves.make_move, self._color, self._oriented(move))
 
     def leave(self, termination: Termination, last_words: bytes) -> None:
-        self._verdict = last_words
+        self._last_words = last_words
         self._release()
         if self._game is not None:
             winner = None if termination is Termination.INTERRUPTED else not self._color
@@ -203,7 +204,7 @@ class Player(_Client):
 
     def assign(self, color: chess.Color) -> None:
         self._role = color
-        self._connection.send(encode("LOGIN/SUCCESS", "P1" if color else "P2"))
+        self._connection.send(encode("LOGIN/SUCCESS", "P1" if color == chess.WHITE else "P2"))
 
     def begin(self, game: Game, color: chess.Color) -> None:
         self._game, self._color = game, color
@@ -216,7 +217,7 @@ class Player(_Client):
 
     def dismiss(self, last_words: bytes = b"") -> None:
         # Whoever broke the protocol gets INVALID in place of END.
-        super().dismiss(self._verdict or last_words)
+        super().dismiss(self._last_words or last_words)
 
     def _release(self) -> None:
         self._core.matchmaker.leave(self)

@@ -66,6 +66,7 @@ class Table:
         """The original client plays on, and would hang on a verdict that it has not asked for."""
 
     def open_vote(self, ending: Termination, board: chess.Board) -> None:
+        """Begin waiting for both sides to say whether they want another game."""
         self._ending = ending
         self._is_unseen = ending in _EASILY_MISSED and board.occupied != board.kings
         if self._timer is None:
@@ -96,6 +97,7 @@ class Table:
             self._rule_out_replay()
 
     def break_up(self, *, tell_only_voters: bool = False) -> None:
+        """Close both connections, after `REPLAY No` for those that can take it."""
         self._close_vote()
         for color, session in self.sessions.items():
             is_told = color in self._votes or not (tell_only_voters or self._is_unseen)

@@ -252,7 +252,7 @@ def _read_android(line: bytes) -> list[str]:
 
 
 def _write_android(text: str) -> bytes:
-    """The app reads one byte for each character."""
+    """Encode text as Latin-1 if it can be, since the app reads one byte for each character."""
     try:
         return text.encode("latin-1")
     except UnicodeEncodeError:

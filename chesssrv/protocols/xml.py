@@ -30,7 +30,7 @@ from chesssrv.protocols.xml_writer import BadXml, addressed, element, escape, re
 from chesssrv.rules import events
 from chesssrv.rules.clock import TimeControl
 from chesssrv.rules.outcome import Outcome, Termination
-from chesssrv.rules.seat import Ability, Client
+from chesssrv.rules.seat import Ability, Client, Seat
 from chesssrv.rules.terms import Terms
 from chesssrv.timekeeper import Timer
 
@@ -44,8 +44,10 @@ _SQUARES = dict(zip(chess.SQUARE_NAMES, chess.SQUARES, strict=True))
 _PIECES = {"Q": chess.QUEEN, "R": chess.ROOK, "B": chess.BISHOP, "N": chess.KNIGHT}
 _SEEN_ON_BOARD = (Termination.CHECKMATE, Termination.STALEMATE, Termination.INSUFFICIENT_MATERIAL)
 _SEEN_WHEN_ASKED = (
-    *(Termination.THREEFOLD_REPETITION, Termination.FIVEFOLD_REPETITION),
-    *(Termination.FIFTY_MOVES, Termination.SEVENTYFIVE_MOVES),
+    Termination.THREEFOLD_REPETITION,
+    Termination.FIVEFOLD_REPETITION,
+    Termination.FIFTY_MOVES,
+    Termination.SEVENTYFIVE_MOVES,
 )
 _DECIMAL = re.compile(r"[-+]?(\d{1,20}(\.\d{0,20})?|\.\d{1,20})([eE][-+]?\d{1,2})?", re.ASCII)
 
@@ -69,7 +71,9 @@ class Xml(Service):
         self.suits_original_client = core.settings.xml_legacy_client
         self.timer_unit = 60 if self.suits_original_client else 1
         # The original client connects as it starts, and a person then types the login.
-        self.login_seconds = max(core.settings.login_timeout, core.settings.idle_timeout * self.suits_original_client)
+        self.login_seconds = core.settings.login_timeout
+        if self.suits_original_client:
+            self.login_seconds = max(self.login_seconds, core.settings.idle_timeout)
         for account in filter(None, map(core.accounts.with_id, core.invitations.accounts_in_play(_VIA))):
             User(self, account).await_return_after_restart()
 
@@ -122,7 +126,8 @@ class User:
             is_unanswerable = game.status == "waiting" and game.is_transient and not self._is_here_otherwise()
             # A slow game needs nobody to stay connected.
             is_left_for_later = game.is_slow and termination is Termination.ABANDONMENT
-            if (game.seats[not color].via == _VIA and not is_left_for_later) or (is_unanswerable and not color):
+            is_played_here = _seat_of(game, color).via == _VIA
+            if (is_played_here and not is_left_for_later) or (is_unanswerable and color == chess.BLACK):
                 endings.leave(game, self.account.id, Outcome(termination, not color))
 
     def hold(self) -> None:
@@ -181,10 +186,10 @@ class User:
             all_news = [*map(element, self._preface(game, event, color)), *all_news]
         if all_news and _can_follow(game):
             for news in all_news:
-                self.tell(addressed("chess", game.seats[color].name, news))
+                self.tell(addressed("chess", _seat_of(game, not color).name, news))
 
     def _preface(self, game: Game, event: events.Event, own: chess.Color) -> list[str]:
-        """The tags that the original client must hear first, or its board would freeze or stay in the game."""
+        """Return the tags that the original client must hear first, or its board would freeze or stay in the game."""
         match event:
             case events.Moved(lapses_offer=True) | events.PromotionBegun(lapses_offer=True):
                 return ["drawdecline"]
@@ -207,8 +212,9 @@ class User:
                 return [element("invite", timers=math.ceil(time.seconds / self._service.timer_unit), **increment)]
             case events.Started() if own == chess.WHITE:
                 return [element("inviteaccept")]
-            case events.Cancelled(by_host=by_host) if by_host != own:
-                return [element("invitedecline")]
+            case events.Cancelled():
+                cancelled_by = chess.WHITE if event.by_host else chess.BLACK
+                return [] if cancelled_by == own else [element("invitedecline")]
             case events.DrawOffered(color=color) if color != own:
                 return [element("drawask")]
             case events.DrawDeclined(color=color) if color != own:
@@ -219,19 +225,24 @@ class User:
 
 
 def _color_in(game: Game, account_id: int) -> chess.Color:
-    """On this protocol the host of a waiting game is White, and its guest is Black."""
-    return game.seats[0].account_id == account_id
+    """Return the account's colour. On this protocol the host of a waiting game is White, and its guest is Black."""
+    return chess.WHITE if game.seats[0].account_id == account_id else chess.BLACK
+
+
+def _seat_of(game: Game, color: chess.Color) -> Seat:
+    white, black = game.seats
+    return white if color == chess.WHITE else black
 
 
 def _can_follow(game: Game) -> bool:
     """Whether the game is one that this protocol can name and describe, on whichever its seats were taken."""
-    return is_direct(game.terms) and (
-        game.lineup is None or (game.lineup.host_side and not takebacks.are_allowed(game))
-    )
+    if not is_direct(game.terms):
+        return False
+    return game.lineup is None or (game.lineup.host_side == chess.WHITE and not takebacks.are_allowed(game))
 
 
 def _ways_to_show(ended: events.Ended, own: chess.Color, board: chess.Board) -> list[str]:
-    """The tags that end the game on the original client's board, since it ignores the result itself."""
+    """Return the tags that end the game on the original client's board, since it ignores the result itself."""
     outcome = ended.outcome
     if outcome.termination in _SEEN_ON_BOARD and not _misleads_original(board):
         return []
@@ -246,12 +257,15 @@ def _ways_to_show(ended: events.Ended, own: chess.Color, board: chess.Board) -> 
 
 
 def _misleads_original(board: chess.Board) -> bool:
-    """It throws an exception at bare kings, and thinks that a pawn's double step may jump over a piece."""
+    """Whether the original client misses this ending.
+
+    It throws an exception at bare kings, and thinks that a pawn's double step may jump over a piece.
+    """
     if board.occupied == board.kings:
         return True
     if any(board.legal_moves):
         return False
-    home, step = (chess.BB_RANK_2, 8) if board.turn else (chess.BB_RANK_7, -8)
+    home, step = (chess.BB_RANK_2, 8) if board.turn == chess.WHITE else (chess.BB_RANK_7, -8)
     for pawn in board.pieces(chess.PAWN, board.turn) & home:
         jumped = board.copy(stack=False)
         jumped.set_piece_at(pawn + 2 * step, jumped.remove_piece_at(pawn))

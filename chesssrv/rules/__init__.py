@@ -1,1 +1,1 @@
-"""The rules, as plain values and functions: no gevent and no store. The time is always passed in."""
+"""The rules of a game, as plain values and functions: no gevent and no store. The time is always passed in."""

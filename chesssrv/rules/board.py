@@ -18,11 +18,11 @@ def empty_board() -> chess.Board:
 
 
 def push_stored(board: chess.Board, uci: str) -> None:
-    """Raises `ValueError` for anything but a legal move. python-chess by itself would take a null one."""
+    """Make a move, or raise `ValueError` unless it is legal. python-chess by itself would take a null one."""
     if not board.push_uci(uci):
         raise ValueError("a move is a null move")
 
 
 def why_impossible(board: chess.Board) -> str:
-    """Why no game could reach this position, or nothing."""
+    """Return why no game could reach this position, or an empty text."""
     return ", ".join(str(flag.name).lower().replace("_", " ") for flag in board.status())

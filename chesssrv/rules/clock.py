@@ -41,7 +41,7 @@ class TimeControl:
 
     @classmethod
     def from_words(cls, text: str) -> "TimeControl":
-        """As players write it: `3+2` is minutes and seconds added a move, and `3d` is days for each move."""
+        """Read a time as players write it: `3+2` is minutes and seconds added a move, and `3d` is days a move."""
         match = _IN_WORDS.fullmatch(text.replace(" ", "").lower())
         if match is None:
             raise BadTimeControl("Write a time control as minutes and increment, such as 3+2, or as days, such as 3d.")
@@ -55,7 +55,7 @@ class TimeControl:
 
     @classmethod
     def parse(cls, text: str) -> "TimeControl":
-        """The reverse of `str`."""
+        """Read what `str` writes."""
         if text.startswith("1/"):
             return cls(float(text[2:]), per_move=True)
         seconds, _, increment = text.partition("+")
@@ -81,6 +81,7 @@ class Clock:
 
     def __init__(self, white: TimeControl | None, black: TimeControl | None, first_move_seconds: int | None) -> None:
         self._controls = (black, white)
+        """Indexed by colour, like the lists below."""
         self._left = [control.seconds if control else 0.0 for control in self._controls]
         self._first_move_left: list[float | None] = [first_move_seconds] * 2
         self._lag = [0.0, 0.0]
@@ -104,7 +105,7 @@ class Clock:
                 self._lag_budget[color] -= used
 
     def set_lag(self, color: chess.Color, seconds: float) -> None:
-        """It counts from the side's next turn."""
+        """Set the lag that a side is not charged for, from its next turn on."""
         self._lag[color] = min(seconds, limits.LAG_SECONDS)
 
     def charge(self, color: chess.Color, seconds: float) -> None:
@@ -120,12 +121,12 @@ class Clock:
         return left if left > 0 else 0.0
 
     def first_move_left(self, color: chess.Color, now: float) -> float | None:
-        """The time left for a free first move, if the side has one to make."""
+        """Return the time left for a free first move, or None if the side has none to make."""
         free = self._first_move_left[color]
         return None if free is None else max(0.0, free - self._spent(color, now))
 
     def falls_at(self) -> float | None:
-        """When the running side's flag will fall, or the time for its first move run out."""
+        """Return when the running side's flag will fall, or the time for its first move run out."""
         color = self.running
         if color is None or (control := self._controls[color]) is None:
             return None
@@ -133,7 +134,7 @@ class Clock:
         return self._since + self._grace + (self._left[color] if free is None else free) + control.margin
 
     def reading_after_move(self, color: chess.Color, now: float) -> int | None:
-        """The milliseconds to store with a move."""
+        """Return the milliseconds to store with a move, increment included."""
         control, left = self._controls[color], self.left(color, now)
         if control is None or left is None:
             return None
@@ -141,13 +142,14 @@ class Clock:
 
     def restore(self, turn: chess.Color, readings: Sequence[int | None]) -> None:
         """Set new clocks as they were after a game's moves."""
+        # Only each side's latest reading matters, and the last is that of the side that is not to move.
         for color, reading in zip((not turn, turn), reversed(readings), strict=False):
             self.record_move(color, reading)
 
     def record_move(self, color: chess.Color, reading: int | None) -> None:
         control, self._first_move_left[color] = self._controls[color], None
-        lag = self._lag[not color]
-        self._grace = lag and min(lag, self._lag_budget[not color])
+        opponent = not color
+        self._grace = min(self._lag[opponent], self._lag_budget[opponent]) if self._lag[opponent] else 0.0
         if control is not None and reading is not None:
             self._left[color] = control.seconds if control.per_move else reading / 1000
 

@@ -83,7 +83,6 @@ class Absence(Event):
     """A player has left a fast game, is still away as the time for a claim nears, or has come back."""
 
     color: chess.Color
-    is_gone: bool
 
 
 @dataclass(slots=True)

@@ -12,7 +12,7 @@ _MOST_SEQUENCES = 20
 
 
 def move_sequences_between(start: chess.Board, goal: chess.Board) -> list[list[chess.Move]]:
-    """The legal ways from `start` to `goal` in as many plies as their move numbers are apart, if those are few."""
+    """Return the legal ways from `start` to `goal`, if their move numbers are only a few plies apart."""
     plies = goal.ply() - start.ply()
     if not 0 < plies <= LONGEST_SEQUENCE:
         return []
@@ -49,7 +49,7 @@ def could_lead_to(start: chess.Board, goal: chess.Board) -> bool:
     if goal.clean_castling_rights() & ~start.clean_castling_rights():
         return False
     for color in chess.COLORS:
-        before, after = (board if color else board.mirror() for board in (start, goal))
+        before, after = (board if color == chess.WHITE else board.mirror() for board in (start, goal))
         old_pawns, pawns = (board.pieces(chess.PAWN, chess.WHITE) for board in (before, after))
         has_more_pieces = after.occupied_co[chess.WHITE].bit_count() > before.occupied_co[chess.WHITE].bit_count()
         if has_more_pieces or (pawns - old_pawns) & chess.BB_RANK_2:

@@ -1,4 +1,4 @@
-"""What the players have proposed to each other."""
+"""Draw offers and takeback requests: which stand, and which were declined too lately to be repeated."""
 
 from dataclasses import dataclass, replace
 from enum import StrEnum, auto
@@ -38,7 +38,7 @@ class Offers:
     declined: tuple[Declined, ...] = ()
 
     def draw_by(self, now: str) -> chess.Color | None:
-        """Whose draw offer stands."""
+        """Return whose draw offer stands at this time."""
         return self.draw.by if self.draw is not None and self.draw.lapses_at > now else None
 
     def is_barred(self, kind: Kind, color: chess.Color) -> bool:
@@ -63,14 +63,14 @@ class Offers:
         return replace(self, takeback_by=None, declined=self.declined + declined)
 
     def after_touching(self, color: chess.Color, *, lasting: bool) -> "Offers":
-        """To make a move, or the first half of a promotion, is to decline what the opponent has offered."""
+        """Return the offers after a move or the first half of a promotion, which declines the opponent's."""
         offers = self.declining_takeback() if self.takeback_by == (not color) else replace(self, takeback_by=None)
         is_kept = lasting and self.draw is not None and self.draw.by == color
         return offers if is_kept else offers.declining_draw(lasting=lasting)
 
     def after_move(self, color: chess.Color, *, lasting: bool) -> "Offers":
         offers = self.after_touching(color, lasting=lasting)
-        counted = (replace(one, moves_left=one.moves_left - (one.by == color)) for one in offers.declined)
+        counted = [replace(one, moves_left=one.moves_left - 1) if one.by == color else one for one in offers.declined]
         return replace(offers, declined=tuple(one for one in counted if one.moves_left))
 
     def after_takeback(self) -> "Offers":
@@ -85,5 +85,5 @@ NO_OFFERS = Offers()
 
 
 def acting_color(board: chess.Board, offered_by: chess.Color | None) -> chess.Color:
-    """Who is to do something: answer a draw offer if one stands, or else move."""
+    """Return who is to act: to answer a draw offer if one stands, or else to move."""
     return board.turn if offered_by is None else not offered_by

@@ -71,7 +71,7 @@ class Outcome:
 
     @classmethod
     def on_board(cls, board: chess.Board) -> "Outcome | None":
-        """The ending that needs nobody to ask for it, if the position has one."""
+        """Return the ending that needs nobody to ask for it, if the position has one."""
         outcome = board.outcome()
         return None if outcome is None else cls(Termination[outcome.termination.name], outcome.winner)
 
@@ -84,12 +84,12 @@ class Outcome:
 
     @classmethod
     def on_time(cls, board: chess.Board) -> "Outcome":
-        """The side to move ran out of time."""
+        """Return the outcome when the side to move has run out of time."""
         return cls.by_default(Termination.TIMEOUT, board, not board.turn)
 
     @classmethod
     def by_default(cls, termination: Termination, board: chess.Board, color: chess.Color) -> "Outcome":
-        """A win for this side, unless it has too little material ever to mate."""
+        """Return a win for this side, or a draw if it has too little material ever to mate."""
         return cls(termination, None if board.has_insufficient_material(color) else color)
 
     @property
@@ -98,7 +98,7 @@ class Outcome:
 
     @property
     def result(self) -> str:
-        """As in PGN."""
+        """The result as PGN writes it."""
         return "*" if self.is_aborted else _RESULTS[self.winner]
 
     @property
@@ -107,8 +107,8 @@ class Outcome:
             return "timeout against insufficient material"
         return _REASONS[self.termination]
 
-    def describe(self) -> str:
-        """Return a sentence without its full stop, such as "White won by checkmate"."""
+    def __str__(self) -> str:
+        """A sentence for people, such as "White won by checkmate". Nothing reads it back."""
         if self.is_aborted:
             return _WITHOUT_RESULT[self.termination]
         verdict = "Drawn" if self.winner is None else f"{chess.COLOR_NAMES[self.winner].title()} won"

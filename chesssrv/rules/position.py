@@ -37,7 +37,7 @@ class Promotion:
     to_square: chess.Square
 
     def shown_on(self, board: chess.Board) -> chess.Board:
-        """The board as players see it: the pawn on its last rank, and its side still to move."""
+        """Return the board as players see it: the pawn on its last rank, and its side still to move."""
         shown = board.copy(stack=False)
         if self.from_square is not None:
             shown.push(chess.Move(self.from_square, self.to_square, chess.QUEEN))
@@ -54,7 +54,7 @@ class Promotion:
         return after
 
     def provisional(self, board: chess.Board) -> chess.Board:
-        """A valid position that completing the promotion could give, or else an invalid one."""
+        """Return a valid position that completing the promotion could give, or else an invalid one."""
         boards = [self.completed_on(board, piece) for piece in PROMOTION_PIECES]
         return next((after for after in boards if after.is_valid()), boards[0])
 
@@ -120,7 +120,7 @@ class Position:
             self._is_staged = False
 
     def without_last(self, count: int) -> tuple["Position", list[tuple[int, str, str]]]:
-        """The position so many moves earlier, and those moves: the ply of each, its UCI and the FEN after it."""
+        """Return the position `count` plies earlier, and those plies: the number, UCI and FEN after each."""
         earlier = Position(self.start_fen, self.moves[:-count])
         board, removed = earlier.board.copy(stack=False), []
         for ply, uci in enumerate(self.moves[-count:], len(earlier.moves) + 1):

@@ -47,8 +47,21 @@ class Client:
         return Client(via or "", frozenset(map(Ability, abilities.split())))
 
 
-BROWSER_ABILITIES = frozenset(Ability) - {Ability.MANY_GAMES, Ability.NO_CLOCK, Ability.AUTOMATIC_DRAW}
-"""A browser's. The others are for programs."""
+BROWSER_ABILITIES = frozenset(
+    {
+        Ability.ANY_COLOR,
+        Ability.START_POSITION,
+        Ability.DAYS,
+        Ability.FAIR_START,
+        Ability.TAKEBACK,
+        Ability.ANSWER_OFFER,
+        Ability.LASTING_OFFER,
+        Ability.INVITATION,
+        Ability.CLAIM_ABSENCE,
+        Ability.RECONNECT,
+    }
+)
+"""Each client lists its abilities, so that a new one is given to none by default."""
 UNKNOWN_CLIENT = Client("")
 
 

@@ -28,7 +28,7 @@ class Lineup:
     """The time for each side's first move, if those are free."""
 
     def __getitem__(self, color: chess.Color) -> Seat:
-        return self.white if color else self.black
+        return self.white if color == chess.WHITE else self.black
 
     def both_can(self, ability: Ability) -> bool:
         return self.white.can(ability) and self.black.can(ability)
@@ -43,7 +43,7 @@ class Lineup:
 
     @property
     def is_slow(self) -> bool:
-        """It has clocks, and yet needs nobody to stay connected."""
+        """Whether it has clocks of a day or more, and so needs nobody to stay connected."""
         times = [seat.time for seat in (self.white, self.black) if seat.time]
         return bool(times) and all(time.is_slow for time in times)
 
@@ -52,7 +52,7 @@ class Lineup:
         return bool(self.white.time or self.black.time) and not self.is_slow
 
     def as_correspondence(self) -> "Lineup":
-        """For a game that has gone on where there are no clocks: no fast clock, and no more aborting."""
+        """Return the lineup for a game that has gone on in a legacy folder: no fast clock, and no aborting."""
 
         def slowed(seat: Seat) -> Seat:
             client = replace(seat.client, abilities=seat.client.abilities - {Ability.FAIR_START})
@@ -89,11 +89,11 @@ class Terms:
     """The host's colour as drawn, which a guest who can only be Black overrules."""
 
     def checked(self) -> "Terms":
-        """These terms as they are stored: checked, with the colour drawn, and casual if they cannot be rated."""
+        """Return these terms as they are stored: checked, with the colour drawn, and casual if they cannot be rated."""
         start_fen = self.start_fen if self.start_fen == chess.STARTING_FEN else _playable(self.start_fen)
         is_ratable = start_fen == chess.STARTING_FEN or self.pairing_id is not None
         has_accounts = all(seat.account_id is not None for seat in self.seats)
-        drawn_color = bool(secrets.randbits(1)) if self.color is None else self.color
+        drawn_color = secrets.choice(chess.COLORS) if self.color is None else self.color
         return replace(
             self, start_fen=start_fen, is_rated=self.is_rated and is_ratable and has_accounts, drawn_color=drawn_color
         )
@@ -123,11 +123,19 @@ class Terms:
         first_move_seconds = None
         if self.time is not None and host.can(Ability.FAIR_START) and guest.can(Ability.FAIR_START):
             first_move_seconds = self.first_move_seconds or _usual_first_move_seconds(self.time)
-        return Lineup(*((host, guest) if host_side else (guest, host)), host_side, first_move_seconds)
+        white, black = (host, guest) if host_side == chess.WHITE else (guest, host)
+        return Lineup(white, black, host_side, first_move_seconds)
 
-    def swapped(self, host: Seat, had_color: chess.Color, game_number: int) -> "Terms":
-        """Those of a rematch that this player asks for."""
-        return Terms(host, None, not had_color, self.time, self.start_fen, self.is_rated, rematch_of=game_number)
+    def for_rematch(self, host: Seat, had_color: chess.Color, game_number: int) -> "Terms":
+        """Return the terms of a rematch that this player asks for."""
+        return Terms(
+            host,
+            color=not had_color,
+            time=self.time,
+            start_fen=self.start_fen,
+            is_rated=self.is_rated,
+            rematch_of=game_number,
+        )
 
     def counts_for_ratings(self, outcome: Outcome, plies: int) -> bool:
         return self.is_rated and plies >= 2 and not outcome.is_aborted and outcome.termination != Termination.NO_SHOW

@@ -1,4 +1,4 @@
-"""The legacy folder that a server keeps current."""
+"""Keeps a legacy folder current in the background, for `--export-dir`."""
 
 import logging
 from pathlib import Path
@@ -21,8 +21,8 @@ class BackgroundExport:
     def __init__(self, core: Core, path: Path) -> None:
         self._stop = Event()
         self._reported: set[str] = set()
-        mirror = FolderSync(core, ExportFolder(path, classic=False), GameFilter())
-        self._greenlet = gevent.spawn(mirror.follow, self._stop, self._report)
+        sync = FolderSync(core, ExportFolder(path, classic=False), GameFilter())
+        self._greenlet = gevent.spawn(sync.follow, self._stop, self._report)
 
     def stop(self) -> None:
         """Write the last moves out, unless the folder is too slow."""

@@ -1,4 +1,4 @@
-"""Log lines: one for each event, whatever text a user managed to put into it."""
+"""The log's format: one line for each event, whatever text a user managed to put into it."""
 
 import logging
 import time

@@ -63,7 +63,7 @@ class Server:
             web.compile_templates()
 
     def reload_certificate(self) -> None:
-        """New connections get it. One that cannot be loaded leaves the old in place."""
+        """Load the certificate again, for new connections. One that cannot be loaded leaves the old in place."""
         try:
             contexts = _tls_context(self.core.settings)
         except Failure as failure:
@@ -74,7 +74,7 @@ class Server:
         log.info("reloaded the certificate" if contexts else "there is no certificate to reload")
 
     def stop(self, *, is_exiting: bool = False) -> None:
-        """A process that `is_exiting` leaves its connections to the kernel, which closes thousands much faster."""
+        """Finish writing and close. If the process `is_exiting`, the kernel closes the connections, much faster."""
         for listener in self.listeners.values():
             listener.stop_accepting()
         self._background.stop()

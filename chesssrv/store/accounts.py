@@ -47,18 +47,18 @@ _RESEAL = Prepared(
 
 
 def find(store: Reader, name: str) -> AccountRow | None:
-    rows = _BY_NAME.rows(store.reader, name=name)
+    rows = _BY_NAME.rows(store.database, name=name)
     return AccountRow._make(rows[0]) if rows else None
 
 
 def with_id(store: Reader, account_id: int) -> AccountRow | None:
-    rows = _BY_ID.rows(store.reader, id=account_id)
+    rows = _BY_ID.rows(store.database, id=account_id)
     return AccountRow._make(rows[0]) if rows else None
 
 
 def with_token(store: Reader, digest: str) -> tuple[AccountRow, int] | None:
-    """A token's account, and the token's own ID."""
-    rows = _BY_TOKEN.rows(store.reader, digest=digest)
+    """Return a token's account, and the token's own ID."""
+    rows = _BY_TOKEN.rows(store.database, digest=digest)
     return (AccountRow._make(rows[0][:-1]), rows[0][-1]) if rows else None
 
 
@@ -70,7 +70,7 @@ def everyone(store: Reader) -> list[AccountRow]:
 
 
 def page(store: Reader, text: str, count: int, after: str, *, for_organiser: bool) -> list[AccountRow]:
-    """In order of name. Only an organiser finds disabled accounts, or any by its real name."""
+    """Return accounts in order of name. Only an organiser finds disabled ones, or any by its real name."""
     query = _ALL.where(~Account.is_erased, ~Account.is_guest, Account.name > after)
     if for_organiser:
         query = query.where(Account.name.contains(text) | Account.real_name.contains(text))
@@ -89,8 +89,8 @@ def names_after(store: Reader, account_id: int, count: int) -> list[tuple[int, s
 
 
 def revised_since(store: Reader, revision: int) -> dict[int, int]:
-    """The new revision of each account whose logins were ended after `revision`."""
-    return dict(_REVISED.rows(store.reader, since=revision))
+    """Return the new revision of each account whose logins were ended after `revision`."""
+    return dict(_REVISED.rows(store.database, since=revision))
 
 
 def add(name: str, **columns: object) -> Job:
@@ -117,7 +117,7 @@ def rename(account_id: int, name: str) -> list[Job]:
 
 
 def erase(account_id: int, deleted_name: str) -> list[Job]:
-    """Leave only a row for the opponents' games and tournaments to refer to."""
+    """Blank an account, leaving only a row for its opponents' games and tournaments to refer to."""
     blank: dict[str, object] = {"password_hash": None, "sealed_sha1": None, "created_at": "", "is_imported": False}
     blank |= {"real_name": "", "is_organiser": False}
     erased = revise(account_id, **blank, is_disabled=True, is_erased=True)

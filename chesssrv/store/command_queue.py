@@ -18,11 +18,11 @@ _CLEAR_STALE = Prepared(QueuedCommand.delete().where(~_IS_FRESH))
 
 
 def unanswered(store: Reader) -> list[tuple[int, str, str]]:
-    return _OPEN.rows(store.reader)
+    return _OPEN.rows(store.database)
 
 
 def answer_to(store: Reader, command_id: int) -> str | None:
-    return next((answer for (answer,) in _ANSWER.rows(store.reader, id=command_id)), None)
+    return next((answer for (answer,) in _ANSWER.rows(store.database, id=command_id)), None)
 
 
 def add(action: str, arguments: str) -> list[Job]:

@@ -19,7 +19,7 @@ def copy_database(source: Path, target: Path) -> None:
 
 
 def copy_from(original: sqlite3.Connection, target: Path, between: Callable[..., None] | None = None) -> None:
-    """With `between`, which is called after each piece, the connection must be in a read transaction."""
+    """Copy an open database. With `between`, which is called after each piece, it must be in a read transaction."""
     with closing(sqlite3.connect(target)) as copy:
         original.backup(copy, pages=_PAGES_AT_A_TIME if between else -1, progress=between)
         # The copy must be whole in one file, even on read-only media.

@@ -32,15 +32,15 @@ class Reader:
     """A connection for queries. In WAL mode a read never waits for a writer, and sees only what is on disk."""
 
     def __init__(self, path: Path) -> None:
-        self.reader = _connect(path, busy_seconds=5, query_only="on")
+        self.database = _connect(path, busy_seconds=5, query_only="on")
 
     def rows(self, query: peewee.Query) -> list[Any]:
-        rows: list[Any] = self.reader.execute(query).fetchall()
+        rows: list[Any] = self.database.execute(query).fetchall()
         return rows
 
     def snapshot(self) -> AbstractContextManager[object]:
         """Make all reads in a block see one moment. A server must not yield inside it."""
-        transaction: AbstractContextManager[object] = self.reader.atomic()
+        transaction: AbstractContextManager[object] = self.database.atomic()
         return transaction
 
 
@@ -77,7 +77,7 @@ class Store(Reader):
                 raise Stopping
             reader = self._idle_readers.pop()
             try:
-                reader.reader.connection().set_progress_handler(is_cut_short, 100 * _STEPS_BETWEEN_LOOKS)
+                reader.database.connection().set_progress_handler(is_cut_short, 100 * _STEPS_BETWEEN_LOOKS)
                 with reader.snapshot():
                     return read(reader, *arguments, **options)
             except _READ_ERRORS:
@@ -94,7 +94,7 @@ class Store(Reader):
 
         It is for reads that are nearly always short, so that a login or a page does not queue behind four slow ones.
         """
-        connection, give_up_at = self.reader.connection(), time.monotonic() + _QUICK_SECONDS
+        connection, give_up_at = self.database.connection(), time.monotonic() + _QUICK_SECONDS
         connection.set_progress_handler(lambda: time.monotonic() > give_up_at, _STEPS_BETWEEN_LOOKS)
         try:
             return read(self, *arguments, **options)
@@ -118,11 +118,11 @@ class Store(Reader):
             if is_cut_short():
                 raise Stopping
 
-        reader.reader.execute_sql("SELECT count(*) FROM server_state").fetchall()
-        copy_from(reader.reader.connection(), target, go_on)
+        reader.database.execute_sql("SELECT count(*) FROM server_state").fetchall()
+        copy_from(reader.database.connection(), target, go_on)
 
     def wal_bytes(self) -> int:
-        """The size of the write-ahead log."""
+        """Return the size of the write-ahead log."""
         path = Path(f"{self.folder.database}-wal")
         return path.stat().st_size if path.exists() else 0
 
@@ -138,15 +138,15 @@ class Store(Reader):
         return in_thread(checkpoint)
 
     def data_version(self) -> int:
-        """A number that changes whenever anything is committed."""
-        return int(self.reader.pragma("data_version"))
+        """Return a number that changes whenever anything is committed."""
+        return int(self.database.pragma("data_version"))
 
     def close(self) -> None:
         self.interrupt_reads()
         self._threads.close()
         for reader in self._idle_readers:
-            reader.reader.close()
-        self.reader.close()
+            reader.database.close()
+        self.database.close()
         self.writer.close()
 
     def _watch_for_interruption(self) -> Callable[[], bool]:

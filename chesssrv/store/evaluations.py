@@ -1,4 +1,4 @@
-"""An engine's verdict on each position of a game."""
+"""Storing and reading an engine's verdict on each position of a game."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -16,7 +16,7 @@ _OF_GAME = Prepared(
 
 
 def of_game(store: Reader, game_id: int) -> list[Any]:
-    return _OF_GAME.rows(store.reader, game=game_id)
+    return _OF_GAME.rows(store.database, game=game_id)
 
 
 def add(game_id: int, verdicts: Sequence[Sequence[object]]) -> Job:

@@ -62,3 +62,8 @@ def of_outcome(outcome: Outcome) -> Columns:
         "result": None if outcome.is_aborted else outcome.result,
         "termination": outcome.termination.value,
     }
+
+
+def color_named(side: str | None) -> chess.Color:
+    """Read a column that holds white or black."""
+    return chess.BLACK if side == "black" else chess.WHITE

@@ -140,12 +140,12 @@ _ENDED_OF = _ids_of_account(_ENDED)
 
 
 def find(store: Reader, public_id: str) -> GameRow | None:
-    rows = _BY_PUBLIC_ID.rows(store.reader, id=public_id)
+    rows = _BY_PUBLIC_ID.rows(store.database, id=public_id)
     return GameRow._make(rows[0]) if rows else None
 
 
 def with_import_key(store: Reader, key: str) -> GameRow | None:
-    return next(map(GameRow._make, _BY_IMPORT_KEY.rows(store.reader, key=key)), None)
+    return next(map(GameRow._make, _BY_IMPORT_KEY.rows(store.database, key=key)), None)
 
 
 def imported_between(store: Reader, white: str, black: str, count: int) -> list[GameRow]:
@@ -159,60 +159,63 @@ def imported_unfinished_ids(store: Reader) -> list[int]:
 
 
 def with_ids(store: Reader, ids: list[int]) -> list[GameRow]:
-    """The games with these row IDs, in the same order."""
+    """Return the games with these row IDs, in the same order."""
     if not ids:
         return []
-    found = {row[0]: row for row in _BY_IDS.rows(store.reader, ids=str(ids))}
+    found = {row[0]: row for row in _BY_IDS.rows(store.database, ids=str(ids))}
     return [GameRow._make(found[row_id]) for row_id in ids if row_id in found]
 
 
 def moves(store: Reader, game_id: int) -> list[tuple[str, int | None]]:
-    """Each move in UCI, with the mover's milliseconds left."""
-    return _MOVES.rows(store.reader, game=game_id)
+    """Return each move in UCI, with the mover's milliseconds left."""
+    return _MOVES.rows(store.database, game=game_id)
 
 
 def last_ply(store: Reader, game_id: int) -> int:
-    return _LAST_PLY.rows(store.reader, game=game_id)[0][0] or 0
+    return _LAST_PLY.rows(store.database, game=game_id)[0][0] or 0
 
 
 def tags(store: Reader, game_id: int) -> dict[str, str]:
-    return dict(_TAGS.rows(store.reader, game=game_id))
+    return dict(_TAGS.rows(store.database, game=game_id))
 
 
 def rematch_id(store: Reader, game_id: int) -> str | None:
-    return next((public_id for (public_id,) in _REMATCH.rows(store.reader, game=game_id)), None)
+    return next((public_id for (public_id,) in _REMATCH.rows(store.database, game=game_id)), None)
 
 
 def takeback_offer(store: Reader, game_id: int) -> str | None:
-    return next((side for (side,) in _TAKEBACK_OFFER.rows(store.reader, game=game_id)), None)
+    return next((side for (side,) in _TAKEBACK_OFFER.rows(store.database, game=game_id)), None)
 
 
 def declined_offers(store: Reader, game_id: int) -> list[tuple[str, str, int]]:
-    """The kind of each, its maker, and the moves that its maker has yet to make."""
-    return _DECLINED.rows(store.reader, game=game_id)
+    """Return the kind of each, its maker, and the moves that its maker has yet to make."""
+    return _DECLINED.rows(store.database, game=game_id)
 
 
 def taken_back(store: Reader, game_id: int) -> list[tuple[int, str, str]]:
-    """The ply of each move that was taken back, its UCI, and the FEN after it."""
+    """Return the ply of each move that was taken back, its UCI, and the FEN after it."""
     return store.rows(TakenBack.select(TakenBack.ply, TakenBack.uci, TakenBack.fen).where(TakenBack.game == game_id))
 
 
 def removals(store: Reader, public_id: str) -> list[bool]:
-    """For each game with this ID that was removed, whether it had started."""
+    """Return, for each game with this ID that was removed, whether it had started."""
     query = RemovedGame.select(RemovedGame.had_started).where(RemovedGame.public_id == public_id)
     return [bool(had_started) for (had_started,) in store.rows(query)]
 
 
 def unfinished_ids(store: Reader, account_id: int) -> list[int]:
-    return _ids(_UNFINISHED_OF.rows(store.reader, account=account_id))
+    return _ids(_UNFINISHED_OF.rows(store.database, account=account_id))
 
 
 def waiting_ids(store: Reader, account_id: int) -> list[int]:
-    return _ids(_WAITING_OF.rows(store.reader, account=account_id))
+    return _ids(_WAITING_OF.rows(store.database, account=account_id))
 
 
 def playing_ids(store: Reader, account_id: int, count: int, *, own_turn_first: bool) -> list[int]:
-    """So many for each colour: the newest, or the oldest of those in which the stored FEN has it to move."""
+    """Return up to `count` IDs of games in play for each colour.
+
+    They are the newest, or with `own_turn_first` the oldest in which the stored FEN has the account to move.
+    """
     rows = []
     for seat, turn in ((Game.white_account, "* w *"), (Game.black_account, "* b *")):
         query = Game.select(Game.id).where(seat == account_id, SQL("status = 'playing' AND termination IS NULL"))
@@ -222,35 +225,35 @@ def playing_ids(store: Reader, account_id: int, count: int, *, own_turn_first: b
 
 
 def unarchived_mate_ids(store: Reader, account_id: int) -> list[int]:
-    return _ids(_UNARCHIVED_MATES_OF.rows(store.reader, account=account_id))
+    return _ids(_UNARCHIVED_MATES_OF.rows(store.database, account=account_id))
 
 
 def not_fast_ids(store: Reader, account_id: int) -> list[int]:
-    return _ids(_NOT_FAST_OF.rows(store.reader, account=account_id))
+    return _ids(_NOT_FAST_OF.rows(store.database, account=account_id))
 
 
 def urgent_ids(store: Reader, account_id: int) -> list[int]:
-    return _ids(_URGENT_OF.rows(store.reader, account=account_id))
+    return _ids(_URGENT_OF.rows(store.database, account=account_id))
 
 
 def fast_ids(store: Reader, account_id: int) -> list[int]:
-    return _ids(_FAST_OF.rows(store.reader, account=account_id))
+    return _ids(_FAST_OF.rows(store.database, account=account_id))
 
 
 def ended_ids(store: Reader, account_id: int) -> list[int]:
-    return _ids(_ENDED_OF.rows(store.reader, account=account_id))
+    return _ids(_ENDED_OF.rows(store.database, account=account_id))
 
 
 def latest_ended_ids(
     store: Reader, account_id: int, endings: list[str], count: int, before_id: int | None
 ) -> list[int]:
-    """Newest first. Given every ending, SQLite takes only the newest few of each from the index."""
+    """Return IDs, newest first. Naming every ending lets SQLite take only the newest few of each from the index."""
     rows = []
     for seat in (Game.white_account, Game.black_account):
         query = Game.select(Game.id).where(seat == account_id, _ENDED, Game.termination.in_(endings))
         query = query if before_id is None else query.where(Game.id < before_id)
         rows += store.rows(query.order_by(Game.id.desc()).limit(count))
-    return _ids(rows)[: -count - 1 : -1]
+    return _newest(rows, count)
 
 
 def open_ids(store: Reader, *, only_untimed: bool) -> list[int]:
@@ -259,7 +262,7 @@ def open_ids(store: Reader, *, only_untimed: bool) -> list[int]:
 
 
 def live_ids(store: Reader) -> list[int]:
-    """Unfinished games that have a clock, or depend on a connection."""
+    """Return the unfinished games that have a clock, or depend on a connection."""
     return _ids(store.rows(Game.select(Game.id).from_(SQL("games AS t1 INDEXED BY games_live")).where(_LIVE)))
 
 
@@ -279,40 +282,40 @@ def recently_ended(store: Reader, count: int) -> list[GameRow]:
 
 
 def page(store: Reader, wanted: GameFilter, count: int, before_id: int | None = None) -> list[GameRow]:
-    """The newest matching games, starting below a row ID."""
+    """Return the newest matching games, starting below a row ID."""
     if wanted.since or wanted.before:
         return _page_by_date(store, wanted, count, before_id)
     # Each side's index gives a player's games in order, where both at once would sort all of them.
-    query = _matching(replace(wanted, player=None), is_led=wanted.player is not None).select(Game.id)
+    query = _matching(replace(wanted, player=None), has_better_index=wanted.player is not None).select(Game.id)
     query = query if before_id is None else query.where(Game.id < before_id)
     sides = (Game.white_name, Game.black_name)
     queries = [query] if wanted.player is None else [query.where(side == wanted.player) for side in sides]
-    ids = _ids([row for one in queries for row in store.rows(one.order_by(Game.id.desc()).limit(count))])
-    return with_ids(store, ids[: -count - 1 : -1])
+    rows = [row for one in queries for row in store.rows(one.order_by(Game.id.desc()).limit(count))]
+    return with_ids(store, _newest(rows, count))
 
 
 def _page_by_date(store: Reader, wanted: GameFilter, count: int, before_id: int | None) -> list[GameRow]:
-    """In the order of their starts, which is the index's. In that of their IDs, all between the dates would be read."""
+    """As `page`, in the order of their starts. In that of their IDs, all between the dates would be read."""
     end = (wanted.before or _AFTER_ANY_DATE, 0)
     if before_id is not None:
         # If the last game that was shown has been deleted since, the one before it stands in.
         last = Game.select(Game.started_at, Value(before_id)).where(Game.id <= before_id, SQL("+started_at NOT NULL"))
         end = min(end, next(iter(store.rows(last.order_by(Game.id.desc()).limit(1))), ("", 0)))
-    query = _matching(replace(wanted, before=None), is_led=wanted.status == "finished").select(Game.id)
+    query = _matching(replace(wanted, before=None), has_better_index=wanted.status == "finished").select(Game.id)
     query = query.where(SQL("(started_at, t1.id) < (?, ?)", end))
     found = store.rows(query.order_by(Game.started_at.desc(), Game.id.desc()).limit(count))
     return with_ids(store, [row_id for (row_id,) in found])
 
 
 def stream(store: Reader, wanted: GameFilter) -> Iterator[GameRow]:
-    """All matching games, oldest first, with only a page of them in memory and no cursor left open."""
+    """Yield all matching games, oldest first, with only a page of them in memory and no cursor left open."""
     for some in batches(matching_ids(store, wanted), _PAGE):
         yield from with_ids(store, some)
 
 
 def matching_ids(store: Reader, wanted: GameFilter) -> Sequence[int]:
-    """Oldest first, at eight bytes each."""
-    found = store.reader.execute(_matching(wanted).select(Game.id).order_by(Game.id))
+    """Return the row IDs, oldest first, in an array of eight bytes each."""
+    found = store.database.execute(_matching(wanted).select(Game.id).order_by(Game.id))
     return array("q", (row_id for (row_id,) in found))
 
 
@@ -325,7 +328,7 @@ def count(store: Reader, wanted: GameFilter) -> int:
 
 
 def versions(store: Reader, wanted: GameFilter, now: str, ids: range | list[int]) -> dict[int, int]:
-    """For each matching game among these, a number that changes with its players, position or state."""
+    """Return, for each matching game among these, a number that changes with its players, position or state."""
     among = Game.id.between(ids.start, ids.stop - 1) if isinstance(ids, range) else Game.id.in_(_json_list(ids))
     # One row in all, because a thread fights the event loop for the GIL after each.
     query = _matching(wanted).where(among).select(fn.json_group_object(Game.id, SQL(_VERSION, [now])))
@@ -338,23 +341,24 @@ def newest_and_unfinished_ids(store: Reader) -> tuple[int, list[int]]:
 
 
 def count_removed_without_trace(store: Reader) -> int:
-    """Row IDs are never used again, so each gap among them was a game."""
+    """Count the gaps among the row IDs that `removed_games` does not explain. IDs are never used again."""
     known = "(SELECT count(*) FROM games) + (SELECT count(*) FROM removed_games)"
     query = f"SELECT total(seq) - ({known}) FROM sqlite_sequence WHERE name = 'games'"
-    return int(store.reader.execute_sql(query).fetchone()[0])
+    return int(store.database.execute_sql(query).fetchone()[0])
 
 
 def _json_list(values: list[int]) -> SQL:
     return SQL("(SELECT value FROM json_each(?))", [str(values)])
 
 
-def _matching(wanted: GameFilter, *, is_led: bool = False) -> Any:
-    """A query that `is_led` by a better index is kept from the one on status."""
+def _matching(wanted: GameFilter, *, has_better_index: bool = False) -> Any:
     query = _ROWS
     if wanted.player is not None:
         query = query.where((Game.white_name == wanted.player) | (Game.black_name == wanted.player))
     if wanted.status is not None:
-        query = query.where(SQL(f"{'+' if is_led or wanted.player else ''}status = ?", [wanted.status]))
+        # Unary + stops SQLite choosing the status index.
+        column = "+status" if has_better_index or wanted.player else "status"
+        query = query.where(SQL(f"{column} = ?", [wanted.status]))
     if wanted.public_ids:
         query = query.where(Game.public_id.in_(wanted.public_ids))
     if wanted.since is not None:
@@ -377,3 +381,7 @@ def _fetch(store: Reader, query: Any) -> list[GameRow]:
 
 def _ids(rows: list[tuple[int]]) -> list[int]:
     return sorted({row_id for (row_id,) in rows})
+
+
+def _newest(rows: list[tuple[int]], count: int) -> list[int]:
+    return sorted(_ids(rows), reverse=True)[:count]

@@ -11,7 +11,7 @@ _SEATS_OF_OTHERS = """
 
 
 def problems(store: Reader) -> list[str]:
-    run = store.reader.connection().execute
+    run = store.database.connection().execute
     found = [line for (line,) in run("PRAGMA integrity_check") if line != "ok"]
     others: Counter[tuple[str, str]] = Counter()
     for table, row_id, parent, _ in run("PRAGMA foreign_key_check").fetchall():

@@ -54,24 +54,24 @@ _FORGET_STATES = "DELETE FROM folder_states WHERE folder_id = ? AND game_id IN (
 
 
 def with_path(store: Reader, path: str) -> int | None:
-    return next((folder_id for (folder_id,) in _WITH_PATH.rows(store.reader, path=path)), None)
+    return next((folder_id for (folder_id,) in _WITH_PATH.rows(store.database, path=path)), None)
 
 
 def latest(store: Reader) -> int | None:
-    return next((folder_id for (folder_id,) in _LATEST.rows(store.reader)), None)
+    return next((folder_id for (folder_id,) in _LATEST.rows(store.database)), None)
 
 
 def state_of(store: Reader, folder_id: int, game_id: int) -> StateRow | None:
-    return next(map(StateRow._make, _STATE.rows(store.reader, game=game_id, folder=folder_id)), None)
+    return next(map(StateRow._make, _STATE.rows(store.database, game=game_id, folder=folder_id)), None)
 
 
 def earlier_moves(store: Reader, game_id: int) -> list[tuple[str, list[str]]]:
-    """Each stretch of moves that was set aside, oldest first, with the FEN that it starts from."""
-    return [(fen, moves.split()) for fen, moves in _EARLIER_MOVES.rows(store.reader, game=game_id)]
+    """Return each stretch of moves that was set aside, oldest first, with the FEN that it starts from."""
+    return [(fen, moves.split()) for fen, moves in _EARLIER_MOVES.rows(store.database, game=game_id)]
 
 
 def owner_of_password(store: Reader, digest: str) -> int | None:
-    return next((account_id for (account_id,) in _OWNER.rows(store.reader, digest=digest)), None)
+    return next((account_id for (account_id,) in _OWNER.rows(store.database, digest=digest)), None)
 
 
 def add_folder(path: str, used_at: str | None, copy_of: int | None) -> Job:
@@ -99,5 +99,5 @@ def set_moves_aside(game_id: int, part: int, start_fen: str, moves: Sequence[str
 
 
 def add_passwords(digests: Sequence[tuple[str, int]]) -> Job:
-    """Each digest comes with its account's ID."""
+    """Store digests, each given with its account's ID."""
     return insert_many(ExportedPassword, ("digest", "account_id"), digests)

@@ -41,22 +41,22 @@ _DUE = Prepared(
 
 
 def newest(store: Reader, account_id: int, count: int) -> list[RatingRow]:
-    """An account's latest ratings, newest first."""
-    return [RatingRow._make(row) for row in _NEWEST.rows(store.reader, account=account_id, count=count)]
+    """Return an account's latest ratings, newest first."""
+    return [RatingRow._make(row) for row in _NEWEST.rows(store.database, account=account_id, count=count)]
 
 
 def around_game(store: Reader, account_id: int, game_id: int) -> list[RatingRow]:
-    """An account's rating after a game that counted, and then the one before it, if any."""
-    return [RatingRow._make(row) for row in _AROUND_GAME.rows(store.reader, account=account_id, game=game_id)]
+    """Return an account's rating after a game that counted, and then the one before it, if any."""
+    return [RatingRow._make(row) for row in _AROUND_GAME.rows(store.database, account=account_id, game=game_id)]
 
 
 def is_due(store: Reader, game_id: int) -> bool:
-    return bool(_IS_DUE.rows(store.reader, game=game_id))
+    return bool(_IS_DUE.rows(store.database, game=game_id))
 
 
 def due(store: Reader, count: int) -> list[tuple[int, int, int, str, str]]:
-    """Row ID, White's and Black's accounts, result and end of the games not yet rated, in that order."""
-    return _DUE.rows(store.reader, count=count)
+    """Return the row ID, White's and Black's accounts, result and end of each game not yet rated, oldest first."""
+    return _DUE.rows(store.database, count=count)
 
 
 def add(ratings: list[RatingRow]) -> list[Job]:
@@ -67,7 +67,7 @@ def add(ratings: list[RatingRow]) -> list[Job]:
 
 
 def leaders(store: Reader, count: int) -> list[tuple[str, RatingRow]]:
-    """The names and latest ratings of the best accounts that are not disabled."""
+    """Return the names and latest ratings of the best accounts that are not disabled."""
     # CROSS JOIN makes SQLite walk the index of ratings from the top.
     query = LatestRating.select(Account.name, *_COLUMNS).join(Account, JOIN.CROSS).join(Rating, JOIN.CROSS)
     query = query.where(Account.id == LatestRating.account_id, ~Account.is_disabled)
@@ -77,7 +77,7 @@ def leaders(store: Reader, count: int) -> list[tuple[str, RatingRow]]:
 
 
 def win_draw_loss(store: Reader, account_id: int) -> tuple[int, int, int]:
-    """An account's wins, draws and losses, rated or not."""
+    """Count an account's wins, draws and losses, rated or not."""
     own_win = Case(None, [(Game.white_account == account_id, "1-0")], "0-1")
     kind = Case(Game.result, [("1/2-1/2", "drawn"), (own_win, "won")], "lost")
     counts = Counter[str]()

@@ -102,7 +102,7 @@ def byes(store: Reader, tournament_id: int) -> list[ByeRow]:
 
 
 def unless_changed(tournament: TournamentRow) -> Job:
-    """The first job of any change that was worked out from a reading of the tournament."""
+    """Return the first job of a change that was worked out from this reading. It raises `TournamentChanged`."""
 
     def job(database: SqliteDatabase) -> None:
         if not database.execute_sql(_TOUCH.sql, {"id": tournament.id, "seen": tournament.changes}).rowcount:

@@ -1,4 +1,4 @@
-"""The one row that belongs to the server itself."""
+"""The one row of the server's own state: total play time, and whether chat is off."""
 
 from chesssrv.store.database import Reader
 from chesssrv.store.models import ServerState

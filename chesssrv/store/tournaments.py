@@ -126,47 +126,47 @@ def with_join_code(store: Reader, code: str) -> TournamentRow | None:
 
 def running_on_arena(store: Reader) -> list[TournamentRow]:
     """Return the arena's running tournaments, oldest first."""
-    return [TournamentRow._make(row) for row in _RUNNING.rows(store.reader)]
+    return [TournamentRow._make(row) for row in _RUNNING.rows(store.database)]
 
 
 def needing_round_runner(store: Reader) -> list[TournamentRow]:
     """Return the tournaments in rounds that are running, or whose tie-breaks are behind."""
-    return [TournamentRow._make(row) for row in _UNSETTLED.rows(store.reader)]
+    return [TournamentRow._make(row) for row in _UNSETTLED.rows(store.database)]
 
 
 def undecided(store: Reader, tournament_id: int) -> Iterator[PairingRow]:
     query = _PAIRINGS.where(Pairing.tournament == tournament_id, ~_DECIDED).order_by(Pairing.id)
-    for *columns, start_fen in store.reader.execute(query):
+    for *columns, start_fen in store.database.execute(query):
         # Thousands of pairings share a few start positions.
         yield PairingRow._make((*columns, sys.intern(start_fen)))
 
 
 def entrants(store: Reader, tournament_id: int) -> dict[int, str]:
-    """The name of each bot by its account's ID."""
+    """Return the name of everyone who has a pairing, by account ID."""
     plays = (Account.id == Pairing.white_account) | (Account.id == Pairing.black_account)
     query = Account.select(Account.id, Account.name).join(Pairing, on=plays).distinct()
     return dict(store.rows(query.where(Pairing.tournament == tournament_id)))
 
 
 def progress(store: Reader, tournament_id: int) -> tuple[int, int]:
-    """How many pairings are decided, and how many there are."""
+    """Return how many pairings are decided, and how many there are."""
     query = Pairing.select(fn.sum(_DECIDED), fn.count(Pairing.id)).where(Pairing.tournament == tournament_id)
     decided, total = store.rows(query)[0]
     return decided or 0, total
 
 
 def name_and_round(store: Reader, pairing_id: int) -> tuple[str, int]:
-    name, number = _ROUND.rows(store.reader, id=pairing_id)[0]
+    name, number = _ROUND.rows(store.database, id=pairing_id)[0]
     return name, number
 
 
 def standings(store: Reader, name: str) -> list[StandingRow]:
-    return [StandingRow._make(row) for row in store.reader.execute_sql(_STANDINGS, {"name": name})]
+    return [StandingRow._make(row) for row in store.database.execute_sql(_STANDINGS, {"name": name})]
 
 
 def scores(store: Reader, name: str) -> list[ScoreRow]:
     query = f"SELECT player, opponent, played, points FROM ({_SCORES})"
-    return [ScoreRow._make(row) for row in store.reader.execute_sql(query, {"name": name})]
+    return [ScoreRow._make(row) for row in store.database.execute_sql(query, {"name": name})]
 
 
 def add(account_ids: Sequence[int], pairings: Sequence[tuple[int, int, int, str]], **columns: object) -> Job:

@@ -1,4 +1,4 @@
-"""Who is asking, and whether they may."""
+"""Who is logged in, by the session cookie, and the checks that every request passes."""
 
 import hmac
 import secrets
@@ -16,7 +16,7 @@ _FOR_PROGRAMS = ("/api/", "/events", "/socket")
 
 
 def admit() -> None:
-    """Runs before every request."""
+    """Before every request: find the account, check a form's CSRF token, and keep a private site private."""
     g.account, request.max_content_length = None, body_limit(request.path)
     if request.endpoint == "static":
         return
@@ -38,7 +38,7 @@ def current_account() -> Account | None:
 
 
 def require_account(*, or_guest: bool = False) -> Account:
-    """The visitor's account. Anyone without one is sent to log in."""
+    """Return the visitor's account. Anyone without one is sent to log in."""
     account = current_account()
     if account is None or (account.is_guest and not or_guest):
         if wants_json():
@@ -49,7 +49,7 @@ def require_account(*, or_guest: bool = False) -> Account:
 
 
 def own_address() -> str:
-    """Flask's own forms of it are decoded, and so lose a `?`, `#` or `%` in the path."""
+    """Return this page's path and query. Flask's own forms are decoded, and lose a `?`, `#` or `%` in the path."""
     return f"{quote(request.path)}?{request.query_string.decode()}".removesuffix("?")
 
 
@@ -64,6 +64,7 @@ def csrf_token() -> str:
 
 
 def remember(account: Account) -> None:
+    """Log this browser in."""
     if (earlier := current_account()) is not None and earlier.id != account.id:
         forget()
     _renew_csrf_token()
@@ -73,12 +74,13 @@ def remember(account: Account) -> None:
 
 
 def login_id() -> str | None:
-    """What all the tabs of one browser have in common, until it logs out."""
+    """Return what all the tabs of one browser have in common, until it logs out."""
     login: str | None = session.get("login")
     return login
 
 
 def forget() -> None:
+    """Log this browser out, and close its live connections."""
     if (account := current_account()) is not None:
         core().presence.log_out(account.id, session["login"])
     session.clear()
@@ -93,7 +95,7 @@ def go_on(default: str) -> Response:
 
 
 def _renew_csrf_token() -> None:
-    """In the same cookie as a login or logout, or each tab that then loads would make up a token of its own."""
+    """Set a new token in the same cookie as a login or logout, or each tab would then make up its own."""
     session["csrf"] = secrets.token_urlsafe(24)
 
 

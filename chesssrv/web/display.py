@@ -1,4 +1,4 @@
-"""Words and links that pages share."""
+"""The wording and links that pages share, and the helpers that templates can call."""
 
 import re
 from datetime import datetime
@@ -44,12 +44,12 @@ def status_of(failure: Failure) -> int:
 
 
 def game_url(game_id: str) -> str:
-    """Also for use outside a request."""
+    """Return a game's path. Unlike `url_for`, it works outside a request."""
     return f"/game?id={quote(game_id, '')}" if _UNFIT_FOR_A_PATH(game_id) else f"/games/{quote(game_id, '')}"
 
 
 def player_url(name: str) -> str:
-    """Also for use outside a request."""
+    """Return a player's path. Unlike `url_for`, it works outside a request."""
     return f"/player?name={quote(name, '')}" if _UNFIT_FOR_A_PATH(name) else f"/players/{quote(name, '')}"
 
 
@@ -117,7 +117,7 @@ def date_text(stamp: str | None) -> str:
 
 
 def board_data(record: GameRecord) -> dict[str, object]:
-    """What a small board needs."""
+    """Return what the page needs to draw a small board."""
     if not record.has_board:
         return {"fen": "8/8/8/8/8/8/8/8", "lastMove": None}
     return {"fen": record.shown.board_fen(), "lastMove": record.last_move}

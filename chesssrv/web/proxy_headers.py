@@ -1,4 +1,4 @@
-"""What every request passes first: whose it is, and whether its `Host` can be believed."""
+"""Checks each request's `Host` header, and behind a proxy takes the client's address from its headers."""
 
 import ipaddress
 import re

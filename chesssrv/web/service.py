@@ -43,7 +43,7 @@ class Web:
         self._server = pywsgi.WSGIServer(("", 0), app, log=None, error_log=log, environ=environ)
 
     def compile_templates(self) -> None:
-        """Left to the first visitor, one page's would hold up the event loop for 60 ms."""
+        """Compile them all now. Left to the first visitor, one page's would hold up the event loop for 60 ms."""
         for name in self._app.jinja_env.list_templates():
             self._app.jinja_env.get_template(name)
 

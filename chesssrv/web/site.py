@@ -1,4 +1,4 @@
-"""What a request handler can reach."""
+"""What a request handler can reach: the core, the peer, and the request's limits."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -33,7 +33,7 @@ class TakeOverSocket(BaseException):
 
 
 def body_limit(path: str) -> int:
-    """In bytes. An organiser's forms hold lists of people."""
+    """Return the most bytes that a request's body may have. An organiser's forms hold lists of people."""
     return limits.WEB_LIST_BYTES if path.startswith("/organise/") else limits.WEB_BODY_BYTES
 
 
@@ -55,7 +55,7 @@ def peer_of(via: str, environ: Mapping[str, str]) -> Peer:
 
 
 def cursor() -> int | None:
-    """The row ID below which a page of games starts."""
+    """Return the row ID below which the requested page of a list starts."""
     text = request.args.get("before")
     if text is not None and not (text.isascii() and text.isdigit() and len(text) < 16):
         raise BadRequest("“before” must be a whole number.")

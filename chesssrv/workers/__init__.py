@@ -1,1 +1,1 @@
-"""The two ways of working off the event loop: on a thread for what blocks, and in a child process for what computes."""
+"""Keeping the event loop free: threads for what blocks, child processes for what computes, and pauses."""

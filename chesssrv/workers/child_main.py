@@ -32,19 +32,19 @@ def serve(descriptor: int, module_name: str, niceness: int) -> None:
 
 
 def _watch_parent(parent_id: int) -> None:
-    """A call that is under way may never return, as with an engine that hangs."""
+    """End this process when its parent has gone, even during a call that never returns."""
     while os.getppid() == parent_id:
         time.sleep(_WATCH_SECONDS)
     _end()
 
 
 def _end() -> None:
-    """This process leads a group of its own, which holds only itself and any engine."""
+    """Kill this process's group, which holds only itself and any engine."""
     os.killpg(os.getpid(), signal.SIGKILL)
 
 
 def _answer(function: Callable[..., object], arguments: tuple[object, ...]) -> tuple[object, str | None]:
-    """The result, or else a complaint."""
+    """Call the function, and return its result or else a complaint."""
     try:
         return function(*arguments), None
     except Failure as failure:

@@ -39,7 +39,7 @@ class ChildFailed(Failure):
 
 class Child:
     def __init__(self, module: str, *, niceness: int = 0, is_forked: bool = False) -> None:
-        """A child is a new interpreter, unless it `is_forked`.
+        """Start a new interpreter, or if it `is_forked` a copy of this one.
 
         Forking saves the PGN commands a sixth of their time. It is only for a process with no clients and no threads.
         """

@@ -19,7 +19,7 @@ def yield_to_threads() -> None:
 
 
 def paced(items: Iterable[T], at_a_time: int = 10) -> Iterator[T]:
-    """Go through a long piece of work without holding up anyone's move."""
+    """Yield the items, with a pause after every few, so that a long loop holds up nobody's move."""
     for count, item in enumerate(items):
         if count and count % at_a_time == 0:
             yield_to_threads()

@@ -13,7 +13,7 @@ from gevent import subprocess
 from prometheus_client.parser import text_string_to_metric_families
 
 from chesssrv import limits
-from chesssrv.cli.serve import _making_way_for_web
+from chesssrv.cli.serve import _without_clash_with_web
 from chesssrv.errors import NotSaved, Stopping
 from chesssrv.settings import Settings
 from tests.support.hosts import Database
@@ -60,8 +60,8 @@ def test_an_old_sqlite_is_named_at_the_start(tmp_path, monkeypatch):
 
 def test_the_web_port_wins_over_a_default_but_not_over_a_choice():
     taken = Settings(web_port=Settings.xml_port)
-    assert _making_way_for_web(taken, Namespace()) == replace(taken, xml_port=None)
-    assert _making_way_for_web(taken, Namespace(xml_port=taken.web_port)) == taken
+    assert _without_clash_with_web(taken, Namespace()) == replace(taken, xml_port=None)
+    assert _without_clash_with_web(taken, Namespace(xml_port=taken.web_port)) == taken
 
 
 def test_a_backup_is_kept_for_each_of_the_last_days(start, tmp_path):
@@ -105,7 +105,7 @@ def test_each_reply_is_timed(server):
 def test_slow_reads_hold_up_neither_other_pages_nor_a_stop(server):
     def read_for_ever():
         with pytest.raises(Stopping):
-            server.core.store.read_quickly(lambda reader: reader.reader.execute_sql(ENDLESS).fetchall())
+            server.core.store.read_quickly(lambda reader: reader.database.execute_sql(ENDLESS).fetchall())
 
     readers = [gevent.spawn(read_for_ever) for _ in range(3)]
     assert server.web().get("/").status == 200

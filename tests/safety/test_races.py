@@ -81,7 +81,7 @@ def test_a_typed_move_is_read_in_the_position_that_it_is_made_in(server):
 
     with server.write_locked():
         first = gevent.spawn(white.act, table.id, "move", "e4")
-        eventually(game._lock.locked)
+        eventually(game.lock.locked)
         game.await_commit = await_commit
         second = gevent.spawn(black.act, table.id, "move", "e5")
         assert waiting.wait(PATIENCE)

@@ -28,7 +28,7 @@ def attempt(action, *arguments):
 
 
 def column(store, query):
-    return [value for (value,) in store.reader.execute_sql(query)]
+    return [value for (value,) in store.database.execute_sql(query)]
 
 
 def test_commits_are_synced_to_a_write_ahead_log_with_foreign_keys_on(store):

@@ -1,1 +1,1 @@
-"""Who someone is."""
+"""Accounts, their names and passwords, and logging in."""

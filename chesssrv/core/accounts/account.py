@@ -1,4 +1,4 @@
-"""An account, without its secrets."""
+"""`Account`, which is an account without its secrets, and `NewAccount`."""
 
 from dataclasses import dataclass
 
@@ -22,14 +22,15 @@ class Account:
     revision: int
     created_at: str
     uid: str
-    """Tells it from an account that gets the same ID after a restore."""
+    """Unlike `id`, this is never the same for two accounts, even after a restore."""
     is_guest: bool
-    """It has no password, lives in one browser's cookie, and can only play the computer."""
+    """A guest has no password, lives in one browser's cookie, and can start games only against the computer."""
     is_organiser: bool
     is_bot: bool
     real_name: str
-    """For organisers' eyes only."""
+    """Only organisers see it."""
     was_renamed: bool
 
     def seat(self, client: Client, own_time: TimeControl | None = None) -> Seat:
+        """Return this account's seat in a game that it plays through `client`."""
         return Seat(self.name, self.id, client, own_time)

@@ -31,37 +31,42 @@ class Accounts:
         self._being_taken: set[str] = set()
 
     def find(self, name: str) -> Account | None:
+        """Return the account with exactly this name, or None."""
         row = rows.find(self._store, name)
-        return row and _account(row)
+        return _account(row) if row else None
 
     def with_id(self, account_id: int) -> Account | None:
         row = rows.with_id(self._store, account_id)
-        return row and _account(row)
+        return _account(row) if row else None
 
     def with_token(self, digest: str) -> tuple[Account, int] | None:
-        """A token's account, and the token's own ID."""
+        """Return a token's account, and the token's own ID."""
         found = rows.with_token(self._store, digest)
-        return found and (_account(found[0]), found[1])
+        if found is None:
+            return None
+        row, token_id = found
+        return _account(row), token_id
 
     def get(self, name: str) -> Account:
+        """Return the account with exactly this name, or raise `NoSuchAccount`."""
         return _account(self._row(name))
 
     def get_as_typed(self, text: str) -> Account:
-        """The account that a person means, with an error that says which was not found."""
+        """As `get`, for a name that a person typed: see `resolve_name`. The error repeats the name."""
         try:
             return self.get(self.resolve_name(text.strip()))
         except NoSuchAccount:
             raise NoSuchAccount(f"There is no account named {text[: limits.NAME_CHARACTERS]}.") from None
 
     def resolve_name(self, name: str) -> str:
-        """The name of the one account that differs from this only in case, spacing or form; or else this name."""
+        """Return the name of the one account that differs only in case, spacing or form, or else `name`."""
         if self.find(name) is not None or len(name) > limits.LINE_BYTES:
             return name
         fitting = [account.name for account in self._lookalikes(name) if folded(account.name) == folded(name)]
         return fitting[0] if len(fitting) == 1 else name
 
     def in_any_case(self, name: str) -> list[Account]:
-        """The accounts whose names are this one in lower case, oldest first."""
+        """Return the accounts that have this name if case is ignored, oldest first."""
         found = self._lookalikes(name) if len(name) <= limits.LINE_BYTES else []
         return [account for account in found if account.name.lower() == name.lower()]
 
@@ -69,7 +74,9 @@ class Accounts:
         """Refuse a name that could be taken for another account's."""
         names.check_name(name)
         if twin := next((one for one in self._lookalikes(name) if one.id != apart_from), None):
-            raise NameTaken(None if twin.name == name else f"That name is too like {twin.name}, which is taken.")
+            if twin.name == name:
+                raise NameTaken
+            raise NameTaken(f"That name is too like {twin.name}, which is taken.")
 
     @contextmanager
     def reserving_name(self, name: str) -> Iterator[None]:
@@ -174,7 +181,7 @@ class Accounts:
         return _account(row)
 
     def check_challenge(self, name: str, salt: str, challenge: str) -> Account:
-        """The challenge is `sha1(sha1(password) + salt)`, both digests in hex."""
+        """Log in as XML does. The challenge is `sha1(sha1(password) + salt)`, both digests in hex."""
         row = self._row(name)
         inner = self._key.unseal(row.sealed_sha1)
         expected = hashlib.sha1(f"{inner}{salt}".encode()).hexdigest().encode()

@@ -1,7 +1,7 @@
-"""The front door for every listener: sign-up, login, and the brake on guessing.
+"""Sign-up and login for every listener, with the limit on guessing passwords.
 
-An address gets one attempt at a time, and after a few failures each further one is answered late. No
-account is ever locked, and a right password is never delayed except by queueing behind wrong ones.
+An address gets one attempt at a time, and after a few failures each further one is answered late. No account is ever
+locked, and a right password is never delayed except by queueing behind wrong ones.
 """
 
 import logging
@@ -65,7 +65,7 @@ class Logins:
         return self._attempt(peer, name, lambda: self._accounts.check_challenge(name, salt, challenge))
 
     def count_bad_token(self, peer: Peer) -> None:
-        """A token that opens nothing is a failed login like any other, and is answered as late."""
+        """Count an unknown token as a failed login, with the same delay."""
 
         def fail() -> Account:
             raise NoSuchAccount

@@ -1,4 +1,4 @@
-"""Which names a person could take for each other."""
+"""Finding names that look alike, so that nobody can pass for someone else."""
 
 import unicodedata
 from functools import lru_cache
@@ -12,12 +12,12 @@ _AT_A_TIME = 200
 
 
 def folded(name: str) -> str:
-    """Without the differences that people do not mean: case, spacing and Unicode form."""
+    """Return the name without the differences that people do not mean: case, spacing and Unicode form."""
     return "".join(unicodedata.normalize("NFKC", unicodedata.normalize("NFKC", name).casefold()).split())
 
 
 def lookalike_keys(name: str) -> set[str]:
-    """Two names look alike if they share one of these. `Ian` has one in common with `ian`, and one with `lan`."""
+    """Return keys such that two names look alike if they share one. `Ian` shares one with `ian`, and one with `lan`."""
     return {_skeleton(folded(name)), _skeleton(folded(_skeleton(unicodedata.normalize("NFKC", name))))}
 
 
@@ -27,7 +27,7 @@ def _skeleton(text: str) -> str:
 
 @lru_cache(maxsize=4096)
 def _prototype(character: str) -> str:
-    """What the character is confusable with, by Unicode's data, which lists each pair in both directions."""
+    """Return what the character is confusable with. Unicode's data lists each pair in both directions."""
     # Its tables take megabytes, and many servers never see a sign-up.
     from confusable_homoglyphs.confusables import confusables_data
 
@@ -39,7 +39,7 @@ def _prototype(character: str) -> str:
 
 
 class NameIndex:
-    """Account IDs by what their names look like. It may hold too many: callers check the present name."""
+    """Account IDs by their look-alike keys. It keeps old names too, so callers check the present one."""
 
     def __init__(self, store: Store) -> None:
         self._store = store

@@ -1,4 +1,4 @@
-"""What a new name, password or game ID may look like."""
+"""The rules for a new name, password or game ID, and making up each."""
 
 import secrets
 import unicodedata
@@ -7,7 +7,7 @@ from chesssrv import limits
 from chesssrv.errors import BadGameId, BadName, BadPassword, Refusal
 
 GUEST_NAMES = ("guest-black", "guest-white")
-"""Indexed by colour."""
+"""The names of players without an account, indexed by colour."""
 
 _ID_LETTERS = "abcdefghjkmnpqrstuvwxyz"
 _ID_LENGTH = 12
@@ -40,9 +40,12 @@ def check_password(password: str) -> None:
 
 
 def new_game_id() -> str:
-    """An ID that cannot be guessed, since knowing it lets a person join. Its letters are hard to misread."""
-    number = secrets.randbits(64)
-    return "".join(_ID_LETTERS[number // len(_ID_LETTERS) ** place % len(_ID_LETTERS)] for place in range(_ID_LENGTH))
+    """Return an ID that cannot be guessed, since knowing it lets a person join. Its letters are hard to misread."""
+    number, letters = secrets.randbits(64), []
+    for _ in range(_ID_LENGTH):
+        number, index = divmod(number, len(_ID_LETTERS))
+        letters.append(_ID_LETTERS[index])
+    return "".join(letters)
 
 
 def new_guest_name() -> str:
@@ -50,7 +53,7 @@ def new_guest_name() -> str:
 
 
 def deleted_name(account_id: int) -> str:
-    """What an erased account is called."""
+    """Return the name that an erased account goes by."""
     return f"deleted-{account_id}"
 
 
@@ -59,7 +62,7 @@ def is_made_up_id(game_id: str) -> bool:
 
 
 def new_password() -> str:
-    """As easy to type as an ID, and short enough for the Android app's form."""
+    """Return a password that is as easy to type as an ID, and short enough for the Android app's form."""
     return new_game_id()
 
 

@@ -24,9 +24,9 @@ _REMEMBERED = 20_000
 
 @cache
 def hasher() -> Any:
-    """Loaded on first use, since most commands need none and it is a tenth of their start-up.
+    """Return passlib's argon2, which is loaded on first use: most commands need none, and it is slow to load.
 
-    That use must be on the event loop: passlib breaks if two threads import it, or choose its backend, at once.
+    That first use must be on the event loop. passlib breaks if two threads import it, or choose its backend, at once.
     """
     from passlib.hash import argon2
 

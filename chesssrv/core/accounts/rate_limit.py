@@ -1,4 +1,4 @@
-"""So many actions in so much time, for each account or address."""
+"""A limit on how often one account or address may do something."""
 
 from collections.abc import Hashable
 
@@ -19,6 +19,7 @@ class RateLimit:
         self._buckets: TTLCache[Hashable, tuple[float, float]] = TTLCache(100_000, seconds, time.now)
 
     def spend(self, key: Hashable) -> None:
+        """Count one action, or raise `OverLimit` if the allowance is used up."""
         now = self._time.now()
         tokens, counted_at = self._buckets.get(key, (self._count, now))
         tokens = min(self._count, tokens + (now - counted_at) * self._per_second)

@@ -24,7 +24,7 @@ class SecretKey:
             raise Failure(f"{folder.key} is damaged; restore it, or delete it to get a new one") from None
 
     def seal_sha1(self, password: str) -> str:
-        """The XML login needs `sha1(password)`, which stored as it is would undo argon2."""
+        """Return `sha1(password)`, encrypted. The XML login needs it, and stored as it is it would undo argon2."""
         return self._fernet.encrypt(hashlib.sha1(password.encode()).hexdigest().encode()).decode()
 
     def unseal(self, sealed: str | None) -> str | None:
@@ -35,6 +35,7 @@ class SecretKey:
             return None
 
     def derive(self, purpose: str) -> bytes:
+        """Return a key for this one purpose."""
         return hmac.digest(self._key, purpose.encode(), hashlib.sha256)
 
 

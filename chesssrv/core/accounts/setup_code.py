@@ -1,4 +1,4 @@
-"""The code that makes a server's first organiser. It lives in memory, so each start has a new one."""
+"""The one-time code that makes a server's first organiser. It lives in memory, so each start has a new one."""
 
 import hmac
 import secrets
@@ -18,7 +18,7 @@ class SetupCode:
         self._code: str | None = None
 
     def offer(self) -> str | None:
-        """A new code, if there is no organiser."""
+        """Make and return a new code, unless the server has an organiser."""
         self._code = None if self._accounts.has_organiser() else secrets.token_urlsafe(16)
         return self._code
 
@@ -29,7 +29,7 @@ class SetupCode:
 
     @contextmanager
     def redeeming(self, code: str) -> Iterator[None]:
-        """The code is spent if the block succeeds."""
+        """Check the code, and spend it if the block succeeds."""
         with self._lock:
             self.check(code)
             yield

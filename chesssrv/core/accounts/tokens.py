@@ -1,4 +1,4 @@
-"""Secrets with which a program acts for an account. Each is shown once, when it is made."""
+"""API tokens, with which a program acts for an account. Each is shown once, when it is made."""
 
 import hashlib
 import secrets
@@ -35,14 +35,18 @@ class Tokens:
         return token
 
     def bearer(self, token: str) -> Bearer | None:
-        account, token_id = self._accounts.with_token(_digest(token)) or (None, 0)
-        return Bearer(account, _login_id(token_id)) if account and not account.is_disabled else None
+        """Return whose token this is, unless it is unknown or its account is disabled."""
+        found = self._accounts.with_token(_digest(token))
+        if found is None:
+            return None
+        account, token_id = found
+        return None if account.is_disabled else Bearer(account, _login_id(token_id))
 
     def of_account(self, account: Account) -> list[rows.TokenRow]:
         return rows.of_account(self._store, account.id)
 
     def revoke(self, account: Account, token_id: int | None) -> str:
-        """Return the login whose connections must now be ended."""
+        """Delete a token, and return the login whose connections must now be ended."""
         row = next((row for row in self.of_account(account) if row.id == token_id), None)
         if row is None:
             raise NotAllowed("You have no such token.")

@@ -34,19 +34,22 @@ class AccountGames:
         return self._loader.with_row_ids(self._store.read_quickly(game_reads.waiting_ids, account_id))
 
     def playing(self, account_id: int, count: int, *, own_turn_first: bool = False) -> list[GameRecord]:
-        """Up to so many with each colour, oldest first. They are the newest, unless those in its turn are wanted."""
+        """Return up to `count` games in play for each colour, oldest first.
+
+        They are the newest, or with `own_turn_first` the oldest of those in which the account is to move.
+        """
         ids = self._store.read_quickly(game_reads.playing_ids, account_id, count, own_turn_first=own_turn_first)
         return list(self._loader.with_row_ids(ids))
 
     def urgent(self, account_id: int, count: int) -> list[GameRecord]:
-        """The newest invitations to an account, and its fast games in play."""
+        """Return the newest of the invitations to an account and its fast games in play."""
         return list(self._loader.with_row_ids(self._store.read_quickly(game_reads.urgent_ids, account_id)[-count:]))
 
     def has_fast_game(self, account_id: int) -> bool:
         return bool(self._store.read_quickly(game_reads.fast_ids, account_id))
 
     def ended(self, account_id: int, count: int, before_id: int | None = None) -> list[GameRecord]:
-        """Newest first, starting below a row ID."""
+        """Return ended games, newest first, starting below a row ID."""
         ids = self._store.read_quickly(
             game_reads.latest_ended_ids, account_id, list(map(str, Termination)), count, before_id
         )

@@ -7,11 +7,11 @@ from chesssrv.timekeeper import Timekeeper
 
 _PER_QUERY = 2500
 # A draw offer lapses with no commit to show for it.
-_LONGEST_REST_SECONDS = 60
+_RECHECK_SECONDS = 60
 
 
 class ChangeWatcher:
-    """Each look covers the games that are new or were unfinished, and takes the ended ones a stretch at a time."""
+    """Each call checks all new and unfinished games, and one batch of the ended ones, which rarely change."""
 
     def __init__(self, store: Store, time: Timekeeper, wanted: GameFilter) -> None:
         self._store = store
@@ -24,9 +24,10 @@ class ChangeWatcher:
         self._left_to_sweep = 0
         self._seen: tuple[int, float] | None = None
 
-    def look(self) -> set[int]:
-        """The row IDs of the matching games that have come, changed or gone. At first that is all of them."""
-        seen, changed = (self._store.data_version(), self._time.now() // _LONGEST_REST_SECONDS), set()
+    def changed_ids(self) -> set[int]:
+        """Return the row IDs of the matching games that have come, changed or gone. At first that is all."""
+        changed: set[int] = set()
+        seen = self._store.data_version(), self._time.now() // _RECHECK_SECONDS
         if seen != self._seen:
             newest, unfinished = self._store.read_in_thread(game_reads.newest_and_unfinished_ids)
             for ids in (self._unfinished, range(self._newest + 1, newest + 1)):

@@ -1,8 +1,6 @@
-"""Finding stored games, for lists and exports."""
+"""Reading one stored game with its moves, offers and tags. Lists are in `search` and `of_account`."""
 
 from contextlib import AbstractContextManager
-
-import chess
 
 from chesssrv.core.archive.account_games import AccountGames
 from chesssrv.core.archive.change_watcher import ChangeWatcher
@@ -16,6 +14,7 @@ from chesssrv.rules.position import Position
 from chesssrv.rules.seat import Ability
 from chesssrv.store import game_reads, game_writes, legacy_folders
 from chesssrv.store.database import Store
+from chesssrv.store.game_columns import color_named
 from chesssrv.store.game_reads import GameFilter
 from chesssrv.timekeeper import Timekeeper
 
@@ -43,6 +42,7 @@ class GameArchive:
         return record
 
     def get_own(self, game_id: str, account_id: int) -> GameRecord:
+        """Return a game in which the account plays, or raise `NoSuchGame` or `NotAPlayer`."""
         record = self.get(game_id)
         if record.color_of(account_id) is None:
             raise NotAPlayer
@@ -54,15 +54,15 @@ class GameArchive:
         self._store.writer.write(game_writes.change(record.row.id, **{f"{side}_archived": archived}))
 
     def moves(self, record: GameRecord) -> list[tuple[str, int | None]]:
-        """The record's moves in UCI, each with the mover's milliseconds left."""
+        """Return the moves in UCI, each with the mover's milliseconds left."""
         return game_reads.moves(self._store, record.row.id)[: record.plies]
 
     def readings(self, number: int) -> list[int | None]:
-        """The mover's milliseconds left after each of a game's moves."""
+        """Return the mover's milliseconds left after each of a game's moves."""
         return [reading for _, reading in game_reads.moves(self._store, number)]
 
     def replay(self, record: GameRecord) -> Position:
-        """The record's position by way of all its moves, which proves them legal."""
+        """Play through all the moves and return the position. Raises `DamagedGame` if one is illegal."""
         moves = self.all_moves(record)
         try:
             return Position(record.row.start_fen, (uci for uci, _ in moves), record.promotion)
@@ -70,7 +70,7 @@ class GameArchive:
             raise DamagedGame(record.id, error) from None
 
     def all_moves(self, record: GameRecord) -> list[tuple[str, int | None]]:
-        """As `moves`, but a record that cannot be read, or that lacks one, is damaged."""
+        """As `moves`, but raises `DamagedGame` if the record cannot be read or a move is missing."""
         record.require_readable()
         if len(moves := self.moves(record)) != record.plies:
             raise DamagedGame(record.id, "a move is missing")
@@ -79,24 +79,24 @@ class GameArchive:
     def offers(self, record: GameRecord) -> Offers:
         """Return the game's standing offers, and the declined ones that cannot be repeated yet."""
         row, lineup = record.row, record.lineup
-        draw = DrawOffer(_color(row.offered_by), row.lapses_at) if row.lapses_at else None
+        draw = DrawOffer(color_named(row.offered_by), row.lapses_at) if row.lapses_at else None
         offers = Offers(draw)
         # No other game can have more, which spares most games two queries.
         if lineup is not None and (lineup.both_can(Ability.LASTING_OFFER) or lineup.both_can(Ability.TAKEBACK)):
             asker = game_reads.takeback_offer(self._store, row.id)
             declined = tuple(
-                Declined(Kind(kind), _color(side), moves_left)
+                Declined(Kind(kind), color_named(side), moves_left)
                 for kind, side, moves_left in game_reads.declined_offers(self._store, row.id)
             )
-            offers = Offers(draw, None if asker is None else _color(asker), declined)
+            offers = Offers(draw, None if asker is None else color_named(asker), declined)
         return NO_OFFERS if offers == NO_OFFERS else offers
 
     def taken_back(self, record: GameRecord) -> list[tuple[int, str, str]]:
-        """The ply of each move that was taken back, its UCI, and the FEN after it."""
+        """Return the ply of each move that was taken back, its UCI, and the FEN after it."""
         return game_reads.taken_back(self._store, record.number)
 
     def earlier_moves(self, record: GameRecord) -> list[tuple[str, list[str]]]:
-        """The moves from before each time that the game went on from a legacy folder's position, with their start."""
+        """Return each stretch of moves from before a jump to a legacy folder's position, with its start FEN."""
         return legacy_folders.earlier_moves(self._store, record.number) if record.row.takebacks else []
 
     def rematch_id(self, number: int) -> str | None:
@@ -107,7 +107,3 @@ class GameArchive:
 
     def watch(self, wanted: GameFilter) -> ChangeWatcher:
         return ChangeWatcher(self._store, self._time, wanted)
-
-
-def _color(side: str | None) -> chess.Color:
-    return chess.WHITE if side == "white" else chess.BLACK

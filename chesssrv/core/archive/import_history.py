@@ -17,7 +17,7 @@ class ImportHistory:
         return self._loader.from_row(game_reads.with_import_key(self._store, key))
 
     def imported_between(self, white: str, black: str, count: int) -> Iterator[GameRecord]:
-        """The newest games from PGN files with these players."""
+        """Yield the newest games from PGN files with these players."""
         return self._loader.from_rows(game_reads.imported_between(self._store, white, black, count))
 
     def imported_unfinished(self) -> Iterator[GameRecord]:

@@ -1,4 +1,4 @@
-"""A game as it is stored: read-only, and cheap enough to list by the thousand.
+"""`GameRecord`: a game as it is stored, read-only, and cheap enough to list by the thousand.
 
 Making one never fails. Whatever a damaged row cannot give raises `DamagedGame` when it is asked for.
 """
@@ -17,6 +17,7 @@ from chesssrv.rules.outcome import WINNERS, Outcome, Termination
 from chesssrv.rules.position import Promotion
 from chesssrv.rules.seat import Client, Seat
 from chesssrv.rules.terms import COLOR_CHOICES, Lineup, Terms
+from chesssrv.store.game_columns import color_named
 from chesssrv.store.game_reads import GameRow
 
 STATUSES = ("waiting", "playing", "finished", "aborted")
@@ -27,7 +28,7 @@ class GameRecord:
         self.row = row
         self.id = row.public_id
         self.number = row.id
-        """Rises from each game to the next."""
+        """The row ID, which rises from each game to the next."""
         self.status = row.status
         self._fault: ValueError | None = None
         self.white = self._seat(row.white_name, row.white_account_id, row.white_via, row.white_can, row.white_time)
@@ -49,7 +50,7 @@ class GameRecord:
             self._fault = error
         self.offered_by = None
         if row.lapses_at is not None and row.lapses_at > now:
-            self.offered_by = row.offered_by == "white"
+            self.offered_by = color_named(row.offered_by)
         self._latest = (row.latest_moves or "").split()
         self._trailing = self._latest[1:] if row.plies else self._latest
         self.plies = row.plies + len(self._trailing)
@@ -60,8 +61,10 @@ class GameRecord:
         host, guest = self.white, self._second
         if self.black is not None and row.host_side == "black":
             host, guest = self.black, self.white
-        # A bot has its own time for each move, whatever was agreed for its opponent.
-        time = guest.time if guest and guest.time and host.time and host.time.per_move else host.time
+        time = host.time
+        if guest and guest.time and host.time and host.time.per_move:
+            # A bot has its own time for each move, so the agreed time is its opponent's.
+            time = guest.time
         return Terms(
             replace(host, time=None),
             guest and replace(guest, time=None),
@@ -75,14 +78,14 @@ class GameRecord:
             pairing_id=row.pairing_id,
             rematch_of=row.rematch_of,
             computer_level=row.computer_level,
-            drawn_color=row.host_side != "black",
+            drawn_color=color_named(row.host_side),
         )
 
     @property
     def lineup(self) -> Lineup | None:
         if self.black is None:
             return None
-        return Lineup(self.white, self.black, self.row.host_side != "black", self.row.first_move_seconds)
+        return Lineup(self.white, self.black, color_named(self.row.host_side), self.row.first_move_seconds)
 
     @property
     def result(self) -> str:
@@ -130,6 +133,7 @@ class GameRecord:
 
     @property
     def acting(self) -> chess.Color:
+        """The side that is to move, or to answer a draw offer."""
         return acting_color(self.board, self.offered_by)
 
     def color_of(self, account_id: int) -> chess.Color | None:

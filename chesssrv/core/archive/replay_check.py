@@ -30,8 +30,11 @@ def _replay(store: Store, record: GameRecord) -> None:
     record.require_readable()
     row, promotion = record.row, record.promotion
     board = make_board(row.start_fen)
-    is_in_place = promotion is not None and promotion.from_square is None
-    if not (promotion.provisional(board) if promotion and is_in_place else board).is_valid():
+    start = board
+    if promotion is not None and promotion.from_square is None:
+        # An imported pawn on its last rank is not valid chess until it has a piece.
+        start = promotion.provisional(board)
+    if not start.is_valid():
         raise ValueError("its start position is impossible")
 
     moves = game_reads.moves(store, row.id)
@@ -64,6 +67,6 @@ def _check_result(record: GameRecord, board: chess.Board) -> None:
     elif on_board is None:
         return
     if outcome != on_board:
-        stored = outcome.describe() if outcome else record.status
-        replayed = on_board.describe() if on_board else "playing"
+        stored = str(outcome) if outcome else record.status
+        replayed = str(on_board) if on_board else "playing"
         raise ValueError(f"it is stored as “{stored}”, but the board says “{replayed}”")

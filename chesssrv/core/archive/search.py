@@ -1,6 +1,7 @@
 """Finding stored games by their state or by a filter, for lists, exports and start-up."""
 
 from collections.abc import Iterator
+from datetime import date
 
 from chesssrv.core.archive.record import GameRecord
 from chesssrv.core.archive.record_loader import RecordLoader
@@ -9,7 +10,7 @@ from chesssrv.store.database import Store
 from chesssrv.store.game_reads import GameFilter
 from chesssrv.workers.pacing import paced
 
-__all__ = ["GameFilter", "GameSearch"]
+__all__ = ["GameFilter", "GameSearch", "end_of_day"]
 
 
 class GameSearch:
@@ -18,13 +19,15 @@ class GameSearch:
         self._loader = loader
 
     def page(self, wanted: GameFilter, count: int, before_id: int | None = None) -> list[GameRecord]:
+        """Return the newest matching games, starting below a row ID."""
         return list(self._loader.from_rows(self._store.read_in_thread(game_reads.page, wanted, count, before_id)))
 
     def stream(self, wanted: GameFilter) -> Iterator[GameRecord]:
+        """Yield every matching game, oldest first. For commands, since it holds the event loop."""
         return self._loader.from_rows(game_reads.stream(self._store, wanted))
 
     def stream_in_server(self, wanted: GameFilter) -> Iterator[GameRecord]:
-        """As `stream`, for a server: other connections get a turn after each game."""
+        """As `stream`, but other connections get a turn after each game."""
         return paced(self._loader.with_row_ids(self._store.read_in_thread(game_reads.matching_ids, wanted)), 1)
 
     def count(self, wanted: GameFilter) -> int:
@@ -40,13 +43,18 @@ class GameSearch:
         return self._loader.with_row_ids(self._store.read_quickly(game_reads.open_ids, only_untimed=False)[::-1])
 
     def live(self) -> Iterator[GameRecord]:
-        """Unfinished games that have a clock, or depend on a connection."""
+        """Yield the unfinished games that have a clock, or depend on a connection."""
         return self._loader.with_row_ids(game_reads.live_ids(self._store))
 
     def against_computer(self) -> Iterator[GameRecord]:
-        """Those in play."""
+        """Yield the games against the computer that are in play."""
         return self._loader.with_row_ids(self._store.read_in_thread(game_reads.computer_ids))
 
     def trailing(self) -> Iterator[GameRecord]:
-        """Games whose stored FEN is behind their moves."""
+        """Yield the games whose stored FEN is behind their moves."""
         return self._loader.with_row_ids(self._store.read_in_thread(game_reads.trailing_ids))
+
+
+def end_of_day(day: date) -> str:
+    """Return a `GameFilter.before` that takes in all of this day."""
+    return f"{day} 24:00:00"

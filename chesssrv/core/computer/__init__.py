@@ -1,1 +1,1 @@
-"""What the server has an engine do: play people, and review their games."""
+"""The computer: playing against people, and reviewing their games."""

@@ -39,15 +39,15 @@ class _Level:
     seconds: float
     depth: int | None = None
     skill: int = 20
-    slips: float = 0
+    random_share: float = 0
     """The share of its moves that are random. Even at its weakest, an engine is too good for a child."""
 
 
 _LEVELS = (
     _Level(0.1),
-    _Level(0.05, depth=1, skill=0, slips=0.3),
-    _Level(0.05, depth=2, skill=1, slips=0.12),
-    _Level(0.1, depth=3, skill=3, slips=0.04),
+    _Level(0.05, depth=1, skill=0, random_share=0.3),
+    _Level(0.05, depth=2, skill=1, random_share=0.12),
+    _Level(0.1, depth=3, skill=3, random_share=0.04),
     _Level(0.15, depth=5, skill=6),
     _Level(0.2, depth=7, skill=10),
     _Level(0.3, depth=10, skill=14),
@@ -75,38 +75,40 @@ class ComputerPlayer:
             raise errors.NotAvailable("This server has no such level of the computer.")
         computer = Seat("Computer" if level == BUILT_IN else f"Computer level {level}", None, _CLIENT)
         game = self._games.start(replace(terms, guest=computer, computer_level=level))
-        own = self._archive.of_account.unfinished(terms.host.account_id or 0)
-        for record in [one for one in own if one.terms.computer_level is not None][: -limits.COMPUTER_GAMES]:
+        unfinished = self._archive.of_account.unfinished(terms.host.account_id or 0)
+        against_computer = [record for record in unfinished if record.terms.computer_level is not None]
+        for record in against_computer[: -limits.COMPUTER_GAMES]:
             with suppress(errors.Refusal):
                 endings.decide(self._games.get(record.id), Outcome(Termination.ABORTED))
         return game
 
     def play_again(self, game: Game, seat: Seat) -> None:
+        """Start a rematch, unless this game has one already."""
         if game.outcome is None or game.terms.computer_level is None:
             raise errors.NotAllowed("There can be no rematch of this game.")
         if self._archive.rematch_id(game.number) is None:
-            terms = game.terms.swapped(seat, game.color_of(seat.account_id or 0), game.number)
+            terms = game.terms.for_rematch(seat, game.color_of(seat.account_id or 0), game.number)
             self.play(terms, min(game.terms.computer_level, self.levels[-1]))
 
     def resume(self) -> None:
         """Make the moves that were owed when the server stopped."""
         for record in self._archive.search.against_computer():
             with suppress(errors.DamagedGame):
-                if (record.white.account_id is None) == record.board.turn:
+                if record.board.turn == _computer_color(record.white):
                     self._on_event(self._games.get(record.id), events.Resumed())
 
     def close(self) -> None:
         self._greenlets.kill()
 
     def attach(self, game: Game) -> None:
-        """Play on in a game that has just been loaded, if it is one of the computer's."""
+        """Listen to a game that has just been loaded, if the computer plays in it."""
         if game.terms.computer_level is not None and game.outcome is None:
             game.listeners += (self._on_event,)
 
     def _on_event(self, game: Game, event: events.Event) -> None:
-        color = game.seat(chess.WHITE).account_id is None
+        color = _computer_color(game.seat(chess.WHITE))
         if game.offers.takeback_by is not None:
-            self._greenlets.spawn(_agree, game, color)
+            self._greenlets.spawn(_accept_takeback, game, color)
         if game not in self._thinking and _is_to_move(game, color):
             self._thinking.add(game)
             self._greenlets.spawn(self._move, game, color)
@@ -130,24 +132,28 @@ class ComputerPlayer:
     def _choose(self, game: Game) -> chess.Move:
         position, pool = game.position, self._pool
         level = _LEVELS[game.terms.computer_level or BUILT_IN]
-        if random.random() < level.slips:
+        if random.random() < level.random_share:
             return random.choice(list(position.board.legal_moves))
         # A full class gets quicker moves rather than a long queue.
         seconds = min(level.seconds, _LONGEST_QUEUE_SECONDS * pool.children.size / (pool.children.calls + 1))
-        question = EngineRequest(position.start_fen, position.moves.copy(), seconds)
+        request = EngineRequest(position.start_fen, position.moves.copy(), seconds)
         if level.depth is not None and pool.has_engine:
             try:
-                if uci := pool.ask(question._replace(depth=level.depth, skill=level.skill)).move:
+                if uci := pool.ask(request._replace(depth=level.depth, skill=level.skill)).move:
                     return chess.Move.from_uci(uci)
             except ChildFailed as failure:
                 log.warning("the engine failed (%s), so the built-in opponent moves in game %r", failure, game.id)
-        return chess.Move.from_uci(pool.ask(question).move or "0000")
+        return chess.Move.from_uci(pool.ask(request).move or "0000")
+
+
+def _computer_color(white: Seat) -> chess.Color:
+    return chess.WHITE if white.account_id is None else chess.BLACK
 
 
 def _is_to_move(game: Game, color: chess.Color) -> bool:
     return game.outcome is None and game.position.turn == color
 
 
-def _agree(game: Game, color: chess.Color) -> None:
+def _accept_takeback(game: Game, color: chess.Color) -> None:
     with suppress(errors.Refusal, Stopping):
         game.retry_until_stored(takebacks.accept, color)

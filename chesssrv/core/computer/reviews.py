@@ -32,8 +32,12 @@ class _Request:
 
 
 def judgement(before: EngineAnswer, after: EngineAnswer, mover: chess.Color, uci: str) -> str | None:
-    loss = (before.white_share - after.white_share) * (1 if mover else -1)
-    return None if uci == before.move else next((name for least, name in _JUDGEMENTS if loss >= least), None)
+    """Return "blunder", "mistake" or "inaccuracy" for a move that deserves it. The engine's own choice never does."""
+    if uci == before.move:
+        return None
+    white_loss = before.white_share - after.white_share
+    loss = white_loss if mover == chess.WHITE else -white_loss
+    return next((name for least, name in _JUDGEMENTS if loss >= least), None)
 
 
 class Reviews:
@@ -48,11 +52,11 @@ class Reviews:
         return self._pool.has_engine and game.outcome is not None and has_moves
 
     def stored(self, game: Game) -> list[EngineAnswer]:
-        """One for the start and one for each move, or none."""
+        """Return a verdict for the start and one for each move, or none if there is no review."""
         return [EngineAnswer(*row) for row in rows.of_game(self._store, game.number)]
 
     def progress(self, game: Game) -> float | None:
-        """The share that is done, if the game is in the queue."""
+        """Return the share that is done, or None if the game is not in the queue."""
         request = self._queue.get(game)
         return None if request is None else len(request.verdicts) / (len(game.position.moves) + 1)
 
@@ -67,13 +71,13 @@ class Reviews:
             raise errors.OverLimit("Too many reviews are waiting. Please try again in a minute.")
         self._queue[game] = _Request(account_id, [])
         if self._worker is None or self._worker.dead:
-            self._worker = gevent.spawn(self._work_off)
+            self._worker = gevent.spawn(self._review_queued)
 
     def close(self) -> None:
         if self._worker is not None:
             self._worker.kill()
 
-    def _work_off(self) -> None:
+    def _review_queued(self) -> None:
         while self._queue:
             game, request = next(iter(self._queue.items()))
             try:

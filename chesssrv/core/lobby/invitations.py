@@ -28,9 +28,14 @@ _CANCELLED_KEPT = 200
 
 
 def is_direct(terms: Terms) -> bool:
-    # A host who can choose a colour is not one of those that name a game by its opponent.
-    is_by_id = terms.guest is not None and terms.guest.can(Ability.MANY_GAMES) and terms.host.can(Ability.ANY_COLOR)
-    return terms.is_invitation and terms.time is not None and terms.is_playable_by(UNKNOWN_CLIENT) and not is_by_id
+    """Whether a protocol that names a game by its opponent, as XML does, could play it."""
+    if not terms.is_invitation or terms.time is None or not terms.is_playable_by(UNKNOWN_CLIENT):
+        return False
+    # No such protocol can choose a colour, and a guest with many games knows each by its ID.
+    is_known_by_id = (
+        terms.host.can(Ability.ANY_COLOR) and terms.guest is not None and terms.guest.can(Ability.MANY_GAMES)
+    )
+    return not is_known_by_id
 
 
 class Invitations:
@@ -49,7 +54,7 @@ class Invitations:
         games.observers.append(self._on_event)
 
     def invite(self, terms: Terms, guest: Account) -> Game:
-        """A waiting bot accepts at once, and a busy one when it is free. Live terms need a guest who is here."""
+        """Store an invitation. A waiting bot accepts at once, and a busy one when it is free."""
         if guest.id == terms.host.account_id:
             raise NotAvailable("You cannot invite yourself.")
         bot = self._matchmaker.client_of(guest.id)
@@ -78,12 +83,12 @@ class Invitations:
         return list(islice((account for account in accounts if account.is_bot), count))
 
     def rematch_terms(self, game: Game, seat: Seat) -> Terms | None:
-        """The game's terms with the colours swapped, if it is over and its opponent can be asked."""
+        """Return the game's terms with the colours swapped, if it is over and its opponent can be asked."""
         color = game.lineup.color_of(seat.account_id) if game.lineup and seat.account_id else None
         if color is None or game.outcome is None or game.terms.pairing_id is not None:
             return None
-        opponent, swapped = game.seat(not color), game.terms.swapped(seat, color, game.number)
-        return swapped if opponent.can(Ability.INVITATION) and swapped.is_playable_by(opponent.client) else None
+        opponent, terms = game.seat(not color), game.terms.for_rematch(seat, color, game.number)
+        return terms if opponent.can(Ability.INVITATION) and terms.is_playable_by(opponent.client) else None
 
     def rematch_of(self, game: Game) -> Game | None:
         game_id = self._archive.rematch_id(game.number)
@@ -114,7 +119,7 @@ class Invitations:
         return list(self._direct.get(account_id, {}).values())
 
     def accounts_in_play(self, via: str) -> set[int]:
-        """Everyone who has taken a seat on this listener in a direct game that has begun."""
+        """Return everyone who has taken a seat on this listener in a direct game that has begun."""
         games = (game for games in self._direct.values() for game in games.values() if game.lineup)
         return {seat.account_id for game in games for seat in game.seats if seat.via == via and seat.account_id}
 
@@ -124,12 +129,17 @@ class Invitations:
                 self._direct.setdefault(seat.account_id, {})[other.name] = game
 
     def follow_new_names(self) -> None:
-        games, self._direct = {game for games in self._direct.values() for game in games.values()}, {}
-        for game in games:
+        """File the direct games again, after one of their players has been renamed."""
+        all_games = {game for games in self._direct.values() for game in games.values()}
+        self._direct = {}
+        for game in all_games:
             self.register(game)
 
     def _may_be_one_of_many(self, host: Seat, guest: Account) -> bool:
-        """A program's further invitation needs no name but its ID, unless the pair play where games have none."""
+        """Whether a program may invite someone with whom it has a direct game already.
+
+        It may, unless the two play on a protocol that could not tell the games apart.
+        """
         if not host.can(Ability.MANY_GAMES):
             return False
         if (game := self.direct_game(host.account_id, guest.name)) is None:
@@ -145,7 +155,10 @@ class Invitations:
             self.lately_cancelled[game.id] = game, event
         if isinstance(event, events.Created | events.Started):
             self.register(game)
-        elif isinstance(event, events.Ended | events.Cancelled) or not is_direct(game.terms):
+        elif isinstance(event, events.Ended | events.Cancelled):
+            self._forget(game)
+        elif isinstance(event, events.Resumed | events.TakenBack) and not is_direct(game.terms):
+            # A legacy folder has taken its clock away, or given it another start position.
             self._forget(game)
 
     def _forget(self, game: Game) -> None:

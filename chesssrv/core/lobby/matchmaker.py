@@ -1,4 +1,4 @@
-"""Pairs entrants in order of arrival, and lets people take on whoever is waiting, or soon will be."""
+"""Pairs CCP clients and arena bots in order of arrival, and lets people take on one that waits."""
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -26,7 +26,7 @@ CLOCK_AGAINST_BOTS = TimeControl(15 * 60, 10)
 
 @dataclass(frozen=True, slots=True)
 class QueuePlace:
-    """One entrant's place in a queue. Whoever waits has been told to expect White."""
+    """One seeker's place in a queue. Whoever waits has been told to expect White."""
 
     id: str
     seeker: Seeker
@@ -55,7 +55,7 @@ class Matchmaker:
         return next((place for place in self.waiting() if place.seat.account_id == account_id), None)
 
     def client_of(self, account_id: int) -> Client | None:
-        """What an account plays through, if it is a bot that is in a game or between two."""
+        """Return the account's kind of client, if it is a bot that is in a game or between two."""
         client = self._clients.get(account_id)
         if client is None or self._presence.find(account_id, client.via):
             return client
@@ -63,7 +63,7 @@ class Matchmaker:
         return client if is_between_games and not self._presence.is_logged_in(account_id) else None
 
     def enter(self, seeker: Seeker, *, only_if_chosen: bool = False) -> None:
-        """One who plays `only_if_chosen` waits in a queue of its own, which nobody else joins."""
+        """Give a seeker a game, or queue it. With `only_if_chosen` it waits in a queue that nobody else joins."""
         seat = seeker.seat(chess.WHITE)
         if seat.account_id is not None:
             self._clients[seat.account_id] = seat.client
@@ -75,7 +75,7 @@ class Matchmaker:
             return
         self.hand_over_registered()
         self.changes += 1
-        queue = f"account {seat.account_id}" if only_if_chosen else "" if self._mixed else seat.via
+        queue = self._queue_name(seat, only_if_chosen=only_if_chosen)
         first = self._queues.pop(queue, None)
         if first is None or not first.seeker.is_connected():
             self._queues[queue] = QueuePlace(names.new_game_id(), seeker, seat)
@@ -92,17 +92,17 @@ class Matchmaker:
         self._unqueue(seeker)
         self._arena_runner.leave(seeker)
 
-    def take_on(self, ticket_id: str, challenger: Seat) -> Game:
-        """Play Black against whoever holds the ticket."""
+    def take_on(self, place_id: str, challenger: Seat) -> Game:
+        """Start a game as Black against whoever has this place in a queue."""
         self._arena_runner.refresh()
         self.hand_over_registered()
-        place = next((one for one in self.waiting() if one.id == ticket_id), None)
+        place = next((one for one in self.waiting() if one.id == place_id), None)
         if place is None:
             raise NotAvailable("That player is no longer waiting.")
         if place.seat.account_id == challenger.account_id:
             raise NotAvailable("You cannot play against yourself.")
         self._unqueue(place.seeker)
-        terms = Terms(place.seat, challenger, time=place.seat.time and CLOCK_AGAINST_BOTS)
+        terms = Terms(place.seat, challenger, time=CLOCK_AGAINST_BOTS if place.seat.time else None)
         return seat_seekers(partial(self._games.start, terms), host=place.seeker, guest=None)
 
     def invite(self, place: QueuePlace, terms: Terms) -> Game:
@@ -123,11 +123,18 @@ class Matchmaker:
                 self._unqueue(place.seeker)
 
     def start_due_challenges(self) -> None:
-        """For a challenger who was away when the bot came free."""
-        for place in self.waiting() if self._challenges else ():
+        """Start each challenge to a waiting bot whose challenger was away when the bot came free."""
+        if not self._challenges:
+            return
+        for place in self.waiting():
             if place in self._queues.values() and (challenge := self._next_challenge(place.seat)) is not None:
                 self._unqueue(place.seeker)
                 self._accept(challenge, place.seeker)
+
+    def _queue_name(self, seat: Seat, *, only_if_chosen: bool) -> str:
+        if only_if_chosen:
+            return f"account {seat.account_id}"
+        return "mixed" if self._mixed else seat.via
 
     def _next_challenge(self, seat: Seat) -> Game | None:
         for game in self._challenges.get(seat.account_id, ()):

@@ -36,7 +36,7 @@ class OpenGames:
         return (record for record in self._archive.search.open_untimed_games() if record.terms.is_playable_by(client))
 
     def challenges_to(self, account_id: int, client: Client) -> Iterator[GameRecord]:
-        """Those that are not fast, for a client that learns of games only by listing them."""
+        """Yield the account's challenges that are not fast, for a client that can only list games."""
         for record in self._archive.of_account.waiting(account_id):
             terms = record.terms
             if (

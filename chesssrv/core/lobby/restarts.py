@@ -51,12 +51,14 @@ class Restarts:
         if self._missing:
             log.info("%d timed games wait for their players", len(self._missing))
             self._presence.on_arrival = self._on_arrival
-            self._time.call_later(limits.RESUME_SECONDS, self._give_up)
-        _drop(transient, patience=5)
+            self._time.call_later(limits.RESUME_SECONDS, self._abort_abandoned)
+        _abort_all(transient, timeout_seconds=5)
 
     def before_stop(self) -> None:
         """Abort the games that cannot outlast their connections, so that closing those is nobody's loss."""
-        _drop([game for game in self._games.loaded() if game.is_transient and game.outcome is None], patience=1.5)
+        _abort_all(
+            [game for game in self._games.loaded() if game.is_transient and game.outcome is None], timeout_seconds=1.5
+        )
 
     def _pause(self, game: Game) -> None:
         game.is_paused = True
@@ -76,24 +78,24 @@ class Restarts:
                 self._time.call_later(limits.TOURNAMENT_RESUME_SECONDS, partial(self._resume_regardless, game))
 
     def _resume_regardless(self, game: Game) -> None:
-        """A round cannot wait for one player."""
+        """Start a tournament game's clock though a player is missing, since a round cannot wait."""
         if self._missing.pop(game, None):
             game.resume()
 
-    def _give_up(self) -> None:
+    def _abort_abandoned(self) -> None:
         abandoned = [game for game in self._missing if game.terms.pairing_id is None and game.is_paused]
         for game in abandoned:
             del self._missing[game]
         if not self._missing:
             self._paused_for.clear()
-        _drop(abandoned, patience=0)
+        _abort_all(abandoned, timeout_seconds=0)
 
 
-def _drop(games: list[Game], patience: float) -> None:
+def _abort_all(games: list[Game], timeout_seconds: float) -> None:
     # All at once, so that they share a commit. If the disk holds them up, they go on trying.
-    gevent.joinall([gevent.spawn(_drop_one, game) for game in games], timeout=patience)
+    gevent.joinall([gevent.spawn(_abort, game) for game in games], timeout=timeout_seconds)
 
 
-def _drop_one(game: Game) -> None:
+def _abort(game: Game) -> None:
     with suppress(NotSaved):
         endings.leave(game, game.terms.host.account_id, Outcome(Termination.INTERRUPTED))

@@ -36,7 +36,7 @@ class Absences:
         games.observers.append(self._on_event)
 
     def claim_in(self, game: Game, color: chess.Color) -> float | None:
-        """If this side has gone, the seconds until its opponent may claim the game."""
+        """Return the seconds until this side's opponent may claim the game, or None if it has not left."""
         watch = self._watched.get(game)
         if watch is None or (account_id := game.seat(color).account_id) is None:
             return None
@@ -56,22 +56,19 @@ class Absences:
         endings.decide(game, Outcome(Termination.ABANDONMENT) if as_draw else win)
 
     def review(self) -> None:
+        """Tell each fast game's players of anyone who has left or come back, and of the countdown."""
         for game, watch in paced(list(self._watched.items()), 100):
             for color in chess.COLORS:
                 wait = self.claim_in(game, color)
                 steps = None if wait is None else math.ceil(wait / _COUNTDOWN_STEP_SECONDS)
                 if steps != watch.announced.get(color) and game.outcome is None:
                     watch.announced[color] = steps
-                    game.announce(events.Absence(color, is_gone=wait is not None))
+                    game.announce(events.Absence(color))
 
     def _on_event(self, game: Game, event: events.Event) -> None:
         if isinstance(event, events.Started | events.Resumed):
-            if (
-                game.lineup
-                and game.outcome is None
-                and game.lineup.either_can(Ability.CLAIM_ABSENCE)
-                and game.lineup.is_fast
-            ):
+            lineup = game.lineup
+            if lineup and lineup.is_fast and lineup.either_can(Ability.CLAIM_ABSENCE) and game.outcome is None:
                 self._watched[game] = _Watch(self._time.now())
             else:
                 self._watched.pop(game, None)

@@ -1,4 +1,4 @@
-"""Messages from one account to another. They are never stored; the latest stay in memory for a page reload."""
+"""Chat between two accounts. The latest lines stay in memory, for a page reload."""
 
 import unicodedata
 from collections import deque
@@ -56,6 +56,6 @@ class Chat:
             del self._latest[pair]
 
     def lines_of(self, game: Game) -> list[ChatLine]:
-        """For its players' eyes only."""
+        """Return the lines that a game's two players, and nobody else, may see with it."""
         pair = frozenset(seat.account_id for seat in game.seats if seat.account_id is not None)
-        return [line for line in self._latest.get(pair, ()) if line.game_id in (None, game.id)]
+        return [line for line in self._latest.get(pair, ()) if line.belongs_in(game)]

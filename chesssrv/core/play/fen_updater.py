@@ -23,6 +23,7 @@ class FenUpdater:
         self._behind_since: dict[Game, float] = {}
 
     def note(self, game: Game) -> None:
+        """Remember that a game's stored FEN is behind."""
         if game not in self._behind_since:
             self._behind_since[game] = time.monotonic()
 
@@ -30,7 +31,7 @@ class FenUpdater:
         self._behind_since.pop(game, None)
 
     def flush_due(self) -> None:
-        """Called often, this spreads the work as evenly as the moves that caused it."""
+        """Store the FENs that have been behind for a while. Called often, it spreads the work evenly."""
         self.flush(before=time.monotonic() - _DELAY_SECONDS)
 
     def flush(self, before: float = math.inf) -> None:
@@ -54,5 +55,7 @@ class FenUpdater:
         ]
         self._writer.write(game_writes.catch_up(positions))
         for game, (_, plies, _, takebacks) in zip(games, positions, strict=True):
-            if self._behind_since.pop(game, None) is not None and game.moment != (plies, takebacks):
+            was_behind = self._behind_since.pop(game, None) is not None
+            # It may have moved on while that was stored.
+            if was_behind and game.moment != (plies, takebacks):
                 self.note(game)

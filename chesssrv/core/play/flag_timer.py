@@ -18,7 +18,10 @@ class FlagTimer:
         self._due = 0.0
 
     def call_by(self, play_time: float, action: Callable[[], None]) -> None:
-        """It may ring early, for an action that sets it again. That way most moves need no new timer."""
+        """Call the action no later than this play time.
+
+        It may come early, and the action then asks again. That way most moves need no new timer.
+        """
         if self._timer is not None and self._due <= play_time:
             return
 

@@ -62,7 +62,7 @@ class Game:
         self.is_cancelled = False
         self.is_paused = False
         self.listeners: tuple[Listener, ...] = ()
-        """The players' own, which hear of each event at once, ahead of the audience."""
+        """The players' own, which hear of each event at once, ahead of the spectators."""
         self.spectators = Spectators[Game, events.Event]()
         self.lineup: Lineup | None = None
         self.seats = self.terms.seats

@@ -29,7 +29,7 @@ class ChatLine:
 
 @dataclass(eq=False, slots=True)
 class OnlineClient:
-    """One login."""
+    """One logged-in connection of an account, and how to reach it."""
 
     account: Account
     via: str
@@ -90,7 +90,7 @@ class Presence:
         return account_id in self._browsing or self._is_connected(account_id)
 
     def seconds_away(self, account_id: int) -> float:
-        """How long since the account last had a connection or asked for a page."""
+        """Return the seconds since the account last had a connection or asked for a page."""
         return 0 if self._is_connected(account_id) else self._time.now() - self._seen_at.get(account_id, -math.inf)
 
     def is_present(self, account_id: int | None) -> bool:
@@ -108,7 +108,7 @@ class Presence:
         return account_id in self._programs
 
     def programs(self) -> list[int]:
-        """The accounts for which a program takes challenges."""
+        """Return the accounts for which a program takes challenges."""
         return sorted(self._programs)
 
     def tell_players(self, game: Game, event: Event) -> None:
@@ -142,8 +142,12 @@ class Presence:
         self._listeners.pop(account_id, None)
         if clients:
             self._clients[account_id] = clients
-        if any(client.takes_challenges for client in clients) != (account_id in self._programs):
-            self._programs ^= {account_id}
+        takes_challenges = any(client.takes_challenges for client in clients)
+        if takes_challenges and account_id not in self._programs:
+            self._programs.add(account_id)
+            self.changes += 1
+        elif not takes_challenges and account_id in self._programs:
+            self._programs.remove(account_id)
             self.changes += 1
         if listeners := [client.listener for client in clients if client.listener]:
             self._listeners[account_id] = listeners

@@ -42,6 +42,7 @@ class GameRegistry:
         self._recent: OrderedDict[str, Game] = OrderedDict()
 
     def get(self, game_id: str) -> Game:
+        """Return the game, loading it if need be. Raises `NoSuchGame` or `DamagedGame`."""
         game = self._recent.get(game_id)
         if game is not None:
             self._recent.move_to_end(game_id)
@@ -54,7 +55,7 @@ class GameRegistry:
         return game
 
     def share_board(self, record: GameRecord) -> None:
-        """Spare a record the replaying of its latest moves, if its game is in memory and at the same one."""
+        """Give a record its game's board from memory, if that is at the same move, to spare a replay."""
         game = self._loaded.get(record.id)
         if game is not None and len(game.position.moves) == record.plies > record.row.plies:
             record.board = game.position.board.copy(stack=False)

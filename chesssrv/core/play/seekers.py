@@ -1,4 +1,4 @@
-"""A connected client that wants to be given a game, and how two seats become one."""
+"""Seekers: CCP clients and arena bots, which connect and then wait to be given a game."""
 
 from collections.abc import Callable
 from typing import Protocol
@@ -13,7 +13,7 @@ from chesssrv.rules.seat import Seat
 
 
 class Seeker(Protocol):
-    """None of these methods may block."""
+    """A client that wants a game. None of these methods may block."""
 
     def seat(self, color: chess.Color) -> Seat: ...
 
@@ -25,29 +25,30 @@ class Seeker(Protocol):
     def begin(self, game: Game, color: chess.Color) -> None: ...
 
     def dismiss(self) -> None:
-        """There will be no game on this connection."""
+        """End the connection, since it will get no game."""
 
 
 def seat_seekers(start: Callable[[Listener], Game], *, host: Seeker | None, guest: Seeker | None) -> Game:
-    """Start a game for entrants, or dismiss them if that fails. `start` is given what must hear of it first."""
-    seekers = {is_host: seeker for is_host, seeker in ((True, host), (False, guest)) if seeker}
+    """Start a game for its seekers, or dismiss them if that fails. `start` is given what must hear of it first."""
     seated: dict[chess.Color, Seeker] = {}
 
     def begin(game: Game, _: Event) -> None:
         assert game.lineup is not None
-        for is_host, seeker in seekers.items():
-            color = game.lineup.host_side == is_host
-            seated[color] = seeker
-            seeker.begin(game, color)
+        host_color = game.lineup.host_side
+        for seeker, color in ((host, host_color), (guest, not host_color)):
+            if seeker is not None:
+                seated[color] = seeker
+                seeker.begin(game, color)
 
     try:
         game = start(begin)
     except Exception:
-        for seeker in seekers.values():
-            seeker.dismiss()
+        for seeker in (host, guest):
+            if seeker is not None:
+                seeker.dismiss()
         raise
     # Whoever left while the game was being stored had no game to abandon yet.
     for color, seeker in seated.items():
         if not seeker.is_connected():
-            endings.force_end(game, Outcome(Termination.ABANDONMENT, not color))
+            endings.force_end(game, Outcome(Termination.ABANDONMENT, winner=not color))
     return game

@@ -1,4 +1,4 @@
-"""Telling listeners. One runs in the greenlet that made the change, so it must not block."""
+"""Delivering events to players at once, and to spectators a few at a time."""
 
 import logging
 from collections import deque
@@ -17,6 +17,7 @@ _AT_A_TIME = 4
 
 
 def deliver(listeners: Iterable[Callable[[*News], None]], *news: *News) -> None:
+    """Call each listener, and log any that fails. They run in the caller's greenlet, so they must not block."""
     for listener in listeners:
         try:
             listener(*news)
@@ -25,7 +26,7 @@ def deliver(listeners: Iterable[Callable[[*News], None]], *news: *News) -> None:
 
 
 class Spectators(Generic[*News]):
-    """Spectators. They are told in order, a few at a time, so that a crowd does not hold up other games."""
+    """They are told in order, a few at a time, so that a crowd does not hold up other games."""
 
     __slots__ = ("_backlog", "_listeners")
 
@@ -34,7 +35,7 @@ class Spectators(Generic[*News]):
         self._backlog: deque[tuple[tuple[*News], list[Callable[[*News], None]]]] | None = None
 
     def add(self, listener: Callable[[*News], None]) -> None:
-        """The listener hears exactly what happens from now on."""
+        """Add a listener, which hears exactly what happens from now on."""
         self._listeners[listener] = None
 
     def discard(self, listener: Callable[[*News], None]) -> None:
@@ -45,10 +46,10 @@ class Spectators(Generic[*News]):
             return
         if self._backlog is None:
             self._backlog = deque()
-            gevent.spawn(self._work_off)
+            gevent.spawn(self._deliver_backlog)
         self._backlog.append((news, list(self._listeners)))
 
-    def _work_off(self) -> None:
+    def _deliver_backlog(self) -> None:
         while self._backlog:
             news, listeners = self._backlog.popleft()
             for start in range(0, len(listeners), _AT_A_TIME):

@@ -1,4 +1,4 @@
-"""Play time summed over all of the server's runs, by which slow games are charged for no downtime."""
+"""Play time summed over all of the server's runs. Slow games' clocks run on it, so downtime costs nobody."""
 
 from chesssrv.store import server_state
 from chesssrv.store.database import Store
@@ -15,5 +15,5 @@ class TotalPlayTime:
         return self._earlier_runs + self._time.play_now()
 
     def save_job(self) -> Job:
-        """What is not saved when the server is killed goes to the player whose clock was running."""
+        """Return the job that stores the total. After a kill, the unsaved part is not charged to anyone."""
         return server_state.change(play_seconds=self.seconds())

@@ -22,12 +22,12 @@ class Rating:
         return self.deviation > _PROVISIONAL_DEVIATION
 
     def after_absence(self, periods: int) -> "Rating":
-        """Each period without a game adds the volatility to the deviation, as independent errors add."""
+        """Return the rating after periods without a game, each of which widens the deviation."""
         deviation = math.sqrt(self.deviation**2 + periods * (self.volatility * _SCALE) ** 2)
         return Rating(self.rating, min(deviation, _MOST_DEVIATION), self.volatility)
 
     def after(self, results: Sequence[tuple["Rating", float]]) -> "Rating":
-        """The rating after a period of at least one game, each an opponent and a score of 1, 0.5 or 0."""
+        """Return the rating after a period of at least one game, each an opponent and a score of 1, 0.5 or 0."""
         information = surprise = 0.0
         for opponent, score in results:
             weight = 1 / math.sqrt(1 + 3 * (opponent.deviation / _SCALE / math.pi) ** 2)

@@ -35,20 +35,23 @@ class Ratings:
         self._lock = BoundedSemaphore()
 
     def history(self, account_id: int, count: int) -> list[RatingRow]:
-        """An account's latest ratings, oldest first."""
+        """Return an account's latest ratings, oldest first."""
         return rows.newest(self._store, account_id, count)[::-1]
 
     def standing(self, account_id: int) -> Standing:
-        """An account's rating today, with the deviation that its absence has brought."""
+        """Return an account's rating today, with the deviation that its absence has brought."""
         return _standing(self._latest(account_id), self._time.stamp())
 
     def is_due(self, game_number: int) -> bool:
         return rows.is_due(self._store, game_number)
 
     def before_and_after(self, account_id: int, game_number: int) -> tuple[Rating, Rating] | None:
-        """Around a game, once it has been rated."""
+        """Return an account's ratings around a game, or None if the game has not been rated."""
         found = [Rating(row.rating, row.deviation) for row in rows.around_game(self._store, account_id, game_number)]
-        return (found[1] if len(found) > 1 else Rating(), found[0]) if found else None
+        if not found:
+            return None
+        after, *earlier = found
+        return earlier[0] if earlier else Rating(), after
 
     def leaderboard(self, count: int) -> list[tuple[str, Standing]]:
         now = self._time.stamp()
@@ -69,7 +72,8 @@ class Ratings:
             before = {one: _standing(latest.get(one) or self._latest(one), ended_at) for one in (white, black)}
             score = score_of(result, chess.WHITE)
             for player, opponent, points in ((white, black, score), (black, white, 1 - score)):
-                new, number = before[player].rating.after([(before[opponent].rating, points)]), before[player].games + 1
+                new = before[player].rating.after([(before[opponent].rating, points)])
+                number = before[player].games + 1
                 latest[player] = RatingRow(player, number, game_id, new.rating, new.deviation, new.volatility, ended_at)
                 new_rows.append(latest[player])
         return new_rows

@@ -1,4 +1,4 @@
-"""What a match between two bots says about their strength."""
+"""An Elo difference with its margin, estimated from wins, draws and losses."""
 
 import math
 from dataclasses import dataclass

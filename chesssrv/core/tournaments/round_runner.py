@@ -70,14 +70,14 @@ class RoundRunner(Runner):
         self._double_forfeits: list[int] = []
 
     def version(self, tournament_id: int) -> int:
-        """A number that changes with the tournament."""
+        """Return a number that changes whenever the tournament does."""
         return self._states[tournament_id].changes if tournament_id in self._states else 0
 
     def games_of(self, tournament_id: int) -> list[Game]:
         return self._states[tournament_id].games if tournament_id in self._states else []
 
     def game_awaiting(self, account_id: int) -> Game | None:
-        """A fast game that the account will forfeit unless it comes to make a first move."""
+        """Return a fast game that the account will forfeit unless it comes to make a first move."""
         # From the database, which has a game before anyone hears of its start, and has it straight after a restart.
         for record in self._archive.of_account.urgent(account_id, _LATEST_GAMES):
             if record.status == "playing" and record.white.via == VIA:
@@ -115,7 +115,7 @@ class RoundRunner(Runner):
         self.changes += 1
 
     def _advance_board(self, snapshot: TournamentSnapshot, board: BoardRow) -> Game | None:
-        """Return the board's game, if it is in play."""
+        """Start or end the board's game as its pairing asks. Return the game if it is in play."""
         is_wanted = not (board.is_decided or board.is_wooden)
         if board.game_id is None:
             return self._seat(snapshot, board) if is_wanted and snapshot.tournament.status == "running" else None

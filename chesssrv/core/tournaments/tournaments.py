@@ -37,7 +37,7 @@ class Tournaments:
         return tournament
 
     def overview(self, count: int | None = None, before_id: int | None = None) -> list[tuple[TournamentRow, int, int]]:
-        """Tournaments, newest first, with their numbers of decided and scheduled games."""
+        """Return tournaments, newest first, with their numbers of decided and scheduled games."""
         return self._store.read_in_thread(
             lambda reader: [(one, *rows.progress(reader, one.id)) for one in rows.newest(reader, count, before_id)]
         )

@@ -7,7 +7,10 @@ from chesssrv.formats.legacy import csv_table
 
 _NAME_HEADINGS = {"name", "username", "user", "account", "accountname", "login", "player"}
 _PASSWORD_HEADINGS = {"password", "passwords", "pass", "passwd", "pwd", "pw"}
-_reads_like_a_heading = re.compile(r"sep=.?|#.*|\S+( +\S+){2,}|[^\W\d_a-z][^\W\d_]*( +([^\W\d_]+|\d{4}))?:?").fullmatch
+_SEPARATOR_HINT = re.compile(r"sep=.?")
+_CAPITALISED_WORD = r"[^\W\d_a-z][^\W\d_]*"
+_WORD_OR_YEAR = r"([^\W\d_]+|\d{4})"
+_SHORT_TITLE = re.compile(rf"{_CAPITALISED_WORD}( +{_WORD_OR_YEAR})?:?")
 
 
 def is_header(cells: list[str]) -> bool:
@@ -16,7 +19,7 @@ def is_header(cells: list[str]) -> bool:
 
 
 def preamble_tests(lines: list[csv_table.Line], players: set[str]) -> tuple[csv_table.Test, csv_table.Test]:
-    """What is a title in this file, and what is its header."""
+    """Return the tests for a title row and for the header row of this file."""
 
     def is_own_header(cells: list[str]) -> bool:
         return cells[0] not in players and is_header(cells)
@@ -25,28 +28,31 @@ def preamble_tests(lines: list[csv_table.Line], players: set[str]) -> tuple[csv_
 
     def is_title(cells: list[str]) -> bool:
         # The original protocol cannot carry a password with a space in it.
-        if cells[0] in players or not (len(cells) == 1 or (len(cells) == 2 and " " in cells[1])):
+        cannot_be_account = len(cells) == 1 or (len(cells) == 2 and " " in cells[1])
+        if cells[0] in players or not cannot_be_account:
             return False
         # With no header to mark where the data begins, this may as well be an account with a typing error.
-        is_heading = bool(_reads_like_a_heading(" ".join(cells)))
+        is_heading = _reads_like_a_heading(" ".join(cells))
         return has_header or (is_heading and not players_meant(csv_table.Line(0, cells), lines, players))
 
     return is_title, is_own_header
 
 
 def players_meant(damaged: csv_table.Line, lines: list[csv_table.Line], players: set[str]) -> set[str]:
-    """The players with no row of their own whose row this one may be."""
+    """Return the players who have no row of their own, and whose row the damaged one may be."""
     text = damaged.cells[0].lstrip('"').casefold()
     candidates = {name for name in players if name and text.startswith(name.casefold())}
-    return candidates and candidates - {line.cells[0] for line in lines}
+    return candidates - {line.cells[0] for line in lines} if candidates else set()
 
 
 def is_swapped(lines: list[csv_table.Line], players: set[str]) -> bool:
+    """Whether the players' names are in the column for passwords."""
     rows = [line.cells for line in lines if len(line.cells) == 2]
     return not any(name in players for name, _ in rows if name) and any(second in players for _, second in rows)
 
 
 def fault_of(cells: list[str]) -> str | None:
+    """Return why these cells are no account, or None if they are one."""
     if not cells[0]:
         return "the name is empty"
     if "," in cells[0] or (cells[0].startswith('"') and len(cells) > 2 and csv_table.has_quoted_comma(cells)):
@@ -55,3 +61,11 @@ def fault_of(cells: list[str]) -> str | None:
         found = "no comma with a password after it" if len(cells) == 1 else f"{len(cells)} columns"
         return f"an account is a name and a password, and this has {found}"
     return "the password is too long for any client to send" if len(cells[1]) > limits.LINE_BYTES else None
+
+
+def _reads_like_a_heading(text: str) -> bool:
+    is_spreadsheet_hint = _SEPARATOR_HINT.fullmatch(text) is not None
+    is_comment = text.startswith("#")
+    is_sentence = len(text.split()) >= 3
+    is_short_title = _SHORT_TITLE.fullmatch(text) is not None
+    return is_spreadsheet_hint or is_comment or is_sentence or is_short_title

@@ -1,4 +1,4 @@
-"""A board file: four castling flags, eight ranks and the side to move."""
+"""Reading and writing a legacy board file: four castling flags, eight ranks and the side to move."""
 
 from collections.abc import Iterable
 from itertools import islice
@@ -18,7 +18,7 @@ _LETTERS = [(chess.Piece.from_symbol(letter), letter) for letter in "PRNBQKprnbq
 
 
 def values(board: chess.Board) -> list[int | str]:
-    """The thirteen lines of a board that shows any pawn awaiting promotion on its last rank."""
+    """Return the file's thirteen lines, for a board that shows any pawn awaiting promotion on its last rank."""
     letters = [_EMPTY] * 64
     for piece, letter in _LETTERS:
         for square in chess.scan_forward(board.pieces_mask(piece.piece_type, piece.color)):
@@ -62,11 +62,11 @@ def parse(numbered_lines: Iterable[tuple[int, str]]) -> tuple[chess.Board, Promo
                 passed.append(chess.square(file, rank))
             elif letter != _EMPTY:
                 board.set_piece_at(chess.square(file, rank), chess.Piece.from_symbol(letter))
-    board.turn = not _flag(*lines[12], "the side to move")
+    board.turn = chess.BLACK if _flag(*lines[12], "the side to move") else chess.WHITE
     board.castling_rights = int(chess.SquareSet(rooks))
     board.castling_rights = board.clean_castling_rights()
 
-    last_rank = chess.BB_RANK_8 if board.turn else chess.BB_RANK_1
+    last_rank = chess.BB_RANK_8 if board.turn == chess.WHITE else chess.BB_RANK_1
     promotion = next((Promotion(None, square) for square in board.pieces(chess.PAWN, board.turn) & last_rank), None)
     require_possible(promotion.provisional(board) if promotion else board, lines[4][0])
     possible = [square for square in passed if _is_valid_with(board, square)]

@@ -1,4 +1,4 @@
-"""How a game in a legacy folder stands to the stored game with its ID: behind it, ahead of it, or apart from it."""
+"""Compares a game in a legacy folder with the stored game of that ID: is it behind, ahead, or in conflict?"""
 
 from collections.abc import Iterator
 
@@ -70,12 +70,12 @@ def _positions(core: Core, record: GameRecord, last: StateRow | None) -> Iterato
 
 
 def update_for(core: Core, record: GameRecord, game: ImportedGame, last: StateRow | None) -> GameUpdate:
-    """What the folder has that the stored game lacks, which may be nothing. Raises `Conflict`."""
+    """Return what the folder has that the stored game lacks, which may be nothing. Raises `Conflict`."""
     return _Comparison(core, record, game, last).update()
 
 
 def describe(core: Core, game: ImportedGame, update: GameUpdate) -> str:
-    """What an update does, for the person who imports."""
+    """Say what an update does, for the person who imports."""
     record, parts = core.archive.get(game.id), []
     if update.joiner:
         parts.append(f"{update.joiner!r} has joined")
@@ -123,7 +123,7 @@ class _Comparison:
         return update
 
     def _has_same_names(self) -> bool:
-        """Stricter than `has_same_players`, which lets a renamed account stand for any name."""
+        """As `has_same_players`, but a renamed account does not stand for any name."""
         white, black = game_rows.values_of(self._record, ("white", "black"))
         is_host_known = self._game.white == white or self._last is not None
         return is_host_known and self._game.black == (black or self._update.joiner)
@@ -149,7 +149,7 @@ class _Comparison:
         if not game.black or (self._last is None and not self._has_same_names()):
             raise different_game(game)
         if record.outcome is not None:
-            ending = f"has ended here ({record.outcome.describe()})"
+            ending = f"has ended here ({record.outcome})"
             raise Conflict(f"the game {game.id!r} {ending}, and has gone on otherwise in the folder")
         if game.outcome is not None:
             update.ending = game.outcome.termination.value, game.outcome.winner
@@ -172,7 +172,10 @@ class _Comparison:
             self._add_position()
 
     def _may_have_gone_far(self, shared: list[str]) -> bool:
-        """A short way from an earlier position shows that the folder left the game before it was thought to."""
+        """Whether the folder can have played on from here by more moves than are searched.
+
+        If a short sequence leads there from an earlier position, the folder left the game before it was thought to.
+        """
         earlier = range(max(0, len(shared) - LONGEST_SEQUENCE), len(shared))
         is_possible = could_lead_to(self._record.board, self._goal())
         return is_possible and not any(self._sequences_from(shared[:plies]) for plies in earlier)
@@ -194,7 +197,7 @@ class _Comparison:
         self._update.position = game.start_fen, square, game.key
 
     def _goal(self) -> chess.Board:
-        """The folder's position, with a queen for any pawn that awaits promotion."""
+        """Return the folder's position, with a queen for any pawn that awaits promotion."""
         promotion = self._game.promotion
         return promotion.completed_on(self._board, chess.QUEEN) if promotion else self._board
 
@@ -211,7 +214,7 @@ class _Comparison:
         return [[move.uci() for move in sequence] for sequence in sequences]
 
     def _add_archive_flags(self) -> None:
-        """Only a flag that has changed in the folder counts, or each import would undo what was archived here."""
+        """Take only the flags that changed in the folder, or each import would undo what was archived here."""
         last = self._last
         before = (last.white_archived, last.black_archived) if last else (False, False)
         for side, there, was in zip(("white", "black"), self._game.archived, before, strict=True):

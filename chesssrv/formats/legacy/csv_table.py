@@ -67,7 +67,7 @@ def _trimmed(cells: list[str]) -> list[str]:
 
 
 def _is_quoted(lines: list[tuple[int, str]], delimiter: str, widths: Collection[int]) -> bool:
-    """To the original server a quote is an ordinary character, so quoting has to show a spreadsheet's habits."""
+    """Whether the quotes are a spreadsheet's. To the original server a quote is an ordinary character."""
     if delimiter != ",":
         return True
     rows = [(number, _literal(text, delimiter)) for number, text in lines]

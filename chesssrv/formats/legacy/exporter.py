@@ -53,7 +53,7 @@ class ExportFolder:
             del self._ids_by_folded[_folded(game_id)]
 
     def render(self, record: GameRecord, findings: Findings) -> tuple[str, str] | None:
-        """A game's row and its board file. If it can have none, the findings are told why."""
+        """Return a game's row and its board file. If it can have none, the findings are told why."""
         try:
             if record.status == "waiting" and record.terms.color == chess.BLACK:
                 remark = "waits with its host as Black, and is left out: the original server would make them White"
@@ -91,7 +91,7 @@ def _left_out_of(record: GameRecord) -> Iterator[str]:
 
 
 def state_to_remember(record: GameRecord) -> StateRow | None:
-    """What a later import will compare the folder's game with. An ended one can change only in its archive flags."""
+    """Return what a later import will compare the folder's game with. An ended game changes only in its flags."""
     if record.outcome is None or record.row.white_archived or record.row.black_archived:
         return state_in_folder(record, game_rows.offer_in_folder(record))
     return None

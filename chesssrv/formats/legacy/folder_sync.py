@@ -45,7 +45,7 @@ class FolderSync:
         self._states: dict[int, StateRow | None] = {}
         """What has been written, until the database has noted it."""
         self._signature: object = None
-        """That of the games file as it was last written, or None before the folder has been surveyed."""
+        """That of the games file as it was last written, or None before the folder has been checked."""
         self._boards_changed_at = 0
         self._listed_at = -math.inf
 
@@ -54,21 +54,14 @@ class FolderSync:
         trouble, is_last = None, False
         while True:
             began = time.monotonic()
-            try:
-                report(self.update())
-            except Exception as error:
-                if trouble != (trouble := getattr(error, "strerror", None) or str(error)):
-                    is_expected = isinstance(error, OSError | Failure)
-                    log.error("cannot export to %s: %s", self._folder.path, trouble, exc_info=not is_expected)
-            else:
-                if trouble is not None:
-                    log.warning("the export to %s works again", self._folder.path)
-                trouble = None
+            trouble = self._try_update(report, previous=trouble)
             if is_last:
                 return trouble is None
             spent = time.monotonic() - began
-            rest = max(_ROUND_SECONDS - spent, spent * _REST_FOR_EACH_SECOND_OF_FAILING if trouble else 0)
-            is_last = stop.wait(rest)
+            pause = max(0, _ROUND_SECONDS - spent)
+            if trouble is not None:
+                pause = max(pause, spent * _REST_FOR_EACH_SECOND_OF_FAILING)
+            is_last = stop.wait(pause)
 
     def update(self) -> Findings:
         """Write what has changed, and what is missing. Raises `WouldLose` rather than replace another's games."""
@@ -78,7 +71,7 @@ class FolderSync:
         # Until this update is through, the folder is in no known state.
         signature, self._signature = self._signature, None
         is_new = signature is None
-        due = sorted(self._changes.look() | in_thread(self._missing_boards))
+        due = sorted(self._changes.changed_ids() | in_thread(self._missing_boards))
         for start in range(0, len(due), _GAMES_AT_A_TIME):
             self._write_boards(due[start : start + _GAMES_AT_A_TIME], findings, compare=is_new)
         if due or is_new:
@@ -87,6 +80,20 @@ class FolderSync:
         self._note_states()
         findings.counts["game"] = len(self._written)
         return findings
+
+    def _try_update(self, report: Callable[[Findings], None], previous: str | None) -> str | None:
+        """Return what went wrong, if anything. It is logged unless it is the same as before."""
+        try:
+            report(self.update())
+        except Exception as error:
+            current = getattr(error, "strerror", None) or str(error)
+            if current != previous:
+                is_expected = isinstance(error, OSError | Failure)
+                log.error("cannot export to %s: %s", self._folder.path, current, exc_info=not is_expected)
+            return current
+        if previous is not None:
+            log.warning("the export to %s works again", self._folder.path)
+        return None
 
     def _start_over(self) -> None:
         self._signature = None
@@ -163,7 +170,7 @@ def _signature_of(path: Path) -> object:
 
 
 def _write_in_place(path: str, data: bytes) -> bool:
-    """All boards are the same few bytes long, so one write changes one whole, at a tenth of a new file's cost."""
+    """Overwrite a board file of the same size in one write, at a tenth of a new file's cost, or return False."""
     try:
         descriptor = os.open(path, os.O_WRONLY | os.O_NOFOLLOW | os.O_NONBLOCK)
     except OSError:
@@ -177,7 +184,7 @@ def _write_in_place(path: str, data: bytes) -> bool:
 
 
 def _replace(path: Path, data: bytes, *, compare: bool) -> None:
-    """With as few system calls as can be, since each one takes the GIL from the event loop."""
+    """Replace a file in one step, with few system calls, since each takes the GIL from the event loop."""
     partial = path.with_name(f".{os.getpid()}{_PARTIAL}")
     with suppress(FileNotFoundError):
         if compare and path.read_bytes() == data:

@@ -16,12 +16,33 @@ from chesssrv.rules.position import Promotion
 from chesssrv.rules.seat import Seat
 
 CLASSIC_COLUMNS = (
-    *("id", "white", "black", "side to move", "turn"),
-    *("white in check", "white mated", "black in check", "black mated", "promotion needed"),
+    "id",
+    "white",
+    "black",
+    "side to move",
+    "turn",
+    "white in check",
+    "white mated",
+    "black in check",
+    "black mated",
+    "promotion needed",
 )
 ANDROID_COLUMNS = (
-    *("id", "white", "black", "open", "state", "turn", "white archived", "black archived"),
-    *("draw offered", "drawn", "winner", "forfeit", "white in check", "black in check", "promotion needed"),
+    "id",
+    "white",
+    "black",
+    "open",
+    "state",
+    "turn",
+    "white archived",
+    "black archived",
+    "draw offered",
+    "drawn",
+    "winner",
+    "forfeit",
+    "white in check",
+    "black in check",
+    "promotion needed",
 )
 LAYOUTS = {
     10: CLASSIC_COLUMNS,
@@ -33,13 +54,13 @@ _TEXT_COLUMNS = ("id", "white", "black", "winner")
 
 
 def values_of(record: GameRecord, columns: tuple[str, ...]) -> list[int | str]:
-    """The record as a client is sent it."""
+    """Return the record as a correspondence client is sent it."""
     values = _values(record)
     return [values[name] for name in columns]
 
 
 def cells_of(record: GameRecord, columns: tuple[str, ...]) -> list[str]:
-    """The record as a file has it, which is only what the original server can play on from."""
+    """Return the record as a file has it, with only what the original server can play on from."""
     values, offered_by = _values(record), offer_in_folder(record)
     values["state"] = int(acting_color(record.board, offered_by) == chess.BLACK)
     values["draw offered"] = int(offered_by is not None)
@@ -50,7 +71,10 @@ def cells_of(record: GameRecord, columns: tuple[str, ...]) -> list[str]:
 
 
 def offer_in_folder(record: GameRecord) -> chess.Color | None:
-    """The original server knows only offers made in turn. Any other would have each side move the other's pieces."""
+    """Return whose draw offer a folder can show.
+
+    The original server knows only offers made in turn. Any other would have each side move the other's pieces.
+    """
     return record.offered_by if record.offered_by == record.board.turn else None
 
 
@@ -127,7 +151,8 @@ class Row:
             raise BadFile(f"{self.white!r} is both White and Black")
         if self.winner not in ("", self.white, self.black):
             raise BadFile(f"the winner {self.winner!r} is neither of the players")
-        if bool(self.winner) + len(self.flags & {"drawn", "white mated", "black mated"}) > 1:
+        results = self.flags & {"drawn", "white mated", "black mated"}
+        if len(results) > 1 or (results and self.winner):
             raise BadFile("the game has two different results")
 
     def to_game(self, board: chess.Board, promotion: Promotion | None) -> ImportedGame:
@@ -138,8 +163,10 @@ class Row:
         names_black = bool(self.flags & {"state", "side to move"})
         # When a move ends the game, the original server leaves state and turn at the mover.
         stopped_early = on_board is not None and names_black and board.turn == chess.WHITE
-        board.fullmove_number = self.turn + stopped_early
+        board.fullmove_number = self.turn + 1 if stopped_early else self.turn
         has_offer = "draw offered" in self.flags and outcome is None and bool(self.black)
+        # The state names whoever is to answer.
+        offered_by = chess.WHITE if names_black else chess.BLACK
         game = ImportedGame(
             id=self.id,
             key="",
@@ -149,8 +176,7 @@ class Row:
             fen=board.fen(),
             outcome=outcome,
             promotion=promotion,
-            # The state names whoever is to answer.
-            offered_by=names_black if has_offer else None,
+            offered_by=offered_by if has_offer else None,
             is_open="open" in self.flags and not self.black,
             archived=("white archived" in self.flags, "black archived" in self.flags),
             has_flags=self.has_flags,
@@ -161,12 +187,12 @@ class Row:
 
     def recorded_outcome(self, on_board: Outcome | None = None) -> Outcome | None:
         if mated := self.flags & {"white mated", "black mated"}:
-            return Outcome(Termination.CHECKMATE, "black mated" in mated)
+            return Outcome(Termination.CHECKMATE, chess.WHITE if "black mated" in mated else chess.BLACK)
         if "drawn" in self.flags:
             recorded = Outcome(Termination.AGREEMENT)
         elif self.winner:
             termination = Termination.RESIGNATION if "forfeit" in self.flags else Termination.RECORDED
-            recorded = Outcome(termination, self.winner == self.white)
+            recorded = Outcome(termination, chess.WHITE if self.winner == self.white else chess.BLACK)
         else:
             return None
         return on_board if on_board is not None and on_board.winner == recorded.winner else recorded

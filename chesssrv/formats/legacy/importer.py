@@ -1,4 +1,4 @@
-"""Fitting a legacy folder's contents to what the database holds already."""
+"""Importing a legacy folder: matching its accounts and games with the database's, and storing what is new."""
 
 from dataclasses import replace
 from itertools import count
@@ -71,7 +71,7 @@ class LegacyImport:
             self._imports.update_games(folder_id, self._progress(self._updates, "Bringing games up to date"))
 
     def _follow_exported_accounts(self) -> None:
-        """A password that an export made up shows whose a name is, even after a renaming or a deletion."""
+        """Recognise accounts by the passwords that an export made up, even after a renaming or deletion."""
         contents, names_here = self._contents, {}
         for name, (place, password) in list(contents.passwords.items()):
             if (owner := self._core.legacy_folders.owner_of(password)) is None:
@@ -86,7 +86,7 @@ class LegacyImport:
             game.black = game.black and names_here.get(game.black, game.black)
 
     def _compare(self, place: Place, game: ImportedGame) -> ImportedGame | GameUpdate | None:
-        """A game to add, or what to do to a stored one, or nothing."""
+        """Return a game to add, or an update to a stored one, or None if there is nothing to do."""
         records = self._core.archive
         if (stored := records.find(game.id)) is None:
             return self._unless_withdrawn(place, game)
@@ -153,7 +153,7 @@ class LegacyImport:
         self._findings.counts["already there"] += len(self._same_accounts)
 
     def _is_same_person(self, name: str, existing: ExistingAccount, has_new_games: bool) -> bool:
-        """Whether that is clear without comparing the password with the account's own."""
+        """Whether the folder's player is clearly this account, without comparing passwords."""
         if name in self._known_players:
             return True
         # An earlier import made the account, and its password has been changed since.

@@ -1,4 +1,4 @@
-"""What a legacy folder holds that the database does not, and so an export onto it would destroy."""
+"""Checks that an export into a legacy folder would destroy nothing that the database lacks."""
 
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -36,7 +36,7 @@ class OverwriteCheck:
 
 
 def check_overwrite(core: Core, path: Path) -> OverwriteCheck:
-    """Files are first touched on a thread, so that a folder that hangs holds up nobody else."""
+    """Compare the folder with the database. Files are read on a thread, so one that hangs holds up nobody."""
     return _FolderChecker(core, path).run()
 
 
@@ -64,7 +64,7 @@ class _FolderChecker:
         return self._found
 
     def _read_rows(self) -> dict[str, list[str] | None]:
-        """Each game's cells, or None for a board file with no row."""
+        """Return each game's cells, or None for a board file with no row."""
         for quotes in (None, "literal"):
             reader = FolderReader(self._path, TextReader(Findings(), limits.EXPORTED_FILE_BYTES), quotes, no_progress)
             lines = reader.game_lines() if (self._path / GAMES_FILE).exists() else []
@@ -87,6 +87,7 @@ class _FolderChecker:
         return self._path / BOARDS_FOLDER / f"{game_id}.txt"
 
     def _is_held(self, game_id: str, cells: list[str] | None, board: bytes) -> bool:
+        """Whether the database has all that the folder knows of this game."""
         record = self._core.archive.find(game_id)
         if record is None:
             # A board file with no row and no game here is never written to.
@@ -134,7 +135,7 @@ class _FolderChecker:
         return True
 
     def _was_withdrawn_without_trace(self, row: Row) -> bool:
-        """The first format kept only a gap among the row IDs, so this goes by what our own export looks like."""
+        """Guess from the look of our own exports, since format 0001 kept no record of a withdrawal."""
         is_own_export = names.is_made_up_id(row.id) or not self._has_accounts
         if row.black or self._removed <= 0 or not is_own_export or self._core.accounts.find(row.white) is None:
             return False

@@ -1,4 +1,4 @@
-"""Whether the database has a game from a PGN file already, whole or as far as it had got."""
+"""Finds whether the database has a game from a PGN file already, whole or as far as it had got."""
 
 import hashlib
 import json
@@ -16,7 +16,7 @@ _LATEST_MEETINGS = 20
 
 
 class DuplicateFinder:
-    """For one file. Each stored game stands for at most one of the file's, since two bots may play the same twice."""
+    """For one file. A stored game stands for only one of the file's, since two bots may play the same twice."""
 
     def __init__(self, archive: GameArchive) -> None:
         self._archive = archive
@@ -24,11 +24,12 @@ class DuplicateFinder:
         self._claimed: set[int] = set()
 
     def keys(self, game: PgnGame) -> list[str]:
-        """The game's key, and those that it has in a database filled by version 1.0 or from an export of that."""
+        """Return the game's import key, and then those that version 1.0 would have given it."""
         # That version kept the case of tag names, and its exports left Variant out.
         without_variant = {name: value for name, value in game.tags.items() if name != "Variant"}
         forms = [game.tags, game.tags_as_written, without_variant]
-        forms += [] if "Variant" in game.tags else [game.tags | {"Variant": "Standard"}]
+        if "Variant" not in game.tags:
+            forms.append(game.tags | {"Variant": "Standard"})
         tail = f", {json.dumps(game.moves)}]"
         digests = [_digest(game, tags, tail) for at, tags in enumerate(forms) if tags not in forms[:at]]
         self._copies[digests[0]] += 1
@@ -36,7 +37,8 @@ class DuplicateFinder:
 
     def has(self, game: PgnGame, keys: list[str]) -> bool:
         if (record := next(filter(None, map(self._archive.history.with_import_key, keys)), None)) is not None:
-            self._claimed |= {record.number} if record.status == "aborted" else set()
+            if record.status == "aborted":
+                self._claimed.add(record.number)
             return True
         if "GameId" in game.tags and (own := self._archive.find(game.tags["GameId"])) and _has_players(own, game):
             return self._moves(own)[: len(game.moves)] == game.moves
@@ -48,7 +50,7 @@ class DuplicateFinder:
         )
 
     def earlier_part(self, game: PgnGame) -> GameRecord | None:
-        """A game without a result that this one goes on from."""
+        """Return a stored game without a result that this one goes on from."""
         for game_id in self._unfinished.get(_name(game.tags, game.start_fen), ()):
             record = self._archive.get(game_id)
             is_told_apart = not _is_anonymous(game) or record.plies == len(game.moves)

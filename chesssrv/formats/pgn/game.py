@@ -1,4 +1,4 @@
-"""One PGN game from its tokens. It is read whole and right, or reported; any guess gets a note."""
+"""Reads one PGN game from its tokens. It is read whole and right, or reported; any guess gets a note."""
 
 import re
 from dataclasses import dataclass, field
@@ -113,7 +113,7 @@ def _main_line(tokens: list[Token], game: PgnGame, note: Note) -> list[Token]:
 
 
 def _take_ending(line: list[Token], tag: Token | None) -> Token | None:
-    """The result that ends the moves. One such as `0-0` or `+/-` is a result only if the tag says the same."""
+    """Remove and return the result that ends the moves. `0-0` or `+/-` is one only if the tag says the same."""
     at = next((at for at in reversed(range(len(line))) if line[at].kind != "comment"), None)
     if at is None:
         return None
@@ -143,7 +143,7 @@ def _play(
 
 
 def _is_novelty_mark(board: chess.Board, line: list[Token], at: int) -> bool:
-    """A lone N after a move, unless it could be the start of a knight's."""
+    """Whether a lone N after a move marks a novelty, and cannot be the start of a knight's move."""
     following = line[at + 1].text if at + 1 < len(line) else ""
     return at > 0 and line[at - 1].kind in ("word", "sign") and not move_spelling.is_legal(board, f"N{following}")
 
@@ -188,7 +188,7 @@ def _outcome(
     tagged, marked = tag.value.strip() if tag else "*", last.text if last.kind == "result" else "*"
     results, on_board = {result_of(tagged), result_of(marked)} - {"*"}, Outcome.on_board(board)
     if not results and on_board is not None:
-        note(last.line, f"it has no result, but the position decides it: {on_board.describe()}")
+        note(last.line, f"it has no result, but the position decides it: {on_board}")
     if not results:
         return on_board or Outcome(Termination.UNFINISHED)
     if len(results) > 1 or (result := results.pop()) is None:

@@ -1,4 +1,4 @@
-"""A game as PGN text, with no database at hand. Child processes run this."""
+"""Writes a game as PGN text, with no database at hand. Child processes run this."""
 
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
@@ -59,7 +59,7 @@ def _write(game_data: GameData) -> GameText:
 
 
 def in_san(game_data: GameData, pace: Pace) -> list[TimedMove]:
-    """The draft's moves, which this proves legal."""
+    """Return the moves in SAN. Raises `DamagedGame` if one is illegal."""
     try:
         board = make_board(game_data.start_fen)
         return [(push_as_san(board, uci), reading) for uci, reading in pace(game_data.moves)]
@@ -81,20 +81,27 @@ def text_of(game_data: GameData, detail: Detail, pace: Pace) -> str:
 
 
 def move_words(start: chess.Board, moves: Iterable[TimedMove], *, clocks: bool) -> Iterator[str]:
-    needs_number = True
-    for ply, (san, milliseconds) in enumerate(moves, 2 * start.fullmove_number + (not start.turn)):
-        yield f"{ply // 2}. {san}" if ply % 2 == 0 else f"{ply // 2}... {san}" if needs_number else san
-        needs_number = clocks and milliseconds is not None
+    """Yield each move with its number, and its clock comment. Black's has a number only at the start or after one."""
+    number, turn, needs_number = start.fullmove_number, start.turn, True
+    for san, milliseconds in moves:
+        if turn == chess.WHITE:
+            yield f"{number}. {san}"
+        else:
+            yield f"{number}... {san}" if needs_number else san
+            number += 1
+        turn, needs_number = not turn, False
         if clocks and milliseconds is not None:
             minutes, rest = divmod(milliseconds, 60_000)
             seconds = f"{rest / 1000:06.3f}".rstrip("0").rstrip(".")
             yield f"{{ [%clk {minutes // 60}:{minutes % 60:02}:{seconds}] }}"
+            needs_number = True
 
 
 def _tag_section(tags: dict[str, str], result: str, fen: str) -> str:
-    """The standard's seven in its order, and then the rest in ASCII order."""
+    """Write the standard's seven tags in its order, and then the rest in ASCII order."""
     others = {name: value for name, value in tags.items() if name not in ("FEN", "SetUp", *ROSTER)}
-    others |= {} if fen == chess.STARTING_FEN else {"FEN": fen, "SetUp": "1"}
+    if fen != chess.STARTING_FEN:
+        others |= {"FEN": fen, "SetUp": "1"}
     ordered = {name: tags.get(name, unknown) for name, unknown in ROSTER.items()} | {"Result": result}
     escaped = (
         (name, value.replace("\\", "\\\\").replace('"', '\\"'))

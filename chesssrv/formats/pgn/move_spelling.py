@@ -1,4 +1,4 @@
-"""The ways in which people write a move. They are only turned into SAN here: python-chess judges each."""
+"""Reads a move however people write it. It is only turned into SAN here: python-chess judges it."""
 
 import re
 from contextlib import suppress
@@ -25,7 +25,7 @@ _FILES_ONLY = re.compile(rf"(?P<origin>[a-h])x?(?P<target>[a-h])(?:[=/]?\(?(?P<p
 
 
 def parse_move(board: chess.Board, text: str) -> chess.Move:
-    """Raises what `Board.parse_san` does."""
+    """Return the move, or raise what `Board.parse_san` does."""
     try:
         return board.parse_san(text)
     except (chess.InvalidMoveError, chess.IllegalMoveError):
@@ -57,7 +57,7 @@ def is_legal(board: chess.Board, san: str) -> bool:
 
 
 def _pawn_captures(target: str, promotion: str, text: str) -> list[str]:
-    """For `Pxd5`, which does not say from which file."""
+    """Return every capture that `Pxd5` could mean, since it does not say from which file."""
     return [f"{file}x{target}{promotion}" for file in chess.FILE_NAMES] if text.startswith(("Px", "px", "x")) else []
 
 

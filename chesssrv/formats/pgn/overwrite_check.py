@@ -1,4 +1,4 @@
-"""What a PGN file holds that the database does not, and so an export onto it would destroy."""
+"""Checks that an export to a PGN file would destroy nothing that the database lacks."""
 
 from functools import cached_property
 from pathlib import Path
@@ -53,7 +53,7 @@ class _Holdings:
 
     @cached_property
     def _imported(self) -> dict[int, list[str]]:
-        """Games that came from PGN are written with their own tags, which do not name them."""
+        """Imported games' IDs, by players and final position. Their exports have no GameId tag."""
         game_ids: dict[int, list[str]] = {}
         for record in self._archive.search.stream(GameFilter()):
             row = record.row

@@ -3,7 +3,7 @@
 from collections.abc import Generator, Iterator
 from pathlib import Path
 
-from chesssrv.formats.findings import BadFile
+from chesssrv.formats.findings import BadFile, counted
 from chesssrv.formats.pgn import reading_child
 from chesssrv.formats.pgn.game import PgnGame
 from chesssrv.formats.pgn.splitting import split_games
@@ -39,7 +39,8 @@ def read_games(
         readings = map_in_children(reading_child.__name__, "read_all", pieces(), keep_legal)
     try:
         for reading in readings:
-            number += reading.is_game
+            if reading.is_game:
+                number += 1
             where = f"game {number}{reading.players}" if reading.is_game else f"before game {number + 1}"
             for line, remark in reading.notes:
                 findings.note(path, line, f"{where}: {remark}")
@@ -51,9 +52,6 @@ def read_games(
         if not number and len(findings.problems) == problems:
             findings.problem(path, None, "the file holds no games")
     finally:
-        if dropped := [
-            f"{count} {kind}" + "s" * (count > 1)
-            for kind, count in (("variation", variations), ("comment", comments))
-            if count
-        ]:
+        counts = {"variation": variations, "comment": comments}
+        if dropped := [counted(count, noun) for noun, count in counts.items() if count]:
             findings.note(path, None, f"only main lines are kept, so this is dropped: {' and '.join(dropped)}")

@@ -1,4 +1,4 @@
-"""From a game's tokens to the game, its notes or its problem. Child processes run this."""
+"""What a child process runs to turn each game's tokens into the game, its notes or its problem."""
 
 from dataclasses import dataclass, field
 from typing import Any

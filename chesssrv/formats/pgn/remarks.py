@@ -9,7 +9,7 @@ EARLIER_MOVES = "Earlier moves: "
 
 
 def on_ending(outcome: Outcome) -> str:
-    return outcome.describe()
+    return str(outcome)
 
 
 def on_pending_promotion(square: chess.Square) -> str:

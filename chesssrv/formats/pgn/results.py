@@ -1,4 +1,4 @@
-"""The ways in which people write a result."""
+"""Reads a result however people write it."""
 
 import re
 
@@ -23,5 +23,5 @@ _RESULTS = {spelling: result for result, spellings in _SPELLINGS.items() for spe
 
 
 def result_of(text: str) -> str | None:
-    """As PGN writes it, or `NO_WINNER`; None if it is no result."""
+    """Return the result as PGN writes it, or `NO_WINNER`, or None if the text is no result."""
     return _RESULTS.get(re.sub(r"0[.,]5", "1/2", re.sub(r"\(forfeit\)|f", "", text.casefold())).translate(_PLAIN))

@@ -11,7 +11,7 @@ _PLAYERS = {"white", "black"}
 
 
 def split_games(tokens: Iterable[Token], *, is_book: bool = False) -> Iterator[list[Token]]:
-    """A game ends at its result, or where the next one's tags begin; in a book, also at a new first move."""
+    """Yield each game's tokens. It ends at its result or the next one's tags; in a book, also at a new first move."""
     game: list[Token] = []
     roster: set[str] = set()
     in_moves, depth = False, 0
@@ -28,7 +28,8 @@ def split_games(tokens: Iterable[Token], *, is_book: bool = False) -> Iterator[l
             game, roster, in_moves, depth = [], set(), False, 0
         if not game and kind in ("comment", "sign", "cut"):
             continue
-        in_moves |= not is_tag and kind != "comment"
+        if not is_tag and kind != "comment":
+            in_moves = True
         game.append(token)
         if is_tag and (name := _roster_name(token)):
             if name in roster and (start := _start_of_next(game)) is not None:
@@ -36,7 +37,10 @@ def split_games(tokens: Iterable[Token], *, is_book: bool = False) -> Iterator[l
                 game = game[start:]
                 roster = set(map(_roster_name, game))
             roster.add(name)
-        depth += (kind == "open") - (kind == "close")
+        if kind == "open":
+            depth += 1
+        elif kind == "close":
+            depth -= 1
         if kind == "result" and depth <= 0:
             yield game
             game, roster, in_moves, depth = [], set(), False, 0
@@ -50,7 +54,7 @@ def _roster_name(token: Token) -> str:
 
 
 def _start_of_next(tags: list[Token]) -> int | None:
-    """Given a run of tags whose last is a repeat, where a second game begins. None if it may be one game's slip."""
+    """Return where a second game begins in a run of tags whose last is a repeat, or None if it may be a slip."""
     names = list(map(_roster_name, tags))
     repeats = [at for at, name in enumerate(names) if name and names.index(name) < at]
     if names[-1] == "event":

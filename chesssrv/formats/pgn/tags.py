@@ -25,7 +25,7 @@ _TIME = re.compile(r"([01]\d|2[0-3]):[0-5]\d:[0-5]\d", re.ASCII)
 
 
 def read_tags(tokens: list[Token], note: Note) -> dict[str, Token]:
-    """By their usual names, whatever the case in which they are written."""
+    """Return the tags by their usual names, whatever the case in which they are written."""
     tags: dict[str, Token] = {}
     for token in tokens:
         if token.kind == "bad_tag" or not token.text.isascii():
@@ -40,7 +40,7 @@ def read_tags(tokens: list[Token], note: Note) -> dict[str, Token]:
 
 
 def start_position(tags: dict[str, Token], note: Note) -> chess.Board | None:
-    """None for the usual one, when there is no FEN."""
+    """Return the board of the FEN tag, or None if there is none."""
     if (variant := tags.get("Variant")) and variant.value.strip().casefold() not in _STANDARD_VARIANTS:
         raise BadFile(f"only standard chess can be imported, not {variant.value[:40]!r}", variant.line)
     fen = tags.get("FEN")
@@ -53,7 +53,7 @@ def start_position(tags: dict[str, Token], note: Note) -> chess.Board | None:
 
 
 def start_time(tags: dict[str, Token], note: Note) -> str | None:
-    """The earliest moment that the tags allow, as the database keeps times."""
+    """Return the earliest moment that the tags allow, as the database keeps times."""
     local, utc, time = (tags.get(name) for name in ("Date", "UTCDate", "UTCTime"))
     if utc and (day := _day(utc, note)) and ("?" not in utc.value or not local):
         return f"{day} {time.value if time and _TIME.fullmatch(time.value) else '00:00:00'}"
@@ -64,7 +64,7 @@ def _day(tag: Token, note: Note) -> date | None:
     text = tag.value.strip()
     try:
         if match := _YEAR_FIRST.fullmatch(text):
-            return date(*(int(part or 0) or 1 if part != "??" else 1 for part in match.groups()))
+            return date(*map(_number_or_first, match.groups()))
         if match := _YEAR_LAST.fullmatch(text):
             day, month, year = map(int, match.groups())
             if day != month and max(day, month) <= 12:
@@ -75,3 +75,8 @@ def _day(tag: Token, note: Note) -> date | None:
     if text[:1] not in ("", "?"):
         note(tag.line, f"the date {text[:40]!r} cannot be read, so no search by date finds the game")
     return None
+
+
+def _number_or_first(part: str | None) -> int:
+    """A month or day that is missing, unknown or zero counts as the first."""
+    return 1 if part is None or part == "??" else max(1, int(part))

@@ -45,9 +45,6 @@ class Token(NamedTuple):
     value: str = ""
 
 
-_new_token = tuple.__new__
-
-
 def tokenize(lines: Iterable[tuple[int, str]]) -> Iterator[Token]:
     """Yield every token. A line's opening run of ordinary moves stays one token, which `expand_plain_runs` cuts up."""
     comment: Token | None = None
@@ -93,6 +90,6 @@ def expand_plain_runs(tokens: Iterable[Token]) -> Iterator[Token]:
     for token in tokens:
         if token.kind == "plain":
             line, words = token.line, token.text.replace(".", " ").split()
-            yield from [_new_token(Token, ("number" if word < "A" else "word", line, word, "")) for word in words]
+            yield from [Token("number" if word[0].isdigit() else "word", line, word) for word in words]
         else:
             yield token

@@ -31,12 +31,12 @@ _STANDARD_TIME = re.compile(r"-|\d+(/\d+|\+\d+)?").fullmatch
 
 
 def to_pgn(core: Core, record: GameRecord, detail: Detail = game_text.EVERYTHING) -> str:
-    """One game, with the blank line that ends it. An imported game gets its own tags back."""
+    """Return one game, with the blank line that ends it. An imported game gets its own tags back."""
     return game_text.text_of(game_data_of(core, record), detail, with_pauses)
 
 
 def all_to_pgn(core: Core, records: Iterable[GameRecord]) -> Iterator[GameText]:
-    """For a command: each game's ID with its text, or else with what is wrong with it."""
+    """For a command: yield each game's ID with its text, or else with what is wrong with it."""
 
     def games_data() -> Iterator[GameData | GameText]:
         for record in records:
@@ -67,7 +67,7 @@ def game_data_of(core: Core, record: GameRecord) -> GameData:
 
 
 def earlier_moves_text(core: Core, record: GameRecord) -> str:
-    """The moves from before the game went on from a legacy folder's position, or nothing."""
+    """Describe the moves from before a jump to a legacy folder's position. It is empty if there are none."""
     try:
         stretches = [
             make_board(fen).variation_san(map(chess.Move.from_uci, moves))

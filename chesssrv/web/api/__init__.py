@@ -1,1 +1,1 @@
-"""What programs read. See docs/web.md."""
+"""The read-only routes for programs: games as JSON, health and metrics. See docs/web.md."""

@@ -87,7 +87,7 @@ class AccountStream(Stream):
             self._send_game("gameStart", game)
 
     def _remind(self, game: Game) -> None:
-        """A client gives up on a game that stays paused for long, and returns only on a new `gameStart`."""
+        """Send `gameStart` again for a game that has resumed, since a client gives up on one that stays paused."""
         token_streams, time = self.token_streams, self.core.time
         if token_streams.listening is not self or game.id in token_streams.followed.values():
             return

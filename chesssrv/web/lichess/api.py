@@ -1,4 +1,4 @@
-"""The table of routes, as WSGI in front of the pages. It does without Flask, which would double a move's cost."""
+"""The Lichess API's table of routes, as WSGI in front of Flask. docs/architecture.md has what Flask would cost."""
 
 import json
 import logging
@@ -22,9 +22,10 @@ from chesssrv.web.site import TakeOverSocket
 
 log = logging.getLogger(__name__)
 
+_MOVE_ROUTE = "/api/{}/game/<game_id>/move/<uci>"
 _GAME_ROUTES: dict[str, Callable[..., object]] = {
     "GET /api/{}/game/stream/<game_id>": game_routes.stream,
-    "POST /api/{}/game/<game_id>/move/<uci>": game_routes.move,
+    f"POST {_MOVE_ROUTE}": game_routes.move,
     "POST /api/{}/game/<game_id>/chat": game_routes.chat,
     "GET /api/{}/game/<game_id>/chat": game_routes.chat_so_far,
     "POST /api/{}/game/<game_id>/abort": game_routes.abort,
@@ -56,7 +57,7 @@ _ROUTES: dict[str, Callable[..., object]] = {
     "POST /api/board/seek": challenge_routes.seek,
     **{route.format(kind): handler for route, handler in _GAME_ROUTES.items() for kind in ("bot", "board")},
 }
-_MOVE_PATH = re.compile(r"/api/(?:bot|board)/game/(?P<game_id>[^/]+)/move/(?P<uci>[^/]+)")
+_MOVE_PATH = re.compile(re.sub(r"<(\w+)>", r"(?P<\1>[^/]+)", _MOVE_ROUTE.format("(?:bot|board)")))
 _PUBLIC = (info_routes.user, info_routes.statuses, info_routes.online_bots, info_routes.export)
 _OK = json.dumps({"ok": True}).encode()
 _STATUS_LINES = {status.value: f"{status.value} {status.phrase}" for status in HTTPStatus}
@@ -105,8 +106,9 @@ class LichessApi:
         return _ROUTES[route], arguments
 
     def _answer(self, request: ApiRequest, handler: Callable[..., object], arguments: Mapping[str, str]) -> object:
-        if handler is not info_routes.test_tokens and (self._core.settings.private or handler not in _PUBLIC):
-            _ = request.bearer
+        is_public = handler in _PUBLIC and not self._core.settings.private
+        if not is_public and handler is not info_routes.test_tokens:
+            request.require_token()
         answer = handler(request, **arguments)
         if isinstance(answer, Stream):
             raise TakeOverSocket(answer.serve)
@@ -114,7 +116,7 @@ class LichessApi:
 
 
 def _status_of(failure: Failure) -> int:
-    """Never 429, after which a client shuns the route for a minute, and 5xx only where trying again can help."""
+    """Map a failure to a status. Never to 429, after which a client shuns the route for a minute."""
     if isinstance(failure, errors.NoSuchGame | errors.NoSuchAccount | errors.NoSuchTournament):
         return 404
     return 503 if isinstance(failure, NotSaved) else 400

@@ -80,7 +80,7 @@ def decline(request: ApiRequest, game_id: str) -> None:
 
 
 def cancel(request: ApiRequest, game_id: str) -> None:
-    """As on Lichess, one that has been accepted is aborted if it still can be."""
+    """Withdraw a challenge. As on Lichess, one that has been accepted is aborted if it still can be."""
     game = _challenge(request, game_id, as_host=True)
     try:
         joining.cancel(game, request.account.id)

@@ -1,5 +1,7 @@
 """Games and challenges as the API writes them."""
 
+from bisect import bisect_right
+
 import chess
 
 from chesssrv import limits
@@ -68,7 +70,7 @@ def cancelled_challenge(core: Core, game: Game, site: str, event: Cancelled) -> 
 
 
 def ongoing(core: Core, game: Game, color: chess.Color) -> Json:
-    """A game in a list, or in the news of its start or end."""
+    """Describe a game for a list, or for the news of its start or end."""
     board, moves, left = game.position.board, game.position.moves, game.time_left(color)
     number, name = status(game.outcome)
     return {
@@ -152,7 +154,7 @@ def status(outcome: Outcome | None) -> tuple[int, str]:
 
 
 def author(core: Core, game: Game, line: ChatLine) -> object:
-    """The name of a line's sender, or the one that they had if it has changed since."""
+    """Return the name of a line's sender, or the one that they had if it has changed since."""
     return next((player(core, seat)["username"] for seat in game.seats if seat.name == line.sender), line.sender)
 
 
@@ -171,11 +173,11 @@ def _kind(terms: Terms, time: TimeControl | None) -> Json:
 def _speed(time: TimeControl | None) -> str:
     if time is None or time.is_slow:
         return SPEEDS[-1]
-    return SPEEDS[sum(_total_seconds(time) >= limit for limit in _SPEED_LIMITS)]
+    return SPEEDS[bisect_right(_SPEED_LIMITS, _total_seconds(time))]
 
 
 def _total_seconds(time: TimeControl) -> float:
-    """Lichess's measure of a clock: what it gives for forty moves."""
+    """Return Lichess's measure of a clock: what it gives for forty moves."""
     return time.seconds + 40 * time.increment
 
 

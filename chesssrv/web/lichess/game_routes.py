@@ -34,9 +34,8 @@ def move(request: ApiRequest, game_id: str, uci: str) -> None:
         moves.make_move(game, color, wanted, accepts_draw=is_offering)
     except errors.Refusal:
         # A client that times out sends its move again, and stops playing if that is refused.
-        own_last = (
-            game.position.moves[-takebacks.plies_to_undo(game, color)] if takebacks.plies_to_undo(game, color) else ""
-        )
+        plies_ago = takebacks.plies_to_undo(game, color)
+        own_last = game.position.moves[-plies_ago] if plies_ago else ""
         if wanted.uci() not in (own_last, _KING_TO_ROOK.get(own_last)):
             raise
         return

@@ -1,4 +1,4 @@
-"""The routes about accounts, and the export of a game."""
+"""The routes that only read: accounts, tournaments, and the export of a game."""
 
 import json
 from contextlib import suppress
@@ -58,7 +58,7 @@ def statuses(request: ApiRequest) -> list[Json]:
 
 
 def tournament(request: ApiRequest, name: str) -> Json:
-    """A client that is told a game's `tournamentId` asks for this at once."""
+    """Describe a tournament. A client that is told a game's `tournamentId` asks for this at once."""
     row = request.core.tournaments.get(name)
     time = TimeControl.parse(row.time_control or "0")
     return {

@@ -31,7 +31,7 @@ class ApiRequest(Request):
 
     @cached_property
     def bearer(self) -> Bearer:
-        """A cookie never counts here, so these routes need no guard against forged forms."""
+        """Whose token the request has. A cookie never counts here, so these routes need no CSRF token."""
         scheme, _, token = self.environ.get("HTTP_AUTHORIZATION", "").partition(" ")
         if scheme.lower() != "bearer":
             raise Unauthorized("Send a token, as Authorization: Bearer TOKEN.")
@@ -40,6 +40,10 @@ class ApiRequest(Request):
             raise Unauthorized("No such token.")
         self.core.presence.note_browsing(bearer.account.id)
         return bearer
+
+    def require_token(self) -> Bearer:
+        """Raises `Unauthorized` unless the request has a valid token."""
+        return self.bearer
 
     @property
     def account(self) -> Account:

@@ -1,4 +1,4 @@
-"""The answers that stay open, a line of JSON for each piece of news, on the protocols' own kind of connection."""
+"""The API's streaming responses, which stay open and send a line of JSON for each piece of news."""
 
 import json
 import math
@@ -184,5 +184,5 @@ def is_challenge(game: Game) -> bool:
 
 
 def is_playable(game: Game, account_id: int) -> bool:
-    """A seat that is one connection of another protocol is not the API's to play."""
+    """Whether the API may play this game. A seat that is one connection of another protocol is not the API's."""
     return game.status == "playing" and game.seat(game.color_of(account_id)).can(Ability.RECONNECT)

@@ -51,17 +51,24 @@ class Feed:
 
     def batches(self) -> Generator[list[Message], None, None]:
         """Yield what is to be sent, as it comes up, and a heartbeat if that is nothing."""
-        view, hearing = self.view, (self._log_out, self._on_own_event, self._on_chat)
-        online = self.account and OnlineClient(self.account, VIA, *hearing, login_id=self._login_id)
-        if online:
+        view, online = self.view, None
+        if self.account is not None:
+            online = OnlineClient(
+                self.account,
+                VIA,
+                end=self._log_out,
+                listener=self._on_own_event,
+                on_chat=self._on_chat,
+                login_id=self._login_id,
+            )
             self._core.presence.enter(online)
-        # A player hears of the game through the visit, and as a spectator too would be sent each change twice.
+        # A player hears of the game as an online client, and as a spectator too would be sent each change twice.
         if view and view.color is None:
             view.game.spectators.add(self._on_game_event)
         try:
             # Only after entering, so that a game is either found here or heard of as it starts.
             if online and (awaited := self._core.round_runner.game_awaiting(online.account.id)):
-                self._call_to(awaited)
+                self._send_to_game(awaited)
             while self._is_open and not self._latency.is_lost:
                 self._wake.clear()
                 yield list(self._updates()) or [("beat", None)]
@@ -91,7 +98,7 @@ class Feed:
             yield "game", view.whole()
         elif view and "move" in due:
             yield "game", view.after_move() if self.push else view.whole()
-        if self._is_racing() and (token := self._latency.ping()):
+        if self._is_playing_fast_game() and (token := self._latency.ping()):
             yield "ping", token
         if "chat" in due and self.account and view and view.opponent_id:
             lines = self._core.chat.lines_of(view.game)
@@ -102,9 +109,9 @@ class Feed:
     def _longest_wait(self) -> float:
         if self.view and self.view.awaits_rating:
             return _RATING_SECONDS
-        return WATCH_SECONDS if self._watch or self._is_racing() else _HEARTBEAT_SECONDS
+        return WATCH_SECONDS if self._watch or self._is_playing_fast_game() else _HEARTBEAT_SECONDS
 
-    def _is_racing(self) -> bool:
+    def _is_playing_fast_game(self) -> bool:
         game = self.view.game if self.view and self.view.color is not None else None
         return game is not None and game.clock is not None and game.outcome is None and not game.is_slow
 
@@ -121,15 +128,15 @@ class Feed:
         if isinstance(event, events.Moved) and not event.is_last and event.color != color_of(game, self.account):
             self._tell("turn", {"opponent": game.seat(event.color).name, "url": display.game_url(game.id)})
         if isinstance(event, events.Started) and game.terms.pairing_id is not None:
-            self._call_to(game)
+            self._send_to_game(game)
         is_listed = self._watch is not None and self._watch.name == "own"
         if is_listed or isinstance(event, events.Created | events.Started | events.Cancelled | events.Ended):
             self._mark("refresh")
 
-    def _call_to(self, game: Game) -> None:
+    def _send_to_game(self, game: Game) -> None:
         """Send the page to a tournament game, unless its player is in the middle of something more urgent."""
         is_following = self._watch is not None and self._watch.name.startswith("round-")
-        if not self._is_racing() and (is_following or not game.is_slow):
+        if not self._is_playing_fast_game() and (is_following or not game.is_slow):
             self._tell("go", display.game_url(game.id))
 
     def _on_event_here(self, view: GameView, event: events.Event) -> None:

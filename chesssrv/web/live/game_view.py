@@ -27,7 +27,7 @@ def color_of(game: Game, account: Account | None) -> chess.Color | None:
 
 
 def reads_later(seat: Seat) -> bool:
-    """A browser shows the chat that it missed on its next page; other programs would never see it."""
+    """Whether this seat would see chat that it missed. A browser shows it on its next page; programs never would."""
     return seat.via in (VIA, round_runner.VIA)
 
 
@@ -61,7 +61,7 @@ class GameView:
 
     @property
     def tournament(self) -> tuple[str, int] | None:
-        """Its name, and the game's round."""
+        """The name of the game's tournament, and its round."""
         pairing_id = self.game.terms.pairing_id
         return None if pairing_id is None else self._core.tournaments.name_and_round(pairing_id)
 
@@ -70,11 +70,17 @@ class GameView:
         return self.game.outcome is not None and not self._is_rating_final
 
     def after_move(self) -> State:
-        """What a move changes, or everything if it may have changed more."""
+        """Return what a move changes, or the whole state if it may have changed more."""
         game = self.game
-        is_ordinary = game.offers is self._offers and game.outcome is None and self._known_plies >= 2
-        is_ordinary = is_ordinary and game.takebacks == self._takebacks and not self._is_promoting
-        return self._turn(resend=0) if is_ordinary and game.position.promotion is None else self.whole()
+        is_ordinary = (
+            game.outcome is None
+            and self._known_plies >= 2
+            and game.offers is self._offers
+            and game.takebacks == self._takebacks
+            and game.position.promotion is None
+            and not self._is_promoting
+        )
+        return self._turn_state(resend=0) if is_ordinary else self.whole()
 
     def whole(self) -> State:
         game, core = self.game, self._core
@@ -83,7 +89,7 @@ class GameView:
         promotion = game.position.promotion if is_playing else None
         self._is_promoting = promotion is not None
         # The latest position is sent again, since an imported promotion replaces it.
-        state = self._turn(resend=1) | {
+        state = self._turn_state(resend=1) | {
             "status": "cancelled" if game.is_cancelled else game.status,
             "result": game.outcome.result if game.outcome else None,
             "you": _side(color),
@@ -115,7 +121,7 @@ class GameView:
             state |= {"rematch": self._rematch(), "pastClocks": self._past_clocks()}
         return state
 
-    def _turn(self, resend: int) -> State:
+    def _turn_state(self, resend: int) -> State:
         game, color = self.game, self.color
         if game.takebacks != self._takebacks:
             self._known_plies, self._takebacks = 0, game.takebacks
@@ -145,7 +151,7 @@ class GameView:
         if game.is_cancelled:
             return "This game was deleted" if game.outcome else "This game was declined or withdrawn"
         if game.outcome is not None:
-            return game.outcome.describe()
+            return str(game.outcome)
         if game.lineup is None:
             return f"Waiting for {game.terms.guest.name if game.terms.guest else 'an opponent'}"
         task = "promote" if game.position.promotion else "move"
@@ -171,16 +177,16 @@ class GameView:
         if account is None or self.color is None:
             return None
         if (rematch := invitations.rematch_of(game)) is not None:
-            is_own = rematch.terms.host.account_id == account.id
-            return {
-                "stage": "begun" if rematch.lineup else "offered" if is_own else "asked",
-                "url": game_url(rematch.id),
-            }
+            if rematch.lineup is not None:
+                stage = "begun"
+            else:
+                stage = "offered" if rematch.terms.host.account_id == account.id else "asked"
+            return {"stage": stage, "url": game_url(rematch.id)}
         is_possible = game.terms.computer_level is not None or invitations.rematch_terms(game, account.seat(BROWSER))
         return {"stage": "possible"} if is_possible else None
 
     def _past_clocks(self) -> list[float | None]:
-        """White's and Black's time at the start, and then the mover's after each move."""
+        """Return White's and Black's time at the start, and then the mover's after each move."""
         readings = self._core.archive.readings(self.game.number)
         starts = [seat.time.seconds if seat.time else None for seat in self.game.seats]
         return starts + [None if reading is None else reading / 1000 for reading in readings]

@@ -1,4 +1,4 @@
-"""How long a message takes to reach a page and come back, as the server itself measures it."""
+"""Measures how long a message takes to reach a page and come back, for lag compensation."""
 
 import math
 import secrets
@@ -27,11 +27,11 @@ class LatencyProbe:
 
     @property
     def is_lost(self) -> bool:
-        """A page that used to answer has stopped, so its connection is dead though nothing has said so."""
+        """Whether a page that used to answer has stopped, so that its connection must be dead."""
         return self._is_awaiting and bool(self._samples) and self._time.play_now() - self._sent_at > _LOST_SECONDS
 
     def ping(self) -> str | None:
-        """A token to send, if it is time for one."""
+        """Return a token to send, if it is time for one."""
         if self._is_awaiting or self._time.play_now() - self._sent_at < _PING_SECONDS:
             return None
         token, self._sent_at, self._is_awaiting = secrets.token_urlsafe(9), self._time.play_now(), True

@@ -37,7 +37,7 @@ def stream() -> Response:
 
 @blueprint.get("/events/once")
 def look() -> ResponseReturnValue:
-    """For a hidden tab with no WebSocket, which must not hold one of its browser's few connections."""
+    """Answer with one batch of the feed, for a hidden tab that must not hold one of its browser's few connections."""
     with closing(_feed().batches()) as batches:
         return jsonify([message for message in next(batches) if message[0] != "ping"])
 

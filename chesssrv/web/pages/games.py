@@ -7,7 +7,7 @@ import chess
 from flask import Blueprint, Response, abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from chesssrv.core.archive.search import GameFilter
+from chesssrv.core.archive.search import GameFilter, end_of_day
 from chesssrv.core.core import Core
 from chesssrv.core.play import joining
 from chesssrv.core.play.game import Game
@@ -90,7 +90,7 @@ def _wanted() -> GameFilter:
         player=core().accounts.resolve_name(player) if player else None,
         status=status or None,
         since=str(first) if first else None,
-        before=f"{last} 24" if last else None,
+        before=end_of_day(last) if last else None,
         only_started=True,
     )
 
@@ -100,7 +100,7 @@ def _posted_game() -> Game:
 
 
 def page_for_short_link() -> str | None:
-    """Lichess's clients link to `/ID`, `/ID/white` and `/ID/black`. These yield to every page of ours."""
+    """Return the game's page for `/ID`, `/ID/white` or `/ID/black`, to which Lichess's clients link."""
     game_id, _, side = request.path[1:].partition("/")
     is_short_link = request.endpoint is None and request.method != "POST" and side in ("", *chess.COLOR_NAMES)
     return game_url(game_id) if is_short_link and core().archive.find(game_id) else None
@@ -116,6 +116,6 @@ def _render(game: Game) -> str:
 
 
 def _move_text(game: Game) -> str:
-    """For a reader that runs no scripts."""
+    """Return the moves as text, for a browser that runs no scripts."""
     game_data = GameData(game.id, {}, game.position.start_fen, [(uci, None) for uci in game.position.moves], "*")
     return " ".join(move_words(make_board(game_data.start_fen), in_san(game_data, with_pauses), clocks=False))

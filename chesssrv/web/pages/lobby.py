@@ -42,7 +42,7 @@ def home() -> ResponseReturnValue:
         levels=core().computer.levels,
         playing=games_on_show(core()),
         open_games=core().open_games.newest(_OPEN_GAMES),
-        tickets=core().matchmaker.waiting(),
+        queued=core().matchmaker.waiting(),
         bots=core().invitations.bots_online(_BOTS),
         results=core().archive.search.recently_ended(_RESULTS),
     )
@@ -72,7 +72,7 @@ def pair() -> ResponseReturnValue:
 
 @blueprint.post("/computer")
 def play_computer() -> ResponseReturnValue:
-    """A newcomer plays at once, as a guest."""
+    """Start a game against the computer. A visitor without an account becomes a guest."""
     if access.current_account() is None and not core().settings.no_signup:
         account = core().logins.admit_guest(peer())
         access.remember(account)

@@ -48,7 +48,7 @@ def page(name: str) -> ResponseReturnValue:
         player=account,
         rating=core().ratings.standing(account.id).rating if history else None,
         chart=RatingChart.of(history) if history else None,
-        tally=core().ratings.win_draw_loss(account.id),
+        win_draw_loss=core().ratings.win_draw_loss(account.id),
         playing=core().archive.of_account.playing(account.id, _BOARDS)[-_BOARDS:],
         **_past_games(account),
     )

@@ -30,12 +30,12 @@ def _ended_game() -> Game:
 
 
 def _describe(game: Game, stored: list[EngineAnswer]) -> list[dict[str, object]]:
-    """For each position its score, and what the engine makes of the move that led to it."""
+    """Return each position's score, and what the engine makes of the move that led to it."""
     plies: list[dict[str, object]] = []
     first = make_board(game.position.start_fen).turn
     for ply, verdict in enumerate(stored):
         plies.append({"whiteShare": verdict.white_share, "centipawns": verdict.centipawns, "mate": verdict.mate})
-        before, mover = stored[ply - 1], first == bool(ply % 2)
+        before, mover = stored[ply - 1], first if ply % 2 else not first
         if ply and before.move and (name := judgement(before, verdict, mover, game.position.moves[ply - 1])):
             plies[-1] |= {"judgement": name, "better": before.move}
     return plies

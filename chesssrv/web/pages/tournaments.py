@@ -20,7 +20,7 @@ blueprint = Blueprint("tournaments", __name__)
 _LATEST_GAMES = 30
 _PAGE = 30
 
-# A whole hall asks for the same page after each result. The time limit is for changes of name.
+# A whole room asks for the same page after each result. The time limit is for changes of name.
 _drawn: TTLCache[object, tuple[TournamentReport, Markup]] = TTLCache(16, 5)
 
 
@@ -81,7 +81,7 @@ def bye() -> ResponseReturnValue:
 
 
 def _draw(report: TournamentReport) -> tuple[TournamentReport, Markup]:
-    """The part of the page that is the same for everyone."""
+    """Render the part of the page that is the same for everyone."""
     snapshot, records = report.snapshot, core().archive
     if snapshot is None:
         games = records.search.page(GameFilter(tournament_id=report.tournament.id), _LATEST_GAMES)

@@ -43,7 +43,7 @@ def test_a_move_that_times_out_and_comes_again_is_made_once(server, bot):
     eventually(lambda: len(in_memory.position.moves) == 2)
     with server.write_locked():
         replies = [gevent.spawn(ann.act, game, "move", "g4")]
-        eventually(in_memory._lock.locked)
+        eventually(in_memory.lock.locked)
         replies.append(gevent.spawn(bot.request, "POST", f"/api/bot/game/{game}/move/d8h4"))
         eventually(lambda: bot.repeats)
     assert [reply.get() for reply in replies] == [None, {"ok": True}]

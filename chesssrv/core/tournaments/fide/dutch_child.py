@@ -1,4 +1,4 @@
-"""Pairs one round of a Swiss tournament, given as TRF, in a child process. It gives no pairs if none are legal."""
+"""What the child process runs that pairs one round of a Swiss."""
 
 from gacrux.gacruxexeptions import GacruxNoLegalPairing
 from gacrux.pairingdutch import pairing_dutch
@@ -6,6 +6,7 @@ from gacrux.trf2json import trf2json
 
 
 def pair(trf: str, round: int, absent: list[int]) -> list[tuple[int, int]]:
+    """Return White's and Black's start numbers, by board, or nothing if no pairing is legal."""
     report = trf2json()
     report.parse_file(trf, 0)
     event = report.get_tournament(1)

@@ -1,5 +1,6 @@
 """FIDE's Tournament Report File (TRF), for downloads and for handing a tournament to the pairing library."""
 
+import chess
 from anyascii import anyascii
 
 from chesssrv.core.tournaments.schedule import Schedule
@@ -38,4 +39,4 @@ def _cell(player_round: PlayerRound) -> str:
     result = _PLAYED[player_round.points]
     if player_round.is_forfeit:
         result = "+" if player_round.points else "-"
-    return f"  {player_round.opponent.number:4} {'w' if player_round.color else 'b'} {result}"
+    return f"  {player_round.opponent.number:4} {'w' if player_round.color == chess.WHITE else 'b'} {result}"
