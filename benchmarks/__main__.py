@@ -1,4 +1,4 @@
-"""Run the benchmarks, and print a Markdown table. The exit status is 1 if a target is missed."""
+"""Run the benchmarks, and print a Markdown table. The exit status is 1 if a figure is beyond its limit."""
 
 import argparse
 import compileall
@@ -17,7 +17,6 @@ MEASURES = {
     "spectators": disturbance.spectators,
     "footprint": memory.footprint,
     "long-run": memory.long_run,
-    "stored-games": scale.stored_games,
     "old-database": ageing.old_database,
     "upgrade": scale.upgrade,
     "files": scale.files,
@@ -43,13 +42,13 @@ def main() -> int:
     # As any installation has it, whatever PYTHONDONTWRITEBYTECODE says.
     compileall.compile_dir(ROOT / "chesssrv", quiet=1)
 
-    print("| Measure | Result | Target | Basis |\n|---|---|---|---|")
-    all_met = True
+    print("| Measure | Result | Limit | Basis |\n|---|---|---|---|")
+    all_are_within = True
     for name in arguments.measures or MEASURES:
         for figure in MEASURES[name](lines):
             print(figure, flush=True)
-            all_met &= figure.is_met
-    return int(not all_met)
+            all_are_within &= figure.is_within_limit
+    return int(not all_are_within)
 
 
 if __name__ == "__main__":

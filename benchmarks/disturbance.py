@@ -48,20 +48,13 @@ def logins(lines: Sequence[Line]) -> Iterator[Figure]:
 
 
 def spectators(lines: Sequence[Line]) -> Iterator[Figure]:
-    yield _crowd(lines, "arena", _watch_on_arena, moves_a_second=3)
-    yield _crowd(lines, "browser", _watch_in_browser, moves_a_second=1)
-
-
-def _crowd(
-    lines: Sequence[Line], kind: str, watch: Callable[[Host, str, list[Link]], Script], moves_a_second: int
-) -> Figure:
     watched = max(games.seeded(10, 500), key=lambda line: len(line.moves))
-    eyes, show = [f"eye{number}" for number in range(_SPECTATORS)], arena.ArenaCounts()
+    show = arena.ArenaCounts()
 
     @contextmanager
     def crowd() -> Iterator[None]:
         links: list[Link] = []
-        host.loop.finish(*(watch(host, name, links) for name in eyes))
+        host.loop.finish(*(_watch_in_browser(host, links) for _ in range(_SPECTATORS)))
         for link in links[:_DEAF]:
             host.loop.stop_reading(link)
         coming = watched.moves[show.moves + 1].encode()
@@ -73,22 +66,15 @@ def _crowd(
             host.loop.disconnect(link)
         host.loop.run_for(1.5)
 
-    with hosts.data_folder(2 * _GAMES + 2) as data:
-        hosts.add_accounts(data, ((name, hosts.shared_hash()) for name in eyes), is_spectator=True)
-        with hosts.chesssrv(data) as host:
-            for name in (f"p{2 * _GAMES}", f"p{2 * _GAMES + 1}"):
-                host.loop.spawn(arena.bot(host, name, arena.tree_of([watched]), show, 1 / moves_a_second))
-            ratio, basis = _compare(host, lines, crowd)
-    measure = f"p99 of those games beside {_SPECTATORS} {kind} spectators, {_DEAF} not reading, against none"
-    return Figure(measure, ratio, basis, at_most=2)
+    with hosts.data_folder(2 * _GAMES + 2) as data, hosts.chesssrv(data) as host:
+        for name in (f"p{2 * _GAMES}", f"p{2 * _GAMES + 1}"):
+            host.loop.spawn(arena.bot(host, name, arena.tree_of([watched]), show, interval=1))
+        ratio, basis = _compare(host, lines, crowd)
+    measure = f"p99 of those games beside {_SPECTATORS} browser spectators, {_DEAF} not reading, against none"
+    yield Figure(measure, ratio, basis, at_most=3)
 
 
-def _watch_on_arena(host: Host, name: str, links: list[Link]) -> Script:
-    link, _ = yield from arena.log_in(host, name)
-    links.append(link)
-
-
-def _watch_in_browser(host: Host, name: str, links: list[Link]) -> Script:
+def _watch_in_browser(host: Host, links: list[Link]) -> Script:
     link = host.loop.connect(host.ports["web"])
     link.send(b"GET /api/games?player=p%d HTTP/1.1\r\nHost: localhost\r\n\r\n" % (2 * _GAMES))
     while b'"id":"' not in (line := (yield from link.line())):

@@ -75,10 +75,10 @@ def shared_hash() -> str:
     return hash_password(PASSWORD)
 
 
-def add_accounts(path: Path, hashes: Iterable[tuple[str, str]], *, is_spectator: bool = False) -> None:
+def add_accounts(path: Path, hashes: Iterable[tuple[str, str]]) -> None:
     with closing(Store(DataFolder(path))) as store:
-        shared = {"sealed_sha1": SecretKey(store.folder).seal_sha1(PASSWORD), "is_spectator": is_spectator}
-        if jobs := [accounts.add(name, password_hash=stored, **shared) for name, stored in hashes]:
+        sealed = SecretKey(store.folder).seal_sha1(PASSWORD)
+        if jobs := [accounts.add(name, password_hash=stored, sealed_sha1=sealed) for name, stored in hashes]:
             store.writer.write(*jobs)
 
 

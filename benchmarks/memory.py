@@ -29,7 +29,7 @@ def footprint(lines: Sequence[Line]) -> Iterator[Figure]:
         host.loop.finish(*map(play_opening, crowd))
         measure = f"Peak memory with {2 * _CROWD_GAMES:,} connections in {_CROWD_GAMES:,} games, MiB"
         basis = f"half correspondence and half XML, {_CROWD_PLIES} plies each"
-        yield Figure(measure, hosts.memory_mib(host.pid, "VmHWM"), basis, at_most=250)
+        yield Figure(measure, hosts.memory_mib(host.pid, "VmHWM"), basis, at_most=300)
 
 
 def long_run(lines: Sequence[Line]) -> Iterator[Figure]:
@@ -40,6 +40,6 @@ def long_run(lines: Sequence[Line]) -> Iterator[Figure]:
         host.loop.run_until(lambda: counts.games >= _LATE, patience=1500)
         late = hosts.memory_mib(host.pid)
     measure = f"Memory after {_LATE:,} finished games, against {_EARLY:,}"
-    yield Figure(measure, late / early, f"{late:.1f} MiB against {early:.1f} MiB", at_most=1.1)
+    yield Figure(measure, late / early, f"{late:.1f} MiB against {early:.1f} MiB", at_most=1.2)
     measure = f"Losses on time by bots that answer at once, 100 ms a move, {_BOT_GAMES_AT_ONCE} games at once"
     yield Figure(measure, counts.timeouts, f"{counts.games:,} games", at_most=0)

@@ -1,10 +1,12 @@
-"""One line of results."""
+"""One line of results, and the limit that it must not pass."""
 
 from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
 class Figure:
+    """Its limit lies well beyond the usual spread of runs, so that only a clear change for the worse fails."""
+
     measure: str
     value: float
     basis: str
@@ -13,14 +15,15 @@ class Figure:
     at_most: float | None = None
 
     @property
-    def is_met(self) -> bool:
-        is_too_low = self.at_least is not None and self.value < self.at_least
-        return not (is_too_low or (self.at_most is not None and self.value > self.at_most))
+    def is_within_limit(self) -> bool:
+        if self.at_least is not None:
+            return self.value >= self.at_least
+        return self.at_most is not None and self.value <= self.at_most
 
     def __str__(self) -> str:
-        bounds = {"at least": self.at_least, "at most": self.at_most}
-        target = ", ".join(f"{words} {bound:g}" for words, bound in bounds.items() if bound is not None) or "none"
-        return f"| {self.measure} | {self.value:.3g} | {target}{'' if self.is_met else ', MISSED'} | {self.basis} |"
+        limit = f"at least {self.at_least:g}" if self.at_least is not None else f"at most {self.at_most:g}"
+        verdict = "" if self.is_within_limit else ", FAILED"
+        return f"| {self.measure} | {self.value:.3g} | {limit}{verdict} | {self.basis} |"
 
 
 def milliseconds(seconds: float) -> str:

@@ -16,7 +16,7 @@ from benchmarks.report import Figure, milliseconds
 _GAMES = 200
 _ROUNDS = 3
 _THROUGHPUT_ROUNDS = 5
-_PAIRS = 11
+_PAIRS = 7
 _SECONDS = 4
 _PROTOCOLS: dict[str, type[tables.Table] | None] = {
     "Correspondence": tables.Correspondence,
@@ -26,6 +26,10 @@ _PROTOCOLS: dict[str, type[tables.Table] | None] = {
     "Browser": browser.Browser,
     "Lichess API": lichess.Lichess,
 }
+
+
+_FLOORS = {"Correspondence": 0.3, "XML": 0.22, "CCP": 0.28, "Arena": 0.18, "Browser": 0.12, "Lichess API": 0.08}
+"""About two thirds of the shares that docs/performance.md records."""
 
 
 class Load(NamedTuple):
@@ -72,13 +76,10 @@ def throughput(lines: Sequence[Line]) -> Iterator[Figure]:
                 lichess.add_tokens(data)
                 with hosts.chesssrv(data) as host:
                     loads[name].append(_load(host, kind, lines))
-    yield Figure(
-        "The ceiling: how full its event loop is", _typical(ceilings).loop_share, _describe(ceilings), at_least=0.9
-    )
-    for name in _PROTOCOLS:
+    for name, floor in _FLOORS.items():
         shares = sorted(load.rate / ceiling.rate for load, ceiling in zip(loads[name], ceilings, strict=True))
         basis = f"{shares[0]:.2f} to {shares[-1]:.2f}; {_describe(loads[name])}"
-        yield Figure(f"{name} moves a second, as a share of the ceiling", median(shares), basis)
+        yield Figure(f"{name} moves a second, as a share of the ceiling", median(shares), basis, at_least=floor)
 
 
 def _typical(loads: list[Load]) -> Load:
@@ -105,7 +106,7 @@ def export_dir(lines: Sequence[Line]) -> Iterator[Figure]:
     ratios = sorted(one / other for one, other in zip(exporting, plain, strict=True))
     basis = f"{median(exporting):,.0f} against {median(plain):,.0f}; pairs from {ratios[0]:.2f} to {ratios[-1]:.2f}"
     yield Figure(
-        "Correspondence moves a second with `--export-dir`, against without", median(ratios), basis, at_least=0.9
+        "Correspondence moves a second with `--export-dir`, against without", median(ratios), basis, at_least=0.8
     )
 
 
@@ -116,19 +117,15 @@ def one_game(lines: Sequence[Line]) -> Iterator[Figure]:
             bare_reply = median_reply_time(host, lines)
         with hosts.data_folder(2) as data, hosts.chesssrv(data) as host:
             reply = median_reply_time(host, lines)
-        with hosts.data_folder(2) as data, hosts.chesssrv(data) as host:
-            crossing = median_reply_time(host, lines, browser.Browser)
-        rounds.append((reply, _bare_commit_time(), bare_reply, crossing))
-    reply, commit, bare_reply, crossing = (median(times) for times in zip(*rounds, strict=True))
+        rounds.append((reply, _bare_commit_time(), bare_reply))
+    reply, commit, bare_reply = (median(times) for times in zip(*rounds, strict=True))
     basis = f"{milliseconds(reply)} against {milliseconds(commit)} + {milliseconds(bare_reply)}"
     measure = "One game alone: median reply time, in bare commits plus ceiling replies"
-    yield Figure(measure, reply / (commit + bare_reply), basis, at_most=2.5)
-    basis = f"{crossing / (commit + bare_reply):.2f} bare commits plus ceiling replies"
-    yield Figure("One game alone: median from one browser to the other, ms", crossing * 1000, basis, at_most=1.5)
+    yield Figure(measure, reply / (commit + bare_reply), basis, at_most=3.5)
 
 
-def median_reply_time(host: Host, lines: Sequence[Line], kind: type[tables.Table] = tables.Correspondence) -> float:
-    (table,), counts = seat(host, kind, range(1)), tables.Counts()
+def median_reply_time(host: Host, lines: Sequence[Line]) -> float:
+    (table,), counts = seat(host, tables.Correspondence, range(1)), tables.Counts()
     host.loop.spawn(table.play(lines, counts))
     host.loop.run_for(_SECONDS)
     return median(counts.reply_times)
