@@ -166,5 +166,9 @@ class NoPairing(BadTournament):
     """No further round is possible with the players who are there."""
 
 
+class NoSuchClass(Refusal):
+    pass
+
+
 class NoSuchTournament(Refusal):
     pass

@@ -34,7 +34,7 @@ class Engine:
         think: float | None = None,
         *,
         folder: Path | None = None,
-        patience: float = START_SECONDS,
+        timeout: float = START_SECONDS,
     ) -> None:
         self.failure: Failure | None = None
         """What went wrong in the latest game."""
@@ -43,7 +43,7 @@ class Engine:
         self._options = options
         self._think = think
         self._folder = folder and str(folder)
-        self._patience = patience
+        self._timeout = timeout
         self._movetime = 1.0
         self._bridge: Child | None = None
         self._is_ready = False
@@ -55,12 +55,12 @@ class Engine:
         if self._bridge is not None:
             # One that has died since its last move is simply started again.
             with suppress(Failure):
-                self._ask("is not ready", self._patience, "prepare")
+                self._ask("is not ready", self._timeout, "prepare")
         if self._bridge is None:
             self._bridge = Child("chesssrv.engines.bot_child")
-            self._ask("did not start", self._patience, "start", self._command, self._folder)
-            self._ask("refused an option", self._patience, "configure", self._options)
-            self._ask("did not get ready", self._patience, "prepare")
+            self._ask("did not start", self._timeout, "start", self._command, self._folder)
+            self._ask("refused an option", self._timeout, "configure", self._options)
+            self._ask("did not get ready", self._timeout, "prepare")
         self._is_ready = True
 
     def start_game(self, movetime: float) -> None:

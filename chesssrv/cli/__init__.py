@@ -18,6 +18,7 @@ from chesssrv.serving import logs
 _COMMANDS = {
     "serve": "serve",
     "user": "user",
+    "class": "classes",
     "games": "games",
     "show": "show",
     "game": "game",

@@ -66,7 +66,7 @@ def run(arguments: argparse.Namespace, settings: Settings) -> int:
                 dict(arguments.option),
                 think,
                 folder=arguments.engine_dir,
-                patience=arguments.engine_timeout,
+                timeout=arguments.engine_timeout,
             )
             stack.enter_context(closing(engine))
             engine.prepare()

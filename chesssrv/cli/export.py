@@ -34,6 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         parser.add_argument(
             name, type=options.checked(_day), metavar="YYYY-MM-DD", help=f"only games begun on this day or {about}"
         )
+    parser.add_argument("--real-names", action="store_true", help="add them to a tournament's CSV")
     parser.add_argument("--follow", action="store_true", help="keep a legacy folder current until stopped")
     parser.add_argument("--classic", action="store_true", help="write the legacy layout with 10 columns")
     parser.add_argument("--new-passwords", action="store_true", help="write accounts.csv with random passwords")
@@ -46,7 +47,7 @@ def run(arguments: argparse.Namespace, settings: Settings) -> int:
     path: Path = arguments.path
     if arguments.tournament and path.suffix.lower() in (".csv", ".trf") and not path.is_dir():
         with open_core(settings) as core:
-            return _write_results(core, path, arguments.tournament, overwrite=arguments.overwrite)
+            return _write_results(core, path, arguments)
     if path.suffix.lower() == ".trf" and not path.is_dir():
         raise Failure("a TRF file holds one tournament; name it with --tournament")
     is_pgn = path.suffix.lower() == ".pgn"
@@ -74,7 +75,8 @@ def _filter(core: Core, arguments: argparse.Namespace, *, only_started: bool) ->
     )
 
 
-def _write_results(core: Core, path: Path, name: str, *, overwrite: bool) -> int:
+def _write_results(core: Core, path: Path, arguments: argparse.Namespace) -> int:
+    name = arguments.tournament
     is_trf = path.suffix.lower() == ".trf"
     if is_trf:
         text = core.tournaments.trf(name)
@@ -83,11 +85,11 @@ def _write_results(core: Core, path: Path, name: str, *, overwrite: bool) -> int
     else:
         if core.tournaments.get(name).has_rounds:
             core.tournaments.scored_snapshot(name)
-        table = standings.table(core.tournaments.report(name))
+        table = standings.table(core.tournaments.report(name), with_real_names=arguments.real_names)
         text = to_csv(table)
         start = to_csv([standings.FIRST_HEADINGS]).rstrip().encode()
     if path.is_file() and path.stat().st_size and not _starts_with(path, start):
-        if not overwrite:
+        if not arguments.overwrite:
             raise Failure(f"{path} holds something else. Choose another name, or add --overwrite, which keeps a copy")
         _keep_copy(path)
     with replacing(path) as partial:

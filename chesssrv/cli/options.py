@@ -8,6 +8,7 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import fields
 from typing import Any, TypeVar
 
+from chesssrv.cli.output import warn
 from chesssrv.errors import Failure
 from chesssrv.settings import Settings
 
@@ -92,6 +93,23 @@ def _encoding(name: str) -> str:
 
 def add_password_flag(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--password-stdin", action="store_true", help="read the password from standard input")
+
+
+def add_yes_flag(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--yes", action="store_true", help="do not ask first, as it does at a terminal")
+
+
+def would_ask(arguments: argparse.Namespace) -> bool:
+    """Whether there is a person to ask. A script is never asked."""
+    return sys.stdin.isatty() and not arguments.yes
+
+
+def ask_first(arguments: argparse.Namespace, question: str) -> None:
+    """Raise `Failure` unless the person at the terminal, if there is one, says yes."""
+    if would_ask(arguments):
+        warn(f"{question} [y/N]")
+        if sys.stdin.readline().strip().lower() not in ("y", "yes"):
+            raise Failure("nothing was changed")
 
 
 def read_password(arguments: argparse.Namespace, *, confirm: bool) -> str:

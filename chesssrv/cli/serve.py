@@ -16,6 +16,8 @@ import gevent
 from chesssrv.cli import options
 from chesssrv.cli.output import say
 from chesssrv.cli.signals import stop_request
+from chesssrv.net.interfaces import ANY_HOST, room_addresses
+from chesssrv.net.listener import Listener
 from chesssrv.net.loop_timer import LoopTimer
 from chesssrv.serving.server import Server
 from chesssrv.serving.services import SERVICES
@@ -29,7 +31,6 @@ _SWITCH_SECONDS = 0.0005
 # The young generations stay small enough to collect in a few milliseconds, and the old one is rarely looked at.
 _COLLECTION_THRESHOLDS = (10_000, 1, 100)
 _LONGEST_STOP_SECONDS = 4.5
-_ANY_HOST = ("0.0.0.0", "[::]", "")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -58,8 +59,10 @@ def run(arguments: argparse.Namespace, settings: Settings) -> int:
             say(f"{name:9}{address}{' (TLS)' if listener.has_tls else ''}")
     say(f"database {server.core.store.folder.database}")
     if (web := server.listeners.get("web")) and (code := server.core.setup_code.offer()):
-        site = f"{'https' if web.has_tls else 'http'}://{'localhost' if host in _ANY_HOST else host}:{web.port}"
+        site = f"{'https' if web.has_tls else 'http'}://{'localhost' if settings.host in ANY_HOST else host}:{web.port}"
         say(f"This server has no organiser. To become the first, open {site}/setup/{code}")
+    if web and settings.host in ANY_HOST:
+        _print_room_addresses(web)
     with closing(LoopTimer(server.core.timings)):
         stop.wait()
     # If a disk hangs, log where each thread stands and exit. All that a client has heard of is stored already.
@@ -67,6 +70,16 @@ def run(arguments: argparse.Namespace, settings: Settings) -> int:
     log.info("stopping")
     server.stop(is_exiting=True)
     return 0
+
+
+def _print_room_addresses(web: Listener) -> None:
+    urls = [f"{'https' if web.has_tls else 'http'}://{address}:{web.port}" for address in room_addresses()]
+    if not urls:
+        say("This machine is on no network, so nobody else can reach it.")
+    elif len(urls) == 1:
+        say(f"Others in the room can open {urls[0]}")
+    else:
+        say(f"Others in the room can open {urls[0]} or, if that fails, {' or '.join(urls[1:])}")
 
 
 def _without_clash_with_web(settings: Settings, arguments: argparse.Namespace) -> Settings:

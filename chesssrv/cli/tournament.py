@@ -6,7 +6,7 @@ from pathlib import Path
 import gevent
 
 from chesssrv import limits
-from chesssrv.cli import options, tournament_rounds
+from chesssrv.cli import options, tournament_rounds, tournament_undo
 from chesssrv.cli.open_core import open_core
 from chesssrv.cli.output import clear_terminal, print_findings, print_table, say, warn
 from chesssrv.core.accounts.account import Account
@@ -29,7 +29,7 @@ _BAR_WIDTH = 30
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     actions = {"create": _create, "list": _list, "show": _show, "cancel": _cancel}
-    commands = options.add_actions(parser, {**actions, **tournament_rounds.ACTIONS})
+    commands = options.add_actions(parser, {**actions, **tournament_rounds.ACTIONS, **tournament_undo.ACTIONS})
     for name in commands.keys() - {"list"}:
         commands[name].add_argument("name", metavar="NAME")
     commands["show"].add_argument("--follow", action="store_true", help="keep it current until the tournament ends")
@@ -48,6 +48,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     options.add_encoding_flag(create)
     tournament_rounds.add_arguments(commands)
+    tournament_undo.add_arguments(commands)
 
 
 def run(arguments: argparse.Namespace, settings: Settings) -> int:
@@ -58,7 +59,9 @@ def run(arguments: argparse.Namespace, settings: Settings) -> int:
 
 def _create(core: Core, arguments: argparse.Namespace) -> None:
     """Make a tournament: with --clock for people, and otherwise for bots, whose games begin as they log in."""
-    has_flags_for_rounds = arguments.clock or arguments.rounds or arguments.casual or arguments.pause is not None
+    has_flags_for_rounds = any(
+        (arguments.clock, arguments.rounds, arguments.casual, arguments.class_name, arguments.pause is not None)
+    )
     if has_flags_for_rounds or Kind.ARENA not in SCHEDULES[arguments.format].kinds:
         tournament_rounds.create(core, arguments)
         return

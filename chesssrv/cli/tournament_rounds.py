@@ -4,11 +4,14 @@ import argparse
 from collections.abc import Callable, Mapping
 
 from chesssrv.cli import options
-from chesssrv.cli.output import print_table, say
+from chesssrv.cli.output import print_table, say, warn
+from chesssrv.core.accounts.account import Account
+from chesssrv.core.admin.command_queue import CommandQueue
 from chesssrv.core.admin.tournaments import TournamentAdmin
 from chesssrv.core.core import Core
-from chesssrv.core.tournaments.plan import Kind, Plan
+from chesssrv.core.tournaments.plan import Kind, Plan, plan_of
 from chesssrv.core.tournaments.report import TournamentReport
+from chesssrv.core.tournaments.snapshot import TournamentSnapshot
 from chesssrv.errors import Failure
 from chesssrv.formats import standings
 from chesssrv.formats.findings import counted
@@ -31,6 +34,10 @@ def add_arguments(commands: Mapping[str, argparse.ArgumentParser]) -> None:
         help="start each round after the first by itself, this long after the last result",
     )
     create.add_argument("--casual", action="store_true", help="its games are not rated")
+    create.add_argument("--class", dest="class_name", metavar="NAME", help="enter this class too")
+    commands["copy"].add_argument("new_name", metavar="NEW_NAME")
+    for name in ("start", "result"):
+        options.add_yes_flag(commands[name])
     for name in ("enter", "withdraw", "bye"):
         commands[name].add_argument("players", nargs="+", metavar="PLAYER")
     commands["bye"].add_argument("--round", type=positive, metavar="N", help="default: the next")
@@ -41,7 +48,7 @@ def add_arguments(commands: Mapping[str, argparse.ArgumentParser]) -> None:
 
 def create(core: Core, arguments: argparse.Namespace) -> None:
     if arguments.clock is None:
-        raise Failure("a Swiss, --rounds, --pause and --casual are for people, and need a --clock such as 3+2")
+        raise Failure("a Swiss, --rounds, --pause, --casual and --class are for people, and need a --clock such as 3+2")
     if arguments.openings or arguments.movetime:
         raise Failure("--openings and --movetime are for the arena, and do not go with --clock")
     time = None if arguments.clock == "untimed" else TimeControl.from_words(arguments.clock)
@@ -55,10 +62,23 @@ def create(core: Core, arguments: argparse.Namespace) -> None:
         wait_seconds=arguments.wait,
         is_rated=not arguments.casual,
     )
-    TournamentAdmin(core).create(arguments.name, [core.accounts.get_as_typed(name) for name in arguments.players], plan)
-    code = core.tournaments.get(arguments.name).join_code
-    say(f"Created {arguments.name} with {counted(len(arguments.players), 'player')}. `tournament start` begins it.")
-    say(f"Others can join at the web address /join/{code}")
+    players = [core.accounts.get_as_typed(name) for name in arguments.players]
+    if arguments.class_name is not None:
+        players += [one for one in core.classes.players(arguments.class_name) if one not in players]
+    _create_and_tell(core, arguments.name, players, plan)
+
+
+def print_boards(snapshot: TournamentSnapshot) -> None:
+    tournament, players = snapshot.tournament, snapshot.by_account
+    say(f"Round {tournament.round} of {tournament.rounds}")
+    boards = enumerate(snapshot.boards_of(tournament.round), 1)
+    print_table(
+        ("Board", "White", "Black"),
+        ((at, players[one.white_id].name, players[one.black_id].name) for at, one in boards),
+    )
+    for bye in snapshot.byes:
+        if bye.round == tournament.round:
+            warn(f"note: {players[bye.account_id].name} has a bye, worth {standings.half_points(bye.points)}")
 
 
 def print_standings(report: TournamentReport) -> None:
@@ -72,14 +92,32 @@ def print_standings(report: TournamentReport) -> None:
     print_table(headings, rows)
 
 
+def _create_and_tell(core: Core, name: str, players: list[Account], plan: Plan) -> None:
+    TournamentAdmin(core).create(name, players, plan)
+    say(f"Created {name} with {counted(len(players), 'player')}. `tournament start` begins it.")
+    say(f"Others can join at the web address /join/{core.tournaments.get(name).join_code}")
+
+
+def _copy(core: Core, arguments: argparse.Namespace) -> None:
+    """Make a new tournament with the settings of an earlier one, and those of its players who were still in."""
+    snapshot = core.tournaments.snapshot(arguments.name)
+    players = [core.accounts.get(entry.name) for entry in snapshot.entries if not entry.is_out]
+    _create_and_tell(core, arguments.new_name, players, plan_of(snapshot))
+
+
+def _absent(core: Core, arguments: argparse.Namespace) -> None:
+    """List those who are to play in the next round, and have no page or program open."""
+    for name in CommandQueue(core).run(TournamentAdmin(core).absent_players, arguments.name):
+        say(name)
+
+
 def _start(core: Core, arguments: argparse.Namespace) -> None:
     """Pair the next round, and start its games."""
-    TournamentAdmin(core).start_round(arguments.name)
-    snapshot = core.tournaments.snapshot(arguments.name)
-    boards, players = snapshot.boards_of(snapshot.tournament.round), snapshot.by_account
-    say(f"Round {snapshot.tournament.round} of {snapshot.tournament.rounds}")
-    rows = ((at, players[one.white_id].name, players[one.black_id].name) for at, one in enumerate(boards, 1))
-    print_table(("Board", "White", "Black"), rows)
+    admin = TournamentAdmin(core)
+    if options.would_ask(arguments) and (absent := CommandQueue(core).run(admin.absent_players, arguments.name)):
+        options.ask_first(arguments, f"Not here: {', '.join(absent)}. Start the round?")
+    admin.start_round(arguments.name)
+    print_boards(core.tournaments.snapshot(arguments.name))
 
 
 def _enter(core: Core, arguments: argparse.Namespace) -> None:
@@ -106,6 +144,9 @@ def _bye(core: Core, arguments: argparse.Namespace) -> None:
 def _result(core: Core, arguments: argparse.Namespace) -> None:
     """Give or correct a result, or move a game to a wooden board."""
     player, ruling = core.accounts.get_as_typed(arguments.player), _RESULTS[arguments.result]
+    snapshot = core.tournaments.snapshot(arguments.name)
+    if snapshot.board_of(player, arguments.round).is_in_play:
+        options.ask_first(arguments, "That game is in play. End it?")
     TournamentAdmin(core).set_result(arguments.name, arguments.round, player, ruling)
     core.tournaments.scored_snapshot(arguments.name)
     say(f"Stored {arguments.result}.")
@@ -118,6 +159,8 @@ def _finish(core: Core, arguments: argparse.Namespace) -> None:
 
 
 ACTIONS: dict[str, Callable[[Core, argparse.Namespace], None]] = {
+    "copy": _copy,
+    "absent": _absent,
     "start": _start,
     "enter": _enter,
     "withdraw": _withdraw,

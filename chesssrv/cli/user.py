@@ -1,29 +1,22 @@
 """Add, list and change accounts."""
 
 import argparse
-import io
-import sys
-from pathlib import Path
 
-from chesssrv import limits
-from chesssrv.cli import options
+from chesssrv.cli import options, user_import
 from chesssrv.cli.open_core import open_core
-from chesssrv.cli.output import OutputClosed, print_findings, print_table, say, warn, write
+from chesssrv.cli.output import print_table, say, warn
 from chesssrv.core.accounts.account import Account, NewAccount
 from chesssrv.core.admin.accounts import AccountAdmin
+from chesssrv.core.admin.chat import ChatAdmin
 from chesssrv.core.admin.command_queue import CommandQueue
 from chesssrv.core.core import Core
-from chesssrv.errors import Failure
-from chesssrv.formats.class_list import PADDING, passwords_csv, read_class
-from chesssrv.formats.findings import Findings, counted
-from chesssrv.formats.text import TextReader
 from chesssrv.settings import Settings
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     actions = {
         "add": _add,
-        "import": _import,
+        "import": user_import.import_class,
         "list": _list,
         "passwd": _passwd,
         "disable": _disable,
@@ -32,6 +25,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "delete": _delete,
         "promote": _promote,
         "demote": _demote,
+        "mute": _mute,
+        "unmute": _unmute,
         "token": _token,
     }
     commands = options.add_actions(parser, actions)
@@ -42,13 +37,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     commands["add"].add_argument("--spectator", action="store_true", help="watches arena games instead of playing")
     commands["add"].add_argument("--organiser", action="store_true", help="manages accounts and tournaments")
     commands["add"].add_argument("--bot", action="store_true", help="is a program, and is shown as one")
-    commands["import"].add_argument("file", type=Path, metavar="FILE", help="rows of name, password and real name")
-    options.add_encoding_flag(commands["import"])
+    user_import.add_arguments(commands["import"])
     commands["rename"].add_argument("new_name", metavar="NEW_NAME")
 
 
 def run(arguments: argparse.Namespace, settings: Settings) -> int:
-    with open_core(settings, create=arguments.action in (_add, _import, _list)) as core:
+    with open_core(settings, create=arguments.action in (_add, user_import.import_class, _list)) as core:
         arguments.action(core, arguments)
     return 0
 
@@ -59,24 +53,6 @@ def _add(core: Core, arguments: argparse.Namespace) -> None:
     roles = {"is_spectator": arguments.spectator, "is_organiser": arguments.organiser, "is_bot": arguments.bot}
     AccountAdmin(core).add(NewAccount(arguments.name, _new_password(arguments)), **roles)
     say(f"Added {arguments.name}.")
-
-
-def _import(core: Core, arguments: argparse.Namespace) -> None:
-    """Create the accounts on a class list, or none. Missing passwords are made up, and printed once as CSV."""
-    findings = Findings()
-    reader = TextReader(findings, core.settings.max_import_mib * limits.MIB, arguments.encoding)
-    pupils = read_class(reader.lines(arguments.file, padding=PADDING), arguments.file, core.accounts, findings)
-    print_findings(findings)
-    if findings.problems:
-        raise Failure(f"nobody was added, because of {counted(len(findings.problems), 'problem')}")
-    AccountAdmin(core).add_all([pupil.new_account for pupil in pupils])
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(encoding="utf-8")
-    try:
-        write(passwords_csv(pupils))
-    except OutputClosed:
-        raise Failure("the accounts were added, but nothing read their passwords; see `user passwd`") from None
-    warn(f"Added {counted(len(pupils), 'account')}. The passwords above cannot be shown again.")
 
 
 def _token(core: Core, arguments: argparse.Namespace) -> None:
@@ -130,6 +106,18 @@ def _enable(core: Core, arguments: argparse.Namespace) -> None:
     say(f"Enabled {arguments.name}.")
     if not core.accounts.has_password(arguments.name):
         warn("note: the account has no password yet; set one with `user passwd`")
+
+
+def _mute(core: Core, arguments: argparse.Namespace) -> None:
+    """Keep an account from writing in chat."""
+    ChatAdmin(core).set_muted(core.accounts.get(arguments.name), is_muted=True)
+    say(f"Muted {arguments.name}.")
+
+
+def _unmute(core: Core, arguments: argparse.Namespace) -> None:
+    """Let a muted account write in chat again."""
+    ChatAdmin(core).set_muted(core.accounts.get(arguments.name), is_muted=False)
+    say(f"{arguments.name} can write in chat.")
 
 
 def _rename(core: Core, arguments: argparse.Namespace) -> None:

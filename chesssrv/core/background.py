@@ -14,6 +14,7 @@ from chesssrv.core.core import Core
 from chesssrv.core.lobby.restarts import Restarts
 from chesssrv.errors import NotSaved
 from chesssrv.store import accounts as account_rows
+from chesssrv.workers.pacing import paced
 
 log = logging.getLogger(__name__)
 
@@ -77,10 +78,15 @@ class BackgroundWork:
             self._core.time.sleep(_BACKUP_SECONDS)
 
     def _end_revoked_logins(self) -> None:
-        for account_id, revision in account_rows.revised_since(self._core.store, self._revision_seen).items():
-            self._revision_seen = max(self._revision_seen, revision)
-            for client in self._core.presence.revoke(account_id, revision):
+        """Log out each account that has a new password or is disabled, and withdraw a disabled one's challenges."""
+        core, revised = self._core, account_rows.revised_since(self._core.store, self._revision_seen)
+        for account_id, revision, _ in revised:
+            for client in core.presence.revoke(account_id, revision):
                 log.info("%s: logged out %r, whose account changed", client.via, client.account.name)
+        for account_id, _, is_disabled in paced(revised):
+            if is_disabled:
+                core.invitations.withdraw_all(account_id)
+        self._revision_seen = max((revision for _, revision, _ in revised), default=self._revision_seen)
 
 
 def _repeat(seconds: float, task: Callable[[], None]) -> None:

@@ -6,6 +6,8 @@ from functools import cached_property
 
 from chesssrv.core.accounts.account import Account
 from chesssrv.core.accounts.accounts import Accounts
+from chesssrv.core.accounts.blocks import Blocks
+from chesssrv.core.accounts.classes import Classes
 from chesssrv.core.accounts.logins import Logins
 from chesssrv.core.accounts.passwords import Passwords
 from chesssrv.core.accounts.secret_key import SecretKey
@@ -62,19 +64,23 @@ class Core:
         self.setup_code = SetupCode(self.accounts)
         self.logins = Logins(self.accounts, time, settings)
         self.presence = Presence(time)
-        self.chat = Chat(self.presence, time, settings.chats_per_minute, store)
+        self.blocks = Blocks(store)
+        self.classes = Classes(store, self.accounts)
         self.archive = GameArchive(store, time)
+        self.chat = Chat(store, self.presence, self.archive, self.blocks, time, settings.chats_per_minute)
         game_writer = GameWriter(store.writer, time, TotalPlayTime(store, time))
         self.games = GameRegistry(game_writer, self.archive, self.presence, settings.max_unjoined_games)
         self.absences = Absences(self.games, self.presence, time)
         self.ratings = Ratings(store, time)
-        self.tournaments = Tournaments(store, self.ratings)
+        self.tournaments = Tournaments(store, self.ratings, time)
         self.arena_runner = ArenaRunner(store, self.games, time)
         self.round_runner = RoundRunner(store, self.tournaments, self.games, self.archive, self.presence, time)
         self.runners: tuple[Runner, ...] = (self.arena_runner, self.round_runner)
         self.matchmaker = Matchmaker(self.games, self.arena_runner, self.presence, mixed=settings.mixed_pairing)
-        self.invitations = Invitations(self.games, self.archive, self.accounts, self.matchmaker, self.presence)
-        self.open_games = OpenGames(self.games, self.archive, self.presence)
+        self.invitations = Invitations(
+            self.games, self.archive, self.accounts, self.matchmaker, self.presence, self.blocks
+        )
+        self.open_games = OpenGames(self.games, self.archive, self.presence, self.blocks)
         self.engines = EnginePool(engine)
         self.computer = ComputerPlayer(self.games, self.archive, self.engines, time)
         self.reviews = Reviews(store, self.engines)

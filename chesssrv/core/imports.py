@@ -44,7 +44,7 @@ class ImportedGame:
     archived: tuple[bool, bool] = (False, False)
     """For White and for Black."""
     has_flags: bool = False
-    """Its file's layout can show a draw offer and the archive flags."""
+    """Whether its file's layout has columns for a draw offer and for `archived`."""
     started_at: str | None = None
     continues: int | None = None
     """The number of a stored game that is an earlier part of this one, and whose ID it keeps."""

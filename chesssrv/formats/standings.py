@@ -26,12 +26,14 @@ def player_round_text(player_round: PlayerRound, rows: dict[str, int]) -> str:
     return f"{rows[player_round.opponent.name]}{'w' if player_round.color == chess.WHITE else 'b'}{score}"
 
 
-def table(report: TournamentReport) -> list[list[Cell]]:
+def table(report: TournamentReport, *, with_real_names: bool = False) -> list[list[Cell]]:
     """Return the headings and a row for each player, with a column for each round, or on the arena each opponent."""
     snapshot, rows = report.snapshot, {row.player: number for number, row in enumerate(report.standings, 1)}
     entries = {entry.name: entry for entry in snapshot.entries} if snapshot else {}
     has_buchholz = "BH" in schedule_of(report.tournament).tie_breaks
     columns = [f"Round {number + 1}" for number in range(report.tournament.round)] if snapshot else list(rows)
+    if snapshot and with_real_names:
+        columns.append("Real name")
     tie_breaks = ["Buchholz", "SB"] if has_buchholz else ["SB"]
     lines: list[list[Cell]] = [[*FIRST_HEADINGS, *tie_breaks, "Won", "Drawn", "Lost", *columns]]
     for row in report.standings:
@@ -46,5 +48,7 @@ def table(report: TournamentReport) -> list[list[Cell]]:
             ]
         else:
             line += [report.crosstable[row.player].get(opponent, "") for opponent in rows]
+        if snapshot and with_real_names:
+            line.append(entries[row.player].real_name)
         lines.append(line)
     return lines

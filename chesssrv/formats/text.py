@@ -3,6 +3,7 @@
 import codecs
 import io
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO
@@ -27,20 +28,26 @@ class TextReader:
     encoding: str | None = None
     """What to take text for that is neither Unicode nor marked. Windows-1252 is assumed, with a note."""
 
-    def lines(self, path: Path, *, padding: str | None = None) -> Iterator[tuple[int, str]]:
-        """Yield each line that is not blank, with its number, stripped of `padding` or else of white space."""
+    def lines(self, path: Path) -> Iterator[tuple[int, str]]:
+        """Yield each line that is not blank, with its number, stripped of white space."""
+        with self.open(path) as file:
+            yield from self.lines_in(file, path)
+
+    @contextmanager
+    def open(self, path: Path) -> Iterator[BinaryIO]:
+        """Open a file that is within the size limit. Any failure to read it becomes a `BadFile`."""
         try:
             if not path.is_file():
                 raise BadFile("this is not a regular file" if path.exists() else "there is no such file")
             if path.stat().st_size > self.max_bytes:
                 raise BadFile(f"the file is larger than the limit of {self.max_bytes:,} bytes")
             with path.open("rb") as file:
-                yield from self.lines_in(file, path, padding=padding)
+                yield file
         except OSError as error:
             raise BadFile(f"cannot be read: {error.strerror}") from None
 
     def lines_in(self, file: BinaryIO, path: Path, *, padding: str | None = None) -> Iterator[tuple[int, str]]:
-        """As `lines`, for an upload. `path` names it in notes."""
+        """As `lines`, for an open file that `path` names in notes. With `padding`, only that is stripped."""
         for number, line in enumerate(self._decode(path, file), 1):
             if "\0" in line:
                 raise BadFile("this is not text: it holds a NUL byte", number)

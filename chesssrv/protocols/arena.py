@@ -67,12 +67,12 @@ class Session:
         self._client: Player | Spectator | None = None
 
     def run(self) -> None:
-        patience = self._core.settings.login_timeout
-        self._connection.await_login(patience, invalid(f"No LOGIN within {patience} seconds."))
-        too_slow = invalid(f"The message was not finished within {patience} seconds.")
+        timeout = self._core.settings.login_timeout
+        self._connection.await_login(timeout, invalid(f"No LOGIN within {timeout} seconds."))
+        too_slow = invalid(f"The message was not finished within {timeout} seconds.")
         termination, last_words = Termination.ABANDONMENT, b""
         try:
-            for body in self._connection.messages(PrefixFramer(limits.ARENA_BODY_BYTES), patience, too_slow):
+            for body in self._connection.messages(PrefixFramer(limits.ARENA_BODY_BYTES), timeout, too_slow):
                 self._handle(*decode(body))
         except Stopping:
             raise

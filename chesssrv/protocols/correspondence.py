@@ -153,12 +153,12 @@ class Session:
     def move(self, game_id: str, squares: str) -> bytes:
         move = _parse_move(squares)
         game, color = self._seat_in(game_id)
-        must_promote = moves.move_piece(game, color, move, in_turn=not self._revision.is_classic)
+        must_promote = moves.move_piece(game, color, move, only_in_turn=not self._revision.is_classic)
         return _integer(self._revision.must_promote) if must_promote else _SUCCESS
 
     def promote(self, game_id: str, letter: str) -> bytes:
         game, color = self._seat_in(game_id)
-        moves.promote(game, color, _PIECES.get(letter), in_turn=not self._revision.is_classic)
+        moves.promote(game, color, _PIECES.get(letter), only_in_turn=not self._revision.is_classic)
         return _SUCCESS
 
     def draw(self, game_id: str) -> bytes:
@@ -218,7 +218,7 @@ class Session:
         return game, game.color_of(self._account.id)
 
     def _in_turn(self, action: Callable[..., None], game_id: str) -> bytes:
-        action(*self._seat_in(game_id), in_turn=True)
+        action(*self._seat_in(game_id), only_in_turn=True)
         return _SUCCESS
 
     def _record(self, record: GameRecord) -> bytes:

@@ -299,10 +299,10 @@ class Session:
     def run(self) -> None:
         self._await_login()
         self._connection.send(_line(element("hello", salt=self._salt)))
-        patience = self._core.settings.login_timeout
-        too_slow = _line(_nack(f"The message was not finished within {patience} seconds."))
+        timeout = self._core.settings.login_timeout
+        too_slow = _line(_nack(f"The message was not finished within {timeout} seconds."))
         try:
-            for message in self._connection.messages(XmlFramer(), patience, too_slow):
+            for message in self._connection.messages(XmlFramer(), timeout, too_slow):
                 if self._user is not None:
                     self._user.hold()
                 reply = self._answer(message)
@@ -452,6 +452,8 @@ class Session:
             raise errors.NotAvailable("You cannot write to yourself.")
         if target is None or target.connection is None:
             raise errors.NotAvailable("That user is not online.")
+        if self._core.blocks.keep_apart(self._account.id, target.account.id):
+            raise errors.NotAvailable("You cannot write to that user.")
         self._service.relays.spend(self._account.id)
         _refuse_if_congested(target)
         root.set("username", self._account.name)

@@ -1,4 +1,4 @@
-"""Making a board. Every board in the program is made here, so this is where a game's terms choose its rules."""
+"""Making a board. Every board in the program is made here, from a start position and moves."""
 
 from collections.abc import Iterable
 

@@ -49,6 +49,13 @@ class TimeControl:
             return cls.for_days(int(match["days"]))
         return cls.for_game(round(float(match["minutes"]) * 60), int(match["added"] or 0))
 
+    def in_words(self) -> str:
+        """Write what `from_words` reads."""
+        if self.per_move:
+            return f"{self.seconds / limits.DAY_SECONDS:g}d"
+        minutes = f"{self.seconds / 60:.3f}".rstrip("0").removesuffix(".")
+        return f"{minutes}+{self.increment:g}"
+
     @property
     def is_slow(self) -> bool:
         return self.seconds >= limits.DAY_SECONDS

@@ -108,7 +108,10 @@ class Outcome:
         return _REASONS[self.termination]
 
     def __str__(self) -> str:
-        """A sentence for people, such as "White won by checkmate". Nothing reads it back."""
+        """A sentence for people, such as "White won by checkmate".
+
+        Exports end with it, and know their own files by it, so to reword it would make old ones look annotated.
+        """
         if self.is_aborted:
             return _WITHOUT_RESULT[self.termination]
         verdict = "Drawn" if self.winner is None else f"{chess.COLOR_NAMES[self.winner].title()} won"

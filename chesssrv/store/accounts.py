@@ -6,7 +6,7 @@ from peewee import SQL, SqliteDatabase
 
 from chesssrv.store import tokens
 from chesssrv.store.database import Reader
-from chesssrv.store.models import Account, Game, Rating, Token
+from chesssrv.store.models import Account, Block, ChatReport, ClassMember, Game, Rating, Token
 from chesssrv.store.statements import Job, Prepared, arg, insert, update
 
 
@@ -27,20 +27,33 @@ class AccountRow(NamedTuple):
     real_name: str
     was_renamed: bool
     is_erased: bool
+    is_muted: bool
 
 
 _ALL = Account.select(*(getattr(Account, name) for name in AccountRow._fields))
 _BY_NAME = Prepared(_ALL.where(Account.name == arg("name")))
 _BY_ID = Prepared(_ALL.where(Account.id == arg("id")))
 _BY_TOKEN = Prepared(_ALL.select_extend(Token.id).join(Token).where(Token.digest == arg("digest")))
-_REVISED = Prepared(Account.select(Account.id, Account.revision).where(Account.revision > arg("since")))
+_REVISED = Prepared(
+    Account.select(Account.id, Account.revision, Account.is_disabled).where(Account.revision > arg("since"))
+)
 # It follows the time too, so that none comes round again after a deletion or a restore.
 _NEXT_REVISION = Prepared(Account.select(SQL("max(max(revision) + 1, unixepoch() * 1000)")))
 _RENAME_SEATS = [
     Prepared(Game.update({name: arg("name")}).where(seat == arg("id")))
     for name, seat in ((Game.white_name, Game.white_account), (Game.black_name, Game.black_account))
 ]
-_FORGET_RATINGS = Prepared(Rating.delete().where(Rating.account == arg("id")))
+_FORGET = [
+    Prepared(column.model.delete().where(column == arg("id")))
+    for column in (
+        Rating.account,
+        ClassMember.account,
+        Block.account,
+        Block.blocked,
+        ChatReport.reporter,
+        ChatReport.reported,
+    )
+]
 _RESEAL = Prepared(
     Account.update(sealed_sha1=arg("sealed")).where((Account.id == arg("id")) & (Account.password_hash == arg("hash")))
 )
@@ -88,9 +101,9 @@ def names_after(store: Reader, account_id: int, count: int) -> list[tuple[int, s
     return store.rows(query.order_by(Account.id).limit(count))
 
 
-def revised_since(store: Reader, revision: int) -> dict[int, int]:
-    """Return the new revision of each account whose logins were ended after `revision`."""
-    return dict(_REVISED.rows(store.database, since=revision))
+def revised_since(store: Reader, revision: int) -> list[tuple[int, int, bool]]:
+    """Return the ID, new revision and whether it is disabled, of each account whose logins were ended since."""
+    return _REVISED.rows(store.database, since=revision)
 
 
 def add(name: str, **columns: object) -> Job:
@@ -121,7 +134,7 @@ def erase(account_id: int, deleted_name: str) -> list[Job]:
     blank: dict[str, object] = {"password_hash": None, "sealed_sha1": None, "created_at": "", "is_imported": False}
     blank |= {"real_name": "", "is_organiser": False}
     erased = revise(account_id, **blank, is_disabled=True, is_erased=True)
-    return [*rename(account_id, deleted_name), erased, _FORGET_RATINGS.job(id=account_id)]
+    return [*rename(account_id, deleted_name), erased, *(statement.job(id=account_id) for statement in _FORGET)]
 
 
 def reseal(account: AccountRow, sealed_sha1: str) -> Job:

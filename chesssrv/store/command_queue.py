@@ -13,7 +13,11 @@ _OPEN = Prepared(
         SQL("answer IS NULL"), _IS_FRESH
     )
 )
-_ANSWER = Prepared(QueuedCommand.select(QueuedCommand.answer).where(QueuedCommand.id == arg("id")))
+_ANSWER = Prepared(
+    QueuedCommand.select(QueuedCommand.answer, QueuedCommand.result).where(
+        QueuedCommand.id == arg("id"), SQL("answer IS NOT NULL")
+    )
+)
 _CLEAR_STALE = Prepared(QueuedCommand.delete().where(~_IS_FRESH))
 
 
@@ -21,16 +25,17 @@ def unanswered(store: Reader) -> list[tuple[int, str, str]]:
     return _OPEN.rows(store.database)
 
 
-def answer_to(store: Reader, command_id: int) -> str | None:
-    return next((answer for (answer,) in _ANSWER.rows(store.database, id=command_id)), None)
+def answer_to(store: Reader, command_id: int) -> tuple[str, str] | None:
+    """Return the refusal, which may be empty, and the result; or None until the server has answered."""
+    return next(iter(_ANSWER.rows(store.database, id=command_id)), None)
 
 
 def add(action: str, arguments: str) -> list[Job]:
     return [_CLEAR_STALE.job(), insert(QueuedCommand, action=action, arguments=arguments)]
 
 
-def answer(command_id: int, text: str) -> Job:
-    return update(QueuedCommand, command_id, answer=text)
+def answer(command_id: int, refusal: str, result: str) -> Job:
+    return update(QueuedCommand, command_id, answer=refusal, result=result)
 
 
 def remove(command_id: int) -> Job:

@@ -10,6 +10,7 @@ from peewee import JOIN, SQL, Value, fn
 
 from chesssrv.store.database import Reader
 from chesssrv.store.models import (
+    Account,
     DeclinedOffer,
     DrawOffer,
     Game,
@@ -101,6 +102,12 @@ _SECONDS = "CAST(replace(coalesce(white_time, black_time), '1/', '') AS REAL)"
 _NOT_FAST = SQL(f"coalesce({_SECONDS} >= 86400, TRUE)")
 _URGENT = SQL(f"iif(status = 'waiting', black_account_id = :account, {_SECONDS} < 86400)")
 _LIVE = SQL("termination IS NULL AND (is_transient OR white_time IS NOT NULL OR black_time IS NOT NULL)")
+_LIVELIEST = """
+    SELECT id, white_account_id, black_account_id
+    FROM (SELECT * FROM games WHERE status = 'playing' ORDER BY id DESC LIMIT ?)
+    ORDER BY coalesce((SELECT played_at FROM moves WHERE game_id = id ORDER BY ply DESC LIMIT 1), '') < ?,
+             computer_level IS NOT NULL, id DESC
+"""
 _VERSION = """printf('%s,%s,%s,%s,%s,%d%d%d,%d,%s,%s,%s', status, result, termination, white_name, black_name,
     is_open, white_archived, black_archived, takebacks, to_square, iif(lapses_at > ?, offered_by, ''),
     (SELECT ply || uci FROM moves WHERE game_id = t1.id ORDER BY ply DESC LIMIT 1))"""
@@ -257,7 +264,12 @@ def latest_ended_ids(
 
 
 def open_ids(store: Reader, *, only_untimed: bool) -> list[int]:
-    query = Game.select(Game.id).where(Game.status == "waiting", Game.is_open)
+    """Return the games that anyone may join, but for those of a host whom an organiser has disabled."""
+    # An import leaves an account without a password disabled too, but does not revise it.
+    disabled_host = Account.select(SQL("1")).where(
+        Account.id == Game.white_account, Account.is_disabled, Account.revision > 0
+    )
+    query = Game.select(Game.id).where(Game.status == "waiting", Game.is_open, ~fn.EXISTS(disabled_host))
     return _ids(store.rows(query.where(_UNTIMED) if only_untimed else query))
 
 
@@ -281,6 +293,14 @@ def recently_ended(store: Reader, count: int) -> list[GameRow]:
     return _fetch(store, query.order_by(Game.ended_at.desc()).limit(count))
 
 
+def liveliest(store: Reader, among_newest: int, idle_since: str) -> list[tuple[int, int | None, int | None]]:
+    """Return the newest games in play, each with its two accounts.
+
+    Those with a move since `idle_since` come first, and within each kind those between people.
+    """
+    return list(store.database.execute_sql(_LIVELIEST, (among_newest, idle_since)))
+
+
 def page(store: Reader, wanted: GameFilter, count: int, before_id: int | None = None) -> list[GameRow]:
     """Return the newest matching games, starting below a row ID."""
     if wanted.since or wanted.before:
@@ -295,7 +315,7 @@ def page(store: Reader, wanted: GameFilter, count: int, before_id: int | None = 
 
 
 def _page_by_date(store: Reader, wanted: GameFilter, count: int, before_id: int | None) -> list[GameRow]:
-    """As `page`, in the order of their starts. In that of their IDs, all between the dates would be read."""
+    """As `page`, but sorted by start time. To sort by ID, SQLite would read every game between the two dates."""
     end = (wanted.before or _AFTER_ANY_DATE, 0)
     if before_id is not None:
         # If the last game that was shown has been deleted since, the one before it stands in.
@@ -366,7 +386,7 @@ def _matching(wanted: GameFilter, *, has_better_index: bool = False) -> Any:
     if wanted.before is not None:
         query = query.where(Game.started_at < wanted.before)
     if wanted.tournament_id is not None:
-        pairings = Pairing.select(Pairing.id).where(Pairing.tournament == wanted.tournament_id)
+        pairings = Pairing.select(Pairing.id).where(Pairing.tournament == wanted.tournament_id, ~Pairing.is_taken_back)
         query = query.where(Game.pairing.in_(pairings), SQL("status <> 'aborted'"))
     if wanted.only_started:
         query = query.where(Game.status != "waiting")

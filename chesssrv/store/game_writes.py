@@ -20,7 +20,10 @@ from chesssrv.store.models import (
 from chesssrv.store.statements import Job, Prepared, arg, delete, insert, insert_many, update
 
 _UNJOINED = Prepared(
-    Game.select(fn.count(Game.id)).where(Game.white_account == arg("account"), SQL("status = 'waiting'"))
+    Game.select(fn.count(Game.id)).where(
+        Game.white_account == arg("account"),
+        SQL("status = 'waiting' AND (:guest IS NULL OR black_account_id = :guest)"),
+    )
 )
 _CATCH_UP = """
     UPDATE games SET fen = json_extract(value, '$[2]'), plies = json_extract(value, '$[1]')
@@ -61,8 +64,9 @@ def remove(game_id: int) -> list[Job]:
     return [_NOTE_REMOVAL.job(game=game_id), delete(Game, game_id)]
 
 
-def count_unjoined(database: SqliteDatabase, account_id: int | None) -> int:
-    return int(_UNJOINED.rows(database, account=account_id)[0][0])
+def count_unjoined(database: SqliteDatabase, account_id: int | None, guest_id: int | None = None) -> int:
+    """Count the games that an account waits in as host: all of them, or those for one guest."""
+    return int(_UNJOINED.rows(database, account=account_id, guest=guest_id)[0][0])
 
 
 def catch_up(positions: Sequence[tuple[int, int, str, int]]) -> Job:

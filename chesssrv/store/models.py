@@ -23,6 +23,7 @@ class Account(Model):
     real_name = TextField()
     was_renamed = BooleanField()
     is_erased = BooleanField()
+    is_muted = BooleanField()
 
     class Meta:
         table_name = "accounts"
@@ -57,6 +58,9 @@ class Tournament(Model):
     changes = IntegerField()
     scored = IntegerField()
     kind = TextField()
+    is_length_chosen = BooleanField()
+    is_held = BooleanField()
+    frozen_until = TextField(null=True)
 
     class Meta:
         table_name = "tournaments"
@@ -73,6 +77,8 @@ class Pairing(Model):
     ruling = TextField(null=True)
     is_forfeit = BooleanField()
     is_wooden = BooleanField()
+    is_taken_back = BooleanField()
+    sort_id = IntegerField(null=True)
 
     class Meta:
         table_name = "pairings"
@@ -332,7 +338,64 @@ class QueuedCommand(Model):
     action = TextField()
     arguments = TextField()
     answer = TextField(null=True)
+    result = TextField(null=True)
     created_at = TextField()
 
     class Meta:
         table_name = "orders"
+
+
+class BarredPlayer(Model):
+    tournament = ForeignKeyField(Tournament)
+    account = ForeignKeyField(Account)
+
+    class Meta:
+        table_name = "barred_players"
+        primary_key = CompositeKey("tournament", "account")
+
+
+class SchoolClass(Model):
+    id = IntegerField(primary_key=True)
+    name = TextField()
+
+    class Meta:
+        table_name = "classes"
+
+
+class ClassMember(Model):
+    school_class = ForeignKeyField(SchoolClass, column_name="class_id")
+    account = ForeignKeyField(Account)
+
+    class Meta:
+        table_name = "class_members"
+        primary_key = CompositeKey("school_class", "account")
+
+
+class Block(Model):
+    account = ForeignKeyField(Account)
+    blocked = ForeignKeyField(Account)
+
+    class Meta:
+        table_name = "blocks"
+        primary_key = CompositeKey("account", "blocked")
+
+
+class ChatReport(Model):
+    id = IntegerField(primary_key=True)
+    reporter = ForeignKeyField(Account)
+    reported = ForeignKeyField(Account)
+    reported_at = TextField()
+
+    class Meta:
+        table_name = "chat_reports"
+
+
+class ReportedLine(Model):
+    report = ForeignKeyField(ChatReport)
+    number = IntegerField()
+    is_by_reporter = BooleanField()
+    text = TextField()
+
+    class Meta:
+        table_name = "reported_lines"
+        primary_key = CompositeKey("report", "number")

@@ -3,11 +3,11 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from peewee import JOIN, SQL, Query, SqliteDatabase, fn
+from peewee import JOIN, SQL, SqliteDatabase, fn
 
 from chesssrv.store.database import Reader
-from chesssrv.store.models import Account, Bye, Entry, Game, Pairing, Tournament
-from chesssrv.store.statements import Job, Prepared, arg, insert, insert_many, update
+from chesssrv.store.models import Account, BarredPlayer, Bye, Entry, Game, Pairing, Tournament
+from chesssrv.store.statements import Job, Prepared, arg, as_job, insert, insert_many, update
 from chesssrv.store.tournaments import PairingRow, TournamentRow
 
 
@@ -18,9 +18,12 @@ class TournamentChanged(Exception):
 class EntryRow(NamedTuple):
     account_id: int
     name: str
+    real_name: str
+    """Only organisers may be shown it."""
     is_bot: bool
     number: int
     rating: int | None
+    is_withdrawn: bool
     is_out: bool
     """Withdrawn, or unable to log in."""
     place: int | None
@@ -39,10 +42,17 @@ class BoardRow(NamedTuple):
     is_wooden: bool
     game_id: str | None
     is_in_play: bool
+    sort_id: int
+    """It orders the boards of a round, and passes to a pairing that replaces this one."""
 
     @property
     def is_decided(self) -> bool:
         return self.result is not None or self.is_void
+
+    @property
+    def was_played(self) -> bool:
+        """Whether it has a result that is no forfeit."""
+        return self.result is not None and not self.is_forfeit
 
 
 class ByeRow(NamedTuple):
@@ -53,6 +63,11 @@ class ByeRow(NamedTuple):
 
 _RESULT = SQL("CASE WHEN is_void THEN NULL WHEN is_wooden THEN ruling ELSE coalesce(ruling, result) END")
 _IS_FORFEIT = SQL("iif(ruling IS NULL, termination IS 'no_show' AND NOT is_wooden, is_forfeit)")
+_SORT_ID = fn.coalesce(Pairing.sort_id, Pairing.id)
+_GAMES_TO_ABORT = """
+    SELECT public_id FROM pairings CROSS JOIN games ON pairing_id = pairings.id AND status <> 'aborted'
+    WHERE is_taken_back AND +status = 'playing'
+"""
 _TOUCH = Prepared(
     Tournament.update(changes=SQL("changes + 1")).where(Tournament.id == arg("id"), Tournament.changes == arg("seen"))
 )
@@ -67,9 +82,11 @@ def entries(store: Reader, tournament_id: int) -> list[EntryRow]:
     query = Entry.select(
         Account.id,
         Account.name,
+        Account.real_name,
         Account.is_bot,
         Entry.number,
         Entry.rating,
+        Entry.is_withdrawn,
         Entry.is_withdrawn | Account.is_disabled,
         Entry.place,
         Entry.buchholz,
@@ -91,14 +108,25 @@ def boards(store: Reader, tournament_id: int) -> list[BoardRow]:
         Pairing.is_wooden,
         Game.public_id,
         fn.ifnull(Game.status == "playing", 0),
+        _SORT_ID,
     ).join(Game, JOIN.LEFT_OUTER, on=(Game.pairing == Pairing.id) & SQL("status <> 'aborted'"))
-    found = store.rows(query.where(Pairing.tournament == tournament_id).order_by(Pairing.id))
+    found = store.rows(query.where(Pairing.tournament == tournament_id, ~Pairing.is_taken_back).order_by(_SORT_ID))
     return [BoardRow._make(row) for row in found]
 
 
 def byes(store: Reader, tournament_id: int) -> list[ByeRow]:
     query = Bye.select(Bye.account, Bye.round, Bye.points).where(Bye.tournament == tournament_id)
     return [ByeRow._make(row) for row in store.rows(query)]
+
+
+def barred_ids(store: Reader, tournament_id: int) -> set[int]:
+    query = BarredPlayer.select(BarredPlayer.account).where(BarredPlayer.tournament == tournament_id)
+    return {account_id for (account_id,) in store.rows(query)}
+
+
+def games_to_abort(store: Reader) -> list[str]:
+    """Return the IDs of the games that are still in play though their pairings were taken back."""
+    return [game_id for (game_id,) in store.database.execute_sql(_GAMES_TO_ABORT).fetchall()]
 
 
 def unless_changed(tournament: TournamentRow) -> Job:
@@ -120,11 +148,11 @@ def enter(tournament_id: int, account_id: int, number: int, rating: int | None) 
 
 
 def change_entry(tournament_id: int, account_id: int, **columns: object) -> Job:
-    return _job(Entry.update(**columns).where(Entry.tournament == tournament_id, Entry.account == account_id))
+    return as_job(Entry.update(**columns).where(Entry.tournament == tournament_id, Entry.account == account_id))
 
 
 def remove_entry(tournament_id: int, account_id: int) -> Job:
-    return _job(Entry.delete().where(Entry.tournament == tournament_id, Entry.account == account_id))
+    return as_job(Entry.delete().where(Entry.tournament == tournament_id, Entry.account == account_id))
 
 
 def add_bye(tournament_id: int, bye: ByeRow) -> Job:
@@ -132,7 +160,7 @@ def add_bye(tournament_id: int, bye: ByeRow) -> Job:
 
 
 def remove_bye(tournament_id: int, bye: ByeRow) -> Job:
-    return _job(
+    return as_job(
         Bye.delete().where(Bye.tournament == tournament_id, Bye.account == bye.account_id, Bye.round == bye.round)
     )
 
@@ -149,5 +177,39 @@ def rank(tournament_id: int, account_id: int, place: int, buchholz: float | None
     return _RANK.job(id=tournament_id, account=account_id, place=place, buchholz=buchholz, berger=berger)
 
 
-def _job(query: Query) -> Job:
-    return lambda database: database.execute(query).rowcount
+def clear_ranks(tournament_id: int) -> Job:
+    blank = Entry.update(place=None, buchholz=None, sonneborn_berger=None)
+    return as_job(blank.where(Entry.tournament == tournament_id))
+
+
+def take_back_board(board: BoardRow) -> Job:
+    return change_board(board.id, is_taken_back=True)
+
+
+def replace_board(tournament_id: int, board: BoardRow, white_id: int, black_id: int, start_fen: str) -> list[Job]:
+    """Take a pairing back, and put a new one on its board."""
+    new = insert(
+        Pairing,
+        tournament_id=tournament_id,
+        round=board.round,
+        white_account_id=white_id,
+        black_account_id=black_id,
+        start_fen=start_fen,
+        sort_id=board.sort_id,
+    )
+    return [take_back_board(board), new]
+
+
+def bar(tournament_id: int, account_id: int) -> Job:
+    return as_job(BarredPlayer.insert(tournament=tournament_id, account=account_id).on_conflict_ignore())
+
+
+def unbar(tournament_id: int, account_id: int) -> Job:
+    query = BarredPlayer.delete().where(BarredPlayer.tournament == tournament_id, BarredPlayer.account == account_id)
+    return as_job(query)
+
+
+def freeze(tournament_id: int, until: str) -> Job:
+    """Keep players from changing their entries. This is a change itself, so theirs that are under way see it."""
+    query = Tournament.update(frozen_until=until, changes=Tournament.changes + 1)
+    return as_job(query.where(Tournament.id == tournament_id))

@@ -46,6 +46,11 @@ def delete(model: type[Model], key: int) -> Job:
     return _delete(model).job(key=key)
 
 
+def as_job(query: Query) -> Job:
+    """For a change that is too rare to be worth preparing."""
+    return lambda database: database.execute(query).rowcount
+
+
 def insert_many(model: type[Model], columns: tuple[str, ...], rows: Sequence[Sequence[object]]) -> Job:
     """Insert rows in one step. `executemany` would fight the event loop for the GIL after every row."""
     if len(rows) == 1:

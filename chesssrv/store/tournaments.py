@@ -9,7 +9,7 @@ from peewee import SQL, SqliteDatabase, fn
 
 from chesssrv.store.database import Reader
 from chesssrv.store.models import Account, Entry, Game, Pairing, Tournament
-from chesssrv.store.statements import Job, Prepared, arg, insert, insert_many, update
+from chesssrv.store.statements import Job, Prepared, arg, as_job, insert, insert_many, update
 
 
 class Kind(StrEnum):
@@ -39,6 +39,9 @@ class TournamentRow(NamedTuple):
     changes: int
     scored: int
     kind: str
+    is_length_chosen: bool
+    is_held: bool
+    frozen_until: str | None
 
     @property
     def has_rounds(self) -> bool:
@@ -145,13 +148,13 @@ def entrants(store: Reader, tournament_id: int) -> dict[int, str]:
     """Return the name of everyone who has a pairing, by account ID."""
     plays = (Account.id == Pairing.white_account) | (Account.id == Pairing.black_account)
     query = Account.select(Account.id, Account.name).join(Pairing, on=plays).distinct()
-    return dict(store.rows(query.where(Pairing.tournament == tournament_id)))
+    return dict(store.rows(query.where(Pairing.tournament == tournament_id, ~Pairing.is_taken_back)))
 
 
 def progress(store: Reader, tournament_id: int) -> tuple[int, int]:
     """Return how many pairings are decided, and how many there are."""
     query = Pairing.select(fn.sum(_DECIDED), fn.count(Pairing.id)).where(Pairing.tournament == tournament_id)
-    decided, total = store.rows(query)[0]
+    decided, total = store.rows(query.where(~Pairing.is_taken_back))[0]
     return decided or 0, total
 
 
@@ -187,3 +190,9 @@ def end(tournament_id: int, status: str) -> Job:
 
 def void(pairing_id: int) -> Job:
     return update(Pairing, pairing_id, is_void=True)
+
+
+def free_name(name: str) -> Job:
+    """Rename a cancelled tournament that has this name, so that a new one can take it."""
+    new_name = Tournament.name.concat("-cancelled-").concat(Tournament.id)
+    return as_job(Tournament.update(name=new_name).where(Tournament.name == name, Tournament.status == "cancelled"))

@@ -9,7 +9,7 @@ from flask import abort, current_app, flash, g, redirect, request, session, url_
 from werkzeug import Response
 
 from chesssrv.core.accounts.account import Account
-from chesssrv.web.site import body_limit, core
+from chesssrv.web.request_context import body_limit, core
 
 _ALWAYS_PUBLIC = {"static", "auth.login", "auth.signup", "auth.setup", "monitoring.health", "monitoring.metrics"}
 _FOR_PROGRAMS = ("/api/", "/events", "/socket")
@@ -17,7 +17,8 @@ _FOR_PROGRAMS = ("/api/", "/events", "/socket")
 
 def admit() -> None:
     """Before every request: find the account, check a form's CSRF token, and keep a private site private."""
-    g.account, request.max_content_length = None, body_limit(request.path)
+    g.account = None
+    request.max_content_length = request.max_form_memory_size = body_limit(request.path)
     if request.endpoint == "static":
         return
     account = core().accounts.with_id(session["account"]) if "account" in session else None

@@ -16,9 +16,9 @@ from chesssrv.web.api import monitoring
 from chesssrv.web.lichess.api import LichessApi
 from chesssrv.web.live import routes as live
 from chesssrv.web.organiser import routes as organiser
-from chesssrv.web.pages import auth, games, lobby, players, review, tournaments
+from chesssrv.web.pages import auth, blocks, games, lobby, players, review, tournaments
 from chesssrv.web.proxy_headers import check_headers
-from chesssrv.web.site import Site, peer
+from chesssrv.web.request_context import Site, peer
 
 log = logging.getLogger(__name__)
 
@@ -55,7 +55,7 @@ def create_app(site: Site) -> Flask:
     app.before_request(access.admit)
     app.after_request(_add_headers)
     app.register_error_handler(Exception, _explain)
-    for module in (games_api, monitoring, live, auth, games, lobby, players, review, tournaments, organiser):
+    for module in (games_api, monitoring, live, auth, blocks, games, lobby, players, review, tournaments, organiser):
         app.register_blueprint(module.blueprint)
     guarded = check_headers(LichessApi(site.core, app.wsgi_app), behind_proxy=site.core.settings.behind_proxy)
     app.wsgi_app = guarded  # type: ignore[method-assign,assignment]

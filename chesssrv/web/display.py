@@ -8,20 +8,18 @@ from urllib.parse import quote
 import chess
 
 from chesssrv import errors, limits
-from chesssrv.core.accounts import names
 from chesssrv.core.archive.record import GameRecord
-from chesssrv.core.archive.search import GameFilter
 from chesssrv.core.core import Core
 from chesssrv.core.tournaments.schedules import schedule_of
 from chesssrv.core.tournaments.snapshot import BoardRow
 from chesssrv.core.tournaments.tournaments import TournamentRow
 from chesssrv.errors import Failure, NotSaved
+from chesssrv.formats.findings import counted
 from chesssrv.formats.standings import half_points
 from chesssrv.rules.clock import TimeControl
-from chesssrv.rules.seat import Seat
 from chesssrv.rules.terms import Terms
-from chesssrv.web import access
-from chesssrv.web.site import core
+from chesssrv.web import access, room
+from chesssrv.web.request_context import core
 from chesssrv.workers.pacing import paced
 
 # Browsers and proxies rewrite such text inside a path, and `.pgn` means the download.
@@ -29,8 +27,9 @@ _UNFIT_FOR_A_PATH = re.compile(r"^\.+$|[/\\]|\.pgn$").search
 _FORFEITS = {"1-0": "+ −", "0-1": "− +", None: "− −"}  # noqa: RUF001
 _URGENT_GAMES = 3
 _BOARDS = 12
+_IDLE_SECONDS = 600
 _STATUSES = (
-    ((errors.NoSuchGame, errors.NoSuchAccount, errors.NoSuchTournament), HTTPStatus.NOT_FOUND),
+    ((errors.NoSuchGame, errors.NoSuchAccount, errors.NoSuchTournament, errors.NoSuchClass), HTTPStatus.NOT_FOUND),
     ((errors.NotAPlayer, errors.SignupClosed, errors.WrongPassword), HTTPStatus.FORBIDDEN),
     (errors.DamagedGame, HTTPStatus.CONFLICT),
     (errors.OverLimit, HTTPStatus.TOO_MANY_REQUESTS),
@@ -51,10 +50,6 @@ def game_url(game_id: str) -> str:
 def player_url(name: str) -> str:
     """Return a player's path. Unlike `url_for`, it works outside a request."""
     return f"/player?name={quote(name, '')}" if _UNFIT_FOR_A_PATH(name) else f"/players/{quote(name, '')}"
-
-
-def has_page(seat: Seat) -> bool:
-    return seat.account_id is not None and not seat.name.startswith(names.deleted_name(seat.account_id))
 
 
 def time_text(time: TimeControl | None) -> str:
@@ -99,6 +94,10 @@ def board_result(board: BoardRow) -> str:
     return _FORFEITS[board.result] if board.is_forfeit else result_text(board.result)
 
 
+def bye_text(points: float) -> str:
+    return {1: "a point", 0.5: "half a point", 0: "no point"}[points]
+
+
 def sentence(text: str) -> str:
     """Begin with a capital. `str.capitalize` would put the rest in lower case."""
     return text[:1].upper() + text[1:]
@@ -129,7 +128,8 @@ def is_turn_of(record: GameRecord, account_id: int) -> bool:
 
 
 def games_on_show(source: Core) -> list[GameRecord]:
-    return [record for record in source.archive.search.page(GameFilter(status="playing"), _BOARDS) if record.has_board]
+    records = source.archive.search.worth_watching(_BOARDS, idle_since=source.time.stamp(-_IDLE_SECONDS))
+    return [record for record in records if record.has_board]
 
 
 def urgent_games() -> list[GameRecord]:
@@ -140,20 +140,24 @@ def urgent_games() -> list[GameRecord]:
 TEMPLATE_HELPERS = {
     "paced": paced,
     "account_named": lambda name: core().accounts.find(name),
-    "account_of": lambda seat: core().accounts.with_id(seat.account_id),
+    "account_of": lambda seat: core().accounts.with_id(seat.account_id) if seat.account_id else None,
     "board_data": board_data,
     "board_result": board_result,
+    "bye_text": bye_text,
+    "color_names": chess.COLOR_NAMES,
+    "counted": counted,
     "csrf_token": access.csrf_token,
     "date_text": date_text,
     "guest_color_text": guest_color_text,
     "own_address": access.own_address,
     "schedule_of": schedule_of,
+    "qr_code": room.qr_code,
     "result_text": result_text,
+    "room_url": room.room_url,
     "sentence": sentence,
     "terms_text": terms_text,
     "game_url": game_url,
     "half_points": half_points,
-    "has_page": has_page,
     "is_turn_of": is_turn_of,
     "player_url": player_url,
     "time_text": time_text,

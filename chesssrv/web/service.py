@@ -23,7 +23,7 @@ from chesssrv.core.core import Core
 from chesssrv.net.addresses import Peer
 from chesssrv.timekeeper import Timer
 from chesssrv.web.app import create_app
-from chesssrv.web.site import IS_LIGHT, Site, TakeOverSocket, body_limit
+from chesssrv.web.request_context import IS_LIGHT, Site, TakeOverSocket, body_limit
 
 log = logging.getLogger(__name__)
 

@@ -117,6 +117,8 @@ def test_a_database_restored_from_a_backup_does_not_undo_a_later_export(server, 
         ('[White "a"]\n[Black "b"]\n1. d4 *', "'a - b, line 1'"),
         ("1. e4 { the best by test } *", "annotations"),
         ("1. e4 ( 1. d4 ) *", "annotations"),
+        ("{ Earlier moves: see my notebook. } 1. e4 *", "annotations"),
+        ("{ Earlier moves: 1. d4 d5, which I regret. } 1. e4 *", "annotations"),
         ("Shopping list", "text that no export has written"),
     ],
 )

@@ -125,7 +125,7 @@ def test_running_tournaments_of_both_kinds_go_on_after_a_kill_and_an_upgrade(lau
     before = views(old)
     old.ok("games")
     assert views(old, before) == before
-    assert old.sql("SELECT name, kind FROM tournaments") == [("bots", "arena"), ("club", "rounds")]
+    assert old.sql("SELECT name, kind, cycles FROM tournaments") == [("bots", "arena", 2), ("club", "rounds", 1)]
 
     server = start()
     play(arena_game(server, ("two", "one")), games.FOOLS_MATE.moves, "0-1")

@@ -5,8 +5,8 @@ from contextlib import closing
 import pytest
 
 from chesssrv.web.app import create_app
-from chesssrv.web.organiser.tournaments import ACTIONS
-from chesssrv.web.site import Site
+from chesssrv.web.organiser import classes, manage
+from chesssrv.web.request_context import Site
 from tests.support.club import organiser
 from tests.support.seats import Table
 
@@ -18,14 +18,19 @@ def test_no_organisers_route_works_for_a_visitor_or_a_player(server):
     server.ok("tournament", "create", "bob", "ann", "bob", "--clock", "3d")
     server.core.tournaments.scored_snapshot("bob")
     rules = create_app(Site(server.core, server.ports, {})).url_map.iter_rules()
+    words = {
+        "organiser.accounts.switch": ("disable", "enable", "promote", "demote"),
+        "organiser.classes.act": classes.ACTIONS,
+        "organiser.manage.act": manage.ACTIONS,
+    }
     routes = {
         (method, re.sub("<.*>", word, rule.rule))
         for rule in rules
         if rule.endpoint.startswith("organiser.")
         for method in rule.methods & {"GET", "POST"}
-        for word in (("disable", "enable", "promote", "demote") if "switch" in rule.rule else ACTIONS)
+        for word in words.get(rule.endpoint, [""])
     }
-    assert len(routes) == 27
+    assert len(routes) == 43
     form = {
         "name": "bob",
         "game": table.id,
@@ -34,6 +39,8 @@ def test_no_organisers_route_works_for_a_visitor_or_a_player(server):
         "sure": "1",
         "text": "new",
         "player": "bob",
+        "member": "bob",
+        "step": "add",
     }
     before = server.dump()
     for browser, status in ((server.web(), 303), (table.browsers["ann"], 403)):

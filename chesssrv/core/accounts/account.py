@@ -30,6 +30,9 @@ class Account:
     real_name: str
     """Only organisers see it."""
     was_renamed: bool
+    is_erased: bool
+    is_muted: bool
+    """An organiser has barred it from chat."""
 
     def seat(self, client: Client, own_time: TimeControl | None = None) -> Seat:
         """Return this account's seat in a game that it plays through `client`."""

@@ -9,8 +9,8 @@ from operator import attrgetter
 
 from chesssrv import limits
 from chesssrv.core.accounts import names
-from chesssrv.core.accounts.account import Account, NewAccount
-from chesssrv.core.accounts.lookalikes import NameIndex, folded, lookalike_keys
+from chesssrv.core.accounts.account import Account
+from chesssrv.core.accounts.lookalikes import NameIndex, folded, lookalike_keys, without_accents
 from chesssrv.core.accounts.passwords import Passwords, hash_password
 from chesssrv.core.accounts.secret_key import SecretKey
 from chesssrv.errors import NameTaken, NoSuchAccount, NotAllowed, NotSaved, WrongPassword
@@ -58,22 +58,28 @@ class Accounts:
         except NoSuchAccount:
             raise NoSuchAccount(f"There is no account named {text[: limits.NAME_CHARACTERS]}.") from None
 
-    def resolve_name(self, name: str) -> str:
-        """Return the name of the one account that differs only in case, spacing or form, or else `name`."""
+    def resolve_name(self, name: str, *, ignore_accents: bool = True) -> str:
+        """Return the name of the one account that a person who typed this must mean, or else `name`.
+
+        Case, spacing and form are overlooked first. Only if no account fits then are accents and apostrophes too.
+        """
         if self.find(name) is not None or len(name) > limits.LINE_BYTES:
             return name
-        fitting = [account.name for account in self._lookalikes(name) if folded(account.name) == folded(name)]
+        candidates = [account.name for account in self._candidates(name)]
+        fitting = [one for one in candidates if folded(one) == folded(name)]
+        if not fitting and ignore_accents:
+            fitting = [one for one in candidates if without_accents(one) == without_accents(name)]
         return fitting[0] if len(fitting) == 1 else name
 
     def in_any_case(self, name: str) -> list[Account]:
         """Return the accounts that have this name if case is ignored, oldest first."""
-        found = self._lookalikes(name) if len(name) <= limits.LINE_BYTES else []
+        found = self.lookalikes(name) if len(name) <= limits.LINE_BYTES else []
         return [account for account in found if account.name.lower() == name.lower()]
 
     def check_not_lookalike(self, name: str, *, apart_from: int | None = None) -> None:
         """Refuse a name that could be taken for another account's."""
         names.check_name(name)
-        if twin := next((one for one in self._lookalikes(name) if one.id != apart_from), None):
+        if twin := next((one for one in self.lookalikes(name) if one.id != apart_from), None):
             if twin.name == name:
                 raise NameTaken
             raise NameTaken(f"That name is too like {twin.name}, which is taken.")
@@ -119,19 +125,13 @@ class Accounts:
             raise NameTaken from None
         return self.get(name)
 
-    def create_all(self, new_accounts: Sequence[NewAccount], *extra_jobs: Job) -> None:
-        """Add every one of these accounts, which have been checked, or none."""
-        hashes = self._passwords.map(hash_password, [one.password for one in new_accounts])
-        jobs = [
-            rows.add(
-                one.name, password_hash=stored, sealed_sha1=self._key.seal_sha1(one.password), real_name=one.real_name
-            )
-            for one, stored in zip(new_accounts, hashes, strict=True)
+    def credentials_for(self, passwords: Sequence[str]) -> list[dict[str, str]]:
+        """Return the columns that store each password. The hashing is spread over all threads."""
+        hashes = self._passwords.map(hash_password, passwords)
+        return [
+            {"password_hash": stored, "sealed_sha1": self._key.seal_sha1(password)}
+            for password, stored in zip(passwords, hashes, strict=True)
         ]
-        try:
-            self._store.writer.write(*jobs, *extra_jobs)
-        except Conflict:
-            raise NameTaken("One of the names has just been taken, so nobody was added.") from None
 
     def create_guest(self) -> Account:
         name = names.new_guest_name()
@@ -189,9 +189,12 @@ class Accounts:
             raise WrongPassword
         return _account(row)
 
-    def _lookalikes(self, name: str) -> list[Account]:
-        accounts = filter(None, map(self.with_id, sorted(self._index.candidates(name))))
-        return [account for account in accounts if lookalike_keys(account.name) & lookalike_keys(name)]
+    def lookalikes(self, name: str) -> list[Account]:
+        """Return the accounts whose names could be taken for this one, oldest first."""
+        return [account for account in self._candidates(name) if lookalike_keys(account.name) & lookalike_keys(name)]
+
+    def _candidates(self, name: str) -> list[Account]:
+        return list(filter(None, map(self.with_id, sorted(self._index.candidates(name)))))
 
     def _row(self, name: str) -> rows.AccountRow:
         row = rows.find(self._store, name)

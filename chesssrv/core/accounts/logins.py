@@ -15,8 +15,9 @@ from gevent.lock import BoundedSemaphore
 from chesssrv.core.accounts import names
 from chesssrv.core.accounts.account import Account
 from chesssrv.core.accounts.accounts import Accounts
+from chesssrv.core.accounts.lookalikes import lookalike_keys
 from chesssrv.core.accounts.rate_limit import RateLimit
-from chesssrv.errors import NoSuchAccount, OverLimit, SignupClosed, WrongPassword
+from chesssrv.errors import BadName, NameTaken, NoSuchAccount, OverLimit, SignupClosed, WrongPassword
 from chesssrv.net import addresses
 from chesssrv.net.addresses import Peer
 from chesssrv.settings import Settings
@@ -45,6 +46,7 @@ class Logins:
             raise SignupClosed
         names.check_password(password)
         self._accounts.check_available(name)
+        self._refuse_impostor(name)
         self._count_signup(peer)
         account = (
             self._accounts.convert_guest(guest, name, password) if guest else self._accounts.create(name, password)
@@ -72,6 +74,14 @@ class Logins:
 
         with suppress(NoSuchAccount):
             self._attempt(peer, "", fail)
+
+    def _refuse_impostor(self, name: str) -> None:
+        """On no listener can anyone sign up as an organiser's look-alike, or the computer's."""
+        if any(account.is_organiser for account in self._accounts.lookalikes(name)):
+            raise NameTaken("That name is too like an organiser's.")
+        keys = lookalike_keys(name)
+        if any(keys & lookalike_keys(names.computer_name(level)) for level in range(10)):
+            raise BadName("That name is reserved for the computer.")
 
     def _count_signup(self, peer: Peer) -> None:
         if (key := addresses.limit_key(peer.host, self._settings.limit_loopback)) is not None:

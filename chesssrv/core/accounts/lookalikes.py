@@ -3,6 +3,9 @@
 import unicodedata
 from functools import lru_cache
 
+from anyascii import anyascii
+
+from chesssrv.core.accounts.names import visible
 from chesssrv.store import accounts as rows
 from chesssrv.store.database import Store
 from chesssrv.workers.pacing import yield_to_threads
@@ -12,13 +15,26 @@ _AT_A_TIME = 200
 
 
 def folded(name: str) -> str:
-    """Return the name without the differences that people do not mean: case, spacing and Unicode form."""
-    return "".join(unicodedata.normalize("NFKC", unicodedata.normalize("NFKC", name).casefold()).split())
+    """Return the name without the differences that people do not mean: case, spacing, form and what is invisible."""
+    return "".join(unicodedata.normalize("NFKC", unicodedata.normalize("NFKC", visible(name)).casefold()).split())
+
+
+def without_accents(name: str) -> str:
+    """As `folded`, and with plain letters, apostrophes and hyphens, as on a keyboard that has no others."""
+    plain = []
+    # The acute accent is often typed for an apostrophe, and folding would turn it into a space and a mark.
+    for character in unicodedata.normalize("NFD", folded(name.replace("\u00b4", "'").replace("`", "'"))):
+        category = unicodedata.category(character)
+        if "\u0300" <= character <= "\u036f":
+            continue
+        is_latin = unicodedata.name(character, "").startswith("LATIN")
+        plain.append(anyascii(character) if is_latin or category in ("Pd", "Pi", "Pf", "Lm") else character)
+    return "".join(plain)
 
 
 def lookalike_keys(name: str) -> set[str]:
     """Return keys such that two names look alike if they share one. `Ian` shares one with `ian`, and one with `lan`."""
-    return {_skeleton(folded(name)), _skeleton(folded(_skeleton(unicodedata.normalize("NFKC", name))))}
+    return {_skeleton(folded(name)), _skeleton(folded(_skeleton(unicodedata.normalize("NFKC", visible(name)))))}
 
 
 def _skeleton(text: str) -> str:
@@ -38,8 +54,12 @@ def _prototype(character: str) -> str:
     return str(min(character, others[0]) if is_pair else others[0])
 
 
+def _index_keys(name: str) -> set[int]:
+    return {hash(key) for key in (*lookalike_keys(name), without_accents(name))}
+
+
 class NameIndex:
-    """Account IDs by their look-alike keys. It keeps old names too, so callers check the present one."""
+    """Account IDs by look-alike key and plain spelling. Old names stay in it, so callers check the present one."""
 
     def __init__(self, store: Store) -> None:
         self._store = store
@@ -47,8 +67,8 @@ class NameIndex:
         self._newest = 0
 
     def add(self, account_id: int, name: str) -> None:
-        for look in map(hash, lookalike_keys(name)):
-            self._ids[look] = (*self._ids.get(look, ()), account_id)
+        for key in _index_keys(name):
+            self._ids[key] = (*self._ids.get(key, ()), account_id)
 
     def candidates(self, name: str) -> set[int]:
         if not self._newest:
@@ -59,4 +79,4 @@ class NameIndex:
             self._newest = newcomers[-1][0]
             if len(newcomers) == _AT_A_TIME:
                 yield_to_threads()
-        return {account_id for look in lookalike_keys(name) for account_id in self._ids.get(hash(look), ())}
+        return {account_id for key in _index_keys(name) for account_id in self._ids.get(key, ())}

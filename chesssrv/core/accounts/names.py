@@ -1,5 +1,6 @@
 """The rules for a new name, password or game ID, and making up each."""
 
+import re
 import secrets
 import unicodedata
 
@@ -9,16 +10,32 @@ from chesssrv.errors import BadGameId, BadName, BadPassword, Refusal
 GUEST_NAMES = ("guest-black", "guest-white")
 """The names of players without an account, indexed by colour."""
 
+# Unicode calls these printable, yet they show nothing: joiners, fillers, variation selectors and blank patterns.
+_INVISIBLE = re.compile(
+    "[\u034f\u115f\u1160\u17b4\u17b5\u180b-\u180f\u2800\u3164\ufe00-\ufe0f\uffa0\U0001d159\U000e0100-\U000e01ef]"
+)
 _ID_LETTERS = "abcdefghjkmnpqrstuvwxyz"
 _ID_LENGTH = 12
 
 
 def check_name(name: str) -> None:
-    _check_label(name, "A name", BadName)
+    check_label(name, "A name", BadName)
     if name != name.strip():
         raise BadName("A name cannot start or end with a space.")
+    if name != visible(name) or unicodedata.category(name[0]).startswith("M"):
+        raise BadName("A name cannot hold an invisible character, or start with an accent on nothing.")
     if name in GUEST_NAMES:
         raise BadName(f"The name {name} is reserved for guests.")
+
+
+def visible(text: str) -> str:
+    """Return the text without the characters that show nothing."""
+    return "".join(one for one in _INVISIBLE.sub("", text) if unicodedata.category(one) != "Cf")
+
+
+def computer_name(level: int) -> str:
+    """Level 0 is the built-in opponent."""
+    return f"Computer level {level}" if level else "Computer"
 
 
 def check_real_name(name: str) -> None:
@@ -27,7 +44,7 @@ def check_real_name(name: str) -> None:
 
 
 def check_game_id(game_id: str, what: str = "A game ID") -> None:
-    _check_label(game_id, what, BadGameId)
+    check_label(game_id, what, BadGameId)
     if any(character in game_id for character in " /\\"):
         raise BadGameId(f"{what} cannot hold a space, a slash or a backslash.")
 
@@ -66,7 +83,7 @@ def new_password() -> str:
     return new_game_id()
 
 
-def _check_label(text: str, what: str, error: type[Refusal]) -> None:
+def check_label(text: str, what: str, error: type[Refusal]) -> None:
     if not 0 < len(text) <= limits.NAME_CHARACTERS:
         raise error(f"{what} has 1 to {limits.NAME_CHARACTERS} characters.")
     if "," in text or not text.isprintable():

@@ -1,13 +1,12 @@
 """Adding, changing and deleting other people's accounts."""
 
 import logging
-from collections.abc import Sequence
 from contextlib import suppress
 
 from chesssrv import errors
 from chesssrv.core.accounts import names
 from chesssrv.core.accounts.account import Account, NewAccount
-from chesssrv.core.admin.audit_log import Admin
+from chesssrv.core.admin.base import Admin
 from chesssrv.core.admin.games import GameAdmin
 from chesssrv.store import accounts as rows
 
@@ -19,21 +18,21 @@ class AccountAdmin(Admin):
         audit = self._audit("add account", new.name, "as an organiser" if roles.get("is_organiser") else "")
         return self._core.accounts.create(new.name, new.password, audit, real_name=new.real_name, **roles)
 
-    def add_all(self, new_accounts: Sequence[NewAccount]) -> None:
-        """Add all of these accounts, which have been checked, or none."""
-        self._core.accounts.create_all(new_accounts, *(self._audit("add account", new.name) for new in new_accounts))
-
     def reset_password(self, account: Account, password: str) -> None:
         self._core.accounts.set_password(account.name, password, self._audit("reset password", account))
 
-    def disable(self, account: Account) -> None:
-        """Refuse the account's logins. The server ends its connections within a second."""
-        disable = rows.revise(account.id, is_disabled=True)
-        self._core.store.writer.write(disable, self._audit("disable account", account))
+    def disable(self, *accounts: Account) -> None:
+        """Refuse their logins. Within a second the server ends their connections, and withdraws their challenges."""
+        jobs = []
+        for account in accounts:
+            jobs += [rows.revise(account.id, is_disabled=True), self._audit("disable account", account)]
+        self._core.store.writer.write(*jobs)
 
-    def enable(self, account: Account) -> None:
-        enable = rows.change(account.id, is_disabled=False)
-        self._core.store.writer.write(enable, self._audit("enable account", account))
+    def enable(self, *accounts: Account) -> None:
+        jobs = []
+        for account in accounts:
+            jobs += [rows.change(account.id, is_disabled=False), self._audit("enable account", account)]
+        self._core.store.writer.write(*jobs)
 
     def promote(self, account: Account, detail: str = "") -> None:
         self._core.accounts.set_roles(account, self._audit("make organiser", account, detail), is_organiser=True)

@@ -9,7 +9,7 @@ from typing import BinaryIO
 
 from chesssrv import limits
 from chesssrv.atomic_file import replacing
-from chesssrv.core.admin.audit_log import Admin
+from chesssrv.core.admin.base import Admin
 from chesssrv.store.copies import change_copy
 from chesssrv.store.database import Reader
 from chesssrv.store.statements import Job

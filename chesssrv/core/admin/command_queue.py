@@ -7,13 +7,15 @@ import json
 import logging
 import time
 from collections.abc import Callable
-from contextlib import ExitStack
+from contextlib import suppress
+from typing import Any
 
 import gevent
 
 from chesssrv import limits
 from chesssrv.core.admin.accounts import AccountAdmin
 from chesssrv.core.admin.games import GameAdmin
+from chesssrv.core.admin.tournaments import TournamentAdmin
 from chesssrv.core.core import Core
 from chesssrv.errors import Failure
 from chesssrv.store import command_queue as rows
@@ -21,7 +23,7 @@ from chesssrv.store.folder import AlreadyServed
 
 log = logging.getLogger(__name__)
 
-Action = Callable[..., None]
+Action = Callable[..., Any]
 
 _POLL_SECONDS = 0.05
 
@@ -36,14 +38,17 @@ class CommandQueue:
             games.delete_game,
             accounts.rename_account,
             accounts.delete_account,
+            TournamentAdmin(core).absent_players,
             core.legacy_folders.update_games,
         ]
+        # A command and its server are the same version, so a method's name is enough to find it by.
         self._actions = {action.__name__: action for action in actions}
 
-    def run(self, action: Action, *arguments: object) -> None:
-        """Have one of the listed actions done, and raise `Failure` if it is refused. Its arguments must fit JSON."""
-        if self._do_unless_served(action, arguments):
-            return
+    def run(self, action: Action, *arguments: object) -> Any:
+        """Have one of the listed actions done, and return its result or raise `Failure`. All must fit JSON."""
+        folder = self._store.folder
+        with folder.setup_lock(), suppress(AlreadyServed), folder.lock_against_servers():
+            return action(*arguments)
         writer, give_up_at = self._store.writer, time.monotonic() + limits.WRITE_LOCK_SECONDS
         command_id = writer.write(*rows.add(action.__name__, json.dumps(arguments)))
         try:
@@ -55,28 +60,21 @@ class CommandQueue:
                 gevent.sleep(_POLL_SECONDS)
         finally:
             writer.write(rows.remove(command_id))
-        if answer:
-            raise Failure(answer)
+        refusal, result = answer
+        if refusal:
+            raise Failure(refusal)
+        return json.loads(result)
 
     def carry_out(self) -> None:
         """In the server: do each action that waits, and store its answer."""
         for command_id, name, arguments in rows.unanswered(self._store):
-            answer = ""
+            refusal, result = "", None
             try:
-                self._actions[name](*json.loads(arguments))
+                result = self._actions[name](*json.loads(arguments))
             except Failure as failure:
-                answer = str(failure)
+                refusal = str(failure)
             except Exception:
                 log.exception("the command %r failed", name)
-                answer = "The server failed at that; see its log."
-            self._store.writer.retry_until_stored(self._store.writer.write, rows.answer(command_id, answer))
-
-    def _do_unless_served(self, action: Action, arguments: tuple[object, ...]) -> bool:
-        with ExitStack() as stack:
-            stack.enter_context(self._store.folder.setup_lock())
-            try:
-                stack.enter_context(self._store.folder.lock_against_servers())
-            except AlreadyServed:
-                return False
-            action(*arguments)
-        return True
+                refusal = "The server failed at that; see its log."
+            answer = rows.answer(command_id, refusal, json.dumps(result))
+            self._store.writer.retry_until_stored(self._store.writer.write, answer)

@@ -4,7 +4,7 @@ import logging
 from contextlib import suppress
 
 from chesssrv import errors
-from chesssrv.core.admin.audit_log import Admin
+from chesssrv.core.admin.base import Admin
 from chesssrv.core.archive.record import GameRecord
 from chesssrv.core.play import endings, joining
 from chesssrv.rules.outcome import WINNERS, Outcome, Termination

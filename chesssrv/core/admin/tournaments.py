@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from chesssrv.core.accounts.account import Account
-from chesssrv.core.admin.audit_log import Admin
-from chesssrv.core.tournaments import entries, plan, results, rounds
+from chesssrv.core.admin.base import Admin
+from chesssrv.core.tournaments import entries, plan, rounds, rulings, undo
 from chesssrv.core.tournaments.plan import Plan
 from chesssrv.core.tournaments.snapshot import TournamentSnapshot
 from chesssrv.core.tournaments.tournaments import JobsFor, require_running
@@ -17,9 +17,10 @@ from chesssrv.store.statements import Job
 
 class TournamentAdmin(Admin):
     def create(self, name: str, players: Sequence[Account], chosen: Plan) -> None:
+        """Add a tournament. A cancelled one of the same name is renamed, to make way."""
         audit = self._audit("create tournament", detail=name)
         try:
-            self._core.store.writer.write(plan.create(name, players, chosen), audit)
+            self._core.store.writer.write(rows.free_name(name), plan.create(name, players, chosen), audit)
         except Conflict:
             raise BadTournament(f"There is a tournament named {name} already.") from None
 
@@ -46,11 +47,21 @@ class TournamentAdmin(Admin):
 
     def enter(self, name: str, player: Account) -> None:
         rating, audit = self._core.tournaments.seeding_rating(player.id), self._audit("enter player", player, name)
-        self._change(name, lambda snapshot: entries.enter(snapshot, player, rating), audit)
+        self._change(name, lambda snapshot: [*entries.enter(snapshot, player, rating), _unbar(snapshot, player)], audit)
 
     def withdraw(self, name: str, player: Account) -> None:
+        """Pair a player no more. They cannot come back by the link."""
         audit = self._audit("withdraw player", player, name)
-        self._change(name, lambda snapshot: entries.withdraw(snapshot, player), audit)
+        self._change(name, lambda snapshot: [*entries.withdraw(snapshot, player), _bar(snapshot, player)], audit)
+
+    def remove(self, name: str, player: Account) -> None:
+        audit = self._audit("remove player", player, name)
+        self._change(name, lambda snapshot: [*entries.remove(snapshot, player), _bar(snapshot, player)], audit)
+
+    def absent_players(self, name: str) -> list[str]:
+        """Return the names of those who are to play in the next round, and have no page or program open."""
+        expected = self._core.tournaments.snapshot(name).expected_in_next_round()
+        return [entry.name for entry in expected if not self._core.presence.is_present(entry.account_id)]
 
     def set_bye(self, name: str, player: Account, number: int | None, *, is_wanted: bool = True) -> None:
         audit = self._audit("give bye" if is_wanted else "take bye back", player, name)
@@ -60,8 +71,51 @@ class TournamentAdmin(Admin):
         """Give or correct the result of a player's board in a round, even after the end."""
         audit = self._audit("set result", player, f"{name}, round {number}: {ruling}")
         self._change(
-            name, lambda snapshot: results.set_result(snapshot, number, player, ruling), audit, even_if_over=True
+            name, lambda snapshot: rulings.set_result(snapshot, number, player, ruling), audit, even_if_over=True
         )
+
+    def set_length(self, name: str, count: int) -> None:
+        audit = self._audit("set rounds", detail=f"{name}: {count}")
+        self._change(name, lambda snapshot: rounds.set_length(snapshot, count), audit, even_if_over=True)
+
+    def reopen(self, name: str) -> None:
+        self._change(name, undo.reopen, self._audit("reopen tournament", detail=name), even_if_over=True)
+
+    def unpair(self, name: str, number: int) -> None:
+        self._change_round(name, number, undo.unpair, "unpair round")
+
+    def replay(self, name: str, number: int, player: Account) -> None:
+        self._change_round(name, number, lambda snapshot: undo.replay(snapshot, player), "replay board", player)
+
+    def swap(self, name: str, number: int, one: Account, other: Account) -> None:
+        self._change_round(name, number, lambda snapshot: undo.swap(snapshot, one, other), "swap player", one, other)
+
+    def pair_late(self, name: str, number: int, player: Account, opponent: Account | None) -> None:
+        def jobs_for(snapshot: TournamentSnapshot) -> list[Job]:
+            rating = self._core.tournaments.seeding_rating(player.id)
+            return [*undo.pair_late(snapshot, player, opponent, rating), _unbar(snapshot, player)]
+
+        self._change_round(name, number, jobs_for, "pair latecomer", player)
+
+    def _change_round(self, name: str, number: int, jobs_for: JobsFor, act: str, *players: Account) -> None:
+        """Change the latest round. Giving its number keeps a stale page, or a second press, from changing another."""
+
+        def checked_jobs_for(snapshot: TournamentSnapshot) -> list[Job]:
+            if number != snapshot.tournament.round:
+                raise BadTournament(f"Round {number} is not the latest.")
+            detail = f"{name}, round {number}"
+            audits = [self._audit(act, player, detail) for player in players] or [self._audit(act, detail=detail)]
+            return [*jobs_for(snapshot), *audits]
+
+        self._core.tournaments.change(name, checked_jobs_for, even_if_over=True)
 
     def _change(self, name: str, jobs_for: JobsFor, audit: Job, *, even_if_over: bool = False) -> None:
         self._core.tournaments.change(name, lambda snapshot: [*jobs_for(snapshot), audit], even_if_over=even_if_over)
+
+
+def _bar(snapshot: TournamentSnapshot, player: Account) -> Job:
+    return round_rows.bar(snapshot.tournament.id, player.id)
+
+
+def _unbar(snapshot: TournamentSnapshot, player: Account) -> Job:
+    return round_rows.unbar(snapshot.tournament.id, player.id)

@@ -1,4 +1,4 @@
-"""Which games have been imported or removed, by which imports and exports know a file's games again."""
+"""The record of games imported or removed, so that a file's games are recognised when it is read again."""
 
 from collections.abc import Iterator
 

@@ -1,8 +1,10 @@
 """Finding stored games by their state or by a filter, for lists, exports and start-up."""
 
+from collections import Counter
 from collections.abc import Iterator
 from datetime import date
 
+from chesssrv import limits
 from chesssrv.core.archive.record import GameRecord
 from chesssrv.core.archive.record_loader import RecordLoader
 from chesssrv.store import game_reads
@@ -11,6 +13,8 @@ from chesssrv.store.game_reads import GameFilter
 from chesssrv.workers.pacing import paced
 
 __all__ = ["GameFilter", "GameSearch", "end_of_day"]
+
+_CANDIDATES = 300
 
 
 class GameSearch:
@@ -35,6 +39,16 @@ class GameSearch:
 
     def recently_ended(self, count: int) -> list[GameRecord]:
         return list(self._loader.from_rows(game_reads.recently_ended(self._store, count)))
+
+    def worth_watching(self, count: int, idle_since: str) -> list[GameRecord]:
+        """Return games in play for the home page, newest first: lively ones before idle, and few of any one player."""
+        chosen, by_player = list[int](), Counter[int]()
+        for row_id, *seats in self._store.read_quickly(game_reads.liveliest, _CANDIDATES, idle_since):
+            players = [account_id for account_id in seats if account_id is not None]
+            if len(chosen) < count and all(by_player[one] < limits.HOME_PAGE_GAMES_EACH for one in players):
+                by_player.update(players)
+                chosen.append(row_id)
+        return list(self._loader.with_row_ids(sorted(chosen, reverse=True)))
 
     def open_untimed_games(self) -> Iterator[GameRecord]:
         return self._loader.with_row_ids(self._store.read_in_thread(game_reads.open_ids, only_untimed=True))

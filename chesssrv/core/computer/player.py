@@ -10,6 +10,7 @@ import chess
 from gevent.pool import Group
 
 from chesssrv import errors, limits
+from chesssrv.core.accounts import names
 from chesssrv.core.archive.game_archive import GameArchive
 from chesssrv.core.play import endings, moves, takebacks
 from chesssrv.core.play.game import Game
@@ -73,7 +74,7 @@ class ComputerPlayer:
         """Start a game at once. Someone with too many of them going has the oldest aborted."""
         if level not in self.levels:
             raise errors.NotAvailable("This server has no such level of the computer.")
-        computer = Seat("Computer" if level == BUILT_IN else f"Computer level {level}", None, _CLIENT)
+        computer = Seat(names.computer_name(level), None, _CLIENT)
         game = self._games.start(replace(terms, guest=computer, computer_level=level))
         unfinished = self._archive.of_account.unfinished(terms.host.account_id or 0)
         against_computer = [record for record in unfinished if record.terms.computer_level is not None]

@@ -7,6 +7,7 @@ import chess
 import gevent
 
 from chesssrv import errors, limits
+from chesssrv.core.accounts.account import Account
 from chesssrv.core.play.game import Game
 from chesssrv.engines.messages import EngineAnswer, EngineRequest
 from chesssrv.engines.pool import EnginePool
@@ -27,7 +28,7 @@ _JUDGEMENTS = ((0.15, "blunder"), (0.1, "mistake"), (0.05, "inaccuracy"))
 
 @dataclass
 class _Request:
-    account_id: int
+    account: Account
     verdicts: list[EngineAnswer]
 
 
@@ -60,16 +61,19 @@ class Reviews:
         request = self._queue.get(game)
         return None if request is None else len(request.verdicts) / (len(game.position.moves) + 1)
 
-    def request(self, game: Game, account_id: int) -> None:
+    def request(self, game: Game, account: Account) -> None:
         if not self.is_possible(game):
             most = limits.REVIEWED_PLIES
             raise errors.NotAllowed(f"A review needs an engine, and a finished game of 1 to {most} plies.")
         if game in self._queue or self.stored(game):
             return
-        own = sum(request.account_id == account_id for request in self._queue.values())
-        if len(self._queue) >= limits.QUEUED_REVIEWS or own >= _QUEUED_FOR_ONE_ACCOUNT:
+        own = sum(request.account.id == account.id for request in self._queue.values())
+        # Anyone can be any number of guests, so all of them share one small part of the queue.
+        by_guests = sum(request.account.is_guest for request in self._queue.values())
+        is_full_for_guests = account.is_guest and by_guests >= limits.REVIEWS_QUEUED_BY_GUESTS
+        if len(self._queue) >= limits.QUEUED_REVIEWS or own >= _QUEUED_FOR_ONE_ACCOUNT or is_full_for_guests:
             raise errors.OverLimit("Too many reviews are waiting. Please try again in a minute.")
-        self._queue[game] = _Request(account_id, [])
+        self._queue[game] = _Request(account, [])
         if self._worker is None or self._worker.dead:
             self._worker = gevent.spawn(self._review_queued)
 

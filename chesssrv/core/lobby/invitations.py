@@ -4,23 +4,28 @@ Some protocols name a game by its opponent. So that this is never ambiguous, two
 *direct* game between them, waiting or in play: an invitation with a clock, on terms that suit any client.
 """
 
+from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 
 from cachetools import LRUCache
+from peewee import SqliteDatabase
 
+from chesssrv import limits
 from chesssrv.core.accounts.account import Account
 from chesssrv.core.accounts.accounts import Accounts
+from chesssrv.core.accounts.blocks import Blocks
 from chesssrv.core.archive.game_archive import GameArchive
 from chesssrv.core.lobby.matchmaker import CLOCK_AGAINST_BOTS, Matchmaker
 from chesssrv.core.play import joining
 from chesssrv.core.play.game import Game
 from chesssrv.core.play.presence import Presence
 from chesssrv.core.play.registry import GameRegistry
-from chesssrv.errors import NotAllowed, NotAvailable
+from chesssrv.errors import NotAllowed, NotAvailable, OverLimit, Refusal
 from chesssrv.rules import events
 from chesssrv.rules.seat import UNKNOWN_CLIENT, Ability, Client, Seat
 from chesssrv.rules.terms import Terms
+from chesssrv.store import game_writes
 from chesssrv.store.errors import Conflict
 
 _PROGRAM = Client("", frozenset({Ability.MANY_GAMES}))
@@ -40,13 +45,20 @@ def is_direct(terms: Terms) -> bool:
 
 class Invitations:
     def __init__(
-        self, games: GameRegistry, archive: GameArchive, accounts: Accounts, matchmaker: Matchmaker, presence: Presence
+        self,
+        games: GameRegistry,
+        archive: GameArchive,
+        accounts: Accounts,
+        matchmaker: Matchmaker,
+        presence: Presence,
+        blocks: Blocks,
     ) -> None:
         self._games = games
         self._archive = archive
         self._accounts = accounts
         self._matchmaker = matchmaker
         self._presence = presence
+        self._blocks = blocks
         self.lately_cancelled: LRUCache[str, tuple[Game, events.Cancelled]] = LRUCache(_CANCELLED_KEPT)
         """By ID, since the database keeps nothing of them."""
         self._direct: dict[int | None, dict[str, Game]] = {}
@@ -57,6 +69,8 @@ class Invitations:
         """Store an invitation. A waiting bot accepts at once, and a busy one when it is free."""
         if guest.id == terms.host.account_id:
             raise NotAvailable("You cannot invite yourself.")
+        if self._blocks.keep_apart(terms.host.account_id, guest.id):
+            raise NotAvailable(f"You cannot challenge {guest.name}.")
         bot = self._matchmaker.client_of(guest.id)
         is_missed = terms.is_live and bot is None and not self._presence.is_listening(guest.id)
         if guest.is_disabled or guest.is_guest or is_missed:
@@ -77,6 +91,14 @@ class Invitations:
             return self._send(terms, guest)
         finally:
             self._being_stored.remove(pair)
+
+    def withdraw_all(self, host_id: int, guest_id: int | None = None) -> None:
+        """Withdraw an account's waiting invitations: all of them, or those to one guest."""
+        for record in list(self._archive.of_account.waiting(host_id)):
+            host, guest = record.terms.host, record.terms.guest
+            if host.account_id == host_id and guest is not None and guest_id in (None, guest.account_id):
+                with suppress(Refusal):
+                    joining.cancel(self._games.get(record.id), host_id)
 
     def bots_online(self, count: int) -> list[Account]:
         accounts = filter(None, map(self._accounts.with_id, self._presence.programs()))
@@ -148,7 +170,17 @@ class Invitations:
 
     def _send(self, terms: Terms, guest: Account) -> Game:
         place = self._matchmaker.place_of(guest.id) if terms.guest and terms.guest.via else None
-        return self._games.propose(terms) if place is None else self._matchmaker.invite(place, terms)
+        if place is not None:
+            return self._matchmaker.invite(place, terms)
+
+        def check_count(database: SqliteDatabase) -> None:
+            most = limits.CHALLENGES_TO_ONE_PERSON
+            if game_writes.count_unjoined(database, terms.host.account_id, guest.id) > most:
+                raise OverLimit(f"{guest.name} has yet to answer {most} challenges of yours.")
+
+        # A program can take any number, and its author may well want that.
+        is_program = guest.is_bot or self._presence.takes_challenges(guest.id)
+        return self._games.propose(terms, checks=[] if is_program else [check_count])
 
     def _on_event(self, game: Game, event: events.Event) -> None:
         if isinstance(event, events.Cancelled) and game.terms.is_invitation:

@@ -1,36 +1,44 @@
 """Games that anyone may join. A fast one is on offer only while its host is there to play it."""
 
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
-from itertools import islice
 
 from gevent.lock import BoundedSemaphore
 
+from chesssrv import limits
+from chesssrv.core.accounts.blocks import Blocks
 from chesssrv.core.archive.game_archive import GameArchive
 from chesssrv.core.archive.record import GameRecord
 from chesssrv.core.play import joining
 from chesssrv.core.play.game import Game
 from chesssrv.core.play.presence import Presence
 from chesssrv.core.play.registry import GameRegistry
-from chesssrv.errors import HostAway, Refusal
+from chesssrv.errors import HostAway, NoSuchGame, Refusal
 from chesssrv.rules.seat import Client, Seat
 from chesssrv.rules.terms import Terms
 
 
 class OpenGames:
-    def __init__(self, games: GameRegistry, archive: GameArchive, presence: Presence) -> None:
+    def __init__(self, games: GameRegistry, archive: GameArchive, presence: Presence, blocks: Blocks) -> None:
         self._games = games
         self._pairing = BoundedSemaphore()
         self._archive = archive
         self._presence = presence
+        self._blocks = blocks
 
     def newest(self, count: int) -> list[GameRecord]:
-        return list(
-            islice(
-                (one for one in self._archive.search.open_games_newest_first() if self._is_on_offer(one.terms)), count
-            )
-        )
+        """Return the newest games on offer, but only a few of any one host's."""
+        shown, by_host = list[GameRecord](), Counter[int | None]()
+        for record in self._archive.search.open_games_newest_first():
+            host_id = record.white.account_id
+            if by_host[host_id] < limits.HOME_PAGE_GAMES_EACH and self._is_on_offer(record.terms):
+                by_host[host_id] += 1
+                shown.append(record)
+                if len(shown) == count:
+                    break
+        return shown
 
     def untimed_for(self, client: Client) -> Iterator[GameRecord]:
         return (record for record in self._archive.search.open_untimed_games() if record.terms.is_playable_by(client))
@@ -52,6 +60,8 @@ class OpenGames:
         is_others = game.status == "waiting" and game.terms.host.account_id != seat.account_id
         if is_others and game.terms.is_open and not self._is_on_offer(game.terms):
             raise HostAway
+        if is_others and self._blocks.keep_apart(game.terms.host.account_id, seat.account_id):
+            raise NoSuchGame("You cannot join this player's games.")
         joining.join(game, seat)
 
     def pair(self, wanted: Terms) -> Game:

@@ -18,7 +18,7 @@ class Takeback:
     position: Position
     clock: Clock | None
     number: int
-    """This is the game's nth."""
+    """1 for the game's first takeback, 2 for its second, and so on."""
     moves: list[tuple[int, str, str]]
     """Each move that is taken back: its ply, its UCI and the FEN after it."""
 

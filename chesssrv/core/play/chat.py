@@ -1,4 +1,4 @@
-"""Chat between two accounts. The latest lines stay in memory, for a page reload."""
+"""Chat between two accounts. The latest lines stay in memory, and are stored only if one of the two reports them."""
 
 import unicodedata
 from collections import deque
@@ -7,11 +7,15 @@ from cachetools import LRUCache
 
 from chesssrv import limits
 from chesssrv.core.accounts.account import Account
+from chesssrv.core.accounts.blocks import Blocks
 from chesssrv.core.accounts.rate_limit import RateLimit
+from chesssrv.core.archive.game_archive import GameArchive
 from chesssrv.core.play.game import Game
 from chesssrv.core.play.presence import ChatLine, Presence
-from chesssrv.errors import BadMessage, NotAvailable
-from chesssrv.store import server_state
+from chesssrv.errors import BadMessage, NotAllowed, NotAvailable
+from chesssrv.store import accounts as account_rows
+from chesssrv.store import chat_reports, server_state
+from chesssrv.store.chat_reports import LineRow
 from chesssrv.store.database import Store
 from chesssrv.store.statements import Job
 from chesssrv.timekeeper import Timekeeper
@@ -21,12 +25,26 @@ _LINES = 50
 
 
 class Chat:
-    def __init__(self, presence: Presence, time: Timekeeper, per_minute: int, store: Store) -> None:
+    def __init__(
+        self, store: Store, presence: Presence, archive: GameArchive, blocks: Blocks, time: Timekeeper, per_minute: int
+    ) -> None:
         self.is_off = server_state.is_chat_off(store)
         self._store = store
         self._presence = presence
+        self._archive = archive
+        self._blocks = blocks
+        self._time = time
         self._rate = RateLimit(time, per_minute, 60, "messages")
+        self._reports = RateLimit(time, limits.REPORTS_AN_HOUR, 3600, "reports")
         self._latest: LRUCache[frozenset[int], deque[ChatLine]] = LRUCache(_CONVERSATIONS)
+
+    def is_open_in(self, game: Game) -> bool:
+        """Whether its players can still write in a game. They can until a little after its end."""
+        if game.outcome is None:
+            return True
+        record = self._archive.find(game.id)
+        ended_at = record.row.ended_at if record else None
+        return ended_at is not None and ended_at > self._time.stamp(-limits.CHAT_AFTER_GAME_SECONDS)
 
     def send(
         self, sender: Account, recipient: Account, text: str, game: Game | None, *, even_if_away: bool = False
@@ -35,6 +53,13 @@ class Chat:
             raise NotAvailable("An organiser has turned chat off.")
         if sender.id == recipient.id:
             raise NotAvailable("You cannot write to yourself.")
+        # A connection's own copy of its account may be from before it was muted.
+        if (row := account_rows.with_id(self._store, sender.id)) and row.is_muted:
+            raise NotAvailable("An organiser has muted you.")
+        if self._blocks.keep_apart(sender.id, recipient.id):
+            raise NotAvailable(f"You cannot write to {recipient.name}.")
+        if game is not None and not self.is_open_in(game):
+            raise NotAvailable("This game is long over, so its chat is closed.")
         if not (even_if_away or self._presence.is_listening(recipient.id)):
             raise NotAvailable(f"{recipient.name} is not online.")
         if not 0 < len(text) <= limits.CHAT_CHARACTERS:
@@ -46,6 +71,19 @@ class Chat:
         self._latest.setdefault(frozenset((sender.id, recipient.id)), deque(maxlen=_LINES)).append(line)
         self._presence.pass_on(recipient.id, line)
         self._presence.pass_on(sender.id, line)
+
+    def can_report(self, reporter: Account, other_id: int) -> bool:
+        """Whether the other has lately written to the reporter."""
+        return any(line.recipient == reporter.name for line in self._latest.get(frozenset((reporter.id, other_id)), ()))
+
+    def report(self, reporter: Account, other: Account) -> None:
+        """Store the latest lines between the two, from all their games, for organisers to read."""
+        if not self.can_report(reporter, other.id):
+            raise NotAllowed(f"The server holds no message from {other.name} to you, so there is nothing to report.")
+        self._reports.spend(reporter.id)
+        conversation = self._latest[frozenset((reporter.id, other.id))]
+        lines = [LineRow(line.sender == reporter.name, line.text) for line in conversation]
+        self._store.writer.write(chat_reports.add(reporter.id, other.id, self._time.stamp(), lines))
 
     def switch(self, *extra_jobs: Job, is_off: bool) -> None:
         self._store.writer.write(server_state.change(is_chat_off=is_off), *extra_jobs)

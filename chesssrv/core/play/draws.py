@@ -16,9 +16,9 @@ def claimable(game: Game) -> Outcome | None:
     return None if game.position.promotion else Outcome.claimable(game.position.board)
 
 
-def offer(game: Game, color: chess.Color, *, in_turn: bool = False) -> None:
+def offer(game: Game, color: chess.Color, *, only_in_turn: bool = False) -> None:
     """Claim a draw if the position allows it, accept the opponent's offer, or else make one."""
-    with game.acting(color if in_turn else None) as received:
+    with game.acting(color if only_in_turn else None) as received:
         if (claim := claimable(game)) is not None:
             game.end(received, claim, color)
         elif game.offered_by == (not color):
@@ -38,8 +38,8 @@ def accept(game: Game, color: chess.Color) -> None:
         game.end(received, Outcome(Termination.AGREEMENT), color)
 
 
-def decline(game: Game, color: chess.Color, *, in_turn: bool = False) -> None:
-    with game.acting(color if in_turn else None) as received:
+def decline(game: Game, color: chess.Color, *, only_in_turn: bool = False) -> None:
+    with game.acting(color if only_in_turn else None) as received:
         _require_offer_to(game, color)
         offers = game.offers.declining_draw(lasting=game.has_lasting_offers)
         game.commit(received, Change((events.DrawDeclined(color),), offers=offers))

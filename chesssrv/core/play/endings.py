@@ -12,8 +12,8 @@ from chesssrv.rules.seat import Ability
 from chesssrv.store.statements import Job
 
 
-def resign(game: Game, color: chess.Color, *, in_turn: bool = False) -> None:
-    with game.acting(color if in_turn else None) as received:
+def resign(game: Game, color: chess.Color, *, only_in_turn: bool = False) -> None:
+    with game.acting(color if only_in_turn else None) as received:
         game.end(received, Outcome(Termination.RESIGNATION, not color), color)
 
 

@@ -1,4 +1,4 @@
-"""Keeps `games.fen` close behind the moves.
+"""Updates the column `games.fen` in the background, shortly after each move.
 
 The moves are the truth. Writing the FEN with each of them would cost more than the move itself.
 """

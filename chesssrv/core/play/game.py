@@ -4,8 +4,8 @@ What players do is in `moves`, `draws`, `takebacks`, `endings` and `joining`. Ea
 waits for the game's lock, and hands a `Change` to `Game.commit`. Memory is never ahead of the disk, so anyone may
 read a game without its lock, and a failed commit has nothing to undo.
 
-An action's `in_turn=True` asks for the etiquette of correspondence play: a player acts only in turn, and a standing
-draw offer makes it the answering player's turn.
+An action's `only_in_turn=True` asks for the etiquette of correspondence play: a player acts only in turn, and a
+standing draw offer makes it the answering player's turn.
 """
 
 from collections.abc import Callable, Iterator
@@ -172,15 +172,15 @@ class Game:
         return clock
 
     @contextmanager
-    def acting(self, in_turn: chess.Color | None = None) -> Iterator[float]:
+    def acting(self, must_act: chess.Color | None = None) -> Iterator[float]:
         """Hold the lock of a game that is in play, and yield the time at which the action was received."""
         received = self.time.play_now()
         with self.lock:
-            self.require_playing(received, in_turn)
+            self.require_playing(received, must_act)
             yield received
 
-    def require_playing(self, received: float, in_turn: chess.Color | None = None) -> None:
-        """Refuse unless the game is in play, and `in_turn` is to act. A flag that has fallen ends it here."""
+    def require_playing(self, received: float, must_act: chess.Color | None = None) -> None:
+        """Refuse unless the game is in play, and `must_act` is to act. A flag that has fallen ends it here."""
         if self.outcome is not None:
             raise errors.GameOver
         if self.lineup is None:
@@ -188,7 +188,7 @@ class Game:
         if self.clock is not None and (falls_at := self.clock.falls_at()) is not None and received >= falls_at:
             self.end(received, self._outcome_of_delay())
             raise errors.GameOver
-        if in_turn is not None and in_turn != acting_color(self.position.board, self.offered_by):
+        if must_act is not None and must_act != acting_color(self.position.board, self.offered_by):
             raise errors.NotYourTurn
 
     def _outcome_of_delay(self) -> Outcome:

@@ -27,7 +27,7 @@ def make_move(
     """
     received = game.time.play_now()
     with game.lock:
-        _require_turn(game, color, received, in_turn=False, offers_first=offers_first)
+        _require_turn(game, color, received, only_in_turn=False, offers_first=offers_first)
         if at is not None and at != game.moment:
             raise errors.NotYourTurn("The position has changed since that move was made.")
         promotion = game.position.promotion
@@ -39,11 +39,11 @@ def make_move(
             raise errors.PromotionPending
 
 
-def move_piece(game: Game, color: chess.Color, move: chess.Move, *, in_turn: bool = False) -> bool:
+def move_piece(game: Game, color: chess.Color, move: chess.Move, *, only_in_turn: bool = False) -> bool:
     """Carry a piece from one square to another. Return whether it is a pawn that now waits for `promote`."""
     received = game.time.play_now()
     with game.lock:
-        _require_turn(game, color, received, in_turn=in_turn, offers_first=in_turn)
+        _require_turn(game, color, received, only_in_turn=only_in_turn, offers_first=only_in_turn)
         if game.position.promotion is not None:
             raise errors.PromotionPending
         try:
@@ -57,17 +57,17 @@ def move_piece(game: Game, color: chess.Color, move: chess.Move, *, in_turn: boo
         return False
 
 
-def promote(game: Game, color: chess.Color, piece: chess.PieceType | None, *, in_turn: bool = False) -> None:
+def promote(game: Game, color: chess.Color, piece: chess.PieceType | None, *, only_in_turn: bool = False) -> None:
     """Give the waiting pawn its piece, which completes the move."""
-    with game.acting(color if in_turn else None) as received:
+    with game.acting(color if only_in_turn else None) as received:
         promotion = game.position.promotion
         if promotion is None or color != game.position.turn:
             raise errors.NothingToPromote
         _promote(game, color, received, promotion, piece)
 
 
-def _require_turn(game: Game, color: chess.Color, received: float, *, in_turn: bool, offers_first: bool) -> None:
-    game.require_playing(received, color if in_turn else None)
+def _require_turn(game: Game, color: chess.Color, received: float, *, only_in_turn: bool, offers_first: bool) -> None:
+    game.require_playing(received, color if only_in_turn else None)
     if offers_first and game.offered_by is not None:
         raise errors.OfferUnanswered
     if color != game.position.turn:

@@ -1,7 +1,7 @@
 """The games in memory: at most one `Game` for each ID, and where their events go."""
 
 from collections import OrderedDict
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from weakref import WeakValueDictionary
 
 from peewee import SqliteDatabase
@@ -63,8 +63,8 @@ class GameRegistry:
     def loaded(self) -> list[Game]:
         return list(self._loaded.values())
 
-    def propose(self, terms: Terms, game_id: str | None = None) -> Game:
-        """Add a game that waits for its guest, or for anyone, to join."""
+    def propose(self, terms: Terms, game_id: str | None = None, *, checks: Sequence[Job] = ()) -> Game:
+        """Add a game that waits for its guest, or anyone, to join. `checks` run in its commit, and may refuse it."""
         if game_id is not None:
             names.check_game_id(game_id)
 
@@ -72,7 +72,7 @@ class GameRegistry:
             if game_writes.count_unjoined(database, terms.host.account_id) > self._max_unjoined:
                 raise OverLimit(f"You have {self._max_unjoined} games and invitations waiting already.")
 
-        game = self._add(game_id or names.new_game_id(), terms.checked(), None, check_quota)
+        game = self._add(game_id or names.new_game_id(), terms.checked(), None, check_quota, *checks)
         self._publish(game, events.Created())
         return game
 

@@ -43,7 +43,7 @@ class _Option:
 @dataclass(frozen=True, slots=True)
 class _Waiter:
     seeker: Seeker
-    plan: _Option | None
+    next_game: _Option | None
     """None for a bot that has played all its games."""
 
 
@@ -86,12 +86,12 @@ class ArenaRunner(Runner):
         options = self._options(bot)
         ready = next((option for option in options if self._is_expected(option)), None)
         # Failing that, the next scheduled game whose opponent is likely to come.
-        plan = ready or min(
+        next_game = ready or min(
             options, key=lambda one: self._is_late(one.opponent, one.tournament, _OVERDUE_SECONDS), default=None
         )
-        seeker.assign(plan.color if plan else chess.WHITE)
+        seeker.assign(next_game.color if next_game else chess.WHITE)
         if ready is None or self._is_closed:
-            self._waiting[bot] = _Waiter(seeker, plan)
+            self._waiting[bot] = _Waiter(seeker, next_game)
         else:
             self._start(ready, seeker, self._waiting.pop(ready.opponent).seeker)
         return True
@@ -101,11 +101,11 @@ class ArenaRunner(Runner):
         bot = self._admit(seeker)
         if bot is None:
             return False
-        plan = next((option for option in self._options(bot) if option.color == chess.WHITE), None)
-        if plan is None or self._waiting:
+        next_game = next((option for option in self._options(bot) if option.color == chess.WHITE), None)
+        if next_game is None or self._waiting:
             seeker.dismiss()
         else:
-            self._waiting[bot] = _Waiter(seeker, plan)
+            self._waiting[bot] = _Waiter(seeker, next_game)
         return True
 
     def leave(self, seeker: Seeker) -> None:
@@ -149,7 +149,9 @@ class ArenaRunner(Runner):
     def _is_expected(self, option: _Option) -> bool:
         """Whether the option's opponent is waiting, with the other colour."""
         waiter = self._waiting.get(option.opponent)
-        return bool(waiter and waiter.plan and waiter.plan.color != option.color and waiter.seeker.is_connected())
+        return bool(
+            waiter and waiter.next_game and waiter.next_game.color != option.color and waiter.seeker.is_connected()
+        )
 
     def _is_away(self, bot: int, seconds: float) -> bool:
         return bot not in self._present and self._left_long_ago(bot, seconds)
@@ -163,18 +165,18 @@ class ArenaRunner(Runner):
         return since is not None and self._time.now() - since >= wait and self._is_away(bot, wait)
 
     def _review(self, bot: int, waiter: _Waiter) -> None:
-        options, plan = self._options(bot), waiter.plan
-        if plan is None:
+        options, next_game = self._options(bot), waiter.next_game
+        if next_game is None:
             is_stale = bool(options) or not self._tournaments_of(bot)
         else:
-            is_stale = plan.tournament.row.id not in self._running
+            is_stale = next_game.tournament.row.id not in self._running
         if is_stale:
             # Its colour cannot be taken back, so it has to log in again.
             del self._waiting[bot]
             waiter.seeker.dismiss()
             return
         for option in options:
-            if plan and option.color == plan.color and self._is_late(option.opponent, option.tournament):
+            if next_game and option.color == next_game.color and self._is_late(option.opponent, option.tournament):
                 del self._waiting[bot]
                 game = self._start(option, waiter.seeker, None)
                 endings.force_end(game, Outcome(Termination.NO_SHOW, option.color))

@@ -21,9 +21,14 @@ def enter(snapshot: TournamentSnapshot, player: Account, rating: int | None) -> 
         raise BadTournament(f"A tournament has at most {limits.TOURNAMENT_PLAYERS} players.")
     # With an odd number of players, a latecomer can take the place of the bye.
     if tournament.round and schedule_of(tournament).is_fixed and count % 2 == 0:
-        raise BadTournament("This round robin has begun, and has no free place.")
+        raise BadTournament(f"This {_format_of(snapshot)} has begun, and has no free place.")
     number = snapshot.entries[-1].number + 1 if count else 1
-    return [rows.enter(tournament.id, player.id, number, rating)]
+    jobs = [rows.enter(tournament.id, player.id, number, rating)]
+    schedule = schedule_of(tournament)
+    if tournament.round == 1 and not schedule.is_fixed and not tournament.is_length_chosen:
+        # Those who come during the first round still count towards its length.
+        jobs.append(rows.change(tournament.id, rounds=max(tournament.rounds or 0, schedule.count_rounds(count + 1))))
+    return jobs
 
 
 def withdraw(snapshot: TournamentSnapshot, player: Account) -> list[Job]:
@@ -33,6 +38,24 @@ def withdraw(snapshot: TournamentSnapshot, player: Account) -> list[Job]:
     if tournament.round:
         return [*jobs, rows.change_entry(tournament.id, player.id, is_withdrawn=True)]
     return [*jobs, rows.remove_entry(tournament.id, player.id)]
+
+
+def remove(snapshot: TournamentSnapshot, player: Account) -> list[Job]:
+    """Take out a player who has no games, as if they had never entered."""
+    tournament, entry = snapshot.tournament, snapshot.entry_of(player)
+    if snapshot.has_games(player.id):
+        raise BadTournament(f"{player.name} has been paired, and can only be withdrawn.")
+    # Only the last of an even number can give way to a bye without changing anyone's table.
+    leaves_table_as_it_is = entry == snapshot.entries[-1] and len(snapshot.entries) % 2 == 0
+    if tournament.round and schedule_of(tournament).is_fixed and not leaves_table_as_it_is:
+        raise BadTournament(f"This {_format_of(snapshot)} has begun, so {player.name} can only be withdrawn.")
+    jobs = [rows.remove_bye(tournament.id, bye) for bye in snapshot.byes if bye.account_id == player.id]
+    jobs += [rows.remove_entry(tournament.id, player.id), rows.clear_ranks(tournament.id)]
+    others = [one for one in snapshot.entries if one != entry]
+    for number, other in enumerate(others, 1):
+        if other.number != number:
+            jobs.append(rows.change_entry(tournament.id, other.account_id, number=number))
+    return jobs
 
 
 def set_bye(snapshot: TournamentSnapshot, player: Account, number: int | None, *, is_wanted: bool) -> list[Job]:
@@ -53,3 +76,7 @@ def set_bye(snapshot: TournamentSnapshot, player: Account, number: int | None, *
     if is_wanted:
         jobs.append(rows.add_bye(tournament.id, bye))
     return jobs
+
+
+def _format_of(snapshot: TournamentSnapshot) -> str:
+    return schedule_of(snapshot.tournament).title.lower()

@@ -1,5 +1,6 @@
 """What is chosen when a tournament is created, and the checks on it."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import islice
@@ -11,13 +12,14 @@ from chesssrv.core.accounts import names
 from chesssrv.core.accounts.account import Account
 from chesssrv.core.tournaments.schedule import FixedSchedule, Schedule
 from chesssrv.core.tournaments.schedules import SCHEDULES
+from chesssrv.core.tournaments.snapshot import TournamentSnapshot
 from chesssrv.errors import BadTournament
 from chesssrv.rules.clock import TimeControl
 from chesssrv.store import tournaments as rows
 from chesssrv.store.statements import Job
 from chesssrv.store.tournaments import Kind
 
-__all__ = ["Kind", "Plan", "check_players", "create"]
+__all__ = ["Kind", "Plan", "check_players", "create", "plan_of"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -69,8 +71,24 @@ def create(name: str, players: Sequence[Account], plan: Plan) -> Job:
         movetime_ms=plan.movetime_ms,
         time_control=str(plan.time) if plan.time else None,
         rounds=plan.rounds,
+        is_length_chosen=plan.rounds is not None,
         pause_seconds=plan.pause_seconds,
         join_code=join_code,
+    )
+
+
+def plan_of(snapshot: TournamentSnapshot) -> Plan:
+    """Return the plan for another tournament like this one."""
+    tournament = snapshot.tournament
+    return Plan(
+        kind=Kind.ROUNDS,
+        format=tournament.format,
+        cycles=tournament.cycles,
+        wait_seconds=tournament.wait_seconds,
+        is_rated=bool(tournament.is_rated),
+        time=snapshot.time,
+        rounds=tournament.rounds if tournament.is_length_chosen else None,
+        pause_seconds=tournament.pause_seconds,
     )
 
 
@@ -87,10 +105,18 @@ def check_players(players: Sequence[Account]) -> None:
 
 
 def _check_name(name: str, kind: Kind) -> None:
-    may_have_spaces = kind == Kind.ROUNDS and name == name.strip()
-    names.check_game_id(name.replace(" ", "_") if may_have_spaces else name, "A tournament's name")
+    names.check_label(name, "A tournament's name", BadTournament)
+    if "/" in name or "\\" in name:
+        suggestion = re.sub(r"[/\\]", "-", name)
+        raise BadTournament(
+            f"A tournament's name is part of a web address, so it cannot hold a slash. Try {suggestion}."
+        )
     if name.endswith(".pgn") or not name.strip("."):
         raise BadTournament("A tournament's name is part of a web address, so it cannot end in .pgn or be dots.")
+    if name != name.strip():
+        raise BadTournament("A tournament's name cannot start or end with a space.")
+    if kind == Kind.ARENA and " " in name:
+        raise BadTournament("The name of a tournament on the arena cannot hold a space.")
 
 
 def _arena_pairings(account_ids: list[int], plan: Plan, schedule: Schedule) -> list[tuple[int, int, int, str]]:

@@ -7,7 +7,6 @@ a kill at any moment costs only a second look.
 import logging
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import partial
 
 import chess
 
@@ -17,8 +16,7 @@ from chesssrv.core.play import endings
 from chesssrv.core.play.game import Game
 from chesssrv.core.play.presence import Presence
 from chesssrv.core.play.registry import GameRegistry
-from chesssrv.core.tournaments import rounds
-from chesssrv.core.tournaments.results import RULINGS
+from chesssrv.core.tournaments import rounds, rulings
 from chesssrv.core.tournaments.runner import Runner
 from chesssrv.core.tournaments.snapshot import TournamentSnapshot
 from chesssrv.core.tournaments.tournaments import Tournaments
@@ -29,6 +27,7 @@ from chesssrv.store import rounds as rows
 from chesssrv.store import tournaments as tournament_rows
 from chesssrv.store.database import Store
 from chesssrv.store.rounds import BoardRow, EntryRow
+from chesssrv.store.statements import Job
 from chesssrv.store.tournaments import TournamentRow
 from chesssrv.timekeeper import Timekeeper
 
@@ -46,6 +45,9 @@ _LATEST_GAMES = 20
 class _RoundState:
     changes: int = -1
     games: list[Game] = field(default_factory=list)
+    expected_ids: list[int] = field(default_factory=list)
+    """The accounts that are to play in the next round."""
+    starts_by_itself: bool = False
     idle_since: float | None = None
     """When the last result of a round came in, while the next has not begun."""
 
@@ -68,6 +70,7 @@ class RoundRunner(Runner):
         self._time = time
         self._states: dict[int, _RoundState] = {}
         self._double_forfeits: list[int] = []
+        self._seen: list[TournamentRow] | None = None
 
     def version(self, tournament_id: int) -> int:
         """Return a number that changes whenever the tournament does."""
@@ -75,6 +78,11 @@ class RoundRunner(Runner):
 
     def games_of(self, tournament_id: int) -> list[Game]:
         return self._states[tournament_id].games if tournament_id in self._states else []
+
+    def absent_ids(self, tournament_id: int) -> list[int]:
+        """Return those who are to play in the next round, and have no page or program open."""
+        expected = self._states[tournament_id].expected_ids if tournament_id in self._states else []
+        return [account_id for account_id in expected if not self._presence.is_present(account_id)]
 
     def game_awaiting(self, account_id: int) -> Game | None:
         """Return a fast game that the account will forfeit unless it comes to make a first move."""
@@ -88,11 +96,16 @@ class RoundRunner(Runner):
         return None
 
     def advance(self) -> None:
-        for tournament in tournament_rows.needing_round_runner(self._store):
+        tournaments = tournament_rows.needing_round_runner(self._store)
+        # First, so that a player's old game has ended before their new one begins.
+        if tournaments != self._seen:
+            self._abort_games_taken_back()
+            self._seen = tournaments
+        for tournament in tournaments:
             state = self._states.setdefault(tournament.id, _RoundState())
             if state.changes != tournament.changes or tournament.scored != tournament.changes:
                 self._catch_up(state, tournament.name)
-            if state.idle_since is not None and tournament.pause_seconds is not None:
+            if state.idle_since is not None and state.starts_by_itself and tournament.pause_seconds is not None:
                 self._start_if_due(state, tournament, state.idle_since + tournament.pause_seconds)
 
     def _catch_up(self, state: _RoundState, name: str) -> None:
@@ -104,10 +117,12 @@ class RoundRunner(Runner):
         tournament = snapshot.tournament
         games = [self._advance_board(snapshot, board) for board in snapshot.boards]
         state.games = [game for game in games if game is not None]
+        state.expected_ids = [entry.account_id for entry in snapshot.expected_in_next_round()]
+        state.starts_by_itself = snapshot.starts_by_itself
         if tournament.status != "running" or not tournament.round or not snapshot.is_between_rounds:
             state.idle_since = None
         elif not snapshot.has_round_left:
-            self._finish(name)
+            self._finish(name, tournament.changes)
         elif state.idle_since is None:
             state.idle_since = self._time.now()
         # Tie-breaks that were overtaken while they were stored need another look.
@@ -127,14 +142,10 @@ class RoundRunner(Runner):
         return None
 
     def _seat(self, snapshot: TournamentSnapshot, board: BoardRow) -> Game | None:
-        tournament, white, black = (
-            snapshot.tournament,
-            snapshot.by_account[board.white_id],
-            snapshot.by_account[board.black_id],
-        )
+        tournament = snapshot.tournament
+        white, black = snapshot.by_account[board.white_id], snapshot.by_account[board.black_id]
         if white.is_out or black.is_out:
-            forfeit = "".join("-" if entry.is_out else "+" for entry in (white, black))
-            self._store.writer.write(rows.change_board(board.id, **RULINGS[forfeit]))
+            self._store.writer.write(rulings.forfeit(board, white_is_out=white.is_out, black_is_out=black.is_out))
             return None
         is_slow = snapshot.time is not None and snapshot.time.is_slow
         terms = Terms(
@@ -148,23 +159,39 @@ class RoundRunner(Runner):
         return self._games.start(terms)
 
     def _start_if_due(self, state: _RoundState, tournament: TournamentRow, due: float) -> None:
+        def start(snapshot: TournamentSnapshot) -> list[Job]:
+            if not snapshot.starts_by_itself:
+                raise errors.BadTournament("The next round waits for an organiser.")
+            return rounds.start_round(snapshot, tournament.round + 1, self._tournaments.seeding_rating)
+
         if self._time.now() < due:
             return
         try:
-            start = partial(rounds.start_round, number=tournament.round + 1, rating_of=self._tournaments.seeding_rating)
             self._tournaments.change(tournament.name, start)
         except errors.NoPairing:
-            self._finish(tournament.name)
+            self._finish(tournament.name, tournament.changes)
         except errors.BadTournament as failure:
             log.warning("tournament %r: %s", tournament.name, failure)
             state.idle_since = self._time.now() + _RETRY_SECONDS
             return
         state.idle_since = None
 
-    def _finish(self, name: str) -> None:
+    def _finish(self, name: str, changes: int) -> None:
+        """Finish the tournament, unless it has changed since it was seen to be over, as by being made longer."""
+
+        def finish(snapshot: TournamentSnapshot) -> list[Job]:
+            if snapshot.tournament.changes != changes:
+                raise errors.BadTournament("It has changed.")
+            return rounds.finish(snapshot)
+
         with suppress(errors.BadTournament):
-            self._tournaments.change(name, rounds.finish)
+            self._tournaments.change(name, finish)
             log.info("tournament %r finished", name)
+
+    def _abort_games_taken_back(self) -> None:
+        for game_id in rows.games_to_abort(self._store):
+            with suppress(errors.GameOver, errors.NoSuchGame, errors.DamagedGame):
+                endings.decide(self._games.get(game_id), Outcome(Termination.ABORTED))
 
     def _on_game_ended(self, game: Game, pairing_id: int, outcome: Outcome) -> None:
         """White forfeits by not moving. If Black has not come either, both lose."""

@@ -1,4 +1,4 @@
-"""Pairing the next round, and finishing after the last. Each function returns its jobs, for `Tournaments.change`."""
+"""Starting a round, changing the length, and finishing. Each function returns its jobs, for `Tournaments.change`."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -7,6 +7,7 @@ import chess
 from anyascii import anyascii
 
 from chesssrv import limits
+from chesssrv.core.tournaments import undo
 from chesssrv.core.tournaments.schedules import schedule_of
 from chesssrv.core.tournaments.snapshot import TournamentSnapshot
 from chesssrv.errors import BadTournament, NoPairing
@@ -44,12 +45,31 @@ def finish(snapshot: TournamentSnapshot) -> list[Job]:
     return [tournament_rows.end(tournament.id, "finished" if tournament.round else "cancelled")]
 
 
+def set_length(snapshot: TournamentSnapshot, rounds: int) -> list[Job]:
+    """Set the number of rounds. A finished tournament that now has one left goes on."""
+    tournament, schedule = snapshot.tournament, schedule_of(snapshot.tournament)
+    if not max(1, tournament.round) <= rounds <= limits.TOURNAMENT_ROUNDS:
+        raise BadTournament(f"It can have from {max(1, tournament.round)} to {limits.TOURNAMENT_ROUNDS} rounds.")
+    jobs = [rows.remove_bye(tournament.id, bye) for bye in snapshot.byes if bye.round > rounds]
+    if rounds > tournament.round or tournament.status == "cancelled":
+        jobs += undo.keep_running(snapshot)
+    if not schedule.is_fixed:
+        return [*jobs, rows.change(tournament.id, rounds=rounds, is_length_chosen=True)]
+    cycle = schedule.count_rounds(max(2, len(snapshot.entries)))
+    if rounds not in (cycle, 2 * cycle):
+        raise BadTournament(
+            f"These players meet once in {cycle} rounds, or twice in {2 * cycle}. It can also finish early."
+        )
+    # Until the start, the number of players may yet change.
+    return [*jobs, rows.change(tournament.id, cycles=rounds // cycle, rounds=rounds if tournament.round else None)]
+
+
 def _pair(snapshot: TournamentSnapshot) -> list[Job]:
     tournament, schedule = snapshot.tournament, schedule_of(snapshot.tournament)
     number = tournament.round + 1
-    excused = {bye.account_id for bye in snapshot.byes if bye.round == number}
-    absent = [entry.number for entry in snapshot.entries if entry.is_out or entry.account_id in excused]
-    if len(snapshot.entries) - len(absent) < 2:
+    expected = {entry.number for entry in snapshot.expected_in_next_round()}
+    absent = [entry.number for entry in snapshot.entries if entry.number not in expected]
+    if len(expected) < 2:
         raise NoPairing("A round needs two or more players.")
     account_ids = {entry.number: entry.account_id for entry in snapshot.entries}
     jobs, boards = [], []
@@ -59,7 +79,7 @@ def _pair(snapshot: TournamentSnapshot) -> list[Job]:
         else:
             boards.append((account_ids[white], account_ids[black]))
     jobs.append(rows.add_boards(tournament.id, number, boards, chess.STARTING_FEN))
-    jobs.append(rows.change(tournament.id, round=number, rounds=tournament.rounds))
+    jobs.append(rows.change(tournament.id, round=number, rounds=tournament.rounds, is_held=False))
     return jobs
 
 
@@ -68,9 +88,9 @@ def _seeded(snapshot: TournamentSnapshot, rating_of: RatingOf) -> TournamentSnap
     rated = [entry._replace(rating=rating_of(entry.account_id)) for entry in snapshot.entries]
     rated.sort(key=lambda entry: (-(entry.rating or 0), anyascii(entry.name).casefold()))
     tournament = snapshot.tournament
-    rounds = tournament.rounds or schedule_of(tournament).count_rounds(max(2, len(rated))) * tournament.cycles
+    rounds = schedule_of(tournament).planned_rounds(snapshot)
     if rounds > limits.TOURNAMENT_ROUNDS:
-        raise BadTournament(f"That round robin would have {rounds} rounds; the most is {limits.TOURNAMENT_ROUNDS}.")
+        raise BadTournament(f"That tournament would have {rounds} rounds; the most is {limits.TOURNAMENT_ROUNDS}.")
     entries = [entry._replace(number=number) for number, entry in enumerate(rated, 1)]
     return replace(snapshot, tournament=tournament._replace(rounds=rounds), entries=entries)
 

@@ -31,7 +31,12 @@ class Schedule(ABC):
     def pair(self, snapshot: TournamentSnapshot, absent: list[int]) -> list[Pair]:
         """Return the pairs of the next round, by board. `absent` has the start numbers that will not play in it."""
 
-    def trf_code(self, cycles: int) -> str:
+    def planned_rounds(self, snapshot: TournamentSnapshot) -> int:
+        """Return the tournament's number of rounds, or the number that it would have if it began now."""
+        tournament = snapshot.tournament
+        return tournament.rounds or self.count_rounds(max(2, len(snapshot.entries))) * tournament.cycles
+
+    def trf_code(self, snapshot: TournamentSnapshot) -> str:
         """Return the name of this format in a TRF file."""
         return "CUSTOM_ROUNDROBIN"
 

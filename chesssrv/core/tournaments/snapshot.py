@@ -38,12 +38,20 @@ class TournamentSnapshot:
     entries: list[EntryRow]
     boards: list[BoardRow]
     byes: list[ByeRow]
-    """Those asked for in rounds to come, too."""
+    """They include those asked for in rounds to come."""
+    barred_ids: set[int]
+    """The accounts that an organiser has taken out, and that cannot enter again by themselves."""
 
     @classmethod
     def read(cls, reader: Reader, tournament: TournamentRow) -> "TournamentSnapshot":
         key = tournament.id
-        return cls(tournament, rows.entries(reader, key), rows.boards(reader, key), rows.byes(reader, key))
+        return cls(
+            tournament,
+            rows.entries(reader, key),
+            rows.boards(reader, key),
+            rows.byes(reader, key),
+            rows.barred_ids(reader, key),
+        )
 
     @property
     def time(self) -> TimeControl | None:
@@ -56,6 +64,19 @@ class TournamentSnapshot:
     @property
     def has_round_left(self) -> bool:
         return self.tournament.rounds is None or self.tournament.round < self.tournament.rounds
+
+    @property
+    def nobody_played(self) -> bool:
+        """Whether the latest round has ended in forfeits alone, other than those of players who had withdrawn."""
+        boards = self.boards_of(self.tournament.round)
+        out = {entry.account_id for entry in self.entries if entry.is_out}
+        were_expected = any(out.isdisjoint((board.white_id, board.black_id)) for board in boards)
+        return were_expected and self.is_between_rounds and not any(board.was_played for board in boards)
+
+    @property
+    def starts_by_itself(self) -> bool:
+        """Whether the next round follows after a pause. It never does after an undo, or a round that nobody played."""
+        return self.tournament.pause_seconds is not None and not self.tournament.is_held and not self.nobody_played
 
     @cached_property
     def by_account(self) -> dict[int, EntryRow]:
@@ -82,6 +103,30 @@ class TournamentSnapshot:
 
     def boards_of(self, number: int) -> list[BoardRow]:
         return [board for board in self.boards if board.round == number]
+
+    def board_of(self, player: Account, number: int) -> BoardRow:
+        board = next((one for one in self.boards_of(number) if player.id in (one.white_id, one.black_id)), None)
+        if board is None:
+            raise BadTournament(f"{player.name} has no game in round {number}.")
+        return board
+
+    def latest_boards_of(self, *players: Account) -> list[BoardRow]:
+        """Return the boards of the latest round on which any of these play."""
+        ids = {player.id for player in players}
+        return [
+            one for one in self.boards_of(self.tournament.round) if not ids.isdisjoint((one.white_id, one.black_id))
+        ]
+
+    def bye_of(self, account_id: int, number: int) -> ByeRow | None:
+        return next((bye for bye in self.byes if (bye.account_id, bye.round) == (account_id, number)), None)
+
+    def has_games(self, account_id: int) -> bool:
+        return any(one.board for one in self.player_rounds[account_id])
+
+    def expected_in_next_round(self) -> list[EntryRow]:
+        number = self.tournament.round + 1
+        excused = {bye.account_id for bye in self.byes if bye.round == number}
+        return [entry for entry in self.entries if not entry.is_out and entry.account_id not in excused]
 
     def coming_byes(self, account_id: int) -> list[ByeRow]:
         return [bye for bye in self.byes if bye.account_id == account_id and bye.round > self.tournament.round]

@@ -3,30 +3,38 @@
 from collections.abc import Callable
 from contextlib import suppress
 
+from chesssrv import limits
+from chesssrv.core.accounts.account import Account
+from chesssrv.core.accounts.rate_limit import RateLimit
 from chesssrv.core.ratings.ratings import Ratings
 from chesssrv.core.tournaments.fide import tie_breaks
 from chesssrv.core.tournaments.fide.trf import to_trf
 from chesssrv.core.tournaments.report import TournamentReport
 from chesssrv.core.tournaments.schedules import schedule_of
 from chesssrv.core.tournaments.snapshot import TournamentSnapshot
-from chesssrv.errors import BadTournament, NoSuchTournament
+from chesssrv.errors import BadTournament, NoSuchTournament, NotSaved
 from chesssrv.store import rounds as round_rows
 from chesssrv.store import tournaments as rows
 from chesssrv.store.database import Reader, Store
 from chesssrv.store.statements import Job
 from chesssrv.store.tournaments import TournamentRow
+from chesssrv.timekeeper import Timekeeper
+from chesssrv.workers.pacing import yield_to_loop
 from chesssrv.workers.threads import in_thread
 
 __all__ = ["JobsFor", "TournamentRow", "Tournaments", "require_running"]
 
 JobsFor = Callable[[TournamentSnapshot], list[Job]]
 """Works out a change from the tournament as it stands, or raises `BadTournament`."""
+_FREEZE_SECONDS = 30
 
 
 class Tournaments:
-    def __init__(self, store: Store, ratings: Ratings) -> None:
+    def __init__(self, store: Store, ratings: Ratings, time: Timekeeper) -> None:
         self._store = store
         self._ratings = ratings
+        self._time = time
+        self._own_changes = RateLimit(time, limits.ENTRY_CHANGES_A_MINUTE, 60, "changes to your entry")
 
     def get(self, name: str) -> TournamentRow:
         return _get(self._store, name)
@@ -71,19 +79,49 @@ class Tournaments:
         return to_trf(snapshot, schedule_of(snapshot.tournament))
 
     def change(self, name: str, jobs_for: JobsFor, *, even_if_over: bool = False) -> None:
-        """Change a tournament in rounds, in one commit. If another change comes first, this is worked out again."""
-        while True:
-            snapshot = self.snapshot(name)
-            if not even_if_over:
-                require_running(snapshot.tournament)
-            with suppress(round_rows.TournamentChanged):
-                self._store.writer.write(round_rows.unless_changed(snapshot.tournament), *jobs_for(snapshot))
-                return
+        """Change a tournament in rounds, in one commit. If another change comes first, this is worked out again.
+
+        Pairing takes a while, so from the second try on, players cannot change their entries in between.
+        """
+        is_frozen = False
+        try:
+            while not self._try_change(name, jobs_for, even_if_over=even_if_over):
+                self._store.writer.write(round_rows.freeze(self.get(name).id, self._time.stamp(_FREEZE_SECONDS)))
+                is_frozen = True
+        finally:
+            if is_frozen:
+                # If this is not stored, the freeze ends by itself.
+                with suppress(NotSaved):
+                    self._store.writer.write(round_rows.change(self.get(name).id, frozen_until=None))
+
+    def change_own_entry(self, name: str, player: Account, jobs_for: JobsFor) -> None:
+        """As `change`, for what a player does about their own place. It gives way to an organiser and to pairing."""
+
+        def checked_jobs_for(snapshot: TournamentSnapshot) -> list[Job]:
+            if player.id in snapshot.barred_ids:
+                raise BadTournament("An organiser has taken you out of this tournament. Only they can bring you back.")
+            if (snapshot.tournament.frozen_until or "") > self._time.stamp():
+                raise BadTournament("The next round is being paired. Please try again in a moment.")
+            return jobs_for(snapshot)
+
+        self._own_changes.spend(player.id)
+        while not self._try_change(name, checked_jobs_for, even_if_over=False):
+            yield_to_loop()
 
     def seeding_rating(self, account_id: int) -> int | None:
         """Return the rating by which a player is seeded, or None before their first rated game."""
         standing = self._ratings.standing(account_id)
         return max(1, round(standing.rating.rating)) if standing.games else None
+
+    def _try_change(self, name: str, jobs_for: JobsFor, *, even_if_over: bool) -> bool:
+        snapshot = self.snapshot(name)
+        if not even_if_over:
+            require_running(snapshot.tournament)
+        try:
+            self._store.writer.write(round_rows.unless_changed(snapshot.tournament), *jobs_for(snapshot))
+        except round_rows.TournamentChanged:
+            return False
+        return True
 
 
 def require_running(tournament: TournamentRow) -> None:

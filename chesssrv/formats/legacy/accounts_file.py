@@ -1,4 +1,4 @@
-"""Telling the rows of `accounts.csv` from its titles, and from damage. No message quotes a possible password."""
+"""Reading `accounts.csv`: which rows are accounts, headings or damaged. No message quotes a possible password."""
 
 import re
 

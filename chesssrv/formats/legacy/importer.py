@@ -30,7 +30,10 @@ class LegacyImport:
         self._known_players: set[str] = set()
         """Those who play in games of this folder that the database has already."""
         self._players_in_conflicts: set[str] = set()
-        """Those whose exported game has gone two ways. That vouches for them only if the folder has no password."""
+        """Those with an exported game that has since had different moves in the folder and in the database.
+
+        Such a game shows that a name is the same person only if the folder has no password to compare.
+        """
         self._ids_in_folder = {game.id for _, game in contents.games}
         self._games: list[ImportedGame] = []
         self._updates: list[GameUpdate] = []

@@ -76,7 +76,7 @@ def earlier_moves_text(core: Core, record: GameRecord) -> str:
         ]
     except ValueError as error:
         raise DamagedGame(record.id, error) from None
-    return remarks.EARLIER_MOVES + ", and later ".join(stretches) if stretches else ""
+    return remarks.EARLIER_MOVES + remarks.AND_LATER.join(stretches) if stretches else ""
 
 
 def san_moves(core: Core, record: GameRecord) -> list[TimedMove]:

@@ -7,7 +7,7 @@ from chesssrv.core.archive.record import STATUSES
 from chesssrv.core.archive.search import GameFilter
 from chesssrv.formats import game_json
 from chesssrv.settings import whole_number
-from chesssrv.web.site import core, cursor
+from chesssrv.web.request_context import core, cursor
 from chesssrv.workers.pacing import paced
 
 blueprint = Blueprint("api", __name__)

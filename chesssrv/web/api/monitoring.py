@@ -10,7 +10,7 @@ from prometheus_client.registry import Collector
 
 from chesssrv.errors import NotSaved
 from chesssrv.net import addresses
-from chesssrv.web.site import core, peer, site
+from chesssrv.web.request_context import core, peer, site
 
 blueprint = Blueprint("monitoring", __name__)
 

@@ -18,7 +18,7 @@ from chesssrv.web.lichess import challenge_routes, game_routes, info_routes
 from chesssrv.web.lichess.account_stream import AccountStream
 from chesssrv.web.lichess.request import ApiRequest
 from chesssrv.web.lichess.streams import Stream
-from chesssrv.web.site import TakeOverSocket
+from chesssrv.web.request_context import TakeOverSocket
 
 log = logging.getLogger(__name__)
 

@@ -15,7 +15,7 @@ from chesssrv.web.lichess.request import ApiRequest
 from chesssrv.web.lichess.streams import GameStream
 from chesssrv.web.lichess.users import Json
 from chesssrv.web.live.game_view import reads_later
-from chesssrv.web.site import IS_LIGHT
+from chesssrv.web.request_context import IS_LIGHT
 
 _KING_TO_ROOK = {"e1g1": "e1h1", "e1c1": "e1a1", "e8g8": "e8h8", "e8c8": "e8a8"}
 

@@ -13,7 +13,7 @@ from chesssrv.core.accounts.tokens import Bearer
 from chesssrv.core.core import Core
 from chesssrv.net.addresses import Peer
 from chesssrv.web.lichess.users import VIA
-from chesssrv.web.site import peer_of
+from chesssrv.web.request_context import peer_of
 
 _TRUE = ("true", "yes", "1", "on")
 

@@ -12,7 +12,7 @@ from chesssrv.core.play import draws, endings, joining, moves, takebacks
 from chesssrv.core.play.game import Game, Moment
 from chesssrv.rules.position import parse_uci
 from chesssrv.web.live.game_view import can_chat, reads_later
-from chesssrv.web.site import BROWSER
+from chesssrv.web.request_context import BROWSER
 
 
 @dataclass(slots=True)
@@ -80,7 +80,8 @@ def _cancel_rematch(request: Request) -> None:
 
 def _chat(request: Request) -> None:
     core = request.core
-    if not core.chat.is_off and not can_chat(core, request.game, request.color):
+    # The core gives its own reason if chat is off or closed.
+    if not core.chat.is_off and core.chat.is_open_in(request.game) and not can_chat(core, request.game, request.color):
         raise errors.NotAvailable("Your opponent's program has no chat.")
     opponent = request.game.seat(not request.color)
     recipient = core.accounts.get(opponent.name)

@@ -17,7 +17,7 @@ from chesssrv.web import display
 from chesssrv.web.live.game_view import GameView, color_of
 from chesssrv.web.live.latency import LatencyProbe
 from chesssrv.web.live.page_watch import WATCH_SECONDS, PageWatch
-from chesssrv.web.site import VIA
+from chesssrv.web.request_context import VIA
 from chesssrv.workers.pacing import yield_to_loop
 
 Message = tuple[str, object]
@@ -129,14 +129,17 @@ class Feed:
             self._tell("turn", {"opponent": game.seat(event.color).name, "url": display.game_url(game.id)})
         if isinstance(event, events.Started) and game.terms.pairing_id is not None:
             self._send_to_game(game)
-        is_listed = self._watch is not None and self._watch.name == "own"
+        is_listed = self._watch is not None and self._watch.kind == "own"
         if is_listed or isinstance(event, events.Created | events.Started | events.Cancelled | events.Ended):
             self._mark("refresh")
 
     def _send_to_game(self, game: Game) -> None:
         """Send the page to a tournament game, unless its player is in the middle of something more urgent."""
-        is_following = self._watch is not None and self._watch.name.startswith("round-")
-        if not self._is_playing_fast_game() and (is_following or not game.is_slow):
+        watched = self._watch.kind if self._watch else None
+        if watched == "manage":
+            # An organiser who also plays has the others to see to first.
+            self._tell("notice", "Your own game has begun.")
+        elif not self._is_playing_fast_game() and (watched == "round" or not game.is_slow):
             self._tell("go", display.game_url(game.id))
 
     def _on_event_here(self, view: GameView, event: events.Event) -> None:

@@ -14,7 +14,7 @@ from chesssrv.rules.offers import Kind
 from chesssrv.rules.outcome import Termination
 from chesssrv.rules.seat import Ability, Seat
 from chesssrv.web.display import game_url
-from chesssrv.web.site import BROWSER, VIA
+from chesssrv.web.request_context import BROWSER, VIA
 
 State = dict[str, object]
 
@@ -33,7 +33,7 @@ def reads_later(seat: Seat) -> bool:
 
 def can_chat(core: Core, game: Game, color: chess.Color) -> bool:
     opponent = game.lineup[not color] if game.lineup else None
-    if opponent is None or opponent.account_id is None or core.chat.is_off:
+    if opponent is None or opponent.account_id is None or core.chat.is_off or not core.chat.is_open_in(game):
         return False
     return reads_later(opponent) or core.presence.is_listening(opponent.account_id)
 

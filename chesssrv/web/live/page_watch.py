@@ -14,9 +14,10 @@ Boards = dict[str, tuple[object, dict[str, object]]]
 
 
 class PageWatch:
+    """A watch's name is its kind, and for `round` and `manage` a tournament's number, as in `round-7`."""
+
     def __init__(self, core: Core, name: str) -> None:
-        self.name = name
-        number = name.removeprefix("round-")
+        self.kind, _, number = name.partition("-")
         self._tournament_id = int(number) if number.isdecimal() and len(number) < 16 else None
         self._core = core
         self._version = self._present_version()
@@ -27,7 +28,7 @@ class PageWatch:
         return seen != self._version
 
     def changed_boards(self) -> dict[str, object]:
-        if self._tournament_id is None and self.name != "boards":
+        if self.kind not in ("round", "boards"):
             return {}
         sent, self._sent = self._sent, _boards(self._core, self._tournament_id)
         return {game: data for game, (mark, data) in self._sent.items() if game not in sent or sent[game][0] != mark}
@@ -35,9 +36,12 @@ class PageWatch:
     def _present_version(self) -> object:
         core = self._core
         if self._tournament_id is not None:
-            return core.round_runner.version(self._tournament_id)
+            absent = core.round_runner.absent_ids(self._tournament_id) if self.kind == "manage" else None
+            return core.round_runner.version(self._tournament_id), absent
         runners = [runner.changes for runner in core.runners]
-        return core.games.other_events, core.matchmaker.changes, core.presence.changes, runners
+        # A move can bring a game onto the home page, and idleness can take one off.
+        on_show = set(_boards(core, None)) if self.kind == "boards" else None
+        return core.games.other_events, core.matchmaker.changes, core.presence.changes, runners, on_show
 
 
 @cached(TTLCache(20, WATCH_SECONDS / 2))

@@ -15,7 +15,7 @@ from chesssrv.web.live import actions
 from chesssrv.web.live.feed import Feed
 from chesssrv.web.live.latency import LatencyProbe
 from chesssrv.web.live.websocket import Session
-from chesssrv.web.site import TakeOverSocket, core, peer
+from chesssrv.web.request_context import TakeOverSocket, core, peer
 
 blueprint = Blueprint("live", __name__)
 

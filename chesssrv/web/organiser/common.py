@@ -1,15 +1,17 @@
 """What all the organiser's routes share: the check that the visitor is one, and helpers for forms."""
 
-from collections.abc import Callable
 from typing import TypeVar
 
-from flask import Blueprint, abort, flash, redirect, request
-from flask.typing import ResponseReturnValue
+from flask import Blueprint, abort, make_response, render_template, request
 
-from chesssrv.core.admin.audit_log import Admin
+from chesssrv.core.accounts.account import Account
+from chesssrv.core.admin.base import Admin
 from chesssrv.errors import Failure
+from chesssrv.settings import whole_number
 from chesssrv.web import access
-from chesssrv.web.site import core
+from chesssrv.web.request_context import core
+
+_LARGEST_NUMBER = 10_000_000
 
 A = TypeVar("A", bound=Admin)
 
@@ -32,10 +34,23 @@ def field(name: str) -> str:
     return request.form.get(name, "").strip()
 
 
-def attempt(action: Callable[[], object], back: str) -> ResponseReturnValue:
-    """Do an action and go back to a page, which shows any refusal."""
+def number(name: str, least: int) -> int | None:
+    """Return a field's whole number, or None if it is empty."""
     try:
-        action()
-    except Failure as failure:
-        flash(str(failure), "error")
-    return redirect(back, 303)
+        return whole_number(least, _LARGEST_NUMBER)(field(name)) if field(name) else None
+    except ValueError as error:
+        raise Failure(f"{name.title()}: {error}.") from None
+
+
+def named_players() -> list[Account]:
+    """Return the accounts in the field `players`, where commas or line ends come between them."""
+    lines = field("players").replace(",", "\n").splitlines()
+    return [core().accounts.get_as_typed(line) for line in lines if line.strip()]
+
+
+def ask_first(question: str, answer: str, back: str) -> None:
+    """If the form has the field `ask`, end the request with a page that asks, and can post the same form without it."""
+    if field("ask"):
+        fields = [(name, value) for name, value in request.form.items(multi=True) if name not in ("ask", "csrf")]
+        page = render_template("organiser/confirm.html", question=question, answer=answer, back=back, fields=fields)
+        abort(make_response(page))

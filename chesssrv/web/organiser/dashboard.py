@@ -1,4 +1,4 @@
-"""The Organise page: chat, backups, games that need an arbiter, and the audit log."""
+"""The Organise page: classes, chat, backups, games that need an arbiter, and the audit log."""
 
 from flask import Blueprint, Response, redirect, render_template, url_for
 from flask.typing import ResponseReturnValue
@@ -8,8 +8,8 @@ from chesssrv.core.admin.backups import Backups
 from chesssrv.core.admin.chat import ChatAdmin
 from chesssrv.core.admin.games import GameAdmin
 from chesssrv.web.display import game_url
-from chesssrv.web.organiser.common import acting_as, field
-from chesssrv.web.site import core, cursor
+from chesssrv.web.organiser.common import acting_as, ask_first, field
+from chesssrv.web.request_context import core, cursor
 
 blueprint = Blueprint("dashboard", __name__)
 
@@ -20,7 +20,14 @@ _PAGE = 30
 def home() -> ResponseReturnValue:
     acts = audit_log.newest_rows(core(), _PAGE + 1, cursor())
     older = acts[_PAGE - 1].id if len(acts) > _PAGE else None
-    return render_template("organiser/home.html", acts=acts[:_PAGE], older=older, is_chat_off=core().chat.is_off)
+    return render_template(
+        "organiser/home.html",
+        acts=acts[:_PAGE],
+        older=older,
+        is_chat_off=core().chat.is_off,
+        classes=core().classes.sizes(),
+        reports=acting_as(ChatAdmin).count_reports(),
+    )
 
 
 @blueprint.post("/chat")
@@ -40,6 +47,7 @@ def backup() -> ResponseReturnValue:
 @blueprint.post("/game")
 def decide() -> ResponseReturnValue:
     game_id, result = field("game"), field("result")
+    ask_first("This ends the game at once, for both players.", "Yes, end the game", game_url(game_id))
     if result == "abort":
         acting_as(GameAdmin).abort_game(game_id)
     else:

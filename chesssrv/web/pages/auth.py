@@ -11,7 +11,7 @@ from chesssrv.core.admin.accounts import AccountAdmin
 from chesssrv.errors import Failure
 from chesssrv.web import access
 from chesssrv.web.display import status_of
-from chesssrv.web.site import core, peer
+from chesssrv.web.request_context import core, peer
 
 blueprint = Blueprint("auth", __name__)
 
@@ -33,7 +33,9 @@ def setup(code: str) -> ResponseReturnValue:
     """Make the first organiser, of a new account or of one whose password is given."""
 
     def make_organiser() -> Account:
-        name, accounts = core().accounts.resolve_name(_field("name").strip()), core().accounts
+        accounts = core().accounts
+        # This may be a new name, which an accent is enough to tell from an old one.
+        name = accounts.resolve_name(_field("name").strip(), ignore_accents=False)
         with core().setup_code.redeeming(code):
             if accounts.find(name) is None:
                 accounts.check_not_lookalike(name)
@@ -63,7 +65,8 @@ def password() -> ResponseReturnValue:
 def settings() -> ResponseReturnValue:
     account, tokens = access.require_account(), core().tokens
     made = tokens.make(account, _field("label").strip()) if request.method == "POST" else None
-    return render_template("settings.html", tokens=tokens.of_account(account), made=made)
+    blocked = core().blocks.blocked_names(account)
+    return render_template("settings.html", tokens=tokens.of_account(account), made=made, blocked=blocked)
 
 
 @blueprint.post("/settings/revoke")

@@ -18,7 +18,7 @@ from chesssrv.rules.board import make_board
 from chesssrv.web import access
 from chesssrv.web.display import game_url
 from chesssrv.web.live.game_view import GameView
-from chesssrv.web.site import BROWSER, core, cursor
+from chesssrv.web.request_context import BROWSER, core, cursor
 
 blueprint = Blueprint("games", __name__)
 

@@ -15,7 +15,7 @@ from chesssrv.rules.clock import TimeControl
 from chesssrv.rules.terms import COLOR_CHOICES, Terms
 from chesssrv.web import access
 from chesssrv.web.display import game_url, games_on_show, status_of
-from chesssrv.web.site import BROWSER, core, peer, site
+from chesssrv.web.request_context import BROWSER, core, peer, site
 
 blueprint = Blueprint("lobby", __name__)
 

@@ -7,7 +7,7 @@ from chesssrv.core.accounts.account import Account
 from chesssrv.web import access
 from chesssrv.web.display import is_turn_of
 from chesssrv.web.pages.rating_chart import RatingChart
-from chesssrv.web.site import core, cursor
+from chesssrv.web.request_context import core, cursor
 
 blueprint = Blueprint("players", __name__)
 
@@ -41,11 +41,13 @@ def overview() -> ResponseReturnValue:
 
 @blueprint.get("/players/<name>")
 def page(name: str) -> ResponseReturnValue:
-    account = core().accounts.get(name)
+    account, visitor = core().accounts.get(name), access.current_account()
     history = core().ratings.history(account.id, _CHART_GAMES)
     return render_template(
         "player.html",
         player=account,
+        is_blocked=visitor is not None and core().blocks.has_blocked(visitor.id, account.id),
+        can_report=visitor is not None and core().chat.can_report(visitor, account.id),
         rating=core().ratings.standing(account.id).rating if history else None,
         chart=RatingChart.of(history) if history else None,
         win_draw_loss=core().ratings.win_draw_loss(account.id),

@@ -8,7 +8,7 @@ from chesssrv.core.computer.reviews import EngineAnswer, judgement
 from chesssrv.core.play.game import Game
 from chesssrv.rules.board import make_board
 from chesssrv.web import access
-from chesssrv.web.site import core
+from chesssrv.web.request_context import core
 
 blueprint = Blueprint("review", __name__)
 
@@ -17,7 +17,7 @@ blueprint = Blueprint("review", __name__)
 def verdicts() -> ResponseReturnValue:
     game, reviews = _ended_game(), core().reviews
     if request.method == "POST":
-        reviews.request(game, access.require_account(or_guest=True).id)
+        reviews.request(game, access.require_account(or_guest=True))
     progress = reviews.progress(game)
     return jsonify(isPossible=reviews.is_possible(game), progress=progress, plies=_describe(game, reviews.stored(game)))
 

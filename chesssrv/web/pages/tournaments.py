@@ -5,14 +5,16 @@ from flask import Blueprint, Response, redirect, render_template, request, strea
 from flask.typing import ResponseReturnValue
 from markupsafe import Markup
 
+from chesssrv.core.archive.record import GameRecord
 from chesssrv.core.archive.search import GameFilter
 from chesssrv.core.tournaments import entries
 from chesssrv.core.tournaments.report import TournamentReport
+from chesssrv.core.tournaments.snapshot import BoardRow
 from chesssrv.formats import standings
 from chesssrv.formats.spreadsheet import to_csv
 from chesssrv.web import access
 from chesssrv.web.pages.games import pgn_download
-from chesssrv.web.site import core, cursor
+from chesssrv.web.request_context import core, cursor
 from chesssrv.workers.pacing import paced
 
 blueprint = Blueprint("tournaments", __name__)
@@ -33,7 +35,11 @@ def overview() -> ResponseReturnValue:
 
 @blueprint.get("/tournaments/<name>")
 def page(name: str) -> ResponseReturnValue:
-    key = (core(), core().tournaments.get(name))
+    tournament = core().tournaments.get(name)
+    if "projector" in request.args and tournament.has_rounds:
+        report = core().tournaments.report(name)
+        return render_template("projector.html", report=report, boards=_latest_boards(report))
+    key = (core(), tournament)
     if (drawn := _drawn.get(key)) is None:
         drawn = _drawn[key] = _draw(core().tournaments.report(name))
     return render_template("tournament.html", report=drawn[0], standings=drawn[1])
@@ -46,7 +52,10 @@ def pgn(name: str) -> ResponseReturnValue:
 
 @blueprint.get("/tournaments/<name>/standings.csv")
 def csv(name: str) -> ResponseReturnValue:
-    return Response(to_csv(standings.table(core().tournaments.report(name))), mimetype="text/csv")
+    account = access.current_account()
+    is_organiser = account is not None and account.is_organiser
+    table = standings.table(core().tournaments.report(name), with_real_names=is_organiser)
+    return Response(to_csv(table), mimetype="text/csv")
 
 
 @blueprint.get("/tournaments/<name>/report.trf")
@@ -60,7 +69,9 @@ def join(code: str) -> ResponseReturnValue:
     if request.method != "POST":
         return render_template("join.html", tournament=tournament)
     rating = core().tournaments.seeding_rating(account.id)
-    core().tournaments.change(tournament.name, lambda snapshot: entries.enter(snapshot, account, rating))
+    core().tournaments.change_own_entry(
+        tournament.name, account, lambda snapshot: entries.enter(snapshot, account, rating)
+    )
     return redirect(url_for(".page", name=tournament.name), 303)
 
 
@@ -68,7 +79,7 @@ def join(code: str) -> ResponseReturnValue:
 def withdraw() -> ResponseReturnValue:
     name = request.form.get("name", "")
     account = access.require_account()
-    core().tournaments.change(name, lambda snapshot: entries.withdraw(snapshot, account))
+    core().tournaments.change_own_entry(name, account, lambda snapshot: entries.withdraw(snapshot, account))
     return redirect(url_for(".page", name=name), 303)
 
 
@@ -76,20 +87,23 @@ def withdraw() -> ResponseReturnValue:
 def bye() -> ResponseReturnValue:
     name, number = request.form.get("name", ""), request.form.get("round", type=int)
     account, is_wanted = access.require_account(), not request.form.get("undo")
-    core().tournaments.change(name, lambda snapshot: entries.set_bye(snapshot, account, number, is_wanted=is_wanted))
+    core().tournaments.change_own_entry(
+        name, account, lambda snapshot: entries.set_bye(snapshot, account, number, is_wanted=is_wanted)
+    )
     return redirect(url_for(".page", name=name), 303)
 
 
 def _draw(report: TournamentReport) -> tuple[TournamentReport, Markup]:
     """Render the part of the page that is the same for everyone."""
-    snapshot, records = report.snapshot, core().archive
-    if snapshot is None:
-        games = records.search.page(GameFilter(tournament_id=report.tournament.id), _LATEST_GAMES)
+    if report.snapshot is None:
+        games = core().archive.search.page(GameFilter(tournament_id=report.tournament.id), _LATEST_GAMES)
         parts = stream_template("arena_standings.html", report=report, games=games)
     else:
-        boards = [
-            (one, one.game_id and records.find(one.game_id))
-            for one in paced(snapshot.boards_of(snapshot.tournament.round))
-        ]
-        parts = stream_template("round_standings.html", report=report, boards=boards, table=standings.table(report))
+        boards, table = _latest_boards(report), standings.table(report)
+        parts = stream_template("round_standings.html", report=report, boards=boards, table=table)
     return report, Markup("".join(paced(parts, 200)))
+
+
+def _latest_boards(report: TournamentReport) -> list[tuple[BoardRow, GameRecord | None]]:
+    boards = report.snapshot.boards_of(report.tournament.round) if report.snapshot else []
+    return [(board, core().archive.find(board.game_id) if board.game_id else None) for board in paced(boards)]

@@ -103,7 +103,6 @@ on("go", (url) => {
   else document.addEventListener("visibilitychange", () => location.assign(url));
 });
 setInterval(drawClocks, CLOCK_MS);
-document.getElementById("print")?.addEventListener("click", () => print());
 for (const input of document.querySelectorAll("input.copy")) input.addEventListener("focus", () => input.select());
 document.addEventListener("visibilitychange", () => {
   if (isBehind) refresh();

@@ -27,7 +27,7 @@ def test_a_newcomer_plays_the_computer_and_reviews_the_game(site, visit):
     button(page, "Yes, resign").click()
 
     button(page, "Review with the engine").click()
-    expect(page.locator("#tally")).to_contain_text(re.compile(r"White: .* [12] blunder"))
+    expect(page.locator("#mistakes")).to_contain_text(re.compile(r"White: .* [12] blunder"))
     page.locator("#moves .blunder").first.click()
     expect(page.locator("#verdict")).to_have_text(re.compile(r"Q\S+ is a blunder; \S+ was better"))
     expect(page.locator("#board svg line")).to_have_count(1)

@@ -13,17 +13,19 @@ _NAME_WIDTH = 33
 
 def to_trf(snapshot: TournamentSnapshot, schedule: Schedule) -> str:
     """Return the file's text. It is ASCII, since some programs count its columns in bytes and some in characters."""
-    tournament = snapshot.tournament
+    tournament, rounds = snapshot.tournament, schedule.planned_rounds(snapshot)
     lines = [
         f"012 {anyascii(tournament.name)}",
         f"042 {tournament.created_at[:10].replace('-', '/')}",
         f"062 {len(snapshot.entries)}",
         f"092 Individual: {'Round Robin' if schedule.is_fixed else 'Swiss-System'}",
         f"122 {tournament.time_control or 'Untimed'}",
-        f"142 {tournament.rounds or 0}",
+        f"142 {rounds}",
         "152 W",
-        f"192 {schedule.trf_code(tournament.cycles)}",
+        f"192 {schedule.trf_code(snapshot)}",
         f"212 PTS,{','.join(schedule.tie_breaks)}",
+        # Programs that predate line 142 take the number of rounds from here.
+        f"XXR {rounds}",
     ]
     for entry in snapshot.entries:
         player_rounds = snapshot.player_rounds[entry.account_id]

@@ -26,5 +26,5 @@ class Swiss(Schedule):
     def pair(self, snapshot: TournamentSnapshot, absent: list[int]) -> list[Pair]:
         return dutch_pairs(to_trf(snapshot, self), snapshot.tournament.round + 1, absent)
 
-    def trf_code(self, cycles: int) -> str:
+    def trf_code(self, snapshot: TournamentSnapshot) -> str:
         return "FIDE_DUTCH"

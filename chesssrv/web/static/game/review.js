@@ -78,7 +78,7 @@ function drawReview() {
     ),
   );
   graph.removeAttribute("hidden");
-  byId("tally").replaceChildren(...["white", "black"].map((side) => element("p", mistakeCounts(side))));
+  byId("mistakes").replaceChildren(...["white", "black"].map((side) => element("p", mistakeCounts(side))));
   markJudgements(plies);
   game.redraw();
 }

@@ -1,7 +1,7 @@
 """An organiser's rulings on a board: a result, a forfeit, or play on a wooden board."""
 
 from chesssrv.core.accounts.account import Account
-from chesssrv.core.tournaments.snapshot import TournamentSnapshot
+from chesssrv.core.tournaments.snapshot import BoardRow, TournamentSnapshot
 from chesssrv.errors import BadTournament
 from chesssrv.rules.outcome import WINNERS
 from chesssrv.store import rounds as rows
@@ -24,9 +24,14 @@ def set_result(snapshot: TournamentSnapshot, number: int, player: Account, rulin
     tournament = snapshot.tournament
     if ruling not in RULINGS:
         raise BadTournament(f"A result is one of {', '.join(RULINGS)}.")
-    board = next((one for one in snapshot.boards_of(number) if player.id in (one.white_id, one.black_id)), None)
-    if board is None:
-        raise BadTournament(f"{player.name} has no game in round {number}.")
+    board = snapshot.board_of(player, number)
     if ruling == WOODEN and (number != tournament.round or tournament.status != "running"):
         raise BadTournament("Only a game of the present round can be moved to a wooden board.")
     return [rows.change_board(board.id, **_NO_RULING | RULINGS[ruling])]
+
+
+def forfeit(board: BoardRow, *, white_is_out: bool, black_is_out: bool) -> Job:
+    """Return the job that decides a board from which one player or both have withdrawn."""
+    if white_is_out and black_is_out:
+        return rows.change_board(board.id, **RULINGS["--"])
+    return rows.change_board(board.id, **RULINGS["-+" if white_is_out else "+-"])

@@ -34,6 +34,8 @@ class TakeOverSocket(BaseException):
 
 def body_limit(path: str) -> int:
     """Return the most bytes that a request's body may have. An organiser's forms hold lists of people."""
+    if path == "/organise/class":
+        return limits.WEB_UPLOAD_BYTES
     return limits.WEB_LIST_BYTES if path.startswith("/organise/") else limits.WEB_BODY_BYTES
 
 

@@ -1,0 +1,97 @@
+"""The `tournament` actions that take back or change what has been done."""
+
+import argparse
+from collections.abc import Callable, Mapping
+
+from chesssrv.cli import options
+from chesssrv.cli.output import say
+from chesssrv.cli.tournament_rounds import print_boards
+from chesssrv.core.admin.tournaments import TournamentAdmin
+from chesssrv.core.core import Core
+from chesssrv.core.tournaments import undo
+from chesssrv.core.tournaments.snapshot import BoardRow
+from chesssrv.formats.findings import counted
+from chesssrv.settings import whole_number
+
+
+def add_arguments(commands: Mapping[str, argparse.ArgumentParser]) -> None:
+    for name in ("swap", "pair", "replay", "remove"):
+        commands[name].add_argument("player", metavar="PLAYER")
+    commands["swap"].add_argument("other", metavar="OTHER")
+    commands["pair"].add_argument("opponent", nargs="?", metavar="OPPONENT", help="default: whoever has the bye")
+    commands["rounds"].add_argument("count", type=options.checked(whole_number(1)), metavar="N")
+    for name in ("unpair", "swap", "replay"):
+        options.add_yes_flag(commands[name])
+
+
+def _unpair(core: Core, arguments: argparse.Namespace) -> None:
+    """Take back the latest round, and abort its unfinished games. `start` pairs it again."""
+    snapshot = core.tournaments.snapshot(arguments.name)
+    number = snapshot.tournament.round
+    _ask_if_anything_is_lost(arguments, snapshot.boards_of(number))
+    TournamentAdmin(core).unpair(arguments.name, number)
+    core.tournaments.scored_snapshot(arguments.name)
+    say(f"Took back round {number}.")
+
+
+def _swap(core: Core, arguments: argparse.Namespace) -> None:
+    """Have two players change places in the latest round. Two on one board change colours."""
+    one, other = map(core.accounts.get_as_typed, (arguments.player, arguments.other))
+    snapshot = core.tournaments.snapshot(arguments.name)
+    _ask_if_anything_is_lost(arguments, snapshot.latest_boards_of(one, other))
+    TournamentAdmin(core).swap(arguments.name, snapshot.tournament.round, one, other)
+    print_boards(core.tournaments.scored_snapshot(arguments.name))
+
+
+def _pair(core: Core, arguments: argparse.Namespace) -> None:
+    """Give a latecomer a game in the latest round, entering them if need be."""
+    player = core.accounts.get_as_typed(arguments.player)
+    opponent = core.accounts.get_as_typed(arguments.opponent) if arguments.opponent else None
+    TournamentAdmin(core).pair_late(arguments.name, core.tournaments.get(arguments.name).round, player, opponent)
+    print_boards(core.tournaments.scored_snapshot(arguments.name))
+
+
+def _replay(core: Core, arguments: argparse.Namespace) -> None:
+    """Play a player's board of the latest round again, or bring it back online from a wooden board."""
+    player, snapshot = core.accounts.get_as_typed(arguments.player), core.tournaments.snapshot(arguments.name)
+    _ask_if_anything_is_lost(arguments, snapshot.latest_boards_of(player))
+    TournamentAdmin(core).replay(arguments.name, snapshot.tournament.round, player)
+    core.tournaments.scored_snapshot(arguments.name)
+    say(f"{player.name} has a new game.")
+
+
+def _remove(core: Core, arguments: argparse.Namespace) -> None:
+    """Take out an entrant who has no games."""
+    player = core.accounts.get_as_typed(arguments.player)
+    TournamentAdmin(core).remove(arguments.name, player)
+    core.tournaments.scored_snapshot(arguments.name)
+    say(f"Removed {player.name}.")
+
+
+def _rounds(core: Core, arguments: argparse.Namespace) -> None:
+    """Change the number of rounds, even after the last."""
+    TournamentAdmin(core).set_length(arguments.name, arguments.count)
+    core.tournaments.scored_snapshot(arguments.name)
+    say(f"{arguments.name} has {counted(arguments.count, 'round')}.")
+
+
+def _reopen(core: Core, arguments: argparse.Namespace) -> None:
+    """Go on with a tournament that was cancelled, or finished early."""
+    TournamentAdmin(core).reopen(arguments.name)
+    say(f"{arguments.name} is running again.")
+
+
+def _ask_if_anything_is_lost(arguments: argparse.Namespace, boards: list[BoardRow]) -> None:
+    if loss := undo.what_is_lost(boards):
+        options.ask_first(arguments, f"{loss} Go ahead?")
+
+
+ACTIONS: dict[str, Callable[[Core, argparse.Namespace], None]] = {
+    "unpair": _unpair,
+    "swap": _swap,
+    "pair": _pair,
+    "replay": _replay,
+    "remove": _remove,
+    "rounds": _rounds,
+    "reopen": _reopen,
+}

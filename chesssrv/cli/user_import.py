@@ -1,0 +1,131 @@
+"""The action `user import`, which adds the people on a class list."""
+
+import argparse
+import io
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from chesssrv import limits
+from chesssrv.cli import options
+from chesssrv.cli.output import OutputClosed, print_findings, warn, write
+from chesssrv.core.accounts.classes import ListedPerson
+from chesssrv.core.admin.classes import ClassAdmin, Slip, check_class_name
+from chesssrv.core.core import Core
+from chesssrv.errors import BadName, Failure
+from chesssrv.formats.class_list.columns import Layout, chosen_layout, guess_layout
+from chesssrv.formats.class_list.headings import Meaning
+from chesssrv.formats.class_list.people import passwords_csv, read_people
+from chesssrv.formats.class_list.table import Row, read_table
+from chesssrv.formats.findings import BadFile, Findings, counted
+from chesssrv.formats.text import TextReader
+
+_MEANINGS = ", ".join(Meaning)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, metavar="FILE", help="a CSV, text or .xlsx file with a person on each row")
+    parser.add_argument(
+        "--class", dest="class_name", metavar="NAME", help="the class to make or extend (default: the file's name)"
+    )
+    parser.add_argument(
+        "--columns", type=options.checked(_columns), metavar="A,B,...", help=f"what each column holds: {_MEANINGS}"
+    )
+    parser.add_argument("--header", action=argparse.BooleanOptionalAction, help="whether the first row is a header")
+    parser.add_argument(
+        "--taken",
+        choices=("existing", "variant"),
+        help="for a name that is taken: put that account in the class, or make one such as ann2 (default: neither)",
+    )
+    options.add_encoding_flag(parser)
+
+
+def import_class(core: Core, arguments: argparse.Namespace) -> None:
+    """Create the accounts on a class list. Missing passwords are made up, and printed once as CSV."""
+    path, people = arguments.file, _read_list(core, arguments)
+    class_name = core.classes.resolve_name(_class_name(arguments))
+    new, existing, left_out = [], [], 0
+    for match in core.classes.match(class_name, people):
+        person = match.person
+        if match.is_member:
+            continue
+        if match.existing is None or arguments.taken == "variant":
+            new.append((person, match.free_name))
+            if match.free_name != person.name:
+                warn(f"note: {path}:{person.row}: {person.name} is taken, so this account is {match.free_name}")
+        elif arguments.taken == "existing":
+            existing.append(match.existing)
+        else:
+            left_out += 1
+            warn(
+                f"note: {path}:{person.row}: {person.name} is left out, since the name is taken. "
+                f"Run this again with --taken existing to use the account {match.existing.name}, "
+                f"or --taken variant to make {match.free_name}"
+            )
+    print_slips(ClassAdmin(core).add(class_name, new, existing))
+    members = len(people) - len(new) - len(existing) - left_out
+    others = {"with an existing account": len(existing), "in it already": members, "left out": left_out}
+    rest = "".join(f"; {count} {what}" for what, count in others.items() if count)
+    added = f"Added {counted(len(new), 'account')} to the class {class_name}{rest}."
+    warn(f"{added} The passwords above cannot be shown again." if new else added)
+
+
+def print_slips(slips: Sequence[Slip]) -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")
+    try:
+        write(passwords_csv(slips))
+    except OutputClosed:
+        raise Failure("the passwords are set, but nothing read them; see `class passwd`") from None
+
+
+def _read_list(core: Core, arguments: argparse.Namespace) -> list[ListedPerson]:
+    path, findings, people = arguments.file, Findings(), []
+    reader = TextReader(findings, core.settings.max_import_mib * limits.MIB, arguments.encoding)
+    try:
+        with reader.open(path) as file:
+            rows = read_table(file.read(), path, reader)
+        people = read_people(rows, _layout(rows, arguments), path, findings)
+    except BadFile as fault:
+        findings.problem(path, fault.line, fault)
+    print_findings(findings)
+    if findings.problems:
+        raise Failure(f"nobody was added, because of {counted(len(findings.problems), 'problem')}")
+    return people
+
+
+def _layout(rows: list[Row], arguments: argparse.Namespace) -> Layout:
+    """Return the list's layout and say what it is, or raise `BadFile` if that would be a guess."""
+    if arguments.columns:
+        width = max(len(row.cells) for row in rows)
+        columns = arguments.columns + [Meaning.SKIP] * (width - len(arguments.columns))
+        layout = chosen_layout(rows, columns, arguments.header)
+        if layout.doubt:
+            raise BadFile(f"{layout.doubt}; say which with --header or --no-header")
+    else:
+        layout = guess_layout(rows, arguments.header)
+        if layout.doubt:
+            flags = f"--columns {','.join(layout.columns)} --{'header' if layout.has_header else 'no-header'}"
+            raise BadFile(f"{layout.doubt}. Say what each column holds ({_MEANINGS}), as in {flags}")
+    headings = rows[layout.first_row - 1].cells if layout.has_header else []
+    width = max(len(row.cells) for row in rows)
+    for index, meaning in enumerate(layout.columns[:width]):
+        heading = f" ({headings[index]})" if index < len(headings) else ""
+        warn(f"note: column {index + 1}{heading} is {meaning.description}")
+    return layout
+
+
+def _class_name(arguments: argparse.Namespace) -> str:
+    if arguments.class_name is not None:
+        return check_class_name(arguments.class_name)
+    try:
+        return check_class_name(arguments.file.stem)
+    except BadName:
+        return "imported"
+
+
+def _columns(text: str) -> list[Meaning]:
+    try:
+        return [Meaning(word.strip().lower() or Meaning.SKIP) for word in text.split(",")]
+    except ValueError:
+        raise ValueError(f"expected words from {_MEANINGS}, with commas between") from None

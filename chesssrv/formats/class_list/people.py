@@ -1,0 +1,94 @@
+"""Turns a class list's rows into people, and writes their passwords out again."""
+
+import unicodedata
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+
+from chesssrv import limits
+from chesssrv.core.accounts import names
+from chesssrv.core.accounts.classes import ListedPerson
+from chesssrv.core.accounts.lookalikes import lookalike_keys
+from chesssrv.core.admin.classes import Slip
+from chesssrv.errors import Refusal
+from chesssrv.formats.class_list.columns import Layout, check_columns
+from chesssrv.formats.class_list.headings import Meaning
+from chesssrv.formats.class_list.table import TOO_MANY_ROWS, Row
+from chesssrv.formats.findings import BadFile, Findings
+from chesssrv.formats.spreadsheet import to_csv
+from chesssrv.workers.pacing import paced
+
+
+def read_people(rows: Sequence[Row], layout: Layout, path: Path, findings: Findings) -> list[ListedPerson]:
+    """Return everyone on the list. It is fit to use only if no problem was added to `findings`."""
+    try:
+        check_columns(layout.columns)
+    except BadFile as fault:
+        findings.problem(path, None, fault)
+        return []
+    header = rows[layout.first_row - 1] if layout.has_header else None
+    if header is not None and layout.first_row > 1:
+        findings.note(path, header.number, "the rows above this header are left out")
+    people, rows_by_key, problems = list[ListedPerson](), dict[str, int](), len(findings.problems)
+    for row in paced(rows[layout.first_row :]):
+        # A list of several pages repeats its header.
+        if header is not None and row.cells == header.cells:
+            continue
+        try:
+            for person in _people_in(row, layout.columns):
+                # Two pupils may well have one name, but nobody gives two of them one login on purpose.
+                if Meaning.NAME in layout.columns:
+                    _require_unique(person, rows_by_key)
+                people.append(person)
+        except (BadFile, Refusal) as fault:
+            findings.problem(path, row.number, fault)
+    if len(people) > limits.CLASS_ROWS:
+        findings.problem(path, None, TOO_MANY_ROWS)
+    elif not people and len(findings.problems) == problems:
+        findings.problem(path, None, "there is no name in the list")
+    return people
+
+
+def passwords_csv(slips: Iterable[Slip]) -> str:
+    """A password that the list gave is left out."""
+    rows = [(slip.name, slip.password if slip.is_password_made_up else "", slip.real_name) for slip in slips]
+    return to_csv([("name", "password", "real name"), *rows])
+
+
+def _people_in(row: Row, columns: Sequence[Meaning]) -> Iterator[ListedPerson]:
+    if any(row.cells[len(columns) :]):
+        raise BadFile(f"The row has more than {len(columns)} cells. A cell that holds a comma needs quotes.")
+
+    def cells(meaning: Meaning) -> list[str]:
+        return [cell for cell, column in zip(row.cells, columns, strict=False) if column == meaning and cell]
+
+    if any("\n" in cell for cell in cells(Meaning.NAME)):
+        raise BadFile("The name runs over several lines. Is a quote left open?")
+    password = "".join(cells(Meaning.PASSWORD))
+    if password:
+        names.check_password(password)
+    in_parts = _tidy(" ".join(cells(Meaning.FIRST) + cells(Meaning.LAST)))
+    whole_name = _first_name_first(in_parts or _tidy(" ".join(cells(Meaning.FULL))))
+    real_name = _tidy(" ".join(cells(Meaning.REAL))) or whole_name
+    names.check_real_name(real_name)
+    for name in [_first_name_first(_tidy(cell)) for cell in cells(Meaning.NAME)] or [whole_name]:
+        if not name:
+            raise BadFile("The row has no name.")
+        names.check_name(name)
+        yield ListedPerson(row.number, name, password, real_name)
+
+
+def _require_unique(person: ListedPerson, rows_by_key: dict[str, int]) -> None:
+    keys = lookalike_keys(person.name)
+    if twin := next((rows_by_key[key] for key in keys if key in rows_by_key), None):
+        raise BadFile(f"The name is the same as that on row {twin}, or looks like it.")
+    rows_by_key |= dict.fromkeys(keys, person.row)
+
+
+def _first_name_first(name: str) -> str:
+    """Turn "Last, First" round. Whatever follows a second comma, such as "Jr.", goes to the end."""
+    last, *rest = (part.strip() for part in name.split(","))
+    return " ".join(filter(None, [*rest[:1], last, *rest[1:]]))
+
+
+def _tidy(text: str) -> str:
+    return unicodedata.normalize("NFC", " ".join(names.visible(text).split()))

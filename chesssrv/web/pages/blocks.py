@@ -1,0 +1,45 @@
+"""Blocking another player, and reporting what they wrote."""
+
+from flask import Blueprint, flash, request
+from flask.typing import ResponseReturnValue
+
+from chesssrv.core.accounts.account import Account
+from chesssrv.errors import Refusal
+from chesssrv.web import access
+from chesssrv.web.display import player_url
+from chesssrv.web.request_context import core
+
+blueprint = Blueprint("blocks", __name__)
+
+
+@blueprint.post("/player/block")
+def block() -> ResponseReturnValue:
+    account, other = access.require_account(), _named_player()
+    core().blocks.block(account, other)
+    core().invitations.withdraw_all(account.id, other.id)
+    core().invitations.withdraw_all(other.id, account.id)
+    flash(f"{other.name} is blocked, and can no longer write to you or challenge you.")
+    return access.go_on(player_url(other.name))
+
+
+@blueprint.post("/player/unblock")
+def unblock() -> ResponseReturnValue:
+    account, other = access.require_account(), _named_player()
+    core().blocks.unblock(account, other)
+    return access.go_on(player_url(other.name))
+
+
+@blueprint.post("/player/report")
+def report() -> ResponseReturnValue:
+    account, other = access.require_account(), _named_player()
+    try:
+        core().chat.report(account, other)
+    except Refusal as refusal:
+        flash(str(refusal), "error")
+    else:
+        flash("The organisers can now read your latest messages with each other.")
+    return access.go_on(player_url(other.name))
+
+
+def _named_player() -> Account:
+    return core().accounts.get(request.form.get("name", ""))
