@@ -76,7 +76,9 @@ def print_slips(slips: Sequence[Slip]) -> None:
     try:
         write(passwords_csv(slips))
     except OutputClosed:
-        raise Failure("the passwords are set, but nothing read them; see `class passwd`") from None
+        raise Failure(
+            "the accounts are stored, but nothing read their passwords; `class passwd` makes new ones"
+        ) from None
 
 
 def _read_list(core: Core, arguments: argparse.Namespace) -> list[ListedPerson]:

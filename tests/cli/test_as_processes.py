@@ -15,7 +15,7 @@ from gevent import subprocess
 
 from chesssrv import cli, limits
 from tests.support import games
-from tests.support.club import organiser
+from tests.support.club import organiser, workbook
 from tests.support.hosts import CHESSSRV, FREE_PORTS, Database
 from tests.support.tools import FIXTURES, PATIENCE, ROOT, eventually, together
 
@@ -35,6 +35,32 @@ SESSIONS = {
         user rename zoe zara            -> Renamed zoe to zara
         user delete pupil0              -> Deleted pupil0
         user list                       -> zara
+    """,
+    "classes": """
+        user import class.xlsx --class 7b -> Added 3 accounts
+        user mute ann                   -> ann
+        user unmute ann                 -> ann
+        class list                      -> 7b
+        class show 7b                   -> cat
+        class passwd 7b                 -> "bob"
+        class disable 7b                -> Disabled 3 accounts
+        class enable 7b ann             -> Enabled 1 account
+        class remove 7b ann             -> Took 1 account
+        class delete 7b                 -> Deleted 2 accounts
+    """,
+    "undo": """
+        tournament create cup ann bob cat --clock 3+2 --format swiss -> Created cup
+        tournament absent cup           -> cat
+        tournament start cup            -> Round 1 of 3
+        tournament swap cup ann cat     -> ann has a bye
+        tournament pair cup dan         -> dan
+        tournament replay cup dan       -> dan has a new game
+        tournament rounds cup 2         -> cup has 2 rounds
+        tournament unpair cup           -> Took back round 1
+        tournament remove cup dan       -> Removed dan
+        tournament cancel cup           -> Cancelled cup
+        tournament reopen cup           -> running again
+        tournament copy cup next        -> Created next with 3 players
     """,
     "legacy": """
         import serverdata               -> Imported 9 games
@@ -82,6 +108,7 @@ def subcommands(parser):
 @pytest.fixture
 def folder(tmp_path):
     (tmp_path / "class.txt").write_text("".join(f"pupil{number}\n" for number in range(8)))
+    (tmp_path / "class.xlsx").write_bytes(workbook([["Name"], ["ann"], ["bob"], ["cat"]]))
     (tmp_path / "serverdata").symlink_to(FIXTURES / "serverdata")
     game = chess.pgn.Game.from_board(games.board_after(games.EVERY_SPECIAL_MOVE.moves))
     (tmp_path / "in.pgn").write_text(f"{game}\n\n" * 100)
@@ -95,7 +122,7 @@ def run(folder, arguments, **streams):
 
 @pytest.mark.parametrize("session", SESSIONS)
 def test_each_command_works_in_a_new_process(folder, session):
-    if session == "tournaments":
+    if session in ("tournaments", "undo"):
         Database(folder / "data").add_accounts("ann", "bob", "cat", "dan")
     for arguments, expected in steps(session):
         done = run(folder, arguments)

@@ -10,22 +10,11 @@ import pytest
 
 from tests.support import games
 from tests.support.club import await_boards
-from tests.support.hosts import RELEASED_SCHEMAS, Database, restore
+from tests.support.hosts import KILLED_AT_A_STATEMENT, RELEASED_SCHEMAS, Database, restore
 from tests.support.seats import XmlSeat, arena_game, ccp_game, correspondence_game, play, xml_game
 from tests.support.tools import FIXTURES, ROOT, eventually
 
 FIRST_RELEASE, SECOND_RELEASE = "a929fd0", "cb4f424"
-KILLED_AT_A_STATEMENT = """
-import os, sys, peewee
-from chesssrv.__main__ import main
-execute, last_words = peewee.Database.execute_sql, sys.argv.pop(1)
-def execute_or_die(database, sql, *rest):
-    if last_words in sql:
-        os.kill(os.getpid(), 9)
-    return execute(database, sql, *rest)
-peewee.Database.execute_sql = execute_or_die
-main()
-"""
 
 
 def unpack(commit, folder):

@@ -1,7 +1,10 @@
 """A tournament for people, as its organiser and FIDE's checker see it."""
 
+import io
 import subprocess
 import sys
+
+import openpyxl
 
 from tests.support.tools import eventually
 
@@ -17,6 +20,30 @@ def checker_accepts(path, kind, *flags):
     output = subprocess.run(command, capture_output=True, text=True, check=False).stdout
     assert "Check: " in output, output
     return "Check: True" in output
+
+
+def workbook(rows):
+    book, file = openpyxl.Workbook(), io.BytesIO()
+    for row in rows:
+        book.active.append(row)
+    book.save(file)
+    return file.getvalue()
+
+
+def create(server, players, *flags, clock="3+2"):
+    """Make the tournament `cup`, and start its first round."""
+    server.add_accounts(*players)
+    server.ok("tournament", "create", "cup", *players, "--clock", clock, *flags)
+    server.ok("tournament", "start", "cup")
+
+
+def rule_all(server, number, choose=lambda: "1-0"):
+    for (white,) in server.sql("SELECT white FROM tournament_games WHERE round = ? AND status <> 'finished'", number):
+        server.ok("tournament", "result", "cup", number, white, choose())
+
+
+def await_end(server):
+    eventually(lambda: server.sql("SELECT status, scored = changes FROM tournaments") == [("finished", 1)])
 
 
 def organiser(host, name="boss"):

@@ -31,6 +31,17 @@ FREE_PORTS = {f"CHESSSRV_{name.upper()}_PORT": "0" for name in LISTENERS}
 UNHURRIED = {"CHESSSRV_ARENA_MOVETIME": "600000"}
 RELEASED_SCHEMAS = sorted((FIXTURES / "databases").glob("*.sql"))
 CHESSSRV = (sys.executable, str(ROOT / "server.py"))
+KILLED_AT_A_STATEMENT = """
+import os, sys, peewee
+from chesssrv.__main__ import main
+execute, last_words = peewee.Database.execute_sql, sys.argv.pop(1)
+def execute_or_die(database, sql, *rest):
+    if last_words in sql:
+        os.kill(os.getpid(), 9)
+    return execute(database, sql, *rest)
+peewee.Database.execute_sql = execute_or_die
+main()
+"""
 
 
 @dataclass

@@ -102,7 +102,7 @@ class Web:
     def post(self, path, headers=(), **form):
         self.csrf = self.csrf or self.get("/login").field("csrf")
         headers = {"Content-Type": "application/x-www-form-urlencoded", **dict(headers)}
-        return self._page("POST", path, urlencode({"csrf": self.csrf} | form), headers)
+        return self._page("POST", path, urlencode({"csrf": self.csrf} | form, doseq=True), headers)
 
     def log_in(self, name, password=None, path="/login"):
         page = self.post(path, name=name, password=password or f"{name}-pw")

@@ -39,6 +39,15 @@ def test_logging_in_and_challenging_find_the_one_account_that_fits(server):
     assert server.sql("SELECT host, guest FROM game_terms") == [("CAT", "bob")]
 
 
+@pytest.mark.parametrize(
+    ("typed", "name"),
+    [("O\u2019Brien", "O'Brien"), ("chloe", "Chloé"), ("Soren", "Søren"), ("Zoe", "Zoe"), ("Lea", None)],
+)
+def test_accents_and_apostrophes_are_overlooked_when_one_account_fits(server, typed, name):
+    server.add_accounts("O'Brien", "Chloé", "Søren", "Zoe", "Zoë", "Léa", "Lèa")
+    assert (server.web().post("/login", name=typed, password=f"{name or 'Léa'}-pw").status == 303) == bool(name)
+
+
 def test_logging_in_to_a_private_site_leads_on_to_a_game_with_any_id(start):
     server = start(private=True)
     correspondence_game(server, game_id="a?b#c%41")

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from chesssrv.formats.class_list.headings import PLAIN_NAMES, Meaning, key_of, meaning_of
+from chesssrv.formats.class_list.headings import PLAIN_NAMES, Meaning, key_of, meaning_of, words_of
 from chesssrv.formats.class_list.table import HEADER_WITHIN, Row
 from chesssrv.formats.findings import BadFile
 
@@ -87,7 +87,7 @@ def _layout_under_header(rows: Sequence[Row], at: int) -> Layout:
     columns = [meaning_of(heading) or Meaning.SKIP for heading in headings]
     plain = [index for index, heading in enumerate(headings) if key_of(heading) in PLAIN_NAMES]
     for index in plain:
-        columns[index] = _meaning_of_plain_name(columns)
+        columns[index] = _meaning_of_plain_name(headings[index], columns)
     seen, doubt = set[str | None](), ""
     for index, meaning in enumerate(columns):
         # "Preferred forename" repeats "Legal forename", but a last name may come in two different parts.
@@ -104,11 +104,13 @@ def _layout_under_header(rows: Sequence[Row], at: int) -> Layout:
     return Layout(tuple(columns), at + 1, doubt)
 
 
-def _meaning_of_plain_name(columns: list[Meaning]) -> Meaning:
+def _meaning_of_plain_name(heading: str, columns: list[Meaning]) -> Meaning:
     """A heading such as "Name" or "Nom" means whatever the other columns leave."""
     if (Meaning.FIRST in columns) != (Meaning.LAST in columns):
         return Meaning.LAST if Meaning.FIRST in columns else Meaning.FIRST
-    return Meaning.FULL if columns.count(Meaning.NAME) > 1 else Meaning.NAME
+    # Under "Student name", two pupils may have the same.
+    is_bare = "".join(words_of(heading)) in PLAIN_NAMES
+    return Meaning.NAME if is_bare and columns.count(Meaning.NAME) == 1 else Meaning.FULL
 
 
 def _hides_a_pupil(above: Sequence[Row], headings: list[str]) -> bool:

@@ -28,11 +28,13 @@ def read_people(rows: Sequence[Row], layout: Layout, path: Path, findings: Findi
     header = rows[layout.first_row - 1] if layout.has_header else None
     if header is not None and layout.first_row > 1:
         findings.note(path, header.number, "the rows above this header are left out")
+    # A list of several pages repeats its header.
+    body = [row for row in rows[layout.first_row :] if header is None or row.cells != header.cells]
+    if len(body) > limits.CLASS_ROWS:
+        findings.problem(path, None, TOO_MANY_ROWS)
+        return []
     people, rows_by_key, problems = list[ListedPerson](), dict[str, int](), len(findings.problems)
-    for row in paced(rows[layout.first_row :]):
-        # A list of several pages repeats its header.
-        if header is not None and row.cells == header.cells:
-            continue
+    for row in paced(body):
         try:
             for person in _people_in(row, layout.columns):
                 # Two pupils may well have one name, but nobody gives two of them one login on purpose.
@@ -41,9 +43,7 @@ def read_people(rows: Sequence[Row], layout: Layout, path: Path, findings: Findi
                 people.append(person)
         except (BadFile, Refusal) as fault:
             findings.problem(path, row.number, fault)
-    if len(people) > limits.CLASS_ROWS:
-        findings.problem(path, None, TOO_MANY_ROWS)
-    elif not people and len(findings.problems) == problems:
+    if not people and len(findings.problems) == problems:
         findings.problem(path, None, "there is no name in the list")
     return people
 

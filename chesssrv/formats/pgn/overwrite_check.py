@@ -17,13 +17,16 @@ def require_nothing_foreign(core: Core, path: Path, progress: Progress) -> None:
     if not path.is_file() or not path.stat().st_size:
         return
     reader, holdings = TextReader(Findings(), limits.EXPORTED_FILE_BYTES), _Holdings(core)
+    stray_comments: list[int] = []
     foreign = [
         f"{game.tags.get('White', '?')} - {game.tags.get('Black', '?')}, line {game.line}"
-        for game in progress(read_games(reader, path), "Checking the file")
+        for game in progress(read_games(reader, path, on_stray_comment=stray_comments.append), "Checking the file")
         if not holdings.include(game)
     ]
     if foreign:
         raise WouldLose(path, f"games, moves or annotations that this database does not have: {listed(foreign)}")
+    if stray_comments:
+        raise WouldLose(path, f"text that no export has written (a comment on line {stray_comments[0]})")
     if reader.findings.problems:
         raise WouldLose(path, f"text that no export has written ({reader.findings.problems[0]})")
 

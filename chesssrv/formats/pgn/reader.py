@@ -1,6 +1,6 @@
 """Reading the games of a PGN file, and saying where each note and problem is."""
 
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from pathlib import Path
 
 from chesssrv.formats.findings import BadFile, counted
@@ -13,7 +13,12 @@ from chesssrv.workers.children import map_in_children
 
 
 def read_games(
-    reader: TextReader, path: Path, *, is_book: bool = False, keep_legal: bool = False
+    reader: TextReader,
+    path: Path,
+    *,
+    is_book: bool = False,
+    keep_legal: bool = False,
+    on_stray_comment: Callable[[int], None] | None = None,
 ) -> Generator[PgnGame, None, None]:
     """Yield the good games of a file, and add a problem to the reader's findings for each bad one."""
     findings, problems = reader.findings, len(reader.findings.problems)
@@ -26,7 +31,7 @@ def read_games(
 
     def pieces() -> Iterator[list[reading_child.PlainToken]]:
         try:
-            for tokens in split_games(all_tokens(), is_book=is_book):
+            for tokens in split_games(all_tokens(), is_book=is_book, on_stray_comment=on_stray_comment):
                 yield list(map(tuple, tokens))
         except BadFile as error:
             findings.problem(path, error.line, error)

@@ -1,6 +1,6 @@
 """Finding where one game ends and the next begins."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import pairwise
 
 from chesssrv.formats.pgn.tags import ROSTER
@@ -10,8 +10,13 @@ _ROSTER = {name.lower() for name in ROSTER}
 _PLAYERS = {"white", "black"}
 
 
-def split_games(tokens: Iterable[Token], *, is_book: bool = False) -> Iterator[list[Token]]:
-    """Yield each game's tokens. It ends at its result or the next one's tags; in a book, also at a new first move."""
+def split_games(
+    tokens: Iterable[Token], *, is_book: bool = False, on_stray_comment: Callable[[int], None] | None = None
+) -> Iterator[list[Token]]:
+    """Yield each game's tokens. It ends at its result or the next one's tags; in a book, also at a new first move.
+
+    A comment between games is left out, and its line is passed to `on_stray_comment`.
+    """
     game: list[Token] = []
     roster: set[str] = set()
     in_moves, depth = False, 0
@@ -27,6 +32,8 @@ def split_games(tokens: Iterable[Token], *, is_book: bool = False) -> Iterator[l
             yield game
             game, roster, in_moves, depth = [], set(), False, 0
         if not game and kind in ("comment", "sign", "cut"):
+            if kind == "comment" and on_stray_comment:
+                on_stray_comment(token.line)
             continue
         if not is_tag and kind != "comment":
             in_moves = True

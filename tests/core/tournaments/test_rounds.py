@@ -7,26 +7,18 @@ from gevent.event import Event
 
 from chesssrv import limits
 from chesssrv.core.tournaments.round_runner import RoundRunner
-from tests.support.club import assert_report_agrees_with_views, await_boards, checker_accepts
+from tests.support.club import (
+    assert_report_agrees_with_views,
+    await_boards,
+    await_end,
+    checker_accepts,
+    create,
+    rule_all,
+)
 from tests.support.tools import eventually
 
 NAMES = ("ann", "bob", "cat", "dan", "eve")
 POINTS = "SELECT player, points FROM tournament_standings ORDER BY player"
-
-
-def create(server, players, *flags, clock="3+2"):
-    server.add_accounts(*players)
-    server.ok("tournament", "create", "cup", *players, "--clock", clock, *flags)
-    server.ok("tournament", "start", "cup")
-
-
-def rule_all(server, number, choose=lambda: "1-0"):
-    for (white,) in server.sql("SELECT white FROM tournament_games WHERE round = ? AND status <> 'finished'", number):
-        server.ok("tournament", "result", "cup", number, white, choose())
-
-
-def await_end(server):
-    eventually(lambda: server.sql("SELECT status, scored = changes FROM tournaments") == [("finished", 1)])
 
 
 def test_a_page_that_connects_while_a_round_is_being_seated_is_sent_to_its_game(server, monkeypatch):

@@ -42,6 +42,7 @@ def test_a_class_list_becomes_a_five_round_swiss(site, visit, problems, tmp_path
     rows = "".join(f"Pupil {number};{name}\r\n" for number, name in enumerate(CLASS.split()))
     (tmp_path / "7b.csv").write_bytes(f"Real name;Name\r\n{rows}".encode("cp1252"))
     teacher.get_by_label("Or choose").set_input_files(tmp_path / "7b.csv")
+    button(teacher, "Show the preview").click()
     button(teacher, "Add everyone").click()
     with teacher.expect_download() as download:
         teacher.get_by_role("link", name="Download as CSV").click()
