@@ -55,6 +55,15 @@ function drawClocks() {
   }
 }
 
+// What has been chosen from a list, and not yet sent, stays chosen.
+function replacePart(old, part) {
+  const chosen = new Map([...old.querySelectorAll("select")].map((list) => [list.ariaLabel, list.value]));
+  old.replaceChildren(...part.childNodes);
+  for (const list of old.querySelectorAll("select")) {
+    if (chosen.get(list.ariaLabel)) list.value = chosen.get(list.ariaLabel);
+  }
+}
+
 // Fetches the page again, and swaps in the parts that have changed. A hidden tab waits until it is shown.
 async function refresh() {
   isBehind = true;
@@ -72,7 +81,7 @@ async function refresh() {
         if (isInUse) document.activeElement.addEventListener("blur", () => setTimeout(refresh, AFTER_CHOICE_MS), { once: true });
         else if (rendered.has(part.id) && rendered.get(part.id) !== part.innerHTML) {
           rendered.set(part.id, part.innerHTML);
-          document.getElementById(part.id).replaceChildren(...part.childNodes);
+          replacePart(document.getElementById(part.id), part);
         }
       }
       drawBoards();

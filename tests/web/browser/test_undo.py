@@ -108,6 +108,10 @@ def test_manage_keeps_its_place_and_tells_an_organiser_of_their_own_game(site, v
     desk.goto("/organise/tournament?name=cup")
     site.ok("tournament", "start", "cup")
     expect(desk.locator("#own-game")).to_be_visible()
+    desk.locator(".pairings select").nth(1).select_option("0-1")
+    site.ok("tournament", "result", "cup", 1, "p00", "1-0")
+    expect(desk.locator(".pairings .result").first).to_have_text("1-0")
+    expect(desk.locator(".pairings select").nth(1)).to_have_value("0-1")
     row = desk.locator("#entries li", has_text="p20")
     row.scroll_into_view_if_needed()
     before = row.bounding_box()["y"]
@@ -123,13 +127,15 @@ def test_manage_keeps_its_place_and_tells_an_organiser_of_their_own_game(site, v
 def test_the_projector_shows_whole_names_on_one_screen_and_turns_its_pages(site, visit, boards):
     create(site, [f"Charlotte Lee {number:02}" for number in range(2 * boards)], "--format", "swiss")
     await_boards(site, 1, boards)
-    page = visit(viewport=PROJECTOR, bypass_csp=True)
+    page = visit(viewport=PROJECTOR)
     page.clock.install()
     page.goto("/tournaments/cup?projector")
     names = page.locator(".boards.shown .name")
     expect(names).to_have_count(2 * min(boards, 20))
     sizes = names.evaluate_all("""(all) => all.map((one) => [
-        one.scrollWidth - one.clientWidth, parseFloat(getComputedStyle(one).fontSize), one.getBoundingClientRect().bottom
+        Math.max(one.scrollWidth - one.clientWidth, one.scrollHeight - one.clientHeight - 1),
+        parseFloat(getComputedStyle(one).fontSize),
+        one.getBoundingClientRect().bottom,
     ])""")
     assert [(cut, font, bottom) for cut, font, bottom in sizes if cut > 0 or font < 13 or bottom > 720] == []
     assert page.evaluate("[document.documentElement.scrollWidth, document.documentElement.scrollHeight]") == [1280, 720]
