@@ -27,4 +27,4 @@ def test_slips_and_the_projector_carry_the_rooms_address_and_not_the_organisers_
     boss, url = organiser(server), f"http://192.168.1.5:{server.ports['web']}/"
     server.ok("tournament", "create", "cup", "--clock", "3d")
     for page in (boss.post("/organise/class", text="ann"), server.web().get("/tournaments/cup?projector")):
-        assert (url in page.words, room.qr_code(url) in page.text) == (True, True)
+        assert (url[:-1] in page.words, room.qr_code(url) in page.text) == (True, True)
