@@ -60,6 +60,13 @@ def test_every_problem_is_listed_by_row_and_nobody_is_added(server, tmp_path):
         '"First name","Surname","ID number",Institution,Groups\nInès,Varga,17,,7b\nTom,de Wit,18,,7b',
         "Student Name,Email\nInès Varga,iv@school.test\nTom de Wit,tw@school.test",
         'Pupil,Class\n"Varga, Inès",7B\n"de Wit, Tom",7B',
+        "Élèves\nNom;Prénom 1;Prénom 2\nVarga;Inès;Marie\nde Wit;Tom",
+        "Name:,Chess club\nFirst name,Last name\nInès,Varga\nTom,de Wit\nTotal students: 2",
+        "Surname,First name,Quiz\nDate,,1 May\n,,100\nClass average,,71\nVarga,Inès,80\nde Wit,Tom,62",
+        "Pupil,Surname\nInès,Varga\nTom de Wit,de Wit",
+        "First Name [Required],Last Name [Required],Password [Required]\nInès,Varga,****\nTom,de Wit,****",
+        "Achternaam;Tussenvoegsel;Roepnaam\nVarga;;Inès\nWit;de;Tom",
+        "Pupils\n1. Inès Varga\n2. Tom de Wit <tw@school.test>",
         "Nom;Prénom;Classe\nVarga;Inès;5e\nde Wit;Tom;5e",
         "Klasse 7b\n\nNr.;Name;Vorname\n1;Varga;Inès\n2;de Wit;Tom",
         "Nombre,Apellidos\nInès,Varga\nNombre,Apellidos\nTom,de Wit",
@@ -79,6 +86,30 @@ def test_a_schools_own_list_gives_whole_names_and_nothing_else_is_kept(tmp_path,
     assert ("column 1 (" in output.err, "@" in "".join(database.dump())) == (True, False)
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Nick,tiger1\nBob,lion2\nCat,puma3",
+        "ann,pw1\nstudent,password\ncat,pw3",
+        "ann,Secret\nbob,Hunter\ncat,Tiger",
+        "ann,Apple\nbob,pear1\ncat,plum2",
+        "Ann,pw1\nbob2,pw2\ncat3,pw3",
+        "name,password\nann@school.test,pw1\nbob@school.test,pw2",
+    ],
+)
+def test_a_plain_list_of_names_and_passwords_needs_no_flag(server, tmp_path, text):
+    assert import_list(server, tmp_path, text.encode()).status == 0
+    for line in text.removeprefix("name,password\n").splitlines():
+        server.web().log_in(*line.split(","))
+
+
+def test_a_column_of_logins_keeps_real_names_private_and_a_variant_is_known_again(server, tmp_path):
+    server.add_accounts("ines")
+    for _ in range(2):
+        import_list(server, tmp_path, "Name;Vorname;Benutzername\nVarga;Inès;ines".encode(), "--taken", "variant")
+    assert server.sql(ACCOUNTS) == [("ines", ""), ("ines2", "Inès Varga")]
+
+
 def test_a_workbook_is_read_with_its_numbers_as_they_are_shown(server, tmp_path):
     rows = [["Chess club"], [], ["Surname", "Forename", "Login", "Password"], ["Varga", "Inès", "ines", 1234.0]]
     assert import_list(server, tmp_path, workbook(rows)).status == 0
@@ -92,6 +123,9 @@ def test_a_workbook_is_read_with_its_numbers_as_they_are_shown(server, tmp_path)
         ("Varga, Inès\nWit, Tom", "--columns last,first", "--columns last,first", ["Inès Varga", "Tom Wit"]),
         ("Inès, Tom, Uma", "--columns name,name,name", "--columns name,name,name", ["Inès", "Tom", "Uma"]),
         ("ines,7b\ntom,7b", "--columns name,skip", "--columns name", ["ines", "tom"]),
+        ("Inès Varga,7B1\nTom Wit,7B1", "--columns name,skip", "--columns name", ["Inès Varga", "Tom Wit"]),
+        ("ines,Inès Varga\ntom,Tom Wit", "--columns name,full", "--columns name,full", ["ines", "tom"]),
+        ("Nick\nTom\nUma", "header or a pupil", "--no-header", ["Nick", "Tom", "Uma"]),
         ("Ines,Tiger\nTom,Panda", "names or passwords", "--columns name,password", ["Ines", "Tom"]),
         ("Dalta\nInès Varga\nTom Wit", "header or a pupil", "--header", ["Inès Varga", "Tom Wit"]),
         ("Uma\nInès Varga\nTom Wit", "header or a pupil", "--no-header", ["Uma", "Inès Varga", "Tom Wit"]),

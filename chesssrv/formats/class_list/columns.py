@@ -11,8 +11,12 @@ from chesssrv.formats.findings import BadFile
 _PLAIN_LIST = (Meaning.NAME, Meaning.PASSWORD, Meaning.REAL)
 _PERSONAL = (Meaning.FIRST, Meaning.LAST, Meaning.FULL)
 _CLASS_LABEL = re.compile(r"(?:(?:class|klasse|year|grade|form|y)\s?)?\d{1,2}[\s./-]?[a-z]?", re.IGNORECASE)
+_SURE_HEADINGS = ("name", "names", "username", "realname", "fullname", "firstname", "lastname")
+_ALSO_PEOPLES_NAMES = ("nick", "ad", "adi", "ime", "meno", "neve")
+_PASSWORD = re.compile(r"\S*\d\S*")
 _DATE = re.compile(r"\d{1,4}[./-]\d{1,2}[./-]\d{1,4}(?: [\d:]+)?")
 _EMAIL = re.compile(r"[^@\s]+@[^@\s]+\.[^\W\d]{2,}")
+_NAME_AND_EMAIL = re.compile(r".*<.+@.+>")
 
 
 @dataclass(frozen=True)
@@ -60,48 +64,69 @@ def check_columns(columns: Sequence[Meaning]) -> None:
 
 
 def _find_header(rows: Sequence[Row]) -> int | None:
-    return next(
-        (at for at, row in enumerate(rows[:HEADER_WITHIN]) if _is_header(row.cells, is_first_row=at == 0)), None
-    )
+    """Return the index of the row with the most headings that matter. A title above it may have one of them too."""
+    found = [at for at in range(min(len(rows), HEADER_WITHIN)) if _is_header(rows[at].cells, rows[:at])]
+    return max(found, key=lambda at: len(_useful_headings(rows[at].cells)), default=None)
+
+
+def _useful_headings(cells: list[str]) -> list[str]:
+    return [cell for cell in cells if meaning_of(cell) not in (None, Meaning.SKIP)]
 
 
 def _header_doubt(rows: Sequence[Row]) -> str:
     return f"row {rows[0].number} may be a header or a pupil"
 
 
-def _is_header(cells: list[str], *, is_first_row: bool) -> bool:
-    known = [meaning for meaning in map(meaning_of, cells) if meaning is not None]
-    if set(known) <= {Meaning.SKIP}:
+def _is_header(cells: list[str], above: Sequence[Row]) -> bool:
+    useful = _useful_headings(cells)
+    if not useful or _is_plain_row(cells):
         return False
-    if len(known) > 1:
+    if any(key_of(cell) in _SURE_HEADINGS for cell in useful):
         return True
-    # One such word may as well be somebody's name or password, unless it stands where neither could.
-    heading = next(cell for cell in cells if meaning_of(cell))
-    if key_of(heading) in ("name", "names", "username", "realname", "fullname", "firstname", "lastname"):
+    # Any other heading may as well be somebody's name or password, as in "Nick" or "student,password".
+    if above and _is_plain_row(above[0].cells):
+        return False
+    if sum(meaning_of(cell) is not None for cell in cells) > 1:
         return True
-    return is_first_row and heading == cells[0]
+    return not above and useful[0] == cells[0] and key_of(cells[0]) not in _ALSO_PEOPLES_NAMES
+
+
+def _is_plain_row(cells: list[str]) -> bool:
+    """Whether it is clearly a name and a password."""
+    return len(cells) in (2, 3) and bool(_PASSWORD.fullmatch(cells[1])) and not _is_other_data(cells[1:2])
 
 
 def _layout_under_header(rows: Sequence[Row], at: int) -> Layout:
     headings, body = rows[at].cells, rows[at + 1 :]
-    columns = [meaning_of(heading) or Meaning.SKIP for heading in headings]
-    plain = [index for index, heading in enumerate(headings) if key_of(heading) in PLAIN_NAMES]
-    for index in plain:
-        columns[index] = _meaning_of_plain_name(headings[index], columns)
-    seen, doubt = set[str | None](), ""
-    for index, meaning in enumerate(columns):
-        # "Preferred forename" repeats "Legal forename", but a last name may come in two different parts.
-        kind = key_of(headings[index]) if meaning == Meaning.LAST else meaning
-        holds_addresses = meaning != Meaning.PASSWORD and _most(_column(body, index), _EMAIL.fullmatch)
-        if kind in seen or holds_addresses:
-            columns[index] = Meaning.SKIP
-        else:
-            seen.add(kind)
     if len(headings) == 1 and body and all(len(row.cells) == 2 for row in body):
         return Layout((Meaning.LAST, Meaning.FIRST), at + 1, "each row has two cells, under one heading")
+    columns = [meaning_of(heading) or Meaning.SKIP for heading in headings]
+    for index, heading in enumerate(headings):
+        if key_of(heading) in PLAIN_NAMES:
+            columns[index] = _meaning_of_plain_name(heading, columns)
+    for index in range(len(columns)):
+        if _is_needless(index, columns, headings, _column(body, index)):
+            columns[index] = Meaning.SKIP
+    if Meaning.FIRST in columns and Meaning.LAST in columns:
+        # Further cells are then columns without a heading, and no name that a comma has cut in two.
+        columns += [Meaning.SKIP] * (max(len(row.cells) for row in rows) - len(columns))
     if _hides_a_pupil(rows[:at], headings):
-        doubt = f"the rows above row {rows[at].number} may be titles or pupils"
-    return Layout(tuple(columns), at + 1, doubt)
+        return Layout(tuple(columns), at + 1, f"the rows above row {rows[at].number} may be titles or pupils")
+    return Layout(tuple(columns), at + 1)
+
+
+def _is_needless(index: int, columns: list[Meaning], headings: list[str], cells: list[str]) -> bool:
+    """Whether a column repeats an earlier one, or holds masked passwords, or e-mail addresses beside proper names."""
+    meaning = columns[index]
+    if meaning == Meaning.LAST:
+        # A last name may come in two different parts.
+        return key_of(headings[index]) in map(key_of, headings[:index])
+    if meaning in columns[:index]:
+        return True
+    if meaning == Meaning.PASSWORD:
+        return _most(cells, lambda cell: set(cell) == {"*"})
+    has_other_names = any(one in _PERSONAL for one in columns[:index] + columns[index + 1 :])
+    return has_other_names and _most(cells, _EMAIL.fullmatch)
 
 
 def _meaning_of_plain_name(heading: str, columns: list[Meaning]) -> Meaning:
@@ -121,6 +146,8 @@ def _hides_a_pupil(above: Sequence[Row], headings: list[str]) -> bool:
 def _may_be_header(rows: Sequence[Row]) -> bool:
     """Whether the first row, which is no header that we know, has a heading's word or is unlike all the others."""
     first, others = rows[0].cells, rows[1:]
+    if _is_plain_row(first) or (_is_login(first[0]) and meaning_of(first[0]) is None):
+        return False
     if any(meaning_of(cell) and (index == 0 or not cell.islower()) for index, cell in enumerate(first)):
         return True
     if len(others) < 2:
@@ -143,9 +170,11 @@ def _layout_by_cells(rows: Sequence[Row]) -> Layout:
         return Layout((Meaning.NAME,) * width, doubt="this may be one person's row, or a list of names on one line")
     if _most(columns[0], _EMAIL.fullmatch):
         doubt = "the first column holds e-mail addresses, which everyone would see as names"
-    elif width > 1 and 1 in personal:
+    elif 1 in personal and _most(columns[0], _is_login):
+        return _layout_after_logins(columns)
+    elif 1 in personal:
         doubt = "the second column may hold names or passwords"
-    elif width > 1 and _is_other_data(columns[1]):
+    elif width > 1 and (_is_other_data(columns[1]) or _is_class_column(columns[0], columns[1])):
         doubt = "the second column does not look like passwords"
     else:
         return Layout(_PLAIN_LIST)
@@ -157,8 +186,33 @@ def _layout_by_cells(rows: Sequence[Row]) -> Layout:
     return Layout(tuple(guess), doubt=doubt)
 
 
+def _layout_after_logins(columns: list[list[str]]) -> Layout:
+    """Beside a login, one word with a capital is a password. Two, in one column or in two, may be a name."""
+
+    def is_one_word(cell: str) -> bool:
+        return " " not in cell and _is_personal_name(cell)
+
+    if not _most(columns[1], is_one_word):
+        guess = [Meaning.NAME, Meaning.FULL]
+    elif len(columns) > 2 and _most(columns[2], is_one_word):
+        guess = [Meaning.NAME, Meaning.FIRST, Meaning.LAST]
+    else:
+        return Layout(_PLAIN_LIST)
+    guess += [Meaning.SKIP] * (len(columns) - len(guess))
+    return Layout(tuple(guess), doubt="the second column may hold names or passwords")
+
+
 def _is_other_data(cells: list[str]) -> bool:
-    return any(_most(cells, pattern.fullmatch) for pattern in (_EMAIL, _DATE, _CLASS_LABEL))
+    return any(_most(cells, pattern.fullmatch) for pattern in (_EMAIL, _NAME_AND_EMAIL, _DATE, _CLASS_LABEL))
+
+
+def _is_class_column(names: list[str], cells: list[str]) -> bool:
+    """Whether a few values recur beside whole names."""
+    return bool(cells) and 2 * len(set(cells)) <= len(cells) and _most(names, lambda name: " " in name)
+
+
+def _is_login(text: str) -> bool:
+    return text[:1].islower() and " " not in text
 
 
 def _is_personal_name(text: str) -> bool:

@@ -43,33 +43,34 @@ _LOGINS = """
     uživatelské jméno; логин
 """
 _NAMES = """
-    name; names; nom; noms; Namen; nombre; nombres; nome; nomes; naam; namen; namn; navn; nimi; jméno; meno; név;
+    name; names; nom; noms; Namen; nombre; nombres; nome; nomes; naam; namen; namn; navn; nimi; jméno; meno; név; neve;
     nume; ime; имя; ім'я; όνομα; isim; nafn
 """
 """Beside a column of last names these are first names, and beside one of first names they are last names."""
 _FIRST_NAMES = """
     first; first name; first names; forename; forenames; given name; given names; christian name; Vorname; Vornamen;
-    Rufname; prénom; prénoms; primer nombre; nombre de pila; primeiro nome; nome próprio; voornaam; roepnaam; förnamn;
-    fornavn; etunimi; kutsumanimi; imię; imiona; křestní jméno; keresztnév; utónév; prenume; adi; vardas; eesnimi;
-    vārds
+    Rufname; prénom; prénom 1; prénoms; primer nombre; nombre de pila; primeiro nome; nome próprio; voornaam; roepnaam;
+    förnamn; fornavn; etunimi; kutsumanimi; imię; imiona; křestní jméno; keresztnév; utónév; prenume; ad; adi; vardas;
+    eesnimi; vārds
 """
 _LAST_NAMES = """
-    last; last name; surname; family name; second name; Nachname; Familienname; Zuname; Langname; nom de famille;
-    apellido; apellidos; apellido(s); primer apellido; segundo apellido; apellido 1; apellido 2; cognome; cognoms;
-    apelido; apelidos; sobrenome; último nome; achternaam; familienaam; tussenvoegsel; voorvoegsel; efternamn;
-    etternavn; efternavn; sukunimi; nazwisko; příjmení; priezvisko; vezetéknév; családnév; nume de familie; prezime;
-    priimek; soyad; soyadi; pavardė; perekonnanimi; uzvārds; фамилия; прізвище; επώνυμο
+    last; last name; surname; family name; second name; Nachname; Familienname; Zuname; Langname; long name;
+    nom de famille; apellido; apellidos; apellido(s); primer apellido; segundo apellido; apellido 1; apellido 2;
+    apellido paterno; apellido materno; cognome; cognoms; apelido; apelidos; sobrenome; último nome; achternaam;
+    familienaam; tussenvoegsel; voorvoegsel; efternamn; etternavn; efternavn; sukunimi; nazwisko; příjmení; priezvisko;
+    vezetéknév; családnév; nume de familie; prezime; priimek; soyad; soyadi; pavardė; perekonnanimi; uzvārds; фамилия;
+    прізвище; επώνυμο
 """
 _FULL_NAMES = """
     full name; display name; complete name; vollständiger Name; Anzeigename; nom complet; nombre completo;
     nome completo; volledige naam; fullständigt namn; fulde navn; fullt navn; koko nimi; celé jméno; teljes név;
-    ad soyad; ФИО; ПІБ; ονοματεπώνυμο
+    Vor- und Nachname; nominativo; ad soyad; ФИО; ПІБ; ονοματεπώνυμο
 """
 _PEOPLE = """
     student; students; pupil; pupils; learner; child; player; players; participant; participants; member; Schüler;
     Schülerin; Schüler/in; Schüler*innen; Teilnehmer; Spieler; élève; élèves; étudiant; joueur; alumno; alumna;
-    alumno/a; alumnos; estudiante; jugador; alunno; studente; aluno; leerling; leerlingen; elev; oppilas; uczeń; žák;
-    tanuló; ученик
+    alumno/a; alumnos; estudiante; jugador; alunno; studente; aluno; leerling; leerlingen; elev; elevens; oppilas;
+    oppilaan; uczeń; žák; tanuló; ученик
 """
 """Alone, one of these heads whole names. Beside another heading's words it adds nothing."""
 _PASSWORDS = """
@@ -78,12 +79,12 @@ _PASSWORDS = """
 """
 _OTHERS = """
     email; e-mail; email address; mail; E-Mail-Adresse; courriel; adresse e-mail; correo; correo electrónico; class;
-    form; year; grade; group; groups; section; Klasse; Gruppe; classe; groupe; clase; curso; grupo; turma; klas;
-    klass; klasa; luokka; třída; osztály; класс; role; Rolle; rol; id; id number; no; nr; number; Nummer; numéro; lp;
+    form; year; grade; group; groups; section; Klasse; Gruppe; classe; groupe; clase; curso; grupo; turma; klas; klass;
+    klasa; luokka; třída; osztály; класс; role; Rolle; rol; id; id number; no; nr; number; Nummer; numéro; lp;
     date of birth; dob; Geburtsdatum; date de naissance; gender; sex; Geschlecht; age; rating; elo; middle name;
     institution; department; phone
 """
-_FILLER = "legal; preferred; s; of; the; and; und; des; der; de; du; del; la; l; et; y; e; en; och; og; ja; i; a"
+_FILLER = "legal; preferred; s; of; the; and; und; des; der; de; do; du; del; la; l; et; y; e; en; och; og; ja; i; a"
 
 
 def words_of(text: str) -> tuple[str, ...]:

@@ -1,5 +1,6 @@
 """Turns a class list's rows into people, and writes their passwords out again."""
 
+import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
@@ -16,6 +17,10 @@ from chesssrv.formats.class_list.table import TOO_MANY_ROWS, Row
 from chesssrv.formats.findings import BadFile, Findings
 from chesssrv.formats.spreadsheet import to_csv
 from chesssrv.workers.pacing import paced
+
+_SUMMARY = re.compile(r"date|(max )?points|(class )?average|(totals?|printed)\b.*|.*:.*", re.IGNORECASE)
+_NUMBER_OR_ADDRESS = re.compile(r"^\d{1,3}[.)] | ?<[^<>@]+@[^<>@]+>$")
+"""What is round the name in "1. Ann Lee <ann@school.test>"."""
 
 
 def read_people(rows: Sequence[Row], layout: Layout, path: Path, findings: Findings) -> list[ListedPerson]:
@@ -35,10 +40,13 @@ def read_people(rows: Sequence[Row], layout: Layout, path: Path, findings: Findi
         return []
     people, rows_by_key, problems = list[ListedPerson](), dict[str, int](), len(findings.problems)
     for row in paced(body):
+        if header is not None and _is_summary(row, layout.columns):
+            findings.note(path, row.number, "this row is no person, and is left out")
+            continue
         try:
             for person in _people_in(row, layout.columns):
                 # Two pupils may well have one name, but nobody gives two of them one login on purpose.
-                if Meaning.NAME in layout.columns:
+                if Meaning.NAME in layout.columns and (person.password or " " not in person.name):
                     _require_unique(person, rows_by_key)
                 people.append(person)
         except (BadFile, Refusal) as fault:
@@ -54,6 +62,12 @@ def passwords_csv(slips: Iterable[Slip]) -> str:
     return to_csv([("name", "password", "real name"), *rows])
 
 
+def _is_summary(row: Row, columns: Sequence[Meaning]) -> bool:
+    """Whether it is one of the rows of dates, totals or averages that a school's export adds."""
+    words = " ".join(cell for cell, column in zip(row.cells, columns, strict=False) if column != Meaning.SKIP).strip()
+    return not words or (Meaning.NAME not in columns and bool(_SUMMARY.fullmatch(words)))
+
+
 def _people_in(row: Row, columns: Sequence[Meaning]) -> Iterator[ListedPerson]:
     if any(row.cells[len(columns) :]):
         raise BadFile(f"The row has more than {len(columns)} cells. A cell that holds a comma needs quotes.")
@@ -66,8 +80,7 @@ def _people_in(row: Row, columns: Sequence[Meaning]) -> Iterator[ListedPerson]:
     password = "".join(cells(Meaning.PASSWORD))
     if password:
         names.check_password(password)
-    in_parts = _tidy(" ".join(cells(Meaning.FIRST) + cells(Meaning.LAST)))
-    whole_name = _first_name_first(in_parts or _tidy(" ".join(cells(Meaning.FULL))))
+    whole_name = _whole_name(cells(Meaning.FIRST), cells(Meaning.LAST), "".join(cells(Meaning.FULL)))
     real_name = _tidy(" ".join(cells(Meaning.REAL))) or whole_name
     names.check_real_name(real_name)
     for name in [_first_name_first(_tidy(cell)) for cell in cells(Meaning.NAME)] or [whole_name]:
@@ -75,6 +88,18 @@ def _people_in(row: Row, columns: Sequence[Meaning]) -> Iterator[ListedPerson]:
             raise BadFile("The row has no name.")
         names.check_name(name)
         yield ListedPerson(row.number, name, password, real_name)
+
+
+def _whole_name(first: list[str], last: list[str], full: str) -> str:
+    # A part such as "van der" goes before the last name, wherever its column is.
+    last = sorted(last, key=lambda part: not part.islower())
+    if first and last:
+        parts = first + last
+    elif all(part in full for part in first + last):
+        parts = [full]
+    else:
+        parts = [*first, full, *last]
+    return _first_name_first(_tidy(" ".join(parts)))
 
 
 def _require_unique(person: ListedPerson, rows_by_key: dict[str, int]) -> None:
@@ -91,4 +116,5 @@ def _first_name_first(name: str) -> str:
 
 
 def _tidy(text: str) -> str:
-    return unicodedata.normalize("NFC", " ".join(names.visible(text).split()))
+    spaced = " ".join(names.visible(text).split())
+    return unicodedata.normalize("NFC", _NUMBER_OR_ADDRESS.sub("", spaced))

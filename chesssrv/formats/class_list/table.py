@@ -16,7 +16,7 @@ from chesssrv.formats.spreadsheet import unguarded
 from chesssrv.formats.text import TextReader
 from chesssrv.workers.threads import in_thread
 
-HEADER_WITHIN = 8
+HEADER_WITHIN = 15
 """A header may have a few rows of title above it."""
 TOO_MANY_ROWS = f"a list has at most {limits.CLASS_ROWS} rows"
 
