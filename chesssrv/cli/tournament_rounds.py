@@ -11,6 +11,7 @@ from chesssrv.core.admin.tournaments import TournamentAdmin
 from chesssrv.core.core import Core
 from chesssrv.core.tournaments.plan import Kind, Plan, plan_of
 from chesssrv.core.tournaments.report import TournamentReport
+from chesssrv.core.tournaments.rulings import WOODEN
 from chesssrv.core.tournaments.snapshot import TournamentSnapshot
 from chesssrv.errors import Failure
 from chesssrv.formats import standings
@@ -145,8 +146,11 @@ def _result(core: Core, arguments: argparse.Namespace) -> None:
     """Give or correct a result, or move a game to a wooden board."""
     player, ruling = core.accounts.get_as_typed(arguments.player), _RESULTS[arguments.result]
     snapshot = core.tournaments.snapshot(arguments.name)
-    if snapshot.board_of(player, arguments.round).is_in_play:
+    board = snapshot.board_of(player, arguments.round)
+    if board.is_in_play:
         options.ask_first(arguments, "That game is in play. End it?")
+    elif ruling == WOODEN and board.is_decided:
+        options.ask_first(arguments, "Its result will no longer count. Go ahead?")
     TournamentAdmin(core).set_result(arguments.name, arguments.round, player, ruling)
     core.tournaments.scored_snapshot(arguments.name)
     say(f"Stored {arguments.result}.")

@@ -20,7 +20,7 @@ def add_arguments(commands: Mapping[str, argparse.ArgumentParser]) -> None:
     commands["swap"].add_argument("other", metavar="OTHER")
     commands["pair"].add_argument("opponent", nargs="?", metavar="OPPONENT", help="default: whoever has the bye")
     commands["rounds"].add_argument("count", type=options.checked(whole_number(1)), metavar="N")
-    for name in ("unpair", "swap", "replay"):
+    for name in ("unpair", "swap", "replay", "remove"):
         options.add_yes_flag(commands[name])
 
 
@@ -62,7 +62,9 @@ def _replay(core: Core, arguments: argparse.Namespace) -> None:
 
 def _remove(core: Core, arguments: argparse.Namespace) -> None:
     """Take out an entrant who has no games."""
-    player = core.accounts.get_as_typed(arguments.player)
+    player, snapshot = core.accounts.get_as_typed(arguments.player), core.tournaments.snapshot(arguments.name)
+    if snapshot.has_points(snapshot.entry_of(player).account_id):
+        options.ask_first(arguments, f"{player.name} will lose what their byes are worth. Go ahead?")
     TournamentAdmin(core).remove(arguments.name, player)
     core.tournaments.scored_snapshot(arguments.name)
     say(f"Removed {player.name}.")

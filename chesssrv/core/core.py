@@ -78,9 +78,9 @@ class Core:
         self.runners: tuple[Runner, ...] = (self.arena_runner, self.round_runner)
         self.matchmaker = Matchmaker(self.games, self.arena_runner, self.presence, mixed=settings.mixed_pairing)
         self.invitations = Invitations(
-            self.games, self.archive, self.accounts, self.matchmaker, self.presence, self.blocks
+            self.games, self.archive, self.accounts, self.matchmaker, self.presence, self.blocks, time
         )
-        self.open_games = OpenGames(self.games, self.archive, self.presence, self.blocks)
+        self.open_games = OpenGames(self.games, self.archive, self.accounts, self.presence, self.blocks)
         self.engines = EnginePool(engine)
         self.computer = ComputerPlayer(self.games, self.archive, self.engines, time)
         self.reviews = Reviews(store, self.engines)
@@ -98,7 +98,6 @@ class Core:
                 game.rename(account.id, name)
         self.invitations.follow_new_names()
         self.arena_runner.rename(account.id, name)
-        self.chat.forget(account.id)
         self.presence.revoke(account.id)
 
 

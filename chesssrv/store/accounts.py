@@ -92,6 +92,10 @@ def page(store: Reader, text: str, count: int, after: str, *, for_organiser: boo
     return [AccountRow._make(row) for row in store.rows(query.order_by(Account.name).limit(count))]
 
 
+def organiser_names(store: Reader) -> list[str]:
+    return [name for (name,) in store.rows(Account.select(Account.name).where(SQL("is_organiser")))]
+
+
 def has_organiser(store: Reader) -> bool:
     return bool(store.rows(Account.select(Account.id).where(SQL("is_organiser AND is_disabled = 0")).limit(1)))
 

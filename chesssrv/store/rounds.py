@@ -68,6 +68,13 @@ _GAMES_TO_ABORT = """
     SELECT public_id FROM pairings CROSS JOIN games ON pairing_id = pairings.id AND status <> 'aborted'
     WHERE is_taken_back AND +status = 'playing'
 """
+_OVER_WITH_GAMES_TO_END = """
+    SELECT DISTINCT name FROM tournaments
+    CROSS JOIN pairings ON tournament_id = tournaments.id AND (ruling IS NOT NULL OR is_void OR is_wooden)
+    CROSS JOIN games ON pairing_id = pairings.id AND games.status <> 'aborted'
+    WHERE kind = 'rounds' AND tournaments.status <> 'running' AND +games.status = 'playing'
+"""
+_ALL_CHANGES = Prepared(Tournament.select(fn.total(Tournament.changes)).where(SQL("kind = 'rounds'")))
 _TOUCH = Prepared(
     Tournament.update(changes=SQL("changes + 1")).where(Tournament.id == arg("id"), Tournament.changes == arg("seen"))
 )
@@ -122,6 +129,16 @@ def byes(store: Reader, tournament_id: int) -> list[ByeRow]:
 def barred_ids(store: Reader, tournament_id: int) -> set[int]:
     query = BarredPlayer.select(BarredPlayer.account).where(BarredPlayer.tournament == tournament_id)
     return {account_id for (account_id,) in store.rows(query)}
+
+
+def count_changes(store: Reader) -> int:
+    """Return a number that grows whenever any tournament in rounds changes."""
+    return int(_ALL_CHANGES.rows(store.database)[0][0])
+
+
+def over_with_games_to_end(store: Reader) -> list[str]:
+    """Return the names of the tournaments that are over, and have a ruling on a game that is still in play."""
+    return [name for (name,) in store.database.execute_sql(_OVER_WITH_GAMES_TO_END)]
 
 
 def games_to_abort(store: Reader) -> list[str]:
@@ -186,8 +203,11 @@ def take_back_board(board: BoardRow) -> Job:
     return change_board(board.id, is_taken_back=True)
 
 
-def replace_board(tournament_id: int, board: BoardRow, white_id: int, black_id: int, start_fen: str) -> list[Job]:
+def replace_board(
+    tournament_id: int, board: BoardRow, pair: tuple[int, int], start_fen: str, *, is_wooden: bool
+) -> list[Job]:
     """Take a pairing back, and put a new one on its board."""
+    white_id, black_id = pair
     new = insert(
         Pairing,
         tournament_id=tournament_id,
@@ -196,6 +216,7 @@ def replace_board(tournament_id: int, board: BoardRow, white_id: int, black_id: 
         black_account_id=black_id,
         start_fen=start_fen,
         sort_id=board.sort_id,
+        is_wooden=is_wooden,
     )
     return [take_back_board(board), new]
 

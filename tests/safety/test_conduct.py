@@ -25,7 +25,21 @@ def challenge(browser, opponent):
 
 
 @pytest.mark.parametrize(
-    "name", ["boss\u034f", "bo\ufe0fss", "\u3164", "\u2800", "\u0301", "B0SS", "Computer level 8", "computer"]
+    "name",
+    [
+        "boss\u034f",
+        "bo\ufe0fss",
+        "\u3164",
+        "\u2800",
+        "\u0301",
+        "\ufffc",
+        "B0SS",
+        "BOSS.",
+        "BÓSS",
+        "Computer level 8",
+        "Computer level 10.",
+        "computer",
+    ],
 )
 def test_nobody_signs_up_as_an_organiser_the_computer_or_a_blank(server, name):
     organiser(server, "BOSS")
@@ -63,11 +77,19 @@ def test_only_an_organiser_brings_back_one_whom_they_withdrew(server, has_begun)
 def test_challenges_to_one_person_are_few_and_end_with_their_senders_account(server):
     ann, bob = server.web("ann"), server.web("bob")
     assert [challenge(ann, "bob").status for _ in range(5)] == [303] * 3 + [429] * 2
-    ann.new_game()
+    game = ann.new_game()
     assert "ann" in bob.get("/").words.split()
     server.ok("user", "disable", "ann")
     eventually(lambda: not server.sql("SELECT * FROM game_terms WHERE guest = 'bob'"))
     assert "ann" not in bob.get("/").words.split()
+    assert bob.post("/game/join", game=game).status == 404
+
+
+def test_challenging_and_withdrawing_again_and_again_is_stopped(server):
+    ann, _ = server.web("ann"), server.web("bob")
+    for _ in range(limits.FAILED_CHALLENGES_AN_HOUR):
+        assert ann.post("/game/cancel", game=ann.game_id(challenge(ann, "bob"))).status == 303
+    assert challenge(ann, "bob").status == 429
 
 
 def test_one_player_takes_few_places_on_the_home_page(server):
@@ -129,6 +151,15 @@ def test_chat_is_stored_only_once_it_is_reported_and_only_organisers_read_it(ser
     assert "&lt;b&gt;rude&lt;/b&gt;" in page.text
     boss.post("/organise/reports/dismiss", report=page.field("report"))
     assert server.sql(REPORTED) == []
+
+
+def test_neither_a_burst_of_lines_nor_a_new_name_hides_what_was_written(server):
+    table = Table(server)
+    for text in ("rude", *"." * 100):
+        assert table.act("ann", "chat", text) is None
+    server.ok("user", "rename", "bob", "rob")
+    table.browsers["bob"].post("/player/report", name="ann")
+    assert server.sql(REPORTED)[0] == (0, "rude")
 
 
 def test_a_muted_account_plays_on_and_cannot_chat(server):

@@ -147,6 +147,14 @@ def test_the_id_of_an_account_deleted_before_the_upgrade_is_not_used_again(tmp_p
     assert database.sql("SELECT id > ? FROM accounts WHERE name = 'newcomer'", last) == [(1,)]
 
 
+@pytest.mark.parametrize(("rounds", "copied"), [(3, None), (5, 5)])
+def test_a_copy_of_an_older_swiss_has_its_length_only_if_that_was_chosen(tmp_path, rounds, copied):
+    database = restore(tmp_path, RELEASED_SCHEMAS[3])
+    database.sql("UPDATE tournaments SET rounds = ? WHERE name = 'evening'", rounds)
+    database.ok("tournament", "copy", "evening", "next")
+    assert database.sql("SELECT rounds FROM tournaments WHERE name = 'next'") == [(copied,)]
+
+
 def test_a_new_database_needs_no_copy(tmp_path):
     Database(tmp_path).add_accounts("ann")
     assert list(tmp_path.glob("chess.db.*")) == []

@@ -105,6 +105,9 @@ class Accounts:
         )
         return list(map(_account, found))
 
+    def organiser_names(self) -> list[str]:
+        return self._store.read_quickly(rows.organiser_names)
+
     def has_organiser(self) -> bool:
         return rows.has_organiser(self._store)
 

@@ -73,6 +73,9 @@ class Classes:
         for person in paced(people):
             namesakes = self._accounts.lookalikes(person.name)
             member = _first_unclaimed(members.get(folded(person.name), []), claimed_ids)
+            if member is None and namesakes and person.real_name:
+                # An earlier list may have given them a variant.
+                member = _first_unclaimed(members.get(folded(person.real_name), []), claimed_ids)
             existing = member or _first_unclaimed([one for one in namesakes if _can_join_class(one)], claimed_ids)
             if existing is not None:
                 claimed_ids.add(existing.id)

@@ -15,7 +15,7 @@ from gevent.lock import BoundedSemaphore
 from chesssrv.core.accounts import names
 from chesssrv.core.accounts.account import Account
 from chesssrv.core.accounts.accounts import Accounts
-from chesssrv.core.accounts.lookalikes import lookalike_keys
+from chesssrv.core.accounts.lookalikes import could_pass_for
 from chesssrv.core.accounts.rate_limit import RateLimit
 from chesssrv.errors import BadName, NameTaken, NoSuchAccount, OverLimit, SignupClosed, WrongPassword
 from chesssrv.net import addresses
@@ -25,6 +25,7 @@ from chesssrv.timekeeper import Timekeeper
 
 log = logging.getLogger(__name__)
 
+_COMPUTER_LEVELS_RESERVED = 21
 _FREE_FAILURES = 5
 _DELAYS = (0.25, 0.5, 1.0, 2.0, 4.0)
 _FORGET_SECONDS = 600
@@ -77,10 +78,9 @@ class Logins:
 
     def _refuse_impostor(self, name: str) -> None:
         """On no listener can anyone sign up as an organiser's look-alike, or the computer's."""
-        if any(account.is_organiser for account in self._accounts.lookalikes(name)):
+        if any(could_pass_for(name, organiser) for organiser in self._accounts.organiser_names()):
             raise NameTaken("That name is too like an organiser's.")
-        keys = lookalike_keys(name)
-        if any(keys & lookalike_keys(names.computer_name(level)) for level in range(10)):
+        if any(could_pass_for(name, names.computer_name(level)) for level in range(_COMPUTER_LEVELS_RESERVED)):
             raise BadName("That name is reserved for the computer.")
 
     def _count_signup(self, peer: Peer) -> None:

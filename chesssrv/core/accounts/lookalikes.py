@@ -37,6 +37,16 @@ def lookalike_keys(name: str) -> set[str]:
     return {_skeleton(folded(name)), _skeleton(folded(_skeleton(unicodedata.normalize("NFKC", visible(name)))))}
 
 
+def could_pass_for(name: str, other: str) -> bool:
+    """Whether two names look alike, even if accents and punctuation tell them apart."""
+    return bool(_loose_keys(name) & _loose_keys(other))
+
+
+def _loose_keys(name: str) -> set[str]:
+    letters = "".join(filter(str.isalnum, unicodedata.normalize("NFKD", visible(name))))
+    return lookalike_keys(letters or name)
+
+
 def _skeleton(text: str) -> str:
     return "".join(map(_prototype, unicodedata.normalize("NFD", text)))
 

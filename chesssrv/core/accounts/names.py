@@ -12,7 +12,7 @@ GUEST_NAMES = ("guest-black", "guest-white")
 
 # Unicode calls these printable, yet they show nothing: joiners, fillers, variation selectors and blank patterns.
 _INVISIBLE = re.compile(
-    "[\u034f\u115f\u1160\u17b4\u17b5\u180b-\u180f\u2800\u3164\ufe00-\ufe0f\uffa0\U0001d159\U000e0100-\U000e01ef]"
+    "[\u034f\u115f\u1160\u17b4\u17b5\u180b-\u180f\u2800\u3164\ufe00-\ufe0f\uffa0\ufffc\U0001d159\U000e0100-\U000e01ef]"
 )
 _ID_LETTERS = "abcdefghjkmnpqrstuvwxyz"
 _ID_LENGTH = 12

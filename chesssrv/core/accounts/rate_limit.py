@@ -20,9 +20,17 @@ class RateLimit:
 
     def spend(self, key: Hashable) -> None:
         """Count one action, or raise `OverLimit` if the allowance is used up."""
+        self.check(key)
+        self.count(key)
+
+    def check(self, key: Hashable) -> None:
+        if self._tokens(key) < 1:
+            raise OverLimit(f"Too many {self._what}. Please wait a little.")
+
+    def count(self, key: Hashable) -> None:
+        self._buckets[key] = (max(0, self._tokens(key) - 1), self._time.now())
+
+    def _tokens(self, key: Hashable) -> float:
         now = self._time.now()
         tokens, counted_at = self._buckets.get(key, (self._count, now))
-        tokens = min(self._count, tokens + (now - counted_at) * self._per_second)
-        if tokens < 1:
-            raise OverLimit(f"Too many {self._what}. Please wait a little.")
-        self._buckets[key] = (tokens - 1, now)
+        return min(self._count, tokens + (now - counted_at) * self._per_second)

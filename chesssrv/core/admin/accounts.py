@@ -68,6 +68,7 @@ class AccountAdmin(Admin):
             deleted_name += "'"
         core.store.writer.write(*rows.erase(account.id, deleted_name), self._audit("delete account", account))
         core.follow_new_name(account, deleted_name)
+        core.chat.forget(account.id)
         # The account could begin a game until the moment that it was erased.
         self._abort_games_of(account)
         log.info("account %d deleted", account.id)

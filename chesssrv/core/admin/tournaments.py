@@ -6,7 +6,7 @@ from chesssrv.core.accounts.account import Account
 from chesssrv.core.admin.base import Admin
 from chesssrv.core.tournaments import entries, plan, rounds, rulings, undo
 from chesssrv.core.tournaments.plan import Plan
-from chesssrv.core.tournaments.snapshot import TournamentSnapshot
+from chesssrv.core.tournaments.snapshot import BoardRow, TournamentSnapshot
 from chesssrv.core.tournaments.tournaments import JobsFor, require_running
 from chesssrv.errors import BadTournament
 from chesssrv.store import rounds as round_rows
@@ -67,12 +67,15 @@ class TournamentAdmin(Admin):
         audit = self._audit("give bye" if is_wanted else "take bye back", player, name)
         self._change(name, lambda snapshot: entries.set_bye(snapshot, player, number, is_wanted=is_wanted), audit)
 
-    def set_result(self, name: str, number: int, player: Account, ruling: str) -> None:
+    def set_result(self, name: str, number: int, player: Account, ruling: str, newest_seen: int | None = None) -> None:
         """Give or correct the result of a player's board in a round, even after the end."""
+
+        def jobs_for(snapshot: TournamentSnapshot) -> list[Job]:
+            _require_seen([snapshot.board_of(player, number)], newest_seen)
+            return rulings.set_result(snapshot, number, player, ruling)
+
         audit = self._audit("set result", player, f"{name}, round {number}: {ruling}")
-        self._change(
-            name, lambda snapshot: rulings.set_result(snapshot, number, player, ruling), audit, even_if_over=True
-        )
+        self._change(name, jobs_for, audit, even_if_over=True)
 
     def set_length(self, name: str, count: int) -> None:
         audit = self._audit("set rounds", detail=f"{name}: {count}")
@@ -84,11 +87,19 @@ class TournamentAdmin(Admin):
     def unpair(self, name: str, number: int) -> None:
         self._change_round(name, number, undo.unpair, "unpair round")
 
-    def replay(self, name: str, number: int, player: Account) -> None:
-        self._change_round(name, number, lambda snapshot: undo.replay(snapshot, player), "replay board", player)
+    def replay(self, name: str, number: int, player: Account, newest_seen: int | None = None) -> None:
+        def jobs_for(snapshot: TournamentSnapshot) -> list[Job]:
+            _require_seen(snapshot.latest_boards_of(player), newest_seen)
+            return undo.replay(snapshot, player)
 
-    def swap(self, name: str, number: int, one: Account, other: Account) -> None:
-        self._change_round(name, number, lambda snapshot: undo.swap(snapshot, one, other), "swap player", one, other)
+        self._change_round(name, number, jobs_for, "replay board", player)
+
+    def swap(self, name: str, number: int, one: Account, other: Account, newest_seen: int | None = None) -> None:
+        def jobs_for(snapshot: TournamentSnapshot) -> list[Job]:
+            _require_seen(snapshot.latest_boards_of(one, other), newest_seen)
+            return undo.swap(snapshot, one, other)
+
+        self._change_round(name, number, jobs_for, "swap player", one, other)
 
     def pair_late(self, name: str, number: int, player: Account, opponent: Account | None) -> None:
         def jobs_for(snapshot: TournamentSnapshot) -> list[Job]:
@@ -111,6 +122,12 @@ class TournamentAdmin(Admin):
 
     def _change(self, name: str, jobs_for: JobsFor, audit: Job, *, even_if_over: bool = False) -> None:
         self._core.tournaments.change(name, lambda snapshot: [*jobs_for(snapshot), audit], even_if_over=even_if_over)
+
+
+def _require_seen(boards: list[BoardRow], newest_seen: int | None) -> None:
+    """Refuse to act on a pairing that is newer than any on the organiser's page, as after a second press."""
+    if newest_seen is not None and any(board.id > newest_seen for board in boards):
+        raise BadTournament("That board has just been paired anew. Please look again.")
 
 
 def _bar(snapshot: TournamentSnapshot, player: Account) -> Job:

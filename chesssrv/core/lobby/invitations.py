@@ -15,6 +15,7 @@ from chesssrv import limits
 from chesssrv.core.accounts.account import Account
 from chesssrv.core.accounts.accounts import Accounts
 from chesssrv.core.accounts.blocks import Blocks
+from chesssrv.core.accounts.rate_limit import RateLimit
 from chesssrv.core.archive.game_archive import GameArchive
 from chesssrv.core.lobby.matchmaker import CLOCK_AGAINST_BOTS, Matchmaker
 from chesssrv.core.play import joining
@@ -27,6 +28,7 @@ from chesssrv.rules.seat import UNKNOWN_CLIENT, Ability, Client, Seat
 from chesssrv.rules.terms import Terms
 from chesssrv.store import game_writes
 from chesssrv.store.errors import Conflict
+from chesssrv.timekeeper import Timekeeper
 
 _PROGRAM = Client("", frozenset({Ability.MANY_GAMES}))
 _CANCELLED_KEPT = 200
@@ -52,6 +54,7 @@ class Invitations:
         matchmaker: Matchmaker,
         presence: Presence,
         blocks: Blocks,
+        time: Timekeeper,
     ) -> None:
         self._games = games
         self._archive = archive
@@ -59,6 +62,8 @@ class Invitations:
         self._matchmaker = matchmaker
         self._presence = presence
         self._blocks = blocks
+        self._failed = RateLimit(time, limits.FAILED_CHALLENGES_AN_HOUR, 3600, "challenges to this player")
+        """By host and guest, those that were withdrawn or declined."""
         self.lately_cancelled: LRUCache[str, tuple[Game, events.Cancelled]] = LRUCache(_CANCELLED_KEPT)
         """By ID, since the database keeps nothing of them."""
         self._direct: dict[int | None, dict[str, Game]] = {}
@@ -179,12 +184,16 @@ class Invitations:
                 raise OverLimit(f"{guest.name} has yet to answer {most} challenges of yours.")
 
         # A program can take any number, and its author may well want that.
-        is_program = guest.is_bot or self._presence.takes_challenges(guest.id)
-        return self._games.propose(terms, checks=[] if is_program else [check_count])
+        if guest.is_bot or self._presence.takes_challenges(guest.id):
+            return self._games.propose(terms)
+        self._failed.check((terms.host.account_id, guest.id))
+        return self._games.propose(terms, checks=[check_count])
 
     def _on_event(self, game: Game, event: events.Event) -> None:
         if isinstance(event, events.Cancelled) and game.terms.is_invitation:
             self.lately_cancelled[game.id] = game, event
+            if game.terms.guest is not None:
+                self._failed.count((game.terms.host.account_id, game.terms.guest.account_id))
         if isinstance(event, events.Created | events.Started):
             self.register(game)
         elif isinstance(event, events.Ended | events.Cancelled):

@@ -8,6 +8,7 @@ from dataclasses import replace
 from gevent.lock import BoundedSemaphore
 
 from chesssrv import limits
+from chesssrv.core.accounts.accounts import Accounts
 from chesssrv.core.accounts.blocks import Blocks
 from chesssrv.core.archive.game_archive import GameArchive
 from chesssrv.core.archive.record import GameRecord
@@ -21,10 +22,13 @@ from chesssrv.rules.terms import Terms
 
 
 class OpenGames:
-    def __init__(self, games: GameRegistry, archive: GameArchive, presence: Presence, blocks: Blocks) -> None:
+    def __init__(
+        self, games: GameRegistry, archive: GameArchive, accounts: Accounts, presence: Presence, blocks: Blocks
+    ) -> None:
         self._games = games
         self._pairing = BoundedSemaphore()
         self._archive = archive
+        self._accounts = accounts
         self._presence = presence
         self._blocks = blocks
 
@@ -60,7 +64,7 @@ class OpenGames:
         is_others = game.status == "waiting" and game.terms.host.account_id != seat.account_id
         if is_others and game.terms.is_open and not self._is_on_offer(game.terms):
             raise HostAway
-        if is_others and self._blocks.keep_apart(game.terms.host.account_id, seat.account_id):
+        if is_others and self._is_barred(game.terms.host, seat):
             raise NoSuchGame("You cannot join this player's games.")
         joining.join(game, seat)
 
@@ -83,6 +87,12 @@ class OpenGames:
         for game_id in game_ids:
             with suppress(Refusal):
                 joining.cancel(self._games.get(game_id), seat.account_id)
+
+    def _is_barred(self, host: Seat, joiner: Seat) -> bool:
+        account = self._accounts.with_id(host.account_id or 0)
+        # An import leaves an account without a password disabled too, but does not revise it.
+        was_disabled = account is not None and account.is_disabled and account.revision > 0
+        return was_disabled or self._blocks.keep_apart(host.account_id, joiner.account_id)
 
     def _is_on_offer(self, terms: Terms) -> bool:
         return not terms.is_fast or self._presence.is_present(terms.host.account_id)

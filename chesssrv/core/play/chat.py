@@ -2,6 +2,7 @@
 
 import unicodedata
 from collections import deque
+from typing import NamedTuple
 
 from cachetools import LRUCache
 
@@ -21,7 +22,15 @@ from chesssrv.store.statements import Job
 from chesssrv.timekeeper import Timekeeper
 
 _CONVERSATIONS = 500
-_LINES = 50
+_LINES_SHOWN = 50
+# Many more are kept for a report, so that a burst of short lines does not push out what came before.
+_LINES_KEPT = 500
+_CHARACTERS_KEPT = _LINES_SHOWN * limits.CHAT_CHARACTERS
+
+
+class _KeptLine(NamedTuple):
+    sender_id: int
+    line: ChatLine
 
 
 class Chat:
@@ -36,7 +45,7 @@ class Chat:
         self._time = time
         self._rate = RateLimit(time, per_minute, 60, "messages")
         self._reports = RateLimit(time, limits.REPORTS_AN_HOUR, 3600, "reports")
-        self._latest: LRUCache[frozenset[int], deque[ChatLine]] = LRUCache(_CONVERSATIONS)
+        self._latest: LRUCache[frozenset[int], deque[_KeptLine]] = LRUCache(_CONVERSATIONS)
 
     def is_open_in(self, game: Game) -> bool:
         """Whether its players can still write in a game. They can until a little after its end."""
@@ -68,13 +77,16 @@ class Chat:
             raise BadMessage("A message cannot hold a control character.")
         self._rate.spend(sender.id)
         line = ChatLine(sender.name, recipient.name, text, game.id if game else None)
-        self._latest.setdefault(frozenset((sender.id, recipient.id)), deque(maxlen=_LINES)).append(line)
+        conversation = self._latest.setdefault(frozenset((sender.id, recipient.id)), deque(maxlen=_LINES_KEPT))
+        conversation.append(_KeptLine(sender.id, line))
+        while sum(len(kept.line.text) for kept in conversation) > _CHARACTERS_KEPT:
+            conversation.popleft()
         self._presence.pass_on(recipient.id, line)
         self._presence.pass_on(sender.id, line)
 
     def can_report(self, reporter: Account, other_id: int) -> bool:
         """Whether the other has lately written to the reporter."""
-        return any(line.recipient == reporter.name for line in self._latest.get(frozenset((reporter.id, other_id)), ()))
+        return any(kept.sender_id == other_id for kept in self._latest.get(frozenset((reporter.id, other_id)), ()))
 
     def report(self, reporter: Account, other: Account) -> None:
         """Store the latest lines between the two, from all their games, for organisers to read."""
@@ -82,7 +94,7 @@ class Chat:
             raise NotAllowed(f"The server holds no message from {other.name} to you, so there is nothing to report.")
         self._reports.spend(reporter.id)
         conversation = self._latest[frozenset((reporter.id, other.id))]
-        lines = [LineRow(line.sender == reporter.name, line.text) for line in conversation]
+        lines = [LineRow(sender_id == reporter.id, line.text) for sender_id, line in conversation]
         self._store.writer.write(chat_reports.add(reporter.id, other.id, self._time.stamp(), lines))
 
     def switch(self, *extra_jobs: Job, is_off: bool) -> None:
@@ -96,4 +108,4 @@ class Chat:
     def lines_of(self, game: Game) -> list[ChatLine]:
         """Return the lines that a game's two players, and nobody else, may see with it."""
         pair = frozenset(seat.account_id for seat in game.seats if seat.account_id is not None)
-        return [line for line in self._latest.get(pair, ()) if line.belongs_in(game)]
+        return [line for _, line in self._latest.get(pair, ()) if line.belongs_in(game)][-_LINES_SHOWN:]

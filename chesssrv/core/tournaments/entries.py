@@ -7,7 +7,7 @@ from chesssrv.core.tournaments.schedules import schedule_of
 from chesssrv.core.tournaments.snapshot import TournamentSnapshot
 from chesssrv.errors import BadTournament
 from chesssrv.store import rounds as rows
-from chesssrv.store.rounds import ByeRow
+from chesssrv.store.rounds import ByeRow, EntryRow
 from chesssrv.store.statements import Job
 
 
@@ -23,12 +23,7 @@ def enter(snapshot: TournamentSnapshot, player: Account, rating: int | None) -> 
     if tournament.round and schedule_of(tournament).is_fixed and count % 2 == 0:
         raise BadTournament(f"This {_format_of(snapshot)} has begun, and has no free place.")
     number = snapshot.entries[-1].number + 1 if count else 1
-    jobs = [rows.enter(tournament.id, player.id, number, rating)]
-    schedule = schedule_of(tournament)
-    if tournament.round == 1 and not schedule.is_fixed and not tournament.is_length_chosen:
-        # Those who come during the first round still count towards its length.
-        jobs.append(rows.change(tournament.id, rounds=max(tournament.rounds or 0, schedule.count_rounds(count + 1))))
-    return jobs
+    return [rows.enter(tournament.id, player.id, number, rating), *_fit_length(snapshot, count + 1)]
 
 
 def withdraw(snapshot: TournamentSnapshot, player: Account) -> list[Job]:
@@ -40,22 +35,27 @@ def withdraw(snapshot: TournamentSnapshot, player: Account) -> list[Job]:
     return [*jobs, rows.remove_entry(tournament.id, player.id)]
 
 
+def can_remove(snapshot: TournamentSnapshot, entry: EntryRow) -> bool:
+    if snapshot.has_games(entry.account_id):
+        return False
+    if not (snapshot.tournament.round and schedule_of(snapshot.tournament).is_fixed):
+        return True
+    # Only the last of an even number can give way to a bye without changing anyone's table.
+    return entry == snapshot.entries[-1] and len(snapshot.entries) % 2 == 0
+
+
 def remove(snapshot: TournamentSnapshot, player: Account) -> list[Job]:
     """Take out a player who has no games, as if they had never entered."""
     tournament, entry = snapshot.tournament, snapshot.entry_of(player)
-    if snapshot.has_games(player.id):
-        raise BadTournament(f"{player.name} has been paired, and can only be withdrawn.")
-    # Only the last of an even number can give way to a bye without changing anyone's table.
-    leaves_table_as_it_is = entry == snapshot.entries[-1] and len(snapshot.entries) % 2 == 0
-    if tournament.round and schedule_of(tournament).is_fixed and not leaves_table_as_it_is:
-        raise BadTournament(f"This {_format_of(snapshot)} has begun, so {player.name} can only be withdrawn.")
+    if not can_remove(snapshot, entry):
+        raise BadTournament(f"{player.name} is part of the pairings, and can only be withdrawn.")
     jobs = [rows.remove_bye(tournament.id, bye) for bye in snapshot.byes if bye.account_id == player.id]
     jobs += [rows.remove_entry(tournament.id, player.id), rows.clear_ranks(tournament.id)]
     others = [one for one in snapshot.entries if one != entry]
     for number, other in enumerate(others, 1):
         if other.number != number:
             jobs.append(rows.change_entry(tournament.id, other.account_id, number=number))
-    return jobs
+    return jobs + _fit_length(snapshot, len(others))
 
 
 def set_bye(snapshot: TournamentSnapshot, player: Account, number: int | None, *, is_wanted: bool) -> list[Job]:
@@ -76,6 +76,16 @@ def set_bye(snapshot: TournamentSnapshot, player: Account, number: int | None, *
     if is_wanted:
         jobs.append(rows.add_bye(tournament.id, bye))
     return jobs
+
+
+def _fit_length(snapshot: TournamentSnapshot, players: int) -> list[Job]:
+    """During its first round, a Swiss whose length nobody chose still follows its number of players."""
+    tournament, schedule = snapshot.tournament, schedule_of(snapshot.tournament)
+    if tournament.round != 1 or schedule.is_fixed or tournament.is_length_chosen:
+        return []
+    rounds = schedule.count_rounds(players)
+    too_late = [rows.remove_bye(tournament.id, bye) for bye in snapshot.byes if bye.round > rounds]
+    return [*too_late, rows.change(tournament.id, rounds=rounds)]
 
 
 def _format_of(snapshot: TournamentSnapshot) -> str:

@@ -70,7 +70,7 @@ class RoundRunner(Runner):
         self._time = time
         self._states: dict[int, _RoundState] = {}
         self._double_forfeits: list[int] = []
-        self._seen: list[TournamentRow] | None = None
+        self._changes_seen = -1
 
     def version(self, tournament_id: int) -> int:
         """Return a number that changes whenever the tournament does."""
@@ -98,9 +98,9 @@ class RoundRunner(Runner):
     def advance(self) -> None:
         tournaments = tournament_rows.needing_round_runner(self._store)
         # First, so that a player's old game has ended before their new one begins.
-        if tournaments != self._seen:
-            self._abort_games_taken_back()
-            self._seen = tournaments
+        if (changes := rows.count_changes(self._store)) != self._changes_seen:
+            self._end_overruled_games()
+            self._changes_seen = changes
         for tournament in tournaments:
             state = self._states.setdefault(tournament.id, _RoundState())
             if state.changes != tournament.changes or tournament.scored != tournament.changes:
@@ -188,7 +188,13 @@ class RoundRunner(Runner):
             self._tournaments.change(name, finish)
             log.info("tournament %r finished", name)
 
-    def _abort_games_taken_back(self) -> None:
+    def _end_overruled_games(self) -> None:
+        """End the games that `_catch_up` does not see: those taken back, and those of tournaments that are over."""
+        for name in self._store.read_quickly(rows.over_with_games_to_end):
+            snapshot = self._tournaments.snapshot(name)
+            for board in snapshot.boards:
+                if board.is_in_play:
+                    self._advance_board(snapshot, board)
         for game_id in rows.games_to_abort(self._store):
             with suppress(errors.GameOver, errors.NoSuchGame, errors.DamagedGame):
                 endings.decide(self._games.get(game_id), Outcome(Termination.ABORTED))

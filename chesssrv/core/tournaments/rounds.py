@@ -58,7 +58,7 @@ def set_length(snapshot: TournamentSnapshot, rounds: int) -> list[Job]:
     cycle = schedule.count_rounds(max(2, len(snapshot.entries)))
     if rounds not in (cycle, 2 * cycle):
         raise BadTournament(
-            f"These players meet once in {cycle} rounds, or twice in {2 * cycle}. It can also finish early."
+            f"The number of rounds is {cycle} for all to meet once, or {2 * cycle} for twice. It can also finish early."
         )
     # Until the start, the number of players may yet change.
     return [*jobs, rows.change(tournament.id, cycles=rounds // cycle, rounds=rounds if tournament.round else None)]

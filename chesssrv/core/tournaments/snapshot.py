@@ -75,7 +75,7 @@ class TournamentSnapshot:
 
     @property
     def starts_by_itself(self) -> bool:
-        """Whether the next round follows after a pause. It never does after an undo, or a round that nobody played."""
+        """Whether the next round follows after a pause. It does not after one was taken back, or nobody played."""
         return self.tournament.pause_seconds is not None and not self.tournament.is_held and not self.nobody_played
 
     @cached_property
@@ -119,6 +119,16 @@ class TournamentSnapshot:
 
     def bye_of(self, account_id: int, number: int) -> ByeRow | None:
         return next((bye for bye in self.byes if (bye.account_id, bye.round) == (account_id, number)), None)
+
+    @property
+    def newest_pairing(self) -> int:
+        return max((board.id for board in self.boards), default=0)
+
+    def is_in_latest_round(self, account_id: int) -> bool:
+        return account_id in self.by_account and self.player_rounds[account_id][-1].board is not None
+
+    def has_points(self, account_id: int) -> bool:
+        return any(one.points for one in self.player_rounds[account_id])
 
     def has_games(self, account_id: int) -> bool:
         return any(one.board for one in self.player_rounds[account_id])

@@ -21,9 +21,9 @@ from chesssrv.store.statements import Job
 def unpair(snapshot: TournamentSnapshot) -> list[Job]:
     """Take back the latest round. Byes that were asked for stay, and the round waits to be started again."""
     tournament = snapshot.tournament
-    jobs = _begin(snapshot)
+    jobs = _jobs_for_any_undo(snapshot)
     jobs += map(rows.take_back_board, snapshot.boards_of(tournament.round))
-    if (bye := _left_over(snapshot)) is not None:
+    if (bye := _odd_players_bye(snapshot)) is not None:
         jobs.append(rows.remove_bye(tournament.id, bye))
     jobs.append(rows.change(tournament.id, round=tournament.round - 1, is_held=True))
     if tournament.round == 1:
@@ -38,21 +38,22 @@ def unpair(snapshot: TournamentSnapshot) -> list[Job]:
 
 def replay(snapshot: TournamentSnapshot, player: Account) -> list[Job]:
     """Have a player's board in the latest round played again online, whatever has become of it."""
-    jobs = _begin(snapshot)
+    jobs = _jobs_for_any_undo(snapshot)
     board = snapshot.board_of(player, snapshot.tournament.round)
-    return jobs + _replace(snapshot, board, board.white_id, board.black_id)
+    return jobs + _replace(snapshot, board, board.white_id, board.black_id, is_wooden=False)
 
 
 def swap(snapshot: TournamentSnapshot, one: Account, other: Account) -> list[Job]:
     """Have two players change places in the latest round. Two on one board change colours."""
-    tournament, jobs = snapshot.tournament, _begin(snapshot)
+    tournament, jobs = snapshot.tournament, _jobs_for_any_undo(snapshot)
     if one.id == other.id:
         raise BadTournament("Name two different players.")
-    bye, swapped = _left_over(snapshot), {one.id: other.id, other.id: one.id}
+    bye, swapped = _odd_players_bye(snapshot), {one.id: other.id, other.id: one.id}
     boards = set()
     for player in (one, other):
         _require_still_in(snapshot.entry_of(player))
         if bye is not None and bye.account_id == player.id:
+            _require_first_bye(snapshot, swapped[player.id], bye)
             jobs.append(rows.remove_bye(tournament.id, bye))
             jobs.append(rows.add_bye(tournament.id, bye._replace(account_id=swapped[player.id])))
         else:
@@ -67,7 +68,7 @@ def swap(snapshot: TournamentSnapshot, one: Account, other: Account) -> list[Job
             if schedule_of(tournament).is_fixed:
                 raise BadTournament("In a round robin everyone meets everyone, so only colours can be swapped.")
             _require_new_opponents(snapshot, white_id, black_id)
-        jobs += _replace(snapshot, board, white_id, black_id)
+        jobs += _replace(snapshot, board, white_id, black_id, is_wooden=board.is_wooden and not board.is_decided)
     return jobs
 
 
@@ -76,7 +77,7 @@ def pair_late(snapshot: TournamentSnapshot, player: Account, opponent: Account |
 
     The opponent has none either, and by default is whoever has the bye.
     """
-    tournament, jobs = snapshot.tournament, _begin(snapshot)
+    tournament, jobs = snapshot.tournament, _jobs_for_any_undo(snapshot)
     rival = snapshot.entry_of(opponent) if opponent else free_opponent(snapshot, player.id)
     if rival is None:
         raise BadTournament(f"Nobody else is without a game in round {tournament.round}.")
@@ -84,7 +85,7 @@ def pair_late(snapshot: TournamentSnapshot, player: Account, opponent: Account |
         raise BadTournament("Name two different players.")
     _require_still_in(rival)
     for account_id, name in ((player.id, player.name), (rival.account_id, rival.name)):
-        if account_id in snapshot.by_account and snapshot.player_rounds[account_id][-1].board:
+        if snapshot.is_in_latest_round(account_id):
             raise BadTournament(f"{name} has a game in round {tournament.round} already.")
         if (bye := snapshot.bye_of(account_id, tournament.round)) is not None:
             jobs.append(rows.remove_bye(tournament.id, bye))
@@ -99,13 +100,11 @@ def pair_late(snapshot: TournamentSnapshot, player: Account, opponent: Account |
 
 def free_opponent(snapshot: TournamentSnapshot, account_id: int) -> EntryRow | None:
     """Return whom a latecomer could play in the latest round: whoever has the bye, or else another latecomer."""
-    bye, number = _left_over(snapshot), snapshot.tournament.round
+    bye, number = _odd_players_bye(snapshot), snapshot.tournament.round
     free = [
         entry
         for entry in snapshot.entries
-        if entry.account_id != account_id
-        and not entry.is_out
-        and not snapshot.player_rounds[entry.account_id][-1].board
+        if entry.account_id != account_id and not entry.is_out and not snapshot.is_in_latest_round(entry.account_id)
     ]
     with_bye = [entry for entry in free if bye is not None and entry.account_id == bye.account_id]
     latecomers = [entry for entry in free if snapshot.bye_of(entry.account_id, number) is None]
@@ -139,22 +138,34 @@ def what_is_lost(boards: Sequence[BoardRow]) -> str:
     return " ".join(f"{what}: {count}." for what, count in losses.items() if count)
 
 
-def _begin(snapshot: TournamentSnapshot) -> list[Job]:
+def _jobs_for_any_undo(snapshot: TournamentSnapshot) -> list[Job]:
+    """Return the jobs that reopen a finished tournament and clear its places. There must be a round to change."""
     if not snapshot.tournament.round:
         raise BadTournament("No round has been paired.")
     # Until they are worked out again, no places are better than wrong ones.
     return [*keep_running(snapshot), rows.clear_ranks(snapshot.tournament.id)]
 
 
-def _left_over(snapshot: TournamentSnapshot) -> ByeRow | None:
+def _odd_players_bye(snapshot: TournamentSnapshot) -> ByeRow | None:
     """Return the latest round's bye that the pairing gave, and that nobody asked for."""
     tournament = snapshot.tournament
     points = schedule_of(tournament).bye_points
     return next((bye for bye in snapshot.byes if bye.round == tournament.round and bye.points == points), None)
 
 
-def _replace(snapshot: TournamentSnapshot, board: BoardRow, white_id: int, black_id: int) -> list[Job]:
-    return rows.replace_board(snapshot.tournament.id, board, white_id, black_id, chess.STARTING_FEN)
+def _replace(
+    snapshot: TournamentSnapshot, board: BoardRow, white_id: int, black_id: int, *, is_wooden: bool
+) -> list[Job]:
+    for account_id in (white_id, black_id):
+        _require_still_in(snapshot.by_account[account_id])
+    return rows.replace_board(
+        snapshot.tournament.id, board, (white_id, black_id), chess.STARTING_FEN, is_wooden=is_wooden
+    )
+
+
+def _require_first_bye(snapshot: TournamentSnapshot, account_id: int, bye: ByeRow) -> None:
+    if bye.points and any((one.account_id, one.points) == (account_id, bye.points) for one in snapshot.byes):
+        raise BadTournament(f"{snapshot.by_account[account_id].name} has had a point for a bye already.")
 
 
 def _require_still_in(entry: EntryRow) -> None:

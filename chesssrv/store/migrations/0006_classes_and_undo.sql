@@ -33,7 +33,12 @@ FROM (
     LEFT JOIN games ON pairing_id = pairings.id AND games.status <> 'aborted' AND NOT is_wooden);
 
 ALTER TABLE tournaments ADD COLUMN is_length_chosen /* or else its format decides rounds */ INTEGER NOT NULL DEFAULT 0;
-UPDATE tournaments SET is_length_chosen = 1 WHERE format = 'swiss' AND rounds IS NOT NULL;
+-- A length counts as chosen unless it is the one that the first round's number of players would have given.
+UPDATE tournaments SET is_length_chosen = 1 WHERE format = 'swiss' AND rounds IS NOT NULL AND (round = 0 OR rounds <> (
+    SELECT CASE WHEN players <= 2 THEN 1 WHEN players <= 8 THEN 3 WHEN players <= 16 THEN 4 WHEN players <= 32 THEN 5
+                WHEN players <= 64 THEN 6 WHEN players <= 128 THEN 7 WHEN players <= 256 THEN 8 ELSE 9 END
+    FROM (SELECT 2 * (SELECT count(*) FROM pairings WHERE tournament_id = tournaments.id AND round = 1)
+                 + (SELECT count(*) FROM byes WHERE tournament_id = tournaments.id AND round = 1) AS players)));
 ALTER TABLE tournaments ADD COLUMN is_held /* the next round waits for an organiser */ INTEGER NOT NULL DEFAULT 0;
 ALTER TABLE tournaments ADD COLUMN frozen_until /* players cannot change their entries until then */ TEXT;
 CREATE TABLE barred_players (  -- whom an organiser has taken out of a tournament, and who cannot enter it themselves

@@ -103,12 +103,15 @@ def _read(findings: UploadFindings) -> Preview:
         raise BadFile(_TOO_LARGE)
     encoding = field("encoding") if field("encoding") in _ENCODINGS else None
     rows = read_table(data, _PATH, TextReader(findings, limits.CLASS_FILE_BYTES, encoding))
-    if "column" in request.form:
+    # In another alphabet the headings read differently, so the columns are worked out again.
+    if "column" in request.form and field("shown-encoding") in ("", field("encoding")):
         columns = [Meaning(one) if one in tuple(Meaning) else Meaning.SKIP for one in request.form.getlist("column")]
         layout = chosen_layout(rows, columns, has_header=bool(field("header")))
     else:
         layout = guess_layout(rows)
-    class_name = core().classes.resolve_name(field("class") or PurePath(file_name).stem or _dated_class_name())
+    class_name = core().classes.resolve_name(
+        field("class") or PurePath(file_name).stem.replace(",", "") or _dated_class_name()
+    )
     matches = core().classes.match(class_name, read_people(rows, layout, _PATH, findings))
     return Preview(data, class_name, rows, layout, matches, findings)
 

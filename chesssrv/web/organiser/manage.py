@@ -7,7 +7,8 @@ from flask.typing import ResponseReturnValue
 
 from chesssrv.core.accounts.account import Account
 from chesssrv.core.admin.tournaments import TournamentAdmin
-from chesssrv.core.tournaments import undo
+from chesssrv.core.tournaments import entries, undo
+from chesssrv.core.tournaments.rulings import WOODEN
 from chesssrv.core.tournaments.snapshot import BoardRow
 from chesssrv.errors import BadTournament, Failure
 from chesssrv.web.display import status_of
@@ -48,28 +49,34 @@ def _withdraw(name: str) -> None:
 
 
 def _remove(name: str) -> None:
-    _admin().remove(name, _account("player"))
+    snapshot, player = core().tournaments.snapshot(name), _account("player")
+    if snapshot.has_points(snapshot.entry_of(player).account_id):
+        ask_first(f"{player.name} will lose what their byes are worth.", "Yes, remove them", _url(name))
+    _admin().remove(name, player)
 
 
 def _bye(name: str) -> None:
     _admin().set_bye(name, _account("player"), number("round", 1), is_wanted=not field("undo"))
 
 
-def _result(name: str) -> None:
+def _board_choice(name: str) -> None:
     """Do what was chosen in a board's list, which besides results has a replay and a swap of colours."""
-    snapshot, player = core().tournaments.snapshot(name), _account("player")
+    snapshot, player, choice = core().tournaments.snapshot(name), _account("player"), field("result")
     board = snapshot.board_of(player, _round())
-    if field("result") == "replay":
+    white, black = (core().accounts.get(snapshot.by_account[one].name) for one in (board.white_id, board.black_id))
+    if choice == "replay":
         _ask_if_anything_is_lost(name, [board], "Yes, play it again")
-        _admin().replay(name, _round(), player)
-    elif field("result") == "colours":
+        _admin().replay(name, _round(), player, _newest_seen())
+    elif choice == "colours":
         _ask_if_anything_is_lost(name, [board], "Yes, swap the colours")
-        white, black = (core().accounts.get(snapshot.by_account[one].name) for one in (board.white_id, board.black_id))
-        _admin().swap(name, _round(), white, black)
+        _admin().swap(name, _round(), white, black, _newest_seen())
     else:
         if board.is_in_play:
-            ask_first(f"{player.name}'s game is in play, and this ends it at once.", "Yes, end the game", _url(name))
-        _admin().set_result(name, _round(), player, field("result"))
+            question = f"The game of {white.name} against {black.name} is in play, and this ends it at once."
+            ask_first(question, "Yes, end the game", _url(name))
+        elif choice == WOODEN:
+            _ask_if_anything_is_lost(name, [board], "Yes, use a wooden board")
+        _admin().set_result(name, _round(), player, choice, _newest_seen())
 
 
 def _unpair(name: str) -> None:
@@ -81,7 +88,7 @@ def _unpair(name: str) -> None:
 def _swap(name: str) -> None:
     one, other = _account("player"), _account("other")
     _ask_if_anything_is_lost(name, core().tournaments.snapshot(name).latest_boards_of(one, other), "Yes, swap them")
-    _admin().swap(name, _round(), one, other)
+    _admin().swap(name, _round(), one, other, _newest_seen())
 
 
 def _pair(name: str) -> None:
@@ -100,7 +107,7 @@ ACTIONS: dict[str, Callable[[str], None]] = {
     "withdraw": _withdraw,
     "remove": _remove,
     "bye": _bye,
-    "result": _result,
+    "result": _board_choice,
     "unpair": _unpair,
     "swap": _swap,
     "pair": _pair,
@@ -124,6 +131,10 @@ def _round() -> int:
     return number("round", 0) or 0
 
 
+def _newest_seen() -> int | None:
+    return number("newest", 0)
+
+
 def _ask_if_anything_is_lost(name: str, boards: list[BoardRow], answer: str) -> None:
     if loss := undo.what_is_lost(boards):
         ask_first(loss, answer, _url(name))
@@ -142,8 +153,9 @@ def _render(name: str, chosen_round: int | None, error: Failure | None = None, r
         chosen_round=chosen_round,
         shown=latest if chosen_round is None else min(chosen_round, latest),
         absent=_admin().absent_players(name) if snapshot.is_between_rounds else [],
+        can_remove=entries.can_remove,
         free_opponent=undo.free_opponent,
         error=error,
-        typed={refused_action: request.form},
+        refused_action=refused_action,
         page_url=url_for(".page", name=name, round=chosen_round),
     )

@@ -113,6 +113,51 @@ def test_a_swap_keeps_results_and_never_repeats_a_game(server):
     assert "have played each other, in round 1" in refusal(server, "swap", "dan", "cat")
 
 
+def test_a_swap_keeps_a_wooden_board_wooden_and_gives_nobody_a_second_bye(server):
+    create(server, NAMES, *SWISS)
+    do(server, "result", 1, "ann", "wooden")
+    do(server, "swap", "ann", "cat")
+    eventually(lambda: server.sql(IN_PLAY) == [("dan", "bob")])
+    server.core.round_runner.advance()
+    assert (pairs(server, 1), server.sql(IN_PLAY)) == (["cat ann", "dan bob"], [("dan", "bob")])
+    rule_all(server, 1)
+    do(server, "start")
+    ((resting,),) = server.sql("SELECT player FROM tournament_byes WHERE round = 2")
+    assert "eve has had a point for a bye" in refusal(server, "swap", resting, "eve")
+
+
+def test_a_board_of_one_who_has_withdrawn_keeps_its_result(server):
+    create(server, NAMES[:4], *SWISS)
+    do(server, "result", 1, "ann", "1-0")
+    do(server, "withdraw", "ann")
+    assert "ann has withdrawn" in refusal(server, "replay", "cat")
+
+
+@pytest.mark.parametrize("ending", ["cancel", "finish"])
+def test_a_ruling_ends_its_game_even_if_the_tournament_is_over_before_the_server_sees_it(server, ending):
+    create(server, NAMES[:2], "--games", 2, clock="3d")
+    await_boards(server, 1, 1)
+    server.stop()
+    do(server, "result", 1, "ann", "0-1")
+    do(server, ending)
+    do(server, "show")
+    server.start()
+    assert_all_agree(server)
+
+
+def test_a_form_from_before_a_board_was_paired_anew_does_nothing(server):
+    create(server, NAMES[:2])
+    boss = organiser(server)
+    form = {"name": "cup", "round": 1, "player": "ann"}
+    form["newest"] = boss.get("/organise/tournament?name=cup").field("newest")
+    choices = ("colours", "colours", "replay", "1-0")
+    statuses = [boss.post("/organise/tournament/result", result=choice, **form).status for choice in choices]
+    assert (statuses, server.sql("SELECT white, result FROM tournament_games")) == (
+        [303, 400, 400, 400],
+        [("bob", None)],
+    )
+
+
 def test_a_latecomer_plays_whoever_has_the_bye(server):
     create(server, NAMES[:3], *SWISS)
     server.add_accounts("dan", "eve")
@@ -143,6 +188,10 @@ def test_the_length_follows_early_latecomers_and_can_be_changed_after_the_end(se
     server.add_accounts(*NAMES)
     do(server, "enter", *NAMES[2:])
     assert server.sql(LENGTH) == [(1, 3, "running")]
+    for name in NAMES[2:]:
+        do(server, "remove", name)
+    assert server.sql(LENGTH) == [(1, 1, "running")]
+    do(server, "enter", *NAMES[2:])
     do(server, "rounds", 1)
     rule_all(server, 1)
     await_end(server)

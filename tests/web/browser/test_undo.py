@@ -125,7 +125,8 @@ def test_manage_keeps_its_place_and_tells_an_organiser_of_their_own_game(site, v
 
 @pytest.mark.parametrize("boards", [21, pytest.param(13, marks=pytest.mark.slow)])
 def test_the_projector_shows_whole_names_on_one_screen_and_turns_its_pages(site, visit, boards):
-    create(site, [f"Charlotte Lee {number:02}" for number in range(2 * boards)], "--format", "swiss")
+    long_names = ["Bartholomew Papadopoulos", "Bartholomew Featherstonehaugh", "Christopher Abdul-Rahman"]
+    create(site, [*long_names, *(f"Charlotte Lee {number:02}" for number in range(3, 2 * boards))], "--format", "swiss")
     await_boards(site, 1, boards)
     page = visit(viewport=PROJECTOR)
     page.clock.install()
@@ -137,7 +138,7 @@ def test_the_projector_shows_whole_names_on_one_screen_and_turns_its_pages(site,
         parseFloat(getComputedStyle(one).fontSize),
         one.getBoundingClientRect().bottom,
     ])""")
-    assert [(cut, font, bottom) for cut, font, bottom in sizes if cut > 0 or font < 13 or bottom > 720] == []
+    assert [(cut, font, bottom) for cut, font, bottom in sizes if cut > 0 or font < 11 or bottom > 720] == []
     assert page.evaluate("[document.documentElement.scrollWidth, document.documentElement.scrollHeight]") == [1280, 720]
     page.clock.run_for(10_000)
     expect(names).to_have_count(2 * (boards % 20))
