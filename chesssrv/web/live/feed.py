@@ -43,8 +43,8 @@ class Feed:
         self._core = core
         self._login_id = login_id
         self._watch = PageWatch(core, watch) if watch else None
-        self._latency = LatencyProbe(core.time)
         self._wake = Event()
+        self._latency = LatencyProbe(core.time, self._wake.set)
         self._is_open = True
         self._due = {"game", "chat", "refresh"}
         self._news: dict[str, object] = {}

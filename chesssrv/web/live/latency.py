@@ -3,6 +3,7 @@
 import math
 import secrets
 from collections import deque
+from collections.abc import Callable
 from weakref import WeakValueDictionary
 
 from chesssrv.timekeeper import Timekeeper
@@ -10,6 +11,9 @@ from chesssrv.timekeeper import Timekeeper
 _PING_SECONDS = 2
 _SAMPLES = 5
 _LOST_SECONDS = 15
+# A page that is still loading answers late. So if its first answers are slow, it is asked again at once.
+_FIRST_SAMPLES = 3
+_SLOW_SECONDS = 0.1
 
 _awaiting: WeakValueDictionary[str, "LatencyProbe"] = WeakValueDictionary()
 
@@ -17,10 +21,11 @@ _awaiting: WeakValueDictionary[str, "LatencyProbe"] = WeakValueDictionary()
 class LatencyProbe:
     """A page can make its answers late, but never early: each echoes a token that cannot be guessed."""
 
-    def __init__(self, time: Timekeeper) -> None:
+    def __init__(self, time: Timekeeper, on_ping_due: Callable[[], None]) -> None:
         self.seconds = 0.0
         """The least of the latest, since anything above that is a hold-up and not the distance."""
         self._time = time
+        self._on_ping_due = on_ping_due
         self._samples: deque[float] = deque(maxlen=_SAMPLES)
         self._sent_at = -math.inf
         self._is_awaiting = False
@@ -40,6 +45,12 @@ class LatencyProbe:
 
     @staticmethod
     def answer(token: str) -> None:
-        if (trip := _awaiting.pop(token, None)) is not None:
-            trip._samples.append(trip._time.play_now() - trip._sent_at)
-            trip.seconds, trip._is_awaiting = min(trip._samples), False
+        if (probe := _awaiting.pop(token, None)) is not None:
+            probe._take_sample()
+
+    def _take_sample(self) -> None:
+        self._samples.append(self._time.play_now() - self._sent_at)
+        self.seconds, self._is_awaiting = min(self._samples), False
+        if len(self._samples) < _FIRST_SAMPLES and self.seconds > _SLOW_SECONDS:
+            self._sent_at = -math.inf
+            self._on_ping_due()

@@ -110,6 +110,19 @@ def test_the_measured_round_trip_is_not_charged(server):
     assert table.clocks() == pytest.approx([59.3, 59])
 
 
+def test_a_page_that_was_slow_to_load_is_measured_again_at_once(server):
+    table = Table(server, clock="timed", minutes=1)
+    socket = table.browsers["ann"].socket(game=table.id)
+    token = socket.next("ping")
+    server.time.advance(0.4)
+    socket.send(action="pong", text=token)
+    answer_late(server, socket, 0.02)
+    table.play("e4 e5")
+    server.time.advance(1)
+    table.play("Nf3")
+    assert table.clocks()[0] == pytest.approx(59.02)
+
+
 def test_a_page_that_feigns_lag_gains_half_a_second_a_move_until_its_budget_is_spent(server):
     table = Table(server, clock="timed", minutes=0.25)
     socket = table.browsers["ann"].socket(game=table.id)
