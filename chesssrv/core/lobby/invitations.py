@@ -63,7 +63,6 @@ class Invitations:
         self._presence = presence
         self._blocks = blocks
         self._failed = RateLimit(time, limits.FAILED_CHALLENGES_AN_HOUR, 3600, "challenges to this player")
-        """By host and guest, those that were withdrawn or declined."""
         self.lately_cancelled: LRUCache[str, tuple[Game, events.Cancelled]] = LRUCache(_CANCELLED_KEPT)
         """By ID, since the database keeps nothing of them."""
         self._direct: dict[int | None, dict[str, Game]] = {}
@@ -96,6 +95,11 @@ class Invitations:
             return self._send(terms, guest)
         finally:
             self._being_stored.remove(pair)
+
+    def require_few_failed(self, host: Account, guest: Account) -> None:
+        """Raise `OverLimit` if many of the host's challenges to this person have lately been withdrawn or declined."""
+        if not self._is_program(guest):
+            self._failed.check((host.id, guest.id))
 
     def withdraw_all(self, host_id: int, guest_id: int | None = None) -> None:
         """Withdraw an account's waiting invitations: all of them, or those to one guest."""
@@ -183,11 +187,11 @@ class Invitations:
             if game_writes.count_unjoined(database, terms.host.account_id, guest.id) > most:
                 raise OverLimit(f"{guest.name} has yet to answer {most} challenges of yours.")
 
-        # A program can take any number, and its author may well want that.
-        if guest.is_bot or self._presence.takes_challenges(guest.id):
-            return self._games.propose(terms)
-        self._failed.check((terms.host.account_id, guest.id))
-        return self._games.propose(terms, checks=[check_count])
+        return self._games.propose(terms, checks=[] if self._is_program(guest) else [check_count])
+
+    def _is_program(self, guest: Account) -> bool:
+        """A program can take any number of challenges, and its author may well want that."""
+        return guest.is_bot or self._presence.takes_challenges(guest.id)
 
     def _on_event(self, game: Game, event: events.Event) -> None:
         if isinstance(event, events.Cancelled) and game.terms.is_invitation:

@@ -96,7 +96,9 @@ def _create(account: Account) -> Game:
         return core().computer.play(terms, _level())
     if kind == "challenge":
         name = core().accounts.resolve_name(request.form.get("opponent", "").strip())
-        return core().invitations.invite(terms, core().accounts.get(name))
+        opponent = core().accounts.get(name)
+        core().invitations.require_few_failed(account, opponent)
+        return core().invitations.invite(terms, opponent)
     return core().games.propose(replace(terms, is_open=kind == "open"))
 
 
