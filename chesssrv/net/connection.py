@@ -14,7 +14,7 @@ from time import monotonic
 from typing import Any, Protocol, TypeVar
 
 import gevent
-from gevent.socket import socket, wait, wait_read, wait_write
+from gevent.socket import socket, wait_read, wait_write
 
 from chesssrv import limits
 from chesssrv.net.addresses import Peer
@@ -36,10 +36,6 @@ _LINGER_SECONDS = 1
 _READ_EVENT = 1
 _NOT_READY = (BlockingIOError, ssl.SSLWantReadError, ssl.SSLWantWriteError)
 _HUNG_UP = getattr(select, "POLLRDHUP", select.POLLHUP)
-
-
-class _Closed(Exception):
-    """Wakes the reader of a connection that someone else has closed."""
 
 
 class Host(Protocol):
@@ -129,7 +125,7 @@ class Connection:
         if not self.is_closed:
             self._write(last_words)
             self.is_closed = True
-            self._hub.cancel_wait(self._readable, _Closed)
+            self._hub.loop.run_callback(self._wake_reader)
             if self._sender is not None:
                 gevent.spawn_later(_FLUSH_SECONDS, self._sender.kill)
 
@@ -165,24 +161,43 @@ class Connection:
     def _receive(self, pause: float | None) -> bytes | None:
         """Return no bytes after a pause with none, and None once the connection has closed."""
         while not self.is_closed:
+            # Waiting first makes a flood take turns.
+            has_paused = not self._await_data(pause)
             try:
-                # Waiting first makes a flood take turns.
-                has_paused = not self._await_data(pause)
                 return None if self.is_closed else self._socket.recv(_READ_BYTES) or None
             except _NOT_READY:
                 if has_paused:
                     return b""
-            except (OSError, _Closed):
+            except OSError:
                 break
         return None
 
     def _await_data(self, seconds: float | None) -> bool:
         """Return whether there is something to read, after waiting at most this long."""
+        if seconds is None:
+            self._await_readable()
+            return True
+        with suppress(TimeoutError), gevent.Timeout(seconds, TimeoutError):
+            self._await_readable()
+            return True
+        return False
+
+    def _await_readable(self) -> None:
+        """As gevent's `wait_read`, but leave the watcher on, since to start it again costs a system call."""
+        watcher, resume = self._readable, gevent.getcurrent().switch
+        if watcher.active:
+            watcher.callback = resume
+        else:
+            watcher.start(resume)
         try:
-            wait(self._readable, seconds, hub=self._hub)
-        except TimeoutError:
-            return False
-        return True
+            self._hub.switch()
+        finally:
+            # Data that comes while the reader is busy would otherwise wake the loop again and again.
+            watcher.callback = watcher.stop
+
+    def _wake_reader(self) -> None:
+        if self._readable.active:
+            self._readable.callback()
 
     def _write(self, data: bytes) -> None:
         if self.is_closed or not data:

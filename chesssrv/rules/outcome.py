@@ -72,6 +72,8 @@ class Outcome:
     @classmethod
     def on_board(cls, board: chess.Board) -> "Outcome | None":
         """Return the ending that needs nobody to ask for it, if the position has one."""
+        if _is_plainly_in_play(board):
+            return None
         outcome = board.outcome()
         return None if outcome is None else cls(Termination[outcome.termination.name], outcome.winner)
 
@@ -124,3 +126,10 @@ def score_of(result: str, color: chess.Color) -> float:
     if winner is None:
         return 0.5
     return 1.0 if winner == color else 0.0
+
+
+def _is_plainly_in_play(board: chess.Board) -> bool:
+    """Whether `board.outcome()` is sure to be None. Nearly every position is, and this shows it in less time."""
+    if board.has_insufficient_material(board.turn) or board.is_seventyfive_moves() or board.is_fivefold_repetition():
+        return False
+    return any(board.generate_legal_moves())
