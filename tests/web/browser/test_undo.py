@@ -139,6 +139,9 @@ def test_the_projector_shows_whole_names_on_one_screen_and_turns_its_pages(site,
         one.getBoundingClientRect().bottom,
     ])""")
     assert [(cut, font, bottom) for cut, font, bottom in sizes if cut > 0 or font < 11 or bottom > 720] == []
+    for name in (long_names[0], long_names[2]):
+        in_standings = page.locator(".ranking .name", has_text=name)
+        assert in_standings.evaluate("(one) => one.scrollWidth - one.clientWidth") == 0
     assert page.evaluate("[document.documentElement.scrollWidth, document.documentElement.scrollHeight]") == [1280, 720]
     page.clock.run_for(10_000)
     expect(names).to_have_count(2 * (boards % 20))
