@@ -29,7 +29,7 @@ _PROTOCOLS: dict[str, type[tables.Table] | None] = {
 
 
 _FLOORS = {"Correspondence": 0.3, "XML": 0.22, "CCP": 0.28, "Arena": 0.18, "Browser": 0.12, "Lichess API": 0.08}
-"""About two thirds of the shares that docs/performance.md records."""
+"""Well below the shares in docs/performance.md, since they differ by a third between machines."""
 
 
 class Load(NamedTuple):
