@@ -40,6 +40,18 @@ class Token(Model):
         table_name = "tokens"
 
 
+class Preference(Model):
+    account = ForeignKeyField(Account, primary_key=True)
+    always_queen = BooleanField()
+    confirm_moves = BooleanField()
+    show_legal_moves = BooleanField()
+    show_online = BooleanField()
+    computer_level = IntegerField()
+
+    class Meta:
+        table_name = "preferences"
+
+
 class Tournament(Model):
     id = IntegerField(primary_key=True)
     name = TextField()
