@@ -4,10 +4,14 @@ from collections.abc import Iterable
 
 import chess
 
+from chesssrv.rules.variant import Variant
 
-def make_board(fen: str = chess.STARTING_FEN, moves: Iterable[str] = ()) -> chess.Board:
+
+def make_board(
+    fen: str = chess.STARTING_FEN, moves: Iterable[str] = (), variant: Variant = Variant.STANDARD
+) -> chess.Board:
     """Return the board after these moves, in UCI. Raises `ValueError` for a bad FEN or an illegal move."""
-    board = chess.Board(fen)
+    board = chess.Board(fen, chess960=variant == Variant.CHESS960)
     for uci in moves:
         push_stored(board, uci)
     return board

@@ -11,6 +11,7 @@ class Ability(StrEnum):
     ANY_COLOR = auto()
     """It can be Black as host, or White as guest."""
     START_POSITION = auto()
+    CHESS960 = auto()
     DAYS = auto()
     """It can be invited to a game with days for each move."""
     FAIR_START = auto()
@@ -51,6 +52,7 @@ BROWSER_ABILITIES = frozenset(
     {
         Ability.ANY_COLOR,
         Ability.START_POSITION,
+        Ability.CHESS960,
         Ability.DAYS,
         Ability.FAIR_START,
         Ability.TAKEBACK,

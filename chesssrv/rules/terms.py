@@ -13,6 +13,7 @@ from chesssrv.rules.board import make_board, why_impossible
 from chesssrv.rules.clock import Clock, TimeControl
 from chesssrv.rules.outcome import Outcome, Termination
 from chesssrv.rules.seat import Ability, Client, Seat
+from chesssrv.rules.variant import Variant
 
 COLOR_CHOICES: dict[str, chess.Color | None] = {"white": chess.WHITE, "black": chess.BLACK, "random": None}
 
@@ -74,6 +75,7 @@ class Terms:
     """The host's, or None for a random one."""
     time: TimeControl | None = None
     start_fen: str = chess.STARTING_FEN
+    variant: Variant = Variant.STANDARD
     is_rated: bool = True
     is_open: bool = False
     """It is listed for anyone to join."""

@@ -73,6 +73,7 @@ class Tournament(Model):
     is_length_chosen = BooleanField()
     is_held = BooleanField()
     frozen_until = TextField(null=True)
+    variant = TextField()
 
     class Meta:
         table_name = "tournaments"
@@ -160,6 +161,7 @@ class Game(Model):
     takebacks = IntegerField()
     rematch_of = IntegerField(null=True)
     computer_level = IntegerField(null=True)
+    variant = TextField()
 
     class Meta:
         table_name = "games"
@@ -322,6 +324,17 @@ class LatestRating(Model):
 
     class Meta:
         table_name = "latest_ratings"
+
+
+class Chess960Rating(Rating):
+    class Meta:
+        table_name = "chess960_ratings"
+        primary_key = CompositeKey("account", "number")
+
+
+class LatestChess960Rating(LatestRating):
+    class Meta:
+        table_name = "latest_chess960_ratings"
 
 
 class ServerState(Model):
