@@ -10,7 +10,8 @@ from chesssrv.cli.output import print_json, say
 from chesssrv.core.archive.record import GameRecord
 from chesssrv.formats import game_json
 from chesssrv.formats.pgn.writer import earlier_moves_text
-from chesssrv.rules.board import make_board
+from chesssrv.rules.board import chess960_number, make_board
+from chesssrv.rules.variant import Variant
 from chesssrv.settings import Settings
 
 
@@ -28,12 +29,15 @@ def run(arguments: argparse.Namespace, settings: Settings) -> int:
         moves = list(map(chess.Move.from_uci, core.archive.replay(record).moves))
         earlier = earlier_moves_text(core, record)
     say(f"{record.id}: {record.white.name} against {record.black.name if record.black else 'nobody yet'}")
+    if record.variant == Variant.CHESS960:
+        number = chess960_number(record.row.start_fen)
+        say("Chess960, from a set position" if number is None else f"Chess960, position {number}")
     say()
     for rank, pieces in zip(reversed(chess.RANK_NAMES), str(record.shown).splitlines(), strict=True):
         say(f"{rank}  {pieces}")
     say(f"   {' '.join(chess.FILE_NAMES)}")
     say()
-    for text in (earlier, make_board(record.row.start_fen).variation_san(moves)):
+    for text in (earlier, make_board(record.row.start_fen, variant=record.variant).variation_san(moves)):
         for line in textwrap.wrap(text, 78, break_on_hyphens=False):
             say(line)
     say(_state(record))

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from chesssrv.rules.variant import Variant
+
 
 class EngineRequest(NamedTuple):
     fen: str
@@ -11,6 +13,7 @@ class EngineRequest(NamedTuple):
     """None asks the built-in opponent."""
     skill: int = 20
     """Stockfish's Skill Level, for an engine that has that option."""
+    variant: Variant = Variant.STANDARD
 
 
 class EngineAnswer(NamedTuple):

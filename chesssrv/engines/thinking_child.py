@@ -7,7 +7,7 @@ import chess.engine
 
 from chesssrv.engines import built_in
 from chesssrv.engines.messages import EngineAnswer, EngineRequest
-from chesssrv.engines.uci_errors import explaining_engine_errors
+from chesssrv.engines.uci_errors import explaining_engine_errors, require_variant
 from chesssrv.rules.board import make_board
 
 _START_SECONDS = 20
@@ -15,7 +15,7 @@ _START_SECONDS = 20
 
 @explaining_engine_errors()
 def think(command: tuple[str, ...], request: EngineRequest) -> EngineAnswer:
-    board = make_board(request.fen, request.moves)
+    board = make_board(request.fen, request.moves, request.variant)
     if request.depth is None:
         return EngineAnswer(built_in.choose(board, request.seconds).uci())
     return _consult(_running_engine(command), board, request)
@@ -27,6 +27,7 @@ def _running_engine(command: tuple[str, ...]) -> chess.engine.SimpleEngine:
 
 
 def _consult(engine: chess.engine.SimpleEngine, board: chess.Board, request: EngineRequest) -> EngineAnswer:
+    require_variant(engine, board)
     option = engine.options.get("Skill Level")
     skill = {option.name: min(max(request.skill, option.min or 0), option.max or 20)} if option else {}
     limit = chess.engine.Limit(time=request.seconds, depth=request.depth)

@@ -17,6 +17,7 @@ def summary(record: GameRecord) -> dict[str, object]:
         "plies": record.plies,
         "white_time": row.white_time,
         "black_time": row.black_time,
+        "variant": row.variant,
         "rated": bool(row.is_rated),
         "host_color": row.host_color,
         "created_at": _iso(row.created_at),

@@ -1,5 +1,6 @@
 """Making a board. Every board in the program is made here, from a start position and moves."""
 
+import secrets
 from collections.abc import Iterable
 
 import chess
@@ -19,6 +20,31 @@ def make_board(
 
 def empty_board() -> chess.Board:
     return chess.Board(None)
+
+
+def chess960_fen(number: int) -> str:
+    """Return a start position by its number, from 0 to 959. Number 518 is the usual one."""
+    return chess.Board.from_chess960_pos(number).fen()
+
+
+def draw_chess960_fen() -> str:
+    return chess960_fen(secrets.randbelow(960))
+
+
+def chess960_number(fen: str) -> int | None:
+    """Return the number of a Chess960 start position, or None for any other position."""
+    return make_board(fen, variant=Variant.CHESS960).chess960_pos(ignore_counters=False)
+
+
+def is_start_position(fen: str, variant: Variant) -> bool:
+    """Whether games of this variant begin so when nobody sets up a position."""
+    return chess960_number(fen) is not None if variant == Variant.CHESS960 else fen == chess.STARTING_FEN
+
+
+def needs_chess960(fen: str) -> bool:
+    """Whether Chess960 allows all the castling rights in a FEN, and standard chess does not."""
+    board = make_board(fen, variant=Variant.CHESS960)
+    return board.has_chess960_castling_rights() and board.castling_rights == board.clean_castling_rights()
 
 
 def push_stored(board: chess.Board, uci: str) -> None:

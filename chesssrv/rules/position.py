@@ -10,6 +10,7 @@ import chess
 from chesssrv.errors import IllegalMove, PromotionPieceNeeded, WrongColor
 from chesssrv.rules.board import make_board, push_stored
 from chesssrv.rules.outcome import Outcome
+from chesssrv.rules.variant import Variant
 
 PROMOTION_PIECES = (chess.QUEEN, chess.ROOK, chess.BISHOP, chess.KNIGHT)
 
@@ -62,12 +63,19 @@ class Promotion:
 class Position:
     """A move is first staged, and then kept or dropped once its commit is through. Until then it is invisible."""
 
-    __slots__ = ("_board", "_is_staged", "moves", "promotion", "start_fen", "turn")
+    __slots__ = ("_board", "_is_staged", "moves", "promotion", "start_fen", "turn", "variant")
 
-    def __init__(self, start_fen: str, moves: Iterable[str] = (), promotion: Promotion | None = None) -> None:
+    def __init__(
+        self,
+        start_fen: str,
+        moves: Iterable[str] = (),
+        promotion: Promotion | None = None,
+        variant: Variant = Variant.STANDARD,
+    ) -> None:
+        self.variant = variant
         self.start_fen = sys.intern(start_fen)
         self.moves: list[str] = []
-        self._board = make_board(start_fen)
+        self._board = make_board(start_fen, variant=variant)
         self._is_staged = False
         self.turn = self._board.turn
         for uci in moves:
@@ -88,9 +96,10 @@ class Position:
         return self.promotion.shown_on(self.board) if self.promotion else self.board
 
     def stage(self, move: chess.Move, *, claim_draws: bool, literally: bool) -> tuple[chess.Move, Outcome | None]:
-        """Return the move in its standard form (e1g1, never e1h1), and the ending that it brings.
+        """Return the move in the form that is stored, and the ending that it brings.
 
-        Taken `literally`, putting the king on its rook is not castling.
+        In standard chess castling is stored as e1g1, and taken `literally`, putting the king on its rook is not
+        castling. In Chess960 that is its only form, since the king may move one square or none.
         """
         board = self._board
         if not board.is_legal(move):
@@ -121,7 +130,7 @@ class Position:
 
     def without_last(self, count: int) -> tuple["Position", list[tuple[int, str, str]]]:
         """Return the position `count` plies earlier, and those plies: the number, UCI and FEN after each."""
-        earlier = Position(self.start_fen, self.moves[:-count])
+        earlier = Position(self.start_fen, self.moves[:-count], variant=self.variant)
         board, removed = earlier.board.copy(stack=False), []
         for ply, uci in enumerate(self.moves[-count:], len(earlier.moves) + 1):
             board.push_uci(uci)

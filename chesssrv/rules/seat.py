@@ -5,6 +5,7 @@ from enum import StrEnum, auto
 from functools import lru_cache
 
 from chesssrv.rules.clock import TimeControl
+from chesssrv.rules.variant import Variant
 
 
 class Ability(StrEnum):
@@ -12,6 +13,7 @@ class Ability(StrEnum):
     """It can be Black as host, or White as guest."""
     START_POSITION = auto()
     CHESS960 = auto()
+    """It can castle as Chess960 does. Without this it is not even shown such games."""
     DAYS = auto()
     """It can be invited to a game with days for each move."""
     FAIR_START = auto()
@@ -41,6 +43,10 @@ class Client:
     via: str
     """Its listener. Empty for the guest of an invitation, who may answer on any."""
     abilities: frozenset[Ability] = frozenset()
+
+    @property
+    def variants(self) -> tuple[Variant, ...]:
+        return (Variant.STANDARD, Variant.CHESS960) if Ability.CHESS960 in self.abilities else (Variant.STANDARD,)
 
     @staticmethod
     @lru_cache(maxsize=256)

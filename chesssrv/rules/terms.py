@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import chess
 
 from chesssrv import errors, limits
-from chesssrv.rules.board import make_board, why_impossible
+from chesssrv.rules.board import draw_chess960_fen, is_start_position, make_board, needs_chess960, why_impossible
 from chesssrv.rules.clock import Clock, TimeControl
 from chesssrv.rules.outcome import Outcome, Termination
 from chesssrv.rules.seat import Ability, Client, Seat
@@ -74,7 +74,8 @@ class Terms:
     color: chess.Color | None = chess.WHITE
     """The host's, or None for a random one."""
     time: TimeControl | None = None
-    start_fen: str = chess.STARTING_FEN
+    start_fen: str = ""
+    """If it is empty, `checked` puts in the usual position, or for Chess960 draws one."""
     variant: Variant = Variant.STANDARD
     is_rated: bool = True
     is_open: bool = False
@@ -92,8 +93,8 @@ class Terms:
 
     def checked(self) -> "Terms":
         """Return these terms as they are stored: checked, with the colour drawn, and casual if they cannot be rated."""
-        start_fen = self.start_fen if self.start_fen == chess.STARTING_FEN else _playable(self.start_fen)
-        is_ratable = start_fen == chess.STARTING_FEN or self.pairing_id is not None
+        start_fen = self._checked_fen()
+        is_ratable = is_start_position(start_fen, self.variant) or self.pairing_id is not None
         has_accounts = all(seat.account_id is not None for seat in self.seats)
         drawn_color = secrets.choice(chess.COLORS) if self.color is None else self.color
         return replace(
@@ -113,7 +114,8 @@ class Terms:
         can, time = client.abilities, self.time
         return (
             (self.color != chess.BLACK or Ability.ANY_COLOR in can)
-            and (self.start_fen == chess.STARTING_FEN or Ability.START_POSITION in can)
+            and self.variant in client.variants
+            and (self.start_fen in ("", chess.STARTING_FEN) or Ability.START_POSITION in can)
             and (time is None or not (time.per_move and time.is_slow) or Ability.DAYS in can)
         )
 
@@ -135,12 +137,18 @@ class Terms:
             color=not had_color,
             time=self.time,
             start_fen=self.start_fen,
+            variant=self.variant,
             is_rated=self.is_rated,
             rematch_of=game_number,
         )
 
     def counts_for_ratings(self, outcome: Outcome, plies: int) -> bool:
         return self.is_rated and plies >= 2 and not outcome.is_aborted and outcome.termination != Termination.NO_SHOW
+
+    def _checked_fen(self) -> str:
+        if not self.start_fen:
+            return draw_chess960_fen() if self.variant == Variant.CHESS960 else chess.STARTING_FEN
+        return self.start_fen if self.start_fen == chess.STARTING_FEN else _playable(self.start_fen, self.variant)
 
     def _timed(self, seat: Seat) -> Seat:
         return seat if seat.time or seat.can(Ability.NO_CLOCK) else replace(seat, time=self.time)
@@ -152,11 +160,15 @@ def _usual_first_move_seconds(time: TimeControl) -> int:
     return round(time.seconds) if time.per_move else limits.DAY_SECONDS
 
 
-def _playable(fen: str) -> str:
+def _playable(fen: str, variant: Variant) -> str:
     try:
-        board = make_board(fen.strip())
+        board = make_board(fen.strip(), variant=variant)
     except ValueError:
         raise errors.BadPosition("The start position is not FEN.") from None
+    if variant == Variant.STANDARD and needs_chess960(fen.strip()):
+        raise errors.BadPosition(
+            "The start position has castling rights that only Chess960 allows. Choose that variant, or take them out."
+        )
     # Board editors leave the castling rights on, whatever is left of the rooks.
     board.castling_rights = board.clean_castling_rights()
     if fault := why_impossible(board):

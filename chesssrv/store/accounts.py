@@ -6,7 +6,7 @@ from peewee import SQL, SqliteDatabase
 
 from chesssrv.store import tokens
 from chesssrv.store.database import Reader
-from chesssrv.store.models import Account, Block, ChatReport, ClassMember, Game, Rating, Token
+from chesssrv.store.models import Account, Block, ChatReport, Chess960Rating, ClassMember, Game, Rating, Token
 from chesssrv.store.statements import Job, Prepared, arg, insert, update
 
 
@@ -47,6 +47,7 @@ _FORGET = [
     Prepared(column.model.delete().where(column == arg("id")))
     for column in (
         Rating.account,
+        Chess960Rating.account,
         ClassMember.account,
         Block.account,
         Block.blocked,

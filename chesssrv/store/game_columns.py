@@ -32,6 +32,7 @@ def of_terms(terms: Terms) -> Columns:
         "status": "waiting",
         "host_color": _CHOICE_NAMES[terms.color],
         "host_side": chess.COLOR_NAMES[terms.drawn_color],
+        "variant": terms.variant.value,
         "start_fen": terms.start_fen,
         "fen": terms.start_fen,
         "is_rated": terms.is_rated,

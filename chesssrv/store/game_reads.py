@@ -62,6 +62,7 @@ class GameRow(NamedTuple):
     takebacks: int
     rematch_of: int | None
     computer_level: int | None
+    variant: str
     from_square: str | None
     to_square: str | None
     offered_by: str | None

@@ -65,7 +65,7 @@ class GameArchive:
         """Play through all the moves and return the position. Raises `DamagedGame` if one is illegal."""
         moves = self.all_moves(record)
         try:
-            return Position(record.row.start_fen, (uci for uci, _ in moves), record.promotion)
+            return Position(record.row.start_fen, (uci for uci, _ in moves), record.promotion, record.variant)
         except ValueError as error:
             raise DamagedGame(record.id, error) from None
 

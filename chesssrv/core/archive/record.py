@@ -17,6 +17,7 @@ from chesssrv.rules.outcome import WINNERS, Outcome, Termination
 from chesssrv.rules.position import Promotion
 from chesssrv.rules.seat import Client, Seat
 from chesssrv.rules.terms import COLOR_CHOICES, Lineup, Terms
+from chesssrv.rules.variant import Variant
 from chesssrv.store.game_columns import color_named
 from chesssrv.store.game_reads import GameRow
 
@@ -40,7 +41,9 @@ class GameRecord:
             )
         self.black = None if row.status == "waiting" else self._second
         self.outcome = self.promotion = None
+        self.variant = Variant.STANDARD
         try:
+            self.variant = Variant(row.variant)
             if row.termination is not None:
                 self.outcome = Outcome(Termination(row.termination), WINNERS.get(row.result or "*"))
             if row.to_square is not None:
@@ -71,6 +74,7 @@ class GameRecord:
             color=COLOR_CHOICES.get(row.host_color),
             time=time,
             start_fen=row.start_fen,
+            variant=self.variant,
             is_rated=bool(row.is_rated),
             is_open=bool(row.is_open),
             is_invitation=bool(row.is_invitation),
@@ -111,7 +115,7 @@ class GameRecord:
             if self.last_move is not None:
                 # Only to find out whether it is damaged.
                 chess.Move.from_uci(self.last_move)
-            board = make_board(self.row.fen if self.row.plies else self.row.start_fen, self._trailing)
+            board = make_board(self.row.fen if self.row.plies else self.row.start_fen, self._trailing, self.variant)
         except ValueError as error:
             raise DamagedGame(self.id, error) from None
         return board

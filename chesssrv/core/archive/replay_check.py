@@ -29,7 +29,7 @@ def check_games(store: Store) -> Iterator[tuple[str, str | None]]:
 def _replay(store: Store, record: GameRecord) -> None:
     record.require_readable()
     row, promotion = record.row, record.promotion
-    board = make_board(row.start_fen)
+    board = make_board(row.start_fen, variant=record.variant)
     start = board
     if promotion is not None and promotion.from_square is None:
         # An imported pawn on its last rank is not valid chess until it has a piece.
@@ -40,7 +40,7 @@ def _replay(store: Store, record: GameRecord) -> None:
     moves = game_reads.moves(store, row.id)
     if len(moves) != game_reads.last_ply(store, row.id) or len(moves) < row.plies:
         raise ValueError("a move is missing")
-    stored = make_board(row.fen)
+    stored = make_board(row.fen, variant=record.variant)
     matches_stored = board == stored
     for ply, (uci, _) in enumerate(moves, 1):
         # Elsewhere people play on past a draw by rule; here a game ends by itself.

@@ -83,6 +83,8 @@ class Invitations:
         is_by_id = self._presence.takes_challenges(guest.id) or self._may_be_one_of_many(terms.host, guest)
         client = bot or (_PROGRAM if is_by_id else UNKNOWN_CLIENT)
         terms = replace(terms, guest=guest.seat(client), time=time, is_invitation=True).checked()
+        if bot is not None and terms.variant not in bot.variants:
+            raise NotAvailable(f"{guest.name} is a bot on a protocol that has only standard chess.")
         if bot is not None and not terms.is_playable_by(bot):
             raise NotAvailable(f"{guest.name} is a bot that plays one game at a time, so not with days for a move.")
         if not is_direct(terms):

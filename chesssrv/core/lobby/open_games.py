@@ -17,6 +17,7 @@ from chesssrv.core.play.game import Game
 from chesssrv.core.play.presence import Presence
 from chesssrv.core.play.registry import GameRegistry
 from chesssrv.errors import HostAway, NoSuchGame, Refusal
+from chesssrv.rules.board import is_start_position
 from chesssrv.rules.seat import Client, Seat
 from chesssrv.rules.terms import Terms
 
@@ -69,11 +70,16 @@ class OpenGames:
         joining.join(game, seat)
 
     def pair(self, wanted: Terms) -> Game:
-        """Join whoever waits on the same terms, with colours that fit, or else wait for them in an open game."""
-        wanted, seat = replace(wanted, is_open=True), wanted.host
+        """Join whoever waits on the same terms, with colours that fit, or else wait for them in an open game.
+
+        Pass the terms unchecked: one who names no position will take any of Chess960's.
+        """
+        takes_any_start, seat = not wanted.start_fen, wanted.host
+        wanted = replace(wanted, is_open=True).checked()
         # Two who choose in the same moment must not both wait.
         with self._pairing:
-            records = [one for one in self._archive.search.open_games_newest_first() if _are_alike(one.terms, wanted)]
+            waiting = self._archive.search.open_games_newest_first()
+            records = [one for one in waiting if _suits(one.terms, wanted, takes_any_start=takes_any_start)]
             own = [one.id for one in records if one.terms.host.account_id == seat.account_id]
             for record in reversed(records):
                 if wanted.color is None or record.terms.color == (not wanted.color):
@@ -98,5 +104,9 @@ class OpenGames:
         return not terms.is_fast or self._presence.is_present(terms.host.account_id)
 
 
-def _are_alike(one: Terms, other: Terms) -> bool:
-    return (one.time, one.start_fen, one.is_rated) == (other.time, other.start_fen, other.is_rated)
+def _suits(offered: Terms, wanted: Terms, *, takes_any_start: bool) -> bool:
+    if (offered.time, offered.variant, offered.is_rated) != (wanted.time, wanted.variant, wanted.is_rated):
+        return False
+    if takes_any_start:
+        return is_start_position(offered.start_fen, offered.variant)
+    return offered.start_fen == wanted.start_fen

@@ -108,7 +108,7 @@ def _promote(
     board = promotion.completed_on(game.position.board, piece)
     in_place = chess.Move(promotion.to_square, promotion.to_square, piece)
     change = _change_for(game, color, in_place, Outcome.on_board(board))
-    change.promoted_start = Position(board.fen())
+    change.promoted_start = Position(board.fen(), variant=game.position.variant)
     game.commit(received, change)
 
 

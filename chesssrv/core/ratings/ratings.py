@@ -1,7 +1,7 @@
 """Rates finished games, each as a rating period of its own. Every week without one is a period too.
 
 A game is marked `rating_due` in the commit that ends it, and unmarked in the commit that rates it, so it
-counts exactly once wherever the server is killed.
+counts exactly once wherever the server is killed. Each variant has ratings of its own.
 """
 
 from datetime import datetime, timedelta
@@ -12,9 +12,10 @@ from gevent.lock import BoundedSemaphore
 
 from chesssrv.core.ratings.glicko import Rating
 from chesssrv.rules.outcome import score_of
+from chesssrv.rules.variant import Variant
 from chesssrv.store import ratings as rows
 from chesssrv.store.database import Store
-from chesssrv.store.ratings import RatingRow
+from chesssrv.store.ratings import DueGame, RatingRow
 from chesssrv.timekeeper import Timekeeper
 
 __all__ = ["RatingRow", "Ratings", "Standing"]
@@ -34,28 +35,32 @@ class Ratings:
         self._time = time
         self._lock = BoundedSemaphore()
 
-    def history(self, account_id: int, count: int) -> list[RatingRow]:
+    def history(self, account_id: int, count: int, variant: Variant = Variant.STANDARD) -> list[RatingRow]:
         """Return an account's latest ratings, oldest first."""
-        return rows.newest(self._store, account_id, count)[::-1]
+        return rows.newest(self._store, account_id, count, variant)[::-1]
 
-    def standing(self, account_id: int) -> Standing:
+    def standing(self, account_id: int, variant: Variant = Variant.STANDARD) -> Standing:
         """Return an account's rating today, with the deviation that its absence has brought."""
-        return _standing(self._latest(account_id), self._time.stamp())
+        return _standing(self._latest(account_id, variant), self._time.stamp())
 
     def is_due(self, game_number: int) -> bool:
         return rows.is_due(self._store, game_number)
 
-    def before_and_after(self, account_id: int, game_number: int) -> tuple[Rating, Rating] | None:
+    def before_and_after(
+        self, account_id: int, game_number: int, variant: Variant = Variant.STANDARD
+    ) -> tuple[Rating, Rating] | None:
         """Return an account's ratings around a game, or None if the game has not been rated."""
-        found = [Rating(row.rating, row.deviation) for row in rows.around_game(self._store, account_id, game_number)]
+        around = rows.around_game(self._store, account_id, game_number, variant)
+        found = [Rating(row.rating, row.deviation) for row in around]
         if not found:
             return None
         after, *earlier = found
         return earlier[0] if earlier else Rating(), after
 
-    def leaderboard(self, count: int) -> list[tuple[str, Standing]]:
+    def leaderboard(self, count: int, variant: Variant = Variant.STANDARD) -> list[tuple[str, Standing]]:
         now = self._time.stamp()
-        return [(name, _standing(row, now)) for name, row in self._store.read_in_thread(rows.leaders, count)]
+        leaders = self._store.read_in_thread(rows.leaders, count, variant)
+        return [(name, _standing(row, now)) for name, row in leaders]
 
     def win_draw_loss(self, account_id: int) -> tuple[int, int, int]:
         return self._store.read_in_thread(rows.win_draw_loss, account_id)
@@ -63,13 +68,17 @@ class Ratings:
     def rate_due_games(self) -> None:
         with self._lock:
             while games := rows.due(self._store, _GAMES_PER_CHANGE):
-                self._store.writer.write(*rows.add(self._rate(games)))
+                jobs = []
+                for variant in {Variant(game.variant) for game in games}:
+                    of_variant = [game for game in games if game.variant == variant]
+                    jobs += rows.add(self._rate(of_variant, variant), variant)
+                self._store.writer.write(*jobs)
 
-    def _rate(self, games: list[tuple[int, int, int, str, str]]) -> list[RatingRow]:
+    def _rate(self, games: list[DueGame], variant: Variant) -> list[RatingRow]:
         latest: dict[int, RatingRow] = {}
         new_rows = []
-        for game_id, white, black, result, ended_at in games:
-            before = {one: _standing(latest.get(one) or self._latest(one), ended_at) for one in (white, black)}
+        for game_id, white, black, result, ended_at, _ in games:
+            before = {one: _standing(latest.get(one) or self._latest(one, variant), ended_at) for one in (white, black)}
             score = score_of(result, chess.WHITE)
             for player, opponent, points in ((white, black, score), (black, white, 1 - score)):
                 new = before[player].rating.after([(before[opponent].rating, points)])
@@ -78,8 +87,8 @@ class Ratings:
                 new_rows.append(latest[player])
         return new_rows
 
-    def _latest(self, account_id: int) -> RatingRow | None:
-        return next(iter(self.history(account_id, 1)), None)
+    def _latest(self, account_id: int, variant: Variant) -> RatingRow | None:
+        return next(iter(self.history(account_id, 1, variant)), None)
 
 
 def _standing(row: RatingRow | None, now: str) -> Standing:

@@ -54,7 +54,7 @@ def seek(request: ApiRequest) -> Json | WaitingStream:
     terms = _terms(request, None if minutes is None else minutes * 60, "increment")
     if terms.time is None:
         raise errors.BadTimeControl("A seek needs time and increment, or days.")
-    game = request.core.open_games.pair(replace(terms, is_live=not terms.time.per_move).checked())
+    game = request.core.open_games.pair(replace(terms, is_live=not terms.time.per_move))
     return {"id": game.id} if terms.time.per_move else WaitingStream(request, game)
 
 
