@@ -9,7 +9,10 @@ import chess
 from chesssrv import limits
 from chesssrv.errors import BadTimeControl
 
-_IN_WORDS = re.compile(r"(?P<days>\d{1,3})d(ays?)?|(?P<minutes>\d{1,6}(\.\d+)?)(\+(?P<added>\d{1,5}))?", re.ASCII)
+_DAYS = r"(?P<days>\d{1,3})d(ays?)?"
+_START = r"(?P<minutes>\d{1,6}(\.\d+)?)|(?P<seconds>\d{1,6}(\.\d{1,3})?)s"
+_ADDED = r"\+(?P<added>\d{1,5}(\.\d{1,3})?)s?"
+_IN_WORDS = re.compile(f"{_DAYS}|({_START})({_ADDED})?", re.ASCII)
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,7 +25,7 @@ class TimeControl:
     """Unannounced extra time for the network."""
 
     @classmethod
-    def for_game(cls, seconds: int, increment: int = 0) -> "TimeControl":
+    def for_game(cls, seconds: float, increment: float = 0) -> "TimeControl":
         if not 1 <= seconds <= limits.CLOCK_SECONDS:
             raise BadTimeControl(f"A clock has from 1 to {limits.CLOCK_SECONDS} seconds.")
         if not 0 <= increment <= limits.INCREMENT_SECONDS:
@@ -41,20 +44,28 @@ class TimeControl:
 
     @classmethod
     def from_words(cls, text: str) -> "TimeControl":
-        """Read a time as players write it: `3+2` is minutes and seconds added a move, and `3d` is days a move."""
+        """Read a time as players write it: `3+2` is minutes and seconds added a move, and `3d` is days a move.
+
+        `10s+0.1` starts with seconds. Without the `s` it is minutes, whatever the increment looks like.
+        """
         match = _IN_WORDS.fullmatch(text.replace(" ", "").lower())
         if match is None:
-            raise BadTimeControl("Write a time control as minutes and increment, such as 3+2, or as days, such as 3d.")
+            raise BadTimeControl(
+                "Write a time control as minutes and increment, such as 3+2, or as days, such as 3d. "
+                "Seconds take an s and up to three decimals, as in 10s+0.1."
+            )
         if match["days"]:
             return cls.for_days(int(match["days"]))
-        return cls.for_game(round(float(match["minutes"]) * 60), int(match["added"] or 0))
+        seconds = _number(match["seconds"]) if match["seconds"] else round(float(match["minutes"]) * 60)
+        return cls.for_game(seconds, _number(match["added"] or "0"))
 
     def in_words(self) -> str:
         """Write what `from_words` reads."""
         if self.per_move:
             return f"{self.seconds / limits.DAY_SECONDS:g}d"
-        minutes = f"{self.seconds / 60:.3f}".rstrip("0").removesuffix(".")
-        return f"{minutes}+{self.increment:g}"
+        if self.seconds % 15:
+            return f"{self.seconds:.10g}s+{self.increment:.10g}"
+        return f"{self.seconds / 60:.10g}+{self.increment:.10g}"
 
     @property
     def is_slow(self) -> bool:
@@ -69,10 +80,15 @@ class TimeControl:
         return cls(float(seconds), float(increment or 0))
 
     def __str__(self) -> str:
-        """PGN's notation: `300`, `300+2`, or `1/5` for one move in five seconds."""
+        """PGN's notation: `300`, `300+2`, `10+0.1`, or `1/5` for one move in five seconds."""
         if self.per_move:
             return f"1/{self.seconds:.10g}"
         return f"{self.seconds:.10g}+{self.increment:.10g}" if self.increment else f"{self.seconds:.10g}"
+
+
+def _number(text: str) -> float:
+    """Whole seconds stay an `int`, which JSON writes without a point."""
+    return float(text) if "." in text else int(text)
 
 
 class Clock:
