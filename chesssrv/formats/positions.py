@@ -6,6 +6,7 @@ import chess
 
 from chesssrv.formats.findings import BadFile
 from chesssrv.rules.board import make_board, why_impossible
+from chesssrv.rules.variant import Variant
 
 
 def require_possible(board: chess.Board, line: int | None) -> None:
@@ -13,9 +14,11 @@ def require_possible(board: chess.Board, line: int | None) -> None:
         raise BadFile(f"the position is impossible ({reasons})", line)
 
 
-def read_position(fen: str, line: int, note: Callable[[int, str], None]) -> chess.Board:
+def read_position(
+    fen: str, line: int, note: Callable[[int, str], None], variant: Variant = Variant.STANDARD
+) -> chess.Board:
     """Raises `ValueError` if it is not FEN. Board editors leave castling rights on, which is forgiven."""
-    board = make_board(" ".join(fen.split()))
+    board = make_board(" ".join(fen.split()), variant=variant)
     if board.castling_rights != (possible := board.clean_castling_rights()):
         board.castling_rights = possible
         note(line, "castling rights that the position cannot have are dropped")
