@@ -84,6 +84,7 @@ class Session:
     def __init__(self, core: Core, revision: Revision, connection: Connection) -> None:
         self._core = core
         self._revision = revision
+        self._variants = revision.client.variants
         self._connection = connection
         self._online: OnlineClient | None = None
         self._has_ever_logged_in = False
@@ -127,7 +128,7 @@ class Session:
         return _SUCCESS
 
     def joingame(self, game_id: str) -> bytes:
-        self._core.open_games.join(self._core.games.get(game_id), self._account.seat(self._revision.client))
+        self._core.open_games.join(self._game(game_id), self._account.seat(self._revision.client))
         return _SUCCESS
 
     def opengames(self) -> bytes:
@@ -138,15 +139,17 @@ class Session:
     def loadgames(self) -> bytes:
         account_id, is_classic = self._account.id, self._revision.is_classic
         records = self._core.archive.of_account.unfinished(account_id, and_mates=is_classic, and_ended=not is_classic)
-        own = (record for record in records if record.color_of(account_id) is not None)
+        own = (
+            record for record in records if record.color_of(account_id) is not None and record.variant in self._variants
+        )
         # A record must name White, which a waiting game's host may yet turn out not to be.
         return _SUCCESS + self._listing(record for record in own if record.black or record.terms.color == chess.WHITE)
 
     def getgamedata(self, game_id: str) -> bytes:
-        return _SUCCESS + self._record(self._core.archive.get_own(game_id, self._account.id))
+        return _SUCCESS + self._record(self._own_record(game_id))
 
     def loadgame(self, game_id: str) -> bytes:
-        record = self._core.archive.get_own(game_id, self._account.id)
+        record = self._own_record(game_id)
         heading = b"" if self._revision.is_classic else self._record(record)
         return _SUCCESS + heading + self._encode(board_file.values_of(record))
 
@@ -171,11 +174,11 @@ class Session:
         return self._in_turn(endings.resign, game_id)
 
     def archive(self, game_id: str) -> bytes:
-        self._core.archive.set_archived(game_id, self._account.id, True)
+        self._core.archive.set_archived(self._own_record(game_id).id, self._account.id, True)
         return _SUCCESS
 
     def restore(self, game_id: str) -> bytes:
-        self._core.archive.set_archived(game_id, self._account.id, False)
+        self._core.archive.set_archived(self._own_record(game_id).id, self._account.id, False)
         return _SUCCESS
 
     @property
@@ -213,8 +216,20 @@ class Session:
         self._has_ever_logged_in = True
         self._connection.logged_in()
 
-    def _seat_in(self, game_id: str) -> tuple[Game, chess.Color]:
+    def _game(self, game_id: str) -> Game:
         game = self._core.games.get(game_id)
+        if game.terms.variant not in self._variants:
+            raise errors.UnsuitableTerms
+        return game
+
+    def _own_record(self, game_id: str) -> GameRecord:
+        record = self._core.archive.get_own(game_id, self._account.id)
+        if record.variant not in self._variants:
+            raise errors.UnsuitableTerms
+        return record
+
+    def _seat_in(self, game_id: str) -> tuple[Game, chess.Color]:
+        game = self._game(game_id)
         return game, game.color_of(self._account.id)
 
     def _in_turn(self, action: Callable[..., None], game_id: str) -> bytes:

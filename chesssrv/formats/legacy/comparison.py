@@ -71,6 +71,9 @@ def _positions(core: Core, record: GameRecord, last: StateRow | None) -> Iterato
 
 def update_for(core: Core, record: GameRecord, game: ImportedGame, last: StateRow | None) -> GameUpdate:
     """Return what the folder has that the stored game lacks, which may be nothing. Raises `Conflict`."""
+    if record.variant not in FOLDER_CLIENT.variants:
+        # No folder was ever given it, so the two only share an ID.
+        raise different_game(game)
     return _Comparison(core, record, game, last).update()
 
 

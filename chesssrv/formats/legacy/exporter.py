@@ -11,7 +11,7 @@ from chesssrv.core.accounts import names
 from chesssrv.core.archive.record import GameRecord
 from chesssrv.core.archive.search import GameFilter
 from chesssrv.core.core import Core
-from chesssrv.core.legacy_folders import StateRow, state_in_folder
+from chesssrv.core.legacy_folders import FOLDER_CLIENT, StateRow, state_in_folder
 from chesssrv.errors import Failure, NotSaved
 from chesssrv.formats.findings import Findings, Progress, listed
 from chesssrv.formats.legacy import board_file, game_rows
@@ -33,6 +33,7 @@ class ExportFolder:
         self._columns = game_rows.CLASSIC_COLUMNS if classic else game_rows.ANDROID_COLUMNS
         self._ids_by_folded: dict[str, str] = {}
         self._ignores_case = False
+        self._has_noted_variant = False
 
     def prepare(self, stale_ids: Collection[str]) -> None:
         """Make the folder, and clear out the boards of games that are gone from the database."""
@@ -54,6 +55,9 @@ class ExportFolder:
 
     def render(self, record: GameRecord, findings: Findings) -> tuple[str, str] | None:
         """Return a game's row and its board file. If it can have none, the findings are told why."""
+        if record.variant not in FOLDER_CLIENT.variants:
+            self._note_variant(findings)
+            return None
         try:
             if record.status == "waiting" and record.terms.color == chess.BLACK:
                 remark = "waits with its host as Black, and is left out: the original server would make them White"
@@ -67,6 +71,13 @@ class ExportFolder:
         except Failure as error:
             findings.problem(self.path, None, f"the game {record.id!r} is left out: {error}")
             return None
+
+    def _note_variant(self, findings: Findings) -> None:
+        # Once is enough, where a match may have thousands of such games.
+        if not self._has_noted_variant:
+            self._has_noted_variant = True
+            remark = "Chess960 games are left out, since the original server cannot play them; a PGN export has them"
+            findings.note(self.path, None, remark)
 
     def _check_id(self, game_id: str, findings: Findings) -> None:
         if not is_file_name(game_id):

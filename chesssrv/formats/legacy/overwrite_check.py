@@ -8,6 +8,7 @@ from chesssrv import limits
 from chesssrv.core.accounts import names
 from chesssrv.core.archive.record import GameRecord
 from chesssrv.core.core import Core
+from chesssrv.core.legacy_folders import FOLDER_CLIENT
 from chesssrv.errors import Failure
 from chesssrv.formats.findings import BadFile, Findings, WouldLose, listed, no_progress
 from chesssrv.formats.legacy import board_file, game_rows
@@ -93,7 +94,9 @@ class _FolderChecker:
             # A board file with no row and no game here is never written to.
             return cells is None or self._was_removed(Row.parse(cells))
         # The board file of a damaged game is never written to either.
-        if not record.has_board or self._matches(record, cells, board):
+        if not record.has_board:
+            return True
+        if record.variant in FOLDER_CLIENT.variants and self._matches(record, cells, board):
             return True
         if cells is None:
             return False
