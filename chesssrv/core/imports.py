@@ -17,6 +17,7 @@ from chesssrv.core.legacy_folders import FOLDER_CLIENT, GameUpdate, StateRow
 from chesssrv.rules.outcome import Outcome
 from chesssrv.rules.position import Promotion
 from chesssrv.rules.seat import Seat
+from chesssrv.rules.variant import Variant
 from chesssrv.store import accounts as account_rows
 from chesssrv.store import game_columns, game_reads, game_writes, legacy_folders
 from chesssrv.store.statements import Job
@@ -48,6 +49,7 @@ class ImportedGame:
     started_at: str | None = None
     continues: int | None = None
     """The number of a stored game that is an earlier part of this one, and whose ID it keeps."""
+    variant: Variant = Variant.STANDARD
 
 
 @dataclass(frozen=True)
@@ -130,6 +132,7 @@ class Imports:
         columns |= game_columns.of_outcome(game.outcome) if game.outcome else {}
         columns |= {"import_key": game.key, "start_fen": game.start_fen, "fen": game.fen, "plies": len(game.moves)}
         columns |= {"is_open": game.is_open, "is_rated": False, "started_at": game.started_at}
+        columns["variant"] = game.variant.value
         lapses_at = self._core.time.stamp(limits.DRAW_OFFER_SECONDS)
 
         def job(database: SqliteDatabase) -> None:

@@ -10,6 +10,8 @@ from chesssrv.core.archive.game_archive import GameArchive
 from chesssrv.core.archive.record import GameRecord
 from chesssrv.formats.pgn.game import PgnGame
 from chesssrv.formats.pgn.tags import ROSTER
+from chesssrv.rules.board import make_board
+from chesssrv.rules.variant import Variant
 
 _NAMING_TAGS = ("Event", "Site", "Date", "Round", "White", "Black", "Board", "UTCDate", "UTCTime", "GameId", "GameURL")
 _LATEST_MEETINGS = 20
@@ -24,14 +26,10 @@ class DuplicateFinder:
         self._claimed: set[int] = set()
 
     def keys(self, game: PgnGame) -> list[str]:
-        """Return the game's import key, and then those that version 1.0 would have given it."""
-        # That version kept the case of tag names, and its exports left Variant out.
-        without_variant = {name: value for name, value in game.tags.items() if name != "Variant"}
-        forms = [game.tags, game.tags_as_written, without_variant]
-        if "Variant" not in game.tags:
-            forms.append(game.tags | {"Variant": "Standard"})
+        """Return the game's import key, and then those that earlier versions would have given it."""
+        forms = [(game.tags, game.start_fen), *_earlier_forms(game)]
         tail = f", {json.dumps(game.moves)}]"
-        digests = [_digest(game, tags, tail) for at, tags in enumerate(forms) if tags not in forms[:at]]
+        digests = [_digest(game, *form, tail) for at, form in enumerate(forms) if form not in forms[:at]]
         self._copies[digests[0]] += 1
         return [hashlib.sha256(digest + b"%d" % self._copies[digests[0]]).hexdigest() for digest in digests]
 
@@ -51,7 +49,7 @@ class DuplicateFinder:
 
     def earlier_part(self, game: PgnGame) -> GameRecord | None:
         """Return a stored game without a result that this one goes on from."""
-        for game_id in self._unfinished.get(_name(game.tags, game.start_fen), ()):
+        for game_id in self._unfinished.get(_name(game.tags, game.start_fen, game.variant), ()):
             record = self._archive.get(game_id)
             is_told_apart = not _is_anonymous(game) or record.plies == len(game.moves)
             if (
@@ -67,11 +65,14 @@ class DuplicateFinder:
     def _unfinished(self) -> dict[int, list[str]]:
         game_ids: dict[int, list[str]] = {}
         for record in self._archive.history.imported_unfinished():
-            game_ids.setdefault(_name(self._archive.tags(record), record.row.start_fen), []).append(record.id)
+            game_ids.setdefault(self._name_of(record), []).append(record.id)
         return game_ids
 
     def _is_named_alike(self, record: GameRecord, game: PgnGame) -> bool:
-        return _name(self._archive.tags(record), record.row.start_fen) == _name(game.tags, game.start_fen)
+        return self._name_of(record) == _name(game.tags, game.start_fen, game.variant)
+
+    def _name_of(self, record: GameRecord) -> int:
+        return _name(self._archive.tags(record), record.row.start_fen, record.variant)
 
     def _moves(self, record: GameRecord) -> list[str]:
         return [uci for uci, _ in self._archive.moves(record)]
@@ -89,11 +90,25 @@ def _is_anonymous(game: PgnGame) -> bool:
     return players_of(game) == ("?", "?")
 
 
-def _name(tags: Mapping[str, str], start_fen: str) -> int:
-    return hash((start_fen, *(tags.get(name, ROSTER.get(name)) for name in _NAMING_TAGS)))
+def _name(tags: Mapping[str, str], start_fen: str, variant: Variant) -> int:
+    return hash((start_fen, variant, *(tags.get(name, ROSTER.get(name)) for name in _NAMING_TAGS)))
 
 
-def _digest(game: PgnGame, tags: dict[str, str], tail: str) -> bytes:
+def _earlier_forms(game: PgnGame) -> list[tuple[dict[str, str], str]]:
+    """Return the tags and start positions with which earlier versions may have stored the game."""
+    without_variant = {name: value for name, value in game.tags.items() if name != "Variant"}
+    if game.variant == Variant.CHESS960:
+        # Unless its tags named the variant, they took it for standard chess and dropped its castling rights.
+        stripped = make_board(game.start_fen).fen()
+        return [] if stripped == game.start_fen else [(without_variant, stripped), (game.tags_as_written, stripped)]
+    # Version 1.0 kept the case of tag names, and its exports left Variant out.
+    forms = [game.tags_as_written, without_variant]
+    if "Variant" not in game.tags:
+        forms.append(game.tags | {"Variant": "Standard"})
+    return [(tags, game.start_fen) for tags in forms]
+
+
+def _digest(game: PgnGame, tags: dict[str, str], start_fen: str, tail: str) -> bytes:
     # As an export would write the tags, so that importing that export finds the same game.
-    whole = {**ROSTER, **tags, "Result": game.outcome.result, "FEN": game.start_fen, "SetUp": ""}
+    whole = {**ROSTER, **tags, "Result": game.outcome.result, "FEN": start_fen, "SetUp": ""}
     return hashlib.sha256(f"[{json.dumps(sorted(whole.items()))}{tail}".encode()).digest()

@@ -8,10 +8,11 @@ import chess
 from chesssrv.formats.findings import BadFile
 from chesssrv.formats.pgn import move_spelling, remarks
 from chesssrv.formats.pgn.results import NO_WINNER, result_of
-from chesssrv.formats.pgn.tags import Note, read_tags, start_position, start_time
+from chesssrv.formats.pgn.tags import CHESS960_TAG, Note, read_tags, read_variant, start_position, start_time
 from chesssrv.formats.pgn.tokens import Token
 from chesssrv.rules.board import make_board
 from chesssrv.rules.outcome import WINNERS, Outcome, Termination
+from chesssrv.rules.variant import Variant
 
 _CLOCK = re.compile(r"\[%clk\s+(?:(\d{1,4}):)?(\d{1,4}):(\d\d?(?:[.,]\d+)?)\s*\]", re.IGNORECASE | re.ASCII)
 _TERMINATIONS = {
@@ -28,6 +29,7 @@ class PgnGame:
     line: int
     tags: dict[str, str]
     tags_as_written: dict[str, str]
+    variant: Variant
     start_fen: str
     started_at: str | None
     fen: str = ""
@@ -42,7 +44,7 @@ class PgnGame:
     @property
     def board(self) -> chess.Board:
         """The final position, with the whole game on its stack."""
-        return make_board(self.start_fen, self.moves)
+        return make_board(self.start_fen, self.moves, self.variant)
 
     @property
     def is_annotated(self) -> bool:
@@ -58,15 +60,20 @@ def read_game(tokens: list[Token], note: Note, *, is_book: bool, keep_legal: boo
     tokens = tokens[:-1] if ends_in_mid_line else tokens
     written = [token for token in tokens if token.kind in ("tag", "bad_tag")]
     tags = read_tags(written, note)
-    start = start_position(tags, note)
+    variant = read_variant(tags, note)
+    start = start_position(tags, variant, note)
     game = PgnGame(
         line=tokens[0].line,
         tags={name: tag.value for name, tag in tags.items()},
         tags_as_written={tag.text: tag.value for tag in written},
+        variant=variant,
         start_fen=start.fen() if start else chess.STARTING_FEN,
         started_at=start_time(tags, note),
     )
-    board, line = start or make_board(), _main_line(tokens, game, note)
+    if variant == Variant.CHESS960:
+        # With one spelling, a game is known again whichever program has saved it.
+        game.tags |= CHESS960_TAG
+    board, line = start or make_board(variant=variant), _main_line(tokens, game, note)
     if not written and tokens[0].line < tokens[-1].line and all(token.kind == "word" for token in line):
         doubt = "lines of moves with no numbers and no result could be one game or several"
         if is_book:

@@ -6,9 +6,10 @@ from typing import NamedTuple
 import chess
 
 from chesssrv.errors import DamagedGame
-from chesssrv.formats.pgn.tags import ROSTER
+from chesssrv.formats.pgn.tags import CHESS960_TAG, ROSTER
 from chesssrv.rules.board import make_board
 from chesssrv.rules.position import push_as_san
+from chesssrv.rules.variant import Variant
 
 TimedMove = tuple[str, int | None]
 """A move, and its maker's milliseconds left."""
@@ -37,6 +38,7 @@ class GameData(NamedTuple):
     result: str
     opening_remark: str = ""
     closing_remark: str = ""
+    variant: Variant = Variant.STANDARD
 
 
 class GameText(NamedTuple):
@@ -61,14 +63,14 @@ def _write(game_data: GameData) -> GameText:
 def in_san(game_data: GameData, pace: Pace) -> list[TimedMove]:
     """Return the moves in SAN. Raises `DamagedGame` if one is illegal."""
     try:
-        board = make_board(game_data.start_fen)
+        board = make_board(game_data.start_fen, variant=game_data.variant)
         return [(push_as_san(board, uci), reading) for uci, reading in pace(game_data.moves)]
     except ValueError as error:
         raise DamagedGame(game_data.game_id, error) from None
 
 
 def text_of(game_data: GameData, detail: Detail, pace: Pace) -> str:
-    moves, start = in_san(game_data, pace), make_board(game_data.start_fen)
+    moves, start = in_san(game_data, pace), make_board(game_data.start_fen, variant=game_data.variant)
     opening, closing = (
         [f"{{ {text}. }}"] if text else [] for text in (game_data.opening_remark, game_data.closing_remark)
     )
@@ -76,7 +78,7 @@ def text_of(game_data: GameData, detail: Detail, pace: Pace) -> str:
     opening = opening[0].split() if len(game_data.opening_remark) > _COLUMNS else opening
     words = [*opening, *move_words(start, moves, clocks=detail.clocks), *closing] if detail.moves else []
     fen = game_data.start_fen if game_data.start_fen == chess.STARTING_FEN else start.fen()
-    head = _tag_section(game_data.tags, game_data.result, fen) if detail.tags else ""
+    head = _tag_section(game_data.tags, game_data.result, fen, game_data.variant) if detail.tags else ""
     return f"{head}{_wrapped([*words, game_data.result])}\n\n"
 
 
@@ -97,10 +99,12 @@ def move_words(start: chess.Board, moves: Iterable[TimedMove], *, clocks: bool) 
             needs_number = True
 
 
-def _tag_section(tags: dict[str, str], result: str, fen: str) -> str:
+def _tag_section(tags: dict[str, str], result: str, fen: str, variant: Variant) -> str:
     """Write the standard's seven tags in its order, and then the rest in ASCII order."""
     others = {name: value for name, value in tags.items() if name not in ("FEN", "SetUp", *ROSTER)}
-    if fen != chess.STARTING_FEN:
+    if variant == Variant.CHESS960:
+        others |= CHESS960_TAG
+    if variant == Variant.CHESS960 or fen != chess.STARTING_FEN:
         others |= {"FEN": fen, "SetUp": "1"}
     ordered = {name: tags.get(name, unknown) for name, unknown in ROSTER.items()} | {"Result": result}
     escaped = (

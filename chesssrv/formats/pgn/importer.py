@@ -65,4 +65,5 @@ def _to_game(parsed: PgnGame, key: str) -> ImportedGame:
         moves=list(zip(parsed.moves, parsed.clocks, strict=True)),
         tags=parsed.tags,
         started_at=parsed.started_at,
+        variant=parsed.variant,
     )

@@ -1,4 +1,4 @@
-"""A game's tags, and what they say of its date and start position."""
+"""A game's tags, and what they say of its date, variant and start position."""
 
 import re
 from collections.abc import Callable
@@ -10,15 +10,22 @@ from chesssrv.formats.findings import BadFile
 from chesssrv.formats.pgn.results import result_of
 from chesssrv.formats.pgn.tokens import Token
 from chesssrv.formats.positions import read_position
+from chesssrv.rules.board import chess960_number, needs_chess960
+from chesssrv.rules.variant import Variant
 
 Note = Callable[[int, str], None]
 """Takes a line, and what was dropped or guessed there."""
 
 ROSTER = {"Event": "?", "Site": "?", "Date": "????.??.??", "Round": "?", "White": "?", "Black": "?", "Result": "*"}
+CHESS960_TAG = {"Variant": "Chess960"}
 
 _KNOWN = (*ROSTER, "FEN", "SetUp", "Variant", "UTCDate", "UTCTime", "Termination", "GameId", "TimeControl")
 _NAMES = {name.lower(): name for name in _KNOWN}
 _STANDARD_VARIANTS = ("", "?", "standard", "chess", "normal", "from position")
+_CHESS960_VARIANTS = re.compile(r"(chess|schach)?960|(double)?fischerr?andom(chess)?|d?frc|wildfr|freestyle(chess)?")
+"""Without spaces and punctuation."""
+_ROOK_FILES = re.compile(r"\S+\s+[wb]\s+\S*[a-hA-H]")
+"""A FEN that names a castling rook by its file."""
 _YEAR_FIRST = re.compile(r"(\d{4})(?:[./-]?(\d\d?|\?\?)(?:[./-]?(\d\d?|\?\?))?)?", re.ASCII)
 _YEAR_LAST = re.compile(r"(\d\d?)[./-](\d\d?)[./-](\d{4})", re.ASCII)
 _TIME = re.compile(r"([01]\d|2[0-3]):[0-5]\d:[0-5]\d", re.ASCII)
@@ -39,15 +46,43 @@ def read_tags(tokens: list[Token], note: Note) -> dict[str, Token]:
     return tags
 
 
-def start_position(tags: dict[str, Token], note: Note) -> chess.Board | None:
-    """Return the board of the FEN tag, or None if there is none."""
-    if (variant := tags.get("Variant")) and variant.value.strip().casefold() not in _STANDARD_VARIANTS:
-        raise BadFile(f"only standard chess can be imported, not {variant.value[:40]!r}", variant.line)
-    fen = tags.get("FEN")
-    if fen is None or not (text := fen.value.strip().rstrip("; ")):
-        return None
+def read_variant(tags: dict[str, Token], note: Note) -> Variant:
+    """Return the variant that the Variant tag names, unless the FEN tag can only be Chess960."""
+    if tag := tags.get("Variant"):
+        name = tag.value.strip().casefold()
+        if _CHESS960_VARIANTS.fullmatch(re.sub(r"[\W_]", "", name)):
+            return Variant.CHESS960
+        if name not in _STANDARD_VARIANTS:
+            raise BadFile(f"only standard chess and Chess960 can be imported, not {tag.value[:40]!r}", tag.line)
+    if not (text := _fen_text(tags)) or not _has_chess960_rights(text):
+        return Variant.STANDARD
+    if _ROOK_FILES.match(text) or chess960_number(text) is not None:
+        note(tags["FEN"].line, "its FEN is one of Chess960, so it is read as that")
+        return Variant.CHESS960
+    # A board editor that leaves KQkq on after a rook has moved writes the very same.
+    note(tags["FEN"].line, 'it is read as standard chess; if it is Chess960, add the tag [Variant "Chess960"]')
+    return Variant.STANDARD
+
+
+def _fen_text(tags: dict[str, Token]) -> str:
+    return " ".join(tags["FEN"].value.split()).rstrip("; ") if "FEN" in tags else ""
+
+
+def _has_chess960_rights(text: str) -> bool:
     try:
-        return read_position(text, fen.line, note)
+        return needs_chess960(text)
+    except ValueError:
+        # `start_position` says what is wrong with it.
+        return False
+
+
+def start_position(tags: dict[str, Token], variant: Variant, note: Note) -> chess.Board | None:
+    """Return the board of the FEN tag, or None if there is none."""
+    if not (text := _fen_text(tags)):
+        return None
+    fen = tags["FEN"]
+    try:
+        return read_position(text, fen.line, note, variant)
     except ValueError as error:
         raise BadFile(f"the FEN tag cannot be read: {error}", fen.line) from None
 

@@ -52,7 +52,7 @@ def game_data_of(core: Core, record: GameRecord) -> GameData:
     moves, fen, promotion = core.archive.all_moves(record), record.row.start_fen, record.promotion
     is_from_pgn = record.is_imported and record.white.account_id is None
     tags = core.archive.tags(record) if is_from_pgn else _tags(core, record)
-    game_data = GameData(record.id, tags, fen, moves, record.result)
+    game_data = GameData(record.id, tags, fen, moves, record.result, variant=record.variant)
     if promotion is not None and promotion.from_square is None:
         # No PGN reader would take a position with a pawn on its last rank.
         remark = remarks.on_pending_promotion(promotion.to_square)
