@@ -13,6 +13,7 @@ from chesssrv.core.play import endings, joining
 from chesssrv.core.play.game import Game
 from chesssrv.rules.clock import TimeControl
 from chesssrv.rules.terms import COLOR_CHOICES, Terms
+from chesssrv.rules.variant import Variant
 from chesssrv.web.lichess import game_json, users
 from chesssrv.web.lichess.request import ApiRequest
 from chesssrv.web.lichess.streams import WaitingStream, is_challenge, is_playable
@@ -22,6 +23,7 @@ from chesssrv.workers.pacing import paced
 _RETRY_SECONDS = 60
 _MOST_PLAYING = 50
 _ROUNDING_SECONDS = 0.025
+_VARIANTS = {"standard": Variant.STANDARD, "fromPosition": Variant.STANDARD, "chess960": Variant.CHESS960}
 
 
 def create(request: ApiRequest, name: str) -> Json | WaitingStream:
@@ -125,13 +127,21 @@ def _challenge(request: ApiRequest, game_id: str, *, as_host: bool) -> Game:
 
 def _terms(request: ApiRequest, seconds: float | None, increment: str) -> Terms:
     seat, color = users.seat_of(request.account), request.text("color", "random")
-    if request.text("variant", "standard") not in ("standard", "fromPosition"):
-        raise errors.NotAvailable("This server plays standard chess only.")
+    if (variant := _VARIANTS.get(request.text("variant", "standard"))) is None:
+        raise errors.NotAvailable(
+            f"This server plays Chess960 and standard chess only. The variant is one of {', '.join(_VARIANTS)}."
+        )
     if color not in COLOR_CHOICES:
         raise errors.NotAllowed(f"The colour is one of {', '.join(COLOR_CHOICES)}.")
     time = _time_control(seconds, request.number(increment) or 0, request.number("days") or 0)
-    fen = request.text("fen", chess.STARTING_FEN)
-    return Terms(seat, color=COLOR_CHOICES[color], time=time, start_fen=fen, is_rated=request.flag("rated"))
+    return Terms(
+        seat,
+        color=COLOR_CHOICES[color],
+        time=time,
+        start_fen=request.text("fen"),
+        variant=variant,
+        is_rated=request.flag("rated"),
+    )
 
 
 def _time_control(seconds: float | None, added: float, days: float) -> TimeControl | None:

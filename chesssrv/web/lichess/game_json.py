@@ -12,11 +12,13 @@ from chesssrv.rules.clock import TimeControl
 from chesssrv.rules.events import Cancelled
 from chesssrv.rules.outcome import Outcome, Termination
 from chesssrv.rules.terms import Terms
+from chesssrv.rules.variant import Variant
 from chesssrv.web.display import game_url
 from chesssrv.web.lichess.users import SPEEDS, Json, milliseconds, player
 
 _NO_CLOCK_MS = 2**31 - 1
 _SPEED_LIMITS = (30, 180, 480, 1500)
+_VARIANT_NAMES = {"standard": "Standard", "fromPosition": "From Position", "chess960": "Chess960"}
 _STATUSES = {
     Termination.CHECKMATE: (30, "mate"),
     Termination.RESIGNATION: (31, "resign"),
@@ -47,7 +49,7 @@ def challenge(core: Core, game: Game, site: str, status: str = "created") -> Jso
         control = {"type": "correspondence", "daysPerTurn": _days(time)}
     elif time is not None:
         show = f"{round(time.seconds / 60, 2):g}+{time.increment:g}"
-        control = {"type": "clock", "limit": round(time.seconds), "increment": round(time.increment), "show": show}
+        control = {"type": "clock", **limit_and_increment(time), "show": show}
     return {
         **_kind(terms, time),
         "id": game.id,
@@ -56,10 +58,14 @@ def challenge(core: Core, game: Game, site: str, status: str = "created") -> Jso
         "timeControl": control,
         "color": "random" if terms.color is None else chess.COLOR_NAMES[terms.color],
         "finalColor": chess.COLOR_NAMES[terms.drawn_color],
-        "challenger": player(core, terms.host),
-        "destUser": terms.guest and player(core, terms.guest),
-        **({"initialFen": terms.start_fen} if terms.start_fen != chess.STARTING_FEN else {}),
+        "challenger": player(core, terms.host, terms.variant),
+        "destUser": terms.guest and player(core, terms.guest, terms.variant),
+        **({} if _variant_key(terms) == "standard" else {"initialFen": terms.start_fen}),
     }
+
+
+def limit_and_increment(time: TimeControl) -> Json:
+    return {"limit": _seconds(time.seconds), "increment": _seconds(time.increment)}
 
 
 def cancelled_challenge(core: Core, game: Game, site: str, event: Cancelled) -> Json:
@@ -78,7 +84,7 @@ def ongoing(core: Core, game: Game, color: chess.Color) -> Json:
         **_winner(game.outcome),
         **_tournament(core, game),
         "secondsLeft": _NO_CLOCK_MS // 1000 if left is None else int(left),
-        "perf": _speed(game.seat(color).time),
+        "perf": _perf_key(game.terms, game.seat(color).time),
         "id": game.id,
         "gameId": game.id,
         "fullId": game.id,
@@ -95,14 +101,15 @@ def ongoing(core: Core, game: Game, color: chess.Color) -> Json:
 
 
 def full(core: Core, game: Game, color: chess.Color) -> Json:
-    time, fen = game.seat(color).time, game.position.start_fen
+    time = game.seat(color).time
     described: Json = {
         "type": "gameFull",
         **_kind(game.terms, time),
         **_tournament(core, game),
         "id": game.id,
         "createdAt": milliseconds(core.archive.get(game.id).row.created_at),
-        "initialFen": "startpos" if fen == chess.STARTING_FEN else fen,
+        # lichess-bot reads a Chess960 game's as FEN, even if it is the usual position.
+        "initialFen": "startpos" if _variant_key(game.terms) == "standard" else game.position.start_fen,
         "white": _side(core, game, chess.WHITE),
         "black": _side(core, game, chess.BLACK),
         "state": state(game),
@@ -137,8 +144,8 @@ def exported(core: Core, game: Game) -> Json:
         **({"clock": _clock_in_seconds(time)} if "clock" in whole and time else {}),
         **({} if whole["initialFen"] == "startpos" else {"initialFen": whole["initialFen"]}),
         **_winner(game.outcome),
-        "variant": "standard" if whole["initialFen"] == "startpos" else "fromPosition",
-        "perf": whole["speed"],
+        "variant": _variant_key(game.terms),
+        "perf": _perf_key(game.terms, time),
         "lastMoveAt": milliseconds(record.played_at or record.row.created_at),
         "status": status(game.outcome)[1],
         "players": {name: {"user": side, "rating": side["rating"]} for name, side in sides.items()},
@@ -164,10 +171,24 @@ def _tournament(core: Core, game: Game) -> Json:
 
 
 def _kind(terms: Terms, time: TimeControl | None) -> Json:
-    key, name = ("standard", "Standard") if terms.start_fen == chess.STARTING_FEN else ("fromPosition", "From Position")
-    speed = _speed(time)
-    perf = {"name": speed[0].upper() + speed[1:], "icon": ""}
-    return {"rated": terms.is_rated, "speed": speed, "perf": perf, "variant": {"key": key, "name": name}}
+    variant, perf = _variant_key(terms), _perf_key(terms, time)
+    return {
+        "rated": terms.is_rated,
+        "speed": _speed(time),
+        "perf": {"name": perf[0].upper() + perf[1:], "icon": ""},
+        "variant": {"key": variant, "name": _VARIANT_NAMES[variant]},
+    }
+
+
+def _variant_key(terms: Terms) -> str:
+    if terms.variant == Variant.CHESS960:
+        return "chess960"
+    return "standard" if terms.start_fen == chess.STARTING_FEN else "fromPosition"
+
+
+def _perf_key(terms: Terms, time: TimeControl | None) -> str:
+    """Return which of an account's `perfs` the game belongs to."""
+    return "chess960" if terms.variant == Variant.CHESS960 else _speed(time)
 
 
 def _speed(time: TimeControl | None) -> str:
@@ -183,13 +204,19 @@ def _total_seconds(time: TimeControl) -> float:
 
 def _clock_in_seconds(time: TimeControl) -> Json:
     seconds = {"initial": time.seconds, "increment": time.increment, "totalTime": _total_seconds(time)}
-    return {name: round(value) for name, value in seconds.items()}
+    return {name: _seconds(value) for name, value in seconds.items()}
+
+
+def _seconds(value: float) -> float:
+    """Typed clients take only integers, so whole seconds are written as one."""
+    rounded = round(value, 3)
+    return rounded if rounded % 1 else int(rounded)
 
 
 def _side(core: Core, game: Game, color: chess.Color) -> Json:
     seat, level = game.seat(color), game.terms.computer_level
     is_computer = level is not None and seat.account_id is None
-    return player(core, seat) | ({"aiLevel": level or 1, "ai": level or 1} if is_computer else {})
+    return player(core, seat, game.terms.variant) | ({"aiLevel": level or 1, "ai": level or 1} if is_computer else {})
 
 
 def _winner(outcome: Outcome | None) -> Json:

@@ -10,6 +10,7 @@ from chesssrv.core.play import draws, endings, moves, takebacks
 from chesssrv.core.play.game import Game
 from chesssrv.rules.outcome import Termination
 from chesssrv.rules.position import parse_uci
+from chesssrv.rules.variant import Variant
 from chesssrv.web.lichess import game_json
 from chesssrv.web.lichess.request import ApiRequest
 from chesssrv.web.lichess.streams import GameStream
@@ -36,7 +37,8 @@ def move(request: ApiRequest, game_id: str, uci: str) -> None:
         # A client that times out sends its move again, and stops playing if that is refused.
         plies_ago = takebacks.plies_to_undo(game, color)
         own_last = game.position.moves[-plies_ago] if plies_ago else ""
-        if wanted.uci() not in (own_last, _KING_TO_ROOK.get(own_last)):
+        other_spelling = _KING_TO_ROOK.get(own_last) if game.position.variant == Variant.STANDARD else None
+        if wanted.uci() not in (own_last, other_spelling):
             raise
         return
     request.environ[IS_LIGHT] = True

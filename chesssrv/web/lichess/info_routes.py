@@ -65,7 +65,7 @@ def tournament(request: ApiRequest, name: str) -> Json:
         "id": row.name,
         "fullName": row.name,
         "rated": bool(row.is_rated),
-        "clock": {"limit": round(time.seconds), "increment": round(time.increment)},
+        "clock": game_json.limit_and_increment(time),
         "nbPlayers": len(request.core.tournaments.entrants(row)),
         "startsAt": f"{row.created_at.replace(' ', 'T')}Z",
         "minutes": 0,

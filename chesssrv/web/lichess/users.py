@@ -12,6 +12,7 @@ from chesssrv.core.core import Core
 from chesssrv.core.ratings.glicko import Rating
 from chesssrv.errors import NoSuchAccount
 from chesssrv.rules.seat import BROWSER_ABILITIES, Ability, Client, Seat
+from chesssrv.rules.variant import Variant
 from chesssrv.web.display import player_url
 
 Json = dict[str, object]
@@ -42,12 +43,12 @@ def find(core: Core, text: str) -> Account:
     raise NoSuchAccount
 
 
-def player(core: Core, seat: Seat) -> Json:
+def player(core: Core, seat: Seat, variant: Variant = Variant.STANDARD) -> Json:
     account = None if seat.account_id is None else core.accounts.with_id(seat.account_id)
     if account is None:
         # No account's ID ends in a tilde.
         return {"id": f"{seat.name.lower()}~", "name": f"{seat.name}~", "username": f"{seat.name}~", **_UNRATED}
-    rating = core.ratings.standing(account.id).rating
+    rating = core.ratings.standing(account.id, variant).rating
     return brief(core, account) | {"rating": round(rating.rating), "provisional": rating.is_provisional}
 
 
@@ -57,10 +58,8 @@ def brief(core: Core, account: Account) -> Json:
 
 
 def profile(core: Core, account: Account, site: str) -> Json:
-    rating, games = core.ratings.standing(account.id)
-    # A bot that looks for opponents passes over any with no game, so on a new server it would find none.
-    perf = {"rating": round(rating.rating), "rd": round(rating.deviation), "games": max(1, games), "prog": 0}
-    perfs = dict.fromkeys(SPEEDS, perf | {"prov": rating.is_provisional})
+    perfs = dict.fromkeys(SPEEDS, _perf(core, account, Variant.STANDARD))
+    perfs["chess960"] = _perf(core, account, Variant.CHESS960)
     created, away = milliseconds(account.created_at), core.presence.seconds_away(account.id)
     return {
         **brief(core, account),
@@ -70,6 +69,18 @@ def profile(core: Core, account: Account, site: str) -> Json:
         "createdAt": created,
         "seenAt": created if away == math.inf else milliseconds(core.time.stamp(-away)),
         "playTime": {"total": 0, "tv": 0},
+    }
+
+
+def _perf(core: Core, account: Account, variant: Variant) -> Json:
+    rating, games = core.ratings.standing(account.id, variant)
+    return {
+        "rating": round(rating.rating),
+        "rd": round(rating.deviation),
+        # A bot that looks for opponents passes over any with no game, so on a new server it would find none.
+        "games": max(1, games),
+        "prog": 0,
+        "prov": rating.is_provisional,
     }
 
 
