@@ -1,4 +1,6 @@
-"""The client side of the arena protocol. A bot is one function from a board to a move; see docs/bots.md.
+"""Clients that play on the arena or through the Lichess API.
+
+A bot is one function from a board to a move; see docs/bots.md.
 
 The names below are the only public Python interface of chesssrv. Every other module may change in any release.
 """

@@ -11,6 +11,7 @@ from typing import IO, Any
 
 import chess
 
+from chesssrv.bots.reconnecting import growing_pauses
 from chesssrv.errors import Failure
 from chesssrv.protocols import arena_codec
 from chesssrv.rules.board import make_board
@@ -22,8 +23,6 @@ log = logging.getLogger(__name__)
 Bot = Callable[[chess.Board], chess.Move]
 
 _CONNECT_SECONDS = 10
-_FIRST_PAUSE_SECONDS = 0.25
-_LONGEST_PAUSE_SECONDS = 5
 
 
 class ArenaError(Failure):
@@ -76,21 +75,21 @@ def play_games(
     """
     check_name(user)
     options = [arena_codec.PEOPLE_ONLY] if people_only else []
-    pause = _FIRST_PAUSE_SECONDS
+    pauses = growing_pauses()
     while True:
         if on_login is not None:
             on_login()
         try:
             with _connect(host, port, tls) as sock, sock.makefile("rb") as stream:
                 color = _log_in(sock, stream, user, password, *options)
-                pause = _FIRST_PAUSE_SECONDS
+                pauses = growing_pauses()
                 result = _play_game(sock, stream, bot, color, on_start)
         except ssl.SSLCertVerificationError as error:
             raise ArenaError(f"the certificate of {host} cannot be trusted: {error.verify_message}") from None
         except _Disconnected as error:
+            pause = next(pauses)
             log.warning("%s:%d: %s; trying again in %g s", host, port, error, pause)
             sleep(pause)
-            pause = min(2 * pause, _LONGEST_PAUSE_SECONDS)
         else:
             yield result
 

@@ -8,7 +8,7 @@ import chess.pgn
 import pytest
 
 from chesssrv.bots import play_games
-from chesssrv.bots.engine import thinking_time
+from chesssrv.bots.thinking import thinking_time
 from tests.support import games
 from tests.support.tools import PATIENCE, ROOT, eventually, program
 
