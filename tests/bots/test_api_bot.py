@@ -199,6 +199,7 @@ def test_a_position_gets_one_move_and_only_while_it_is_current(server, dice, ann
     gate.open(3)
     eventually(lambda: len(server.moves(game)) == 5)
     assert (sent, len(gate.questions())) == (["a2a3", "a2a3", server.moves(game)[4]], 3)
+    assert ann.challenge(variant="chess960") == "variant"
 
 
 def test_an_engine_is_stopped_when_its_game_ends_and_on_ctrl_c(server, dice, ann, gate):
@@ -253,7 +254,11 @@ def test_it_plays_more_games_than_it_would_accept_and_ends_when_its_token_does(s
     assert ("does not accept the token" in log.splitlines()[-1], "csrv_" in log) == (True, False)
 
 
-def test_stockfish_plays_from_set_positions(server, dice, ann):
+def test_stockfish_plays_from_set_positions_and_castles_in_chess960(server, dice, ann):
     process, ann = dice(server, "--engine", program("stockfish"), "--think", 50), ann(server)
     ann.challenge(color="white", fen="r5k1/8/8/8/8/8/5PPP/6K1 b - - 0 1")
     assert next_line(process.stdout) == "Game 1: dice won as Black, 0-1 by checkmate."
+    # Castling mates, and leaves the king where it is.
+    game = ann.challenge(variant="chess960", fen="4rkr1/4p1p1/8/8/8/8/8/6KR w K - 0 1")
+    assert next_line(process.stdout) == "Game 2: dice won as White, 1-0 by checkmate."
+    assert server.moves(game) == ["g1h1"]
