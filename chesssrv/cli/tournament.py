@@ -1,26 +1,24 @@
-"""Create and follow tournaments, for people or for arena bots."""
+"""Create and follow tournaments, for people or for bots."""
 
 import argparse
-from pathlib import Path
 
 import gevent
 
-from chesssrv import limits
-from chesssrv.cli import options, tournament_rounds, tournament_undo
+from chesssrv.cli import options, tournament_bots, tournament_rounds, tournament_undo
 from chesssrv.cli.open_core import open_core
-from chesssrv.cli.output import clear_terminal, print_findings, print_table, say, warn
-from chesssrv.core.accounts.account import Account
+from chesssrv.cli.output import clear_terminal, print_table, say
 from chesssrv.core.admin.tournaments import TournamentAdmin
 from chesssrv.core.core import Core
-from chesssrv.core.tournaments.plan import Kind, Plan
+from chesssrv.core.tournaments.match_report import MatchReport
+from chesssrv.core.tournaments.pair_scores import PAIR_POINTS
+from chesssrv.core.tournaments.plan import MATCH, Kind
 from chesssrv.core.tournaments.report import TournamentReport
 from chesssrv.core.tournaments.schedules import SCHEDULES
 from chesssrv.core.tournaments.tournaments import TournamentRow
 from chesssrv.errors import Failure
-from chesssrv.formats.findings import Findings, counted
-from chesssrv.formats.openings import read_openings
-from chesssrv.formats.text import TextReader
-from chesssrv.protocols.arena_codec import NAME, NAME_RULE
+from chesssrv.formats.findings import counted
+from chesssrv.rules.clock import TimeControl
+from chesssrv.rules.variant import Variant
 from chesssrv.settings import Settings, whole_number
 
 _POLL_SECONDS = 0.5
@@ -41,12 +39,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     create.add_argument(
         "--games", type=positive, metavar="N", help="for each pairing (default: 2 for each opening, or 1)"
     )
-    create.add_argument("--movetime", type=positive, metavar="MS", help="on the arena (default: 1000)")
-    create.add_argument("--openings", type=Path, metavar="FILE", help="start positions, in a PGN or EPD file")
     create.add_argument(
         "--wait", type=positive, default=120, metavar="SECONDS", help="before an absentee forfeits (default: 120)"
     )
-    options.add_encoding_flag(create)
+    create.add_argument(
+        "--variant", choices=[one.value for one in Variant], default="standard", help="default: standard"
+    )
+    tournament_bots.add_arguments(create)
     tournament_rounds.add_arguments(commands)
     tournament_undo.add_arguments(commands)
 
@@ -58,25 +57,28 @@ def run(arguments: argparse.Namespace, settings: Settings) -> int:
 
 
 def _create(core: Core, arguments: argparse.Namespace) -> None:
-    """Make a tournament: with --clock for people, and otherwise for bots, whose games begin as they log in."""
-    has_flags_for_rounds = any(
-        (arguments.clock, arguments.rounds, arguments.casual, arguments.class_name, arguments.pause is not None)
-    )
-    if has_flags_for_rounds or Kind.ARENA not in SCHEDULES[arguments.format].kinds:
+    """Make a tournament: in rounds for people, or for bots, whose games begin by themselves."""
+    if (kind := _kind(arguments)) == Kind.ROUNDS:
         tournament_rounds.create(core, arguments)
-        return
-    openings = _openings(core, arguments) if arguments.openings else []
-    plan = Plan(
-        kind=Kind.ARENA,
-        format=arguments.format,
-        cycles=arguments.games or 2 * max(1, len(openings)),
-        movetime_ms=arguments.movetime or 1000,
-        wait_seconds=arguments.wait,
-        openings=openings,
+    else:
+        tournament_bots.create(core, arguments, kind)
+
+
+def _kind(arguments: argparse.Namespace) -> Kind:
+    kinds = SCHEDULES[arguments.format].kinds
+    if arguments.clock is None:
+        needs_clock = any((arguments.rounds, arguments.casual, arguments.class_name, arguments.pause is not None))
+        return Kind.ROUNDS if needs_clock or Kind.ARENA not in kinds else Kind.ARENA
+    if arguments.format == MATCH or arguments.openings or arguments.concurrency or arguments.sprt:
+        return Kind.API
+    if Kind.ROUNDS in kinds:
+        return Kind.ROUNDS
+    if arguments.variant == Variant.CHESS960:
+        return Kind.API
+    raise Failure(
+        f"a tournament in rounds is a swiss or a round-robin; for a {arguments.format} of bots on the API, "
+        "add --openings or --concurrency"
     )
-    TournamentAdmin(core).create(arguments.name, [_bot(core, name) for name in arguments.players], plan)
-    say(f"Created {arguments.name} with {counted(core.tournaments.report(arguments.name).total, 'game')}.")
-    warn("note: this is for bots on the arena protocol; a tournament for people needs --clock")
 
 
 def _list(core: Core, arguments: argparse.Namespace) -> None:
@@ -112,34 +114,20 @@ def _cancel(core: Core, arguments: argparse.Namespace) -> None:
     say(f"Cancelled {arguments.name}.")
 
 
-def _bot(core: Core, name: str) -> Account:
-    account = core.accounts.find(name)
-    if account is None:
-        raise Failure(f"there is no account named {name}; create it with `user add`")
-    if not NAME.fullmatch(name):
-        raise Failure(f"{name} could never log in: {NAME_RULE}. A tournament for people needs --clock")
-    return account
-
-
-def _openings(core: Core, arguments: argparse.Namespace) -> list[str]:
-    findings = Findings()
-    reader = TextReader(findings, core.settings.max_import_mib * limits.MIB, arguments.encoding)
-    # Each opening makes at least two games, so one more than half the limit is enough to be refused for.
-    most = (arguments.games or limits.TOURNAMENT_GAMES + 2) // 2
-    openings = read_openings(reader, arguments.openings, max(1, most))
-    print_findings(findings)
-    if findings.problems:
-        raise Failure(f"no tournament was created, because of {counted(len(findings.problems), 'problem')}")
-    return openings
-
-
 def _progress_line(report: TournamentReport) -> str:
     bar = ("#" * (_BAR_WIDTH * report.decided // max(1, report.total))).ljust(_BAR_WIDTH, ".")
     return f"[{bar}] {report.decided} of {counted(report.total, 'game')}"
 
 
 def _time_text(tournament: TournamentRow) -> str:
-    return (tournament.time_control or "untimed") if tournament.has_rounds else f"{tournament.movetime_ms} ms"
+    return f"{tournament.movetime_ms} ms" if tournament.kind == Kind.ARENA else tournament.time_control or "untimed"
+
+
+def _terms_text(tournament: TournamentRow) -> str:
+    if tournament.time_control is None:
+        return f"{tournament.movetime_ms} ms a move"
+    clock = TimeControl.parse(tournament.time_control).in_words()
+    return f"{clock}, Chess960" if tournament.variant == Variant.CHESS960 else clock
 
 
 def _print_report(report: TournamentReport) -> None:
@@ -147,7 +135,7 @@ def _print_report(report: TournamentReport) -> None:
         tournament_rounds.print_standings(report)
         return
     tournament, players = report.tournament, [row.player for row in report.standings]
-    say(f"{tournament.name}: {tournament.format}, {tournament.movetime_ms} ms a move, {tournament.status}")
+    say(f"{tournament.name}: {tournament.format}, {_terms_text(tournament)}, {tournament.status}")
     say(_progress_line(report))
     say()
     rows = []
@@ -156,9 +144,23 @@ def _print_report(report: TournamentReport) -> None:
         scores = [report.score_text(row.player, opponent) for opponent in players]
         rows.append([row.place, row.player, *totals, *scores])
     print_table(("#", "Bot", "Points", "SB", "Played", "Won", "Drawn", "Lost", *players), rows)
-    if report.match is not None:
+    if report.pairs is not None:
+        _print_match(report.pairs)
+    elif report.match is not None:
         say()
         say(f"{players[0]} against {players[1]}: {report.match}")
     elif estimates := [(row.player, found.span) for row in report.standings if (found := report.estimate(row))]:
         say()
         print_table(("Bot", "Elo against its opponents (95% interval)"), estimates)
+
+
+def _print_match(match: MatchReport) -> None:
+    scores = match.scores
+    say()
+    say(f"{match.player} against {match.opponent}, over {counted(scores.pairs, 'pair')} of games:")
+    print_table(("Points", *(f"{points:g}" for points in PAIR_POINTS)), [("Pairs", *scores.counts)])
+    for name, estimate in (("Elo", scores.elo), ("Normalised Elo", scores.normalised_elo)):
+        say(f"{name} {estimate} (95%)" if estimate else f"{name} is not known yet")
+    if match.sprt is not None:
+        say(f"{match.sprt}: {match.llr_text}")
+        say(f"{match.verdict_text}.")

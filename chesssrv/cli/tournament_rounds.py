@@ -17,6 +17,7 @@ from chesssrv.errors import Failure
 from chesssrv.formats import standings
 from chesssrv.formats.findings import counted
 from chesssrv.rules.clock import TimeControl
+from chesssrv.rules.variant import Variant
 from chesssrv.settings import whole_number
 
 # A word that starts with a dash would be taken for a flag.
@@ -26,7 +27,9 @@ _RESULTS |= {"white-absent": "-+", "black-absent": "+-", "both-absent": "--"}
 
 def add_arguments(commands: Mapping[str, argparse.ArgumentParser]) -> None:
     create, positive = commands["create"], options.checked(whole_number(1))
-    create.add_argument("--clock", metavar="TIME", help="3+2, 3d or untimed: for people, who play in rounds")
+    create.add_argument(
+        "--clock", metavar="TIME", help="3+2 in minutes and seconds added, 10s+0.1 in seconds, 3d or untimed"
+    )
     create.add_argument("--rounds", type=positive, metavar="N", help="of a Swiss (default: enough to find a winner)")
     create.add_argument(
         "--pause",
@@ -49,14 +52,12 @@ def add_arguments(commands: Mapping[str, argparse.ArgumentParser]) -> None:
 
 def create(core: Core, arguments: argparse.Namespace) -> None:
     if arguments.clock is None:
-        raise Failure("a Swiss, --rounds, --pause, --casual and --class are for people, and need a --clock such as 3+2")
-    if arguments.openings or arguments.movetime:
-        raise Failure("--openings and --movetime are for the arena, and do not go with --clock")
-    time = None if arguments.clock == "untimed" else TimeControl.from_words(arguments.clock)
+        raise Failure("a Swiss, --rounds, --pause, --casual and --class need a --clock such as 3+2")
     plan = Plan(
         kind=Kind.ROUNDS,
         format=arguments.format,
-        time=time,
+        variant=Variant(arguments.variant),
+        time=read_clock(arguments),
         rounds=arguments.rounds,
         cycles=arguments.games or 1,
         pause_seconds=arguments.pause,
@@ -69,9 +70,17 @@ def create(core: Core, arguments: argparse.Namespace) -> None:
     _create_and_tell(core, arguments.name, players, plan)
 
 
+def read_clock(arguments: argparse.Namespace) -> TimeControl | None:
+    if arguments.movetime:
+        raise Failure("move times are for the arena, so --movetime does not go with --clock")
+    return None if arguments.clock == "untimed" else TimeControl.from_words(arguments.clock)
+
+
 def print_boards(snapshot: TournamentSnapshot) -> None:
     tournament, players = snapshot.tournament, snapshot.by_account
     say(f"Round {tournament.round} of {tournament.rounds}")
+    if snapshot.chess960_back_rank:
+        say(f"Chess960, with White's pieces from a1 to h1: {snapshot.chess960_back_rank}")
     boards = enumerate(snapshot.boards_of(tournament.round), 1)
     print_table(
         ("Board", "White", "Black"),

@@ -39,6 +39,7 @@ class BackgroundWork:
         core.games.on_load = core.computer.attach
         self._restarts.after_start(core.invitations.register, core.matchmaker.register)
         self._tasks = [
+            gevent.spawn(_attempt, core.api_runner.after_restart),
             gevent.spawn(core.time.keep_play_time, core.store.writer.is_stalled),
             gevent.spawn(_attempt, partial(core.games.fen_updater.repair, core.archive)),
             gevent.spawn(_attempt, core.computer.resume),

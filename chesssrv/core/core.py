@@ -29,6 +29,7 @@ from chesssrv.core.play.presence import Presence
 from chesssrv.core.play.registry import GameRegistry
 from chesssrv.core.play.total_play_time import TotalPlayTime
 from chesssrv.core.ratings.ratings import Ratings
+from chesssrv.core.tournaments.api_runner import ApiRunner
 from chesssrv.core.tournaments.arena_runner import ArenaRunner
 from chesssrv.core.tournaments.round_runner import RoundRunner
 from chesssrv.core.tournaments.runner import Runner
@@ -75,7 +76,8 @@ class Core:
         self.tournaments = Tournaments(store, self.ratings, time)
         self.arena_runner = ArenaRunner(store, self.games, time)
         self.round_runner = RoundRunner(store, self.tournaments, self.games, self.archive, self.presence, time)
-        self.runners: tuple[Runner, ...] = (self.arena_runner, self.round_runner)
+        self.api_runner = ApiRunner(store, self.games, self.accounts, self.presence, time)
+        self.runners: tuple[Runner, ...] = (self.arena_runner, self.round_runner, self.api_runner)
         self.matchmaker = Matchmaker(self.games, self.arena_runner, self.presence, mixed=settings.mixed_pairing)
         self.invitations = Invitations(
             self.games, self.archive, self.accounts, self.matchmaker, self.presence, self.blocks, time

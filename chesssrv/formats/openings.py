@@ -12,18 +12,28 @@ from chesssrv.formats.findings import BadFile
 from chesssrv.formats.pgn.reader import read_games
 from chesssrv.formats.positions import read_position
 from chesssrv.formats.text import TextReader
+from chesssrv.rules.board import chess960_number, needs_chess960
 from chesssrv.rules.outcome import Outcome
+from chesssrv.rules.variant import Variant
 
 Boards = Generator[tuple[int, chess.Board], None, None]
 
 _POSITION = re.compile(r"(\S+\s+[wb]\s+\S+\s+(?:-|[a-h][36]))(?![\w-])(?:\s+(\d+)\s+(\d+)\b)?")
 
 
-def read_openings(reader: TextReader, path: Path, most: int | None = None) -> list[str]:
+def read_openings(
+    reader: TextReader, path: Path, most: int | None = None, variant: Variant = Variant.STANDARD
+) -> list[str]:
     """Return FENs, adding any problems to the reader's findings. The file is read no further than `most` need."""
     fens: list[str] = []
-    with closing(_read_pgn(reader, path) if path.suffix.lower() == ".pgn" else _read_epd(reader, path)) as boards:
+    boards = _read_pgn(reader, path, variant) if path.suffix.lower() == ".pgn" else _read_epd(reader, path, variant)
+    with closing(boards):
         for line, board in boards:
+            if variant == Variant.STANDARD and board.has_chess960_castling_rights():
+                reader.findings.problem(
+                    path, line, "only Chess960 allows these castling rights; add --variant chess960"
+                )
+                break
             if outcome := Outcome.on_board(board) or Outcome.claimable(board):
                 reader.findings.note(path, line, f"this line is left out, since the game is over by {outcome.reason}")
                 continue
@@ -35,27 +45,40 @@ def read_openings(reader: TextReader, path: Path, most: int | None = None) -> li
     return fens
 
 
-def _read_pgn(reader: TextReader, path: Path) -> Boards:
+def _read_pgn(reader: TextReader, path: Path, variant: Variant) -> Boards:
     with closing(read_games(reader, path, is_book=True)) as games:
-        yield from ((game.line, game.board) for game in games)
+        for game in games:
+            board, fen = game.board, " ".join(game.tags.get("FEN", "").split()).rstrip("; ")
+            if variant == Variant.CHESS960 and not board.chess960 and fen and needs_chess960(fen):
+                reader.findings.problem(
+                    path, game.line, 'to keep its castling rights, add the tag [Variant "Chess960"]'
+                )
+            else:
+                yield game.line, board
 
 
-def _read_epd(reader: TextReader, path: Path) -> Boards:
+def _read_epd(reader: TextReader, path: Path, variant: Variant) -> Boards:
     try:
         for number, line in reader.lines(path):
             if not line.startswith("#"):
-                yield number, _parse_position(line, number, partial(reader.findings.note, path))
+                yield number, _parse_position(line, number, partial(reader.findings.note, path), variant)
     except BadFile as error:
         reader.findings.problem(path, error.line, error)
 
 
-def _parse_position(line: str, number: int, note: Callable[[int, str], None]) -> chess.Board:
+def _parse_position(line: str, number: int, note: Callable[[int, str], None], variant: Variant) -> chess.Board:
     """Nothing after the position matters but the move counters, as FEN or EPD gives them."""
     if (match := _POSITION.match(line)) is None:
         raise BadFile("this is neither EPD nor FEN", number)
     operations = dict(re.findall(r"\b(hmvc|fmvn)\s+(\d+)\s*(?:;|$)", line[match.end() :]))
     counters = (match[2] or operations.get("hmvc", "0"), match[3] or operations.get("fmvn", "1"))
+    fen = " ".join((*match[1].split(), *counters))
     try:
-        return read_position(" ".join((match[1], *counters)), number, note)
+        if variant == Variant.STANDARD and needs_chess960(fen):
+            # KQkq may only have been left on by a board editor. Rooks' files or a start position leave no doubt.
+            if fen.split()[2].strip("KQkq") or chess960_number(fen) is not None:
+                return read_position(fen, number, note, Variant.CHESS960)
+            note(number, "it is read as standard chess; if the book is for Chess960, add --variant chess960")
+        return read_position(fen, number, note, variant)
     except ValueError as error:
         raise BadFile(f"this is neither EPD nor FEN: {error}", number) from None

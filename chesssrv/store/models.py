@@ -74,6 +74,12 @@ class Tournament(Model):
     is_held = BooleanField()
     frozen_until = TextField(null=True)
     variant = TextField()
+    concurrency = IntegerField()
+    sprt_elo0 = FloatField(null=True)
+    sprt_elo1 = FloatField(null=True)
+    sprt_pairs = IntegerField()
+    sprt_llr = FloatField()
+    sprt_verdict = TextField(null=True)
 
     class Meta:
         table_name = "tournaments"

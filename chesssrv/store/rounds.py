@@ -44,6 +44,7 @@ class BoardRow(NamedTuple):
     is_in_play: bool
     sort_id: int
     """It orders the boards of a round, and passes to a pairing that replaces this one."""
+    start_fen: str
 
     @property
     def is_decided(self) -> bool:
@@ -116,6 +117,7 @@ def boards(store: Reader, tournament_id: int) -> list[BoardRow]:
         Game.public_id,
         fn.ifnull(Game.status == "playing", 0),
         _SORT_ID,
+        Pairing.start_fen,
     ).join(Game, JOIN.LEFT_OUTER, on=(Game.pairing == Pairing.id) & SQL("status <> 'aborted'"))
     found = store.rows(query.where(Pairing.tournament == tournament_id, ~Pairing.is_taken_back).order_by(_SORT_ID))
     return [BoardRow._make(row) for row in found]
@@ -203,9 +205,7 @@ def take_back_board(board: BoardRow) -> Job:
     return change_board(board.id, is_taken_back=True)
 
 
-def replace_board(
-    tournament_id: int, board: BoardRow, pair: tuple[int, int], start_fen: str, *, is_wooden: bool
-) -> list[Job]:
+def replace_board(tournament_id: int, board: BoardRow, pair: tuple[int, int], *, is_wooden: bool) -> list[Job]:
     """Take a pairing back, and put a new one on its board."""
     white_id, black_id = pair
     new = insert(
@@ -214,7 +214,7 @@ def replace_board(
         round=board.round,
         white_account_id=white_id,
         black_account_id=black_id,
-        start_fen=start_fen,
+        start_fen=board.start_fen,
         sort_id=board.sort_id,
         is_wooden=is_wooden,
     )

@@ -1,4 +1,4 @@
-"""Reading and changing tournaments of either kind, and their scores."""
+"""Reading and changing tournaments of any kind, and their scores."""
 
 import sys
 from collections.abc import Iterator, Sequence
@@ -11,6 +11,8 @@ from chesssrv.store.database import Reader
 from chesssrv.store.models import Account, Entry, Game, Pairing, Tournament
 from chesssrv.store.statements import Job, Prepared, arg, as_job, insert, insert_many, update
 
+MATCH = "match"
+
 
 class Kind(StrEnum):
     """How a tournament's players are seated."""
@@ -19,6 +21,8 @@ class Kind(StrEnum):
     """Bots get their games as they log in to the arena."""
     ROUNDS = auto()
     """Everyone is seated together, round by round."""
+    API = auto()
+    """Programs on the Lichess API get a game whenever both are there."""
 
 
 class TournamentRow(NamedTuple):
@@ -42,6 +46,17 @@ class TournamentRow(NamedTuple):
     is_length_chosen: bool
     is_held: bool
     frozen_until: str | None
+    variant: str
+    concurrency: int
+    sprt_elo0: float | None
+    sprt_elo1: float | None
+    sprt_pairs: int
+    sprt_llr: float
+    sprt_verdict: str | None
+
+    @property
+    def is_match(self) -> bool:
+        return self.format == MATCH
 
     @property
     def has_rounds(self) -> bool:
@@ -76,13 +91,20 @@ class ScoreRow(NamedTuple):
 
 
 _ALL = Tournament.select(*(getattr(Tournament, name) for name in TournamentRow._fields))
-_RUNNING = Prepared(_ALL.where(SQL("status = 'running' AND kind = 'arena'")).order_by(Tournament.id))
+_RUNNING = Prepared(_ALL.where(SQL("status = 'running' AND kind = :kind")).order_by(Tournament.id))
 _UNSETTLED = Prepared(_ALL.where(SQL("kind = 'rounds' AND (status = 'running' OR scored < changes)")))
 _PAIRINGS = Pairing.select(*(Pairing._meta.columns[name] for name in PairingRow._fields))
 _COUNTED_GAME = Game.select(SQL("1")).where(Game.pairing == Pairing.id, SQL("status <> 'aborted'"))
 _PLAYED = ~Pairing.is_wooden & fn.EXISTS(_COUNTED_GAME.where(Game.result.is_null(False)))
 _DECIDED = Pairing.is_void | Pairing.ruling.is_null(False) | _PLAYED
 _ROUND = Prepared(Pairing.select(Tournament.name, Pairing.round).join(Tournament).where(Pairing.id == arg("id")))
+_STATE = Prepared(Pairing.select(_DECIDED, fn.EXISTS(_COUNTED_GAME)).where(Pairing.id == arg("id")))
+# Only a tournament on the API seats its players under that name.
+_API_GAMES_IN_PLAY = """
+    SELECT public_id, pairings.white_account_id, pairings.black_account_id FROM games INDEXED BY games_of_programs
+    JOIN pairings ON pairings.id = pairing_id
+    WHERE status = 'playing' AND white_via = 'api' AND pairing_id IS NOT NULL
+"""
 _END = Prepared(
     Tournament.update(status=arg("status"), changes=SQL("changes + 1")).where(
         Tournament.id == arg("id"), SQL("status = 'running'")
@@ -127,9 +149,9 @@ def with_join_code(store: Reader, code: str) -> TournamentRow | None:
     return next(map(TournamentRow._make, store.rows(_ALL.where(Tournament.join_code == code))), None)
 
 
-def running_on_arena(store: Reader) -> list[TournamentRow]:
-    """Return the arena's running tournaments, oldest first."""
-    return [TournamentRow._make(row) for row in _RUNNING.rows(store.database)]
+def running(store: Reader, kind: Kind) -> list[TournamentRow]:
+    """Return the running tournaments of a kind, oldest first."""
+    return [TournamentRow._make(row) for row in _RUNNING.rows(store.database, kind=kind)]
 
 
 def needing_round_runner(store: Reader) -> list[TournamentRow]:
@@ -142,6 +164,25 @@ def undecided(store: Reader, tournament_id: int) -> Iterator[PairingRow]:
     for *columns, start_fen in store.database.execute(query):
         # Thousands of pairings share a few start positions.
         yield PairingRow._make((*columns, sys.intern(start_fen)))
+
+
+def pairings_in_play(store: Reader, tournament_id: int) -> list[PairingRow]:
+    is_in_play = fn.EXISTS(_COUNTED_GAME.where(Game.result.is_null()))
+    return [
+        PairingRow._make(row) for row in store.rows(_PAIRINGS.where(Pairing.tournament == tournament_id, is_in_play))
+    ]
+
+
+def state_of_pairing(store: Reader, pairing_id: int) -> tuple[bool, bool]:
+    """Return whether it is decided, and whether it has a game that is not aborted."""
+    is_decided, has_game = _STATE.rows(store.database, id=pairing_id)[0]
+    return bool(is_decided), bool(has_game)
+
+
+def api_games_in_play(store: Reader) -> list[tuple[str, int, int]]:
+    """Return each game of a tournament on the API that is in play: its ID, and White's and Black's accounts."""
+    found: list[tuple[str, int, int]] = store.database.execute_sql(_API_GAMES_IN_PLAY).fetchall()
+    return found
 
 
 def entrants(store: Reader, tournament_id: int) -> dict[int, str]:

@@ -5,7 +5,6 @@ arriving bot always takes a game with a waiting one if their colours allow it, s
 one that is absent, playing, or was waiting before it came; and the first to wait is not waiting for a waiter.
 """
 
-import logging
 import math
 from dataclasses import dataclass, replace
 from functools import partial
@@ -17,24 +16,23 @@ from chesssrv.core.play import endings
 from chesssrv.core.play.game import Game
 from chesssrv.core.play.registry import GameRegistry
 from chesssrv.core.play.seekers import Seeker, seat_seekers
-from chesssrv.core.tournaments.arena_progress import ArenaProgress
+from chesssrv.core.tournaments import conclusion
+from chesssrv.core.tournaments.progress import Progress
 from chesssrv.core.tournaments.runner import Runner
 from chesssrv.rules.clock import TimeControl
 from chesssrv.rules.outcome import Outcome, Termination
 from chesssrv.rules.terms import Terms
 from chesssrv.store import tournaments as rows
-from chesssrv.store.database import Reader, Store
-from chesssrv.store.tournaments import PairingRow, TournamentRow
+from chesssrv.store.database import Store
+from chesssrv.store.tournaments import Kind, PairingRow
 from chesssrv.timekeeper import Timekeeper
-
-log = logging.getLogger(__name__)
 
 _OVERDUE_SECONDS = 10
 
 
 @dataclass(frozen=True, slots=True)
 class _Option:
-    tournament: ArenaProgress
+    tournament: Progress
     pairing: PairingRow
     color: chess.Color
     opponent: int
@@ -52,7 +50,7 @@ class ArenaRunner(Runner):
         super().__init__(games)
         self._store = store
         self._time = time
-        self._running: dict[int, ArenaProgress] = {}
+        self._running: dict[int, Progress] = {}
         self._waiting: dict[int, _Waiter] = {}
         self._present: dict[int, Seeker] = {}
         self._left_at: dict[int, float] = {}
@@ -62,8 +60,7 @@ class ArenaRunner(Runner):
     def refresh(self) -> None:
         """Take note of tournaments created or cancelled since the last look."""
         with self._refreshing:
-            known, running = self._running, rows.running_on_arena(self._store)
-            self._running = {row.id: known.get(row.id) or self._store.read_quickly(_load, row) for row in running}
+            known, self._running = self._running, Progress.of_running(self._store, Kind.ARENA, self._running)
             if known.keys() != self._running.keys():
                 self.changes += 1
 
@@ -122,9 +119,8 @@ class ArenaRunner(Runner):
                 self._review(bot, waiter)
         for tournament in list(self._running.values()):
             self._void_deserted_games(tournament)
-            if tournament.is_complete:
-                self._store.writer.write(rows.end(tournament.row.id, "finished"))
-                log.info("tournament %r finished", tournament.row.name)
+            if conclusion.review(self._store, tournament):
+                self.changes += 1
 
     def _admit(self, seeker: Seeker) -> int | None:
         """Return the bot's account ID if it is in a tournament. The first to come starts the wait for the others."""
@@ -138,7 +134,7 @@ class ArenaRunner(Runner):
                 tournament.attended_since = self._time.now()
         return bot
 
-    def _tournaments_of(self, bot: int) -> list[ArenaProgress]:
+    def _tournaments_of(self, bot: int) -> list[Progress]:
         return [tournament for tournament in self._running.values() if bot in tournament.entrants]
 
     def _options(self, bot: int) -> list[_Option]:
@@ -159,8 +155,11 @@ class ArenaRunner(Runner):
     def _left_long_ago(self, bot: int, seconds: float) -> bool:
         return self._time.now() - self._left_at.get(bot, -math.inf) >= seconds
 
-    def _is_late(self, bot: int, tournament: ArenaProgress, seconds: float | None = None) -> bool:
+    def _is_late(self, bot: int, tournament: Progress, seconds: float | None = None) -> bool:
         """Whether a bot has kept the others waiting this long; by default, long enough to forfeit."""
+        # A match measures strength, so it waits for as long as it takes.
+        if seconds is None and tournament.row.is_match:
+            return False
         since, wait = tournament.attended_since, seconds or tournament.row.wait_seconds
         return since is not None and self._time.now() - since >= wait and self._is_away(bot, wait)
 
@@ -182,7 +181,7 @@ class ArenaRunner(Runner):
                 endings.force_end(game, Outcome(Termination.NO_SHOW, option.color))
                 return
 
-    def _void_deserted_games(self, tournament: ArenaProgress) -> None:
+    def _void_deserted_games(self, tournament: Progress) -> None:
         """Once some bot has played all its games, give up on those for which neither side has come."""
         late = {bot for bot in tournament.entrants if self._is_late(bot, tournament)}
         if len(late) < 2 or all(any(tournament.next_games(bot)) for bot in tournament.entrants):
@@ -221,7 +220,3 @@ class ArenaRunner(Runner):
     def _on_game_ended(self, game: Game, pairing_id: int, outcome: Outcome) -> None:
         for tournament in self._running.values():
             tournament.settle(pairing_id, replay=outcome.is_aborted)
-
-
-def _load(reader: Reader, row: TournamentRow) -> ArenaProgress:
-    return ArenaProgress(row, rows.entrants(reader, row.id), rows.undecided(reader, row.id))

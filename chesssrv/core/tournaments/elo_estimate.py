@@ -22,8 +22,8 @@ class EloEstimate:
         reach = NormalDist().inv_cdf(0.975) * math.sqrt(variance / games)
         # Draws say nothing about which of the two is stronger.
         likelihood = NormalDist().cdf((won - lost) / math.sqrt(won + lost)) if won + lost else 0.5
-        low, high = (_elo(score - reach), _elo(score + reach)) if variance else (-math.inf, math.inf)
-        return cls(_elo(score), low, high, likelihood)
+        low, high = (elo_of_score(score - reach), elo_of_score(score + reach)) if variance else (-math.inf, math.inf)
+        return cls(elo_of_score(score), low, high, likelihood)
 
     @property
     def span(self) -> str:
@@ -42,7 +42,7 @@ def _signed(elo: float) -> str:
     return f"{elo:+.0f}"
 
 
-def _elo(score: float) -> float:
+def elo_of_score(score: float) -> float:
     if not 0 < score < 1:
         return math.copysign(math.inf, score - 0.5)
     return 400 * math.log10(score / (1 - score))

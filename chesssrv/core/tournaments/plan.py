@@ -5,21 +5,24 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import islice
 
-import chess
-
 from chesssrv import limits
 from chesssrv.core.accounts import names
 from chesssrv.core.accounts.account import Account
 from chesssrv.core.tournaments.schedule import FixedSchedule, Schedule
 from chesssrv.core.tournaments.schedules import SCHEDULES
 from chesssrv.core.tournaments.snapshot import TournamentSnapshot
+from chesssrv.core.tournaments.sprt import Sprt
+from chesssrv.core.tournaments.start_positions import new_start_fen
 from chesssrv.errors import BadTournament
 from chesssrv.rules.clock import TimeControl
+from chesssrv.rules.variant import Variant
 from chesssrv.store import tournaments as rows
 from chesssrv.store.statements import Job
-from chesssrv.store.tournaments import Kind
+from chesssrv.store.tournaments import MATCH, Kind
 
-__all__ = ["Kind", "Plan", "check_players", "create", "plan_of"]
+__all__ = ["MATCH", "Kind", "Plan", "check_players", "create", "plan_of"]
+
+_WHERE = {Kind.ARENA: "on the arena", Kind.ROUNDS: "in rounds", Kind.API: "with a book, or with games at once,"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,13 +33,19 @@ class Plan:
     """How often each pair meets, in a format with fixed rounds."""
     wait_seconds: int = 120
     is_rated: bool = True
+    variant: Variant = Variant.STANDARD
+    time: TimeControl | None = None
+    """In rounds and on the API."""
 
-    # On the arena:
-    movetime_ms: int | None = None
+    # For programs:
     openings: Sequence[str] = ()
+    sprt: Sprt | None = None
+    movetime_ms: int | None = None
+    """On the arena."""
+    concurrency: int = 1
+    """On the API, how many games one program has at once."""
 
     # In rounds:
-    time: TimeControl | None = None
     rounds: int | None = None
     """By default the format decides, at the start."""
     pause_seconds: int | None = None
@@ -44,18 +53,17 @@ class Plan:
 
 
 def create(name: str, players: Sequence[Account], plan: Plan) -> Job:
-    """Return the job that stores a new tournament. The arena's has all its pairings from the start."""
+    """Return the job that stores a new tournament. One for programs has all its pairings from the start."""
     _check_name(name, plan.kind)
     check_players(players)
     schedule = SCHEDULES.get(plan.format)
     if schedule is None or plan.kind not in schedule.kinds:
         formats = " or a ".join(one.name for one in SCHEDULES.values() if plan.kind in one.kinds)
-        raise BadTournament(
-            f"A tournament {'on the arena' if plan.kind == Kind.ARENA else 'with a clock'} is a {formats}."
-        )
+        raise BadTournament(f"A tournament {_WHERE[plan.kind]} is a {formats}.")
     account_ids = [player.id for player in players]
-    if plan.kind == Kind.ARENA:
-        entries, pairings, join_code = [], _arena_pairings(account_ids, plan, schedule), None
+    if plan.kind != Kind.ROUNDS:
+        _check_programs(len(players), plan)
+        entries, pairings, join_code = [], _all_pairings(account_ids, plan, schedule), None
     else:
         _check_rounds(len(players), plan, schedule)
         entries, pairings, join_code = account_ids, [], names.new_game_id()[:8]
@@ -74,6 +82,10 @@ def create(name: str, players: Sequence[Account], plan: Plan) -> Job:
         is_length_chosen=plan.rounds is not None,
         pause_seconds=plan.pause_seconds,
         join_code=join_code,
+        variant=plan.variant,
+        concurrency=plan.concurrency,
+        sprt_elo0=plan.sprt.elo0 if plan.sprt else None,
+        sprt_elo1=plan.sprt.elo1 if plan.sprt else None,
     )
 
 
@@ -86,6 +98,7 @@ def plan_of(snapshot: TournamentSnapshot) -> Plan:
         cycles=tournament.cycles,
         wait_seconds=tournament.wait_seconds,
         is_rated=bool(tournament.is_rated),
+        variant=Variant(tournament.variant),
         time=snapshot.time,
         rounds=tournament.rounds if tournament.is_length_chosen else None,
         pause_seconds=tournament.pause_seconds,
@@ -119,13 +132,32 @@ def _check_name(name: str, kind: Kind) -> None:
         raise BadTournament("The name of a tournament on the arena cannot hold a space.")
 
 
-def _arena_pairings(account_ids: list[int], plan: Plan, schedule: Schedule) -> list[tuple[int, int, int, str]]:
-    assert isinstance(schedule, FixedSchedule), "bots are told their colours before other games have ended"
-    if len(account_ids) < 2:
+def _check_programs(players: int, plan: Plan) -> None:
+    is_match = plan.format == MATCH
+    if is_match and players != 2:
+        raise BadTournament("A match is between exactly two bots.")
+    if players < 2:
         raise BadTournament("A tournament needs two or more bots, each named once.")
-    if plan.openings and plan.cycles % 2:
+    if (is_match or plan.openings or plan.variant == Variant.CHESS960) and plan.cycles % 2:
         raise BadTournament("Each opening is played with both colours, so the number of games must be even.")
-    games = schedule.all_games(account_ids, plan.cycles, plan.openings or [chess.STARTING_FEN])
+    if plan.cycles > limits.TOURNAMENT_GAMES:
+        raise BadTournament(f"A tournament has at most {limits.TOURNAMENT_GAMES} games.")
+    if plan.sprt is not None and not is_match:
+        raise BadTournament("Only a match can be stopped by an SPRT.")
+    if plan.kind == Kind.API and plan.time is None:
+        raise BadTournament("Games between programs cannot be untimed, since one that hangs would hold up the rest.")
+    if plan.kind == Kind.ARENA and plan.variant != Variant.STANDARD:
+        raise BadTournament("The arena protocol cannot play Chess960. With a clock, bots play it through the API.")
+    if plan.kind == Kind.ARENA and plan.concurrency > 1:
+        raise BadTournament(
+            "On the arena a bot plays one game at a time. With a clock, it can play more through the API."
+        )
+
+
+def _all_pairings(account_ids: list[int], plan: Plan, schedule: Schedule) -> list[tuple[int, int, int, str]]:
+    assert isinstance(schedule, FixedSchedule), "bots are told their colours before other games have ended"
+    openings = plan.openings or [new_start_fen(plan.variant) for _ in range(0, plan.cycles, 2)]
+    games = schedule.all_games(account_ids, plan.cycles, openings)
     pairings = list(islice(games, limits.TOURNAMENT_GAMES + 1))
     if len(pairings) > limits.TOURNAMENT_GAMES:
         raise BadTournament(f"A tournament has at most {limits.TOURNAMENT_GAMES} games.")

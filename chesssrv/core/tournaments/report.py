@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from chesssrv.core.tournaments.elo_estimate import EloEstimate
+from chesssrv.core.tournaments.match_report import MatchReport
 from chesssrv.core.tournaments.snapshot import TournamentSnapshot
 from chesssrv.store import tournaments as rows
 from chesssrv.store.database import Reader
@@ -19,6 +20,8 @@ class TournamentReport:
     """Each player's points against each opponent that they have met."""
     snapshot: TournamentSnapshot | None
     """Only for a tournament in rounds."""
+    pairs: MatchReport | None
+    """Only for the format `match`."""
 
     @classmethod
     def read(cls, reader: Reader, tournament: TournamentRow) -> "TournamentReport":
@@ -29,7 +32,8 @@ class TournamentReport:
                 crosstable[score.player][score.opponent] = score.points
         snapshot = TournamentSnapshot.read(reader, tournament) if tournament.has_rounds else None
         decided, total = rows.progress(reader, tournament.id)
-        return cls(tournament, decided, total, standings, crosstable, snapshot)
+        pairs = MatchReport.read(reader, tournament) if tournament.is_match else None
+        return cls(tournament, decided, total, standings, crosstable, snapshot, pairs)
 
     def score_text(self, player: str, opponent: str) -> str:
         """Return one cell of the crosstable."""
@@ -44,7 +48,7 @@ class TournamentReport:
         return self.estimate(self.standings[0]) if len(self.standings) == 2 else None
 
     def estimate(self, row: StandingRow) -> EloEstimate | None:
-        """Return a bot's edge over the opponents that it has played on the arena."""
+        """Return a bot's edge over the opponents that it has played, in a tournament for programs."""
         if self.tournament.has_rounds or not row.played:
             return None
         return EloEstimate.from_results(row.won, row.drawn, row.lost)

@@ -23,6 +23,7 @@ from chesssrv.core.tournaments.tournaments import Tournaments
 from chesssrv.rules.outcome import WINNERS, Outcome, Termination
 from chesssrv.rules.seat import BROWSER_ABILITIES, Ability, Client, Seat
 from chesssrv.rules.terms import Terms
+from chesssrv.rules.variant import Variant
 from chesssrv.store import rounds as rows
 from chesssrv.store import tournaments as tournament_rows
 from chesssrv.store.database import Store
@@ -152,6 +153,8 @@ class RoundRunner(Runner):
             _seat_of(white),
             _seat_of(black),
             time=snapshot.time,
+            start_fen=board.start_fen,
+            variant=Variant(tournament.variant),
             is_rated=bool(tournament.is_rated),
             pairing_id=board.id,
             first_move_seconds=None if is_slow else tournament.wait_seconds,

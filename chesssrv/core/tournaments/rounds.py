@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-import chess
 from anyascii import anyascii
 
 from chesssrv import limits
 from chesssrv.core.tournaments import undo
 from chesssrv.core.tournaments.schedules import schedule_of
 from chesssrv.core.tournaments.snapshot import TournamentSnapshot
+from chesssrv.core.tournaments.start_positions import new_start_fen
 from chesssrv.errors import BadTournament, NoPairing
 from chesssrv.store import rounds as rows
 from chesssrv.store import tournaments as tournament_rows
@@ -78,7 +78,7 @@ def _pair(snapshot: TournamentSnapshot) -> list[Job]:
             jobs.append(rows.add_bye(tournament.id, ByeRow(account_ids[white], number, schedule.bye_points)))
         else:
             boards.append((account_ids[white], account_ids[black]))
-    jobs.append(rows.add_boards(tournament.id, number, boards, chess.STARTING_FEN))
+    jobs.append(rows.add_boards(tournament.id, number, boards, new_start_fen(tournament.variant)))
     jobs.append(rows.change(tournament.id, round=number, rounds=tournament.rounds, is_held=False))
     return jobs
 

@@ -23,7 +23,7 @@ class Runner(ABC):
 
     @abstractmethod
     def _on_game_ended(self, game: Game, pairing_id: int, outcome: Outcome) -> None:
-        """Hear of the end of any tournament game, of either kind. This must not block."""
+        """Hear of the end of any tournament game, of whatever kind. This must not block."""
 
     def _on_event(self, game: Game, event: events.Event) -> None:
         if isinstance(event, events.Ended) and game.terms.pairing_id is not None:

@@ -9,6 +9,7 @@ from chesssrv.core.accounts.account import Account
 from chesssrv.errors import BadTournament
 from chesssrv.rules.clock import TimeControl
 from chesssrv.rules.outcome import score_of
+from chesssrv.rules.variant import Variant
 from chesssrv.store import rounds as rows
 from chesssrv.store.database import Reader
 from chesssrv.store.rounds import BoardRow, ByeRow, EntryRow
@@ -56,6 +57,19 @@ class TournamentSnapshot:
     @property
     def time(self) -> TimeControl | None:
         return TimeControl.parse(self.tournament.time_control) if self.tournament.time_control else None
+
+    @property
+    def latest_start_fen(self) -> str:
+        """The position from which all boards of the latest round start."""
+        boards = self.boards_of(self.tournament.round)
+        return boards[0].start_fen if boards else chess.STARTING_FEN
+
+    @property
+    def chess960_back_rank(self) -> str | None:
+        """White's pieces from a1 to h1 in the latest round of a Chess960 tournament, for setting up a wooden board."""
+        if self.tournament.variant != Variant.CHESS960 or not self.tournament.round:
+            return None
+        return self.latest_start_fen.split()[0].rpartition("/")[2]
 
     @property
     def is_between_rounds(self) -> bool:

@@ -17,7 +17,7 @@ from chesssrv.store import rounds as round_rows
 from chesssrv.store import tournaments as rows
 from chesssrv.store.database import Reader, Store
 from chesssrv.store.statements import Job
-from chesssrv.store.tournaments import TournamentRow
+from chesssrv.store.tournaments import Kind, TournamentRow
 from chesssrv.timekeeper import Timekeeper
 from chesssrv.workers.pacing import yield_to_loop
 from chesssrv.workers.threads import in_thread
@@ -139,5 +139,8 @@ def _get(reader: Reader, name: str) -> TournamentRow:
 def _read_snapshot(reader: Reader, name: str) -> TournamentSnapshot:
     tournament = _get(reader, name)
     if not tournament.has_rounds:
-        raise BadTournament(f"{name} is an arena tournament, which is not played in rounds.")
+        what = (
+            "an arena tournament" if tournament.kind == Kind.ARENA else "a tournament whose games begin by themselves"
+        )
+        raise BadTournament(f"{name} is {what}, which is not played in rounds.")
     return TournamentSnapshot.read(reader, tournament)

@@ -95,7 +95,7 @@ def pair_late(snapshot: TournamentSnapshot, player: Account, opponent: Account |
     is_due_black = colors.count(chess.WHITE) > colors.count(chess.BLACK)
     pair = (player.id, rival.account_id) if is_due_black else (rival.account_id, player.id)
     jobs += entries.enter(snapshot, player, rating)
-    return [*jobs, rows.add_boards(tournament.id, tournament.round, [pair], chess.STARTING_FEN)]
+    return [*jobs, rows.add_boards(tournament.id, tournament.round, [pair], snapshot.latest_start_fen)]
 
 
 def free_opponent(snapshot: TournamentSnapshot, account_id: int) -> EntryRow | None:
@@ -158,9 +158,7 @@ def _replace(
 ) -> list[Job]:
     for account_id in (white_id, black_id):
         _require_still_in(snapshot.by_account[account_id])
-    return rows.replace_board(
-        snapshot.tournament.id, board, (white_id, black_id), chess.STARTING_FEN, is_wooden=is_wooden
-    )
+    return rows.replace_board(snapshot.tournament.id, board, (white_id, black_id), is_wooden=is_wooden)
 
 
 def _require_first_bye(snapshot: TournamentSnapshot, account_id: int, bye: ByeRow) -> None:

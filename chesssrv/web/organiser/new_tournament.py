@@ -10,6 +10,7 @@ from chesssrv.core.tournaments.plan import Kind, Plan, plan_of
 from chesssrv.core.tournaments.schedules import SCHEDULES
 from chesssrv.errors import Failure
 from chesssrv.rules.clock import TimeControl
+from chesssrv.rules.variant import Variant
 from chesssrv.web.display import status_of
 from chesssrv.web.organiser.common import acting_as, field, named_players, number
 from chesssrv.web.request_context import core
@@ -43,6 +44,7 @@ def _filled_in() -> dict[str, object]:
         "format": _DOUBLE + plan.format if plan.cycles == 2 else plan.format,
         "rounds": plan.rounds or "",
         "clock": plan.time.in_words() if plan.time else "untimed",
+        "variant": plan.variant,
         "players": "\n".join(entry.name for entry in snapshot.entries if not entry.is_out),
         "pause": "" if plan.pause_seconds is None else plan.pause_seconds,
         "wait": plan.wait_seconds,
@@ -56,6 +58,7 @@ def _plan() -> Plan:
     return Plan(
         kind=Kind.ROUNDS,
         format=format,
+        variant=Variant.CHESS960 if field("variant") == Variant.CHESS960 else Variant.STANDARD,
         time=None if field("clock").lower() == "untimed" else TimeControl.from_words(field("clock")),
         rounds=None if is_fixed else number("rounds", 1),
         cycles=2 if field("format").startswith(_DOUBLE) else 1,

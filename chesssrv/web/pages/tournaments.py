@@ -13,6 +13,7 @@ from chesssrv.core.tournaments.snapshot import BoardRow
 from chesssrv.formats import standings
 from chesssrv.formats.spreadsheet import to_csv
 from chesssrv.web import access
+from chesssrv.web.pages.elo_chart import EloChart
 from chesssrv.web.pages.games import pgn_download
 from chesssrv.web.request_context import core, cursor
 from chesssrv.workers.pacing import paced
@@ -97,7 +98,8 @@ def _draw(report: TournamentReport) -> tuple[TournamentReport, Markup]:
     """Render the part of the page that is the same for everyone."""
     if report.snapshot is None:
         games = core().archive.search.page(GameFilter(tournament_id=report.tournament.id), _LATEST_GAMES)
-        parts = stream_template("arena_standings.html", report=report, games=games)
+        chart = EloChart.of(report.pairs.stages) if report.pairs else None
+        parts = stream_template("arena_standings.html", report=report, games=games, chart=chart)
     else:
         boards, table = _latest_boards(report), standings.table(report)
         parts = stream_template("round_standings.html", report=report, boards=boards, table=table)

@@ -7,7 +7,7 @@ from chesssrv.store.tournaments import Kind
 class Gauntlet(FixedSchedule):
     name = "gauntlet"
     title = "Gauntlet"
-    kinds = (Kind.ARENA,)
+    kinds = (Kind.ARENA, Kind.API)
 
     def cycle(self, players: int) -> list[list[Pair]]:
         return [[(1, other) if other % 2 == 0 else (other, 1)] for other in range(2, players + 1)]

@@ -9,7 +9,7 @@ from chesssrv.store.tournaments import Kind
 class RoundRobin(FixedSchedule):
     name = "round-robin"
     title = "Round robin"
-    kinds = (Kind.ARENA, Kind.ROUNDS)
+    kinds = (Kind.ARENA, Kind.ROUNDS, Kind.API)
 
     def cycle(self, players: int) -> list[list[Pair]]:
         return berger_rounds(players)

@@ -1,0 +1,123 @@
+"""Creating a tournament for bots: on the arena with a move time, or through the Lichess API with a clock."""
+
+import argparse
+import re
+from pathlib import Path
+
+from chesssrv import limits
+from chesssrv.cli import options
+from chesssrv.cli.output import print_findings, say, warn
+from chesssrv.cli.tournament_rounds import read_clock
+from chesssrv.core.accounts.account import Account
+from chesssrv.core.admin.tournaments import TournamentAdmin
+from chesssrv.core.core import Core
+from chesssrv.core.tournaments.plan import MATCH, Kind, Plan
+from chesssrv.core.tournaments.sprt import Sprt
+from chesssrv.errors import Failure
+from chesssrv.formats.findings import Findings, counted
+from chesssrv.formats.openings import read_openings
+from chesssrv.formats.text import TextReader
+from chesssrv.protocols.arena_codec import NAME, NAME_RULE
+from chesssrv.rules.variant import Variant
+from chesssrv.settings import whole_number
+
+_GAMES_FOR_AN_SPRT = 20_000
+
+
+def add_arguments(create: argparse.ArgumentParser) -> None:
+    positive = options.checked(whole_number(1))
+    create.add_argument("--movetime", type=positive, metavar="MS", help="on the arena (default: 1000)")
+    create.add_argument("--openings", type=Path, metavar="FILE", help="start positions for bots, in a PGN or EPD file")
+    options.add_encoding_flag(create)
+    create.add_argument(
+        "--concurrency",
+        type=options.checked(whole_number(1, limits.GAMES_AT_ONCE)),
+        metavar="N",
+        help="games at once for each bot on the API (default: 1)",
+    )
+    create.add_argument(
+        "--sprt",
+        type=options.checked(_two_numbers),
+        metavar="ELO0,ELO1",
+        help=f"stop a match once either normalised Elo is accepted (--games then defaults to {_GAMES_FOR_AN_SPRT})",
+    )
+    # argparse would take `-3,1` for a flag, and has no public way to say what a negative number looks like.
+    create._negative_number_matcher = re.compile(r"-\.?\d")
+
+
+def create(core: Core, arguments: argparse.Namespace, kind: Kind) -> None:
+    if arguments.rounds or arguments.class_name or arguments.pause is not None:
+        raise Failure("--rounds, --pause and --class are for rounds, and bots' games begin by themselves")
+    time = read_clock(arguments) if kind == Kind.API else None
+    sprt = Sprt(*arguments.sprt) if arguments.sprt else None
+    games = arguments.games or (_GAMES_FOR_AN_SPRT if sprt else None)
+    openings = _openings(core, arguments, games) if arguments.openings else []
+    plan = Plan(
+        kind=kind,
+        format=arguments.format,
+        cycles=games or 2 * max(1, len(openings)),
+        wait_seconds=arguments.wait,
+        is_rated=not arguments.casual,
+        variant=Variant(arguments.variant),
+        time=time,
+        openings=openings,
+        sprt=sprt,
+        movetime_ms=(arguments.movetime or 1000) if kind == Kind.ARENA else None,
+        concurrency=arguments.concurrency or 1,
+    )
+    find = _arena_bot if kind == Kind.ARENA else _api_bot
+    TournamentAdmin(core).create(arguments.name, [find(core, name) for name in arguments.players], plan)
+    total = counted(core.tournaments.report(arguments.name).total, "game")
+    say(f"Created {arguments.name} with {'up to ' if sprt else ''}{total}.")
+    _print_notes(plan, arguments.clock)
+
+
+def _print_notes(plan: Plan, typed_clock: str | None) -> None:
+    if plan.kind == Kind.ARENA:
+        warn("note: this is for bots on the arena protocol; a tournament for people needs --clock")
+    else:
+        warn("note: this is for bots on the Lichess API; games begin by themselves while both are there")
+    # Other match runners read a bare number as seconds.
+    if plan.time and typed_clock and not plan.time.per_move and "s" not in typed_clock.lower().partition("+")[0]:
+        minutes = f"{plan.time.seconds / 60:g}"
+        warn(f"note: this clock is in minutes; for {minutes} seconds write {minutes}s+{plan.time.increment:g}")
+    positions = max(1, len(plan.openings))
+    is_drawn = plan.variant == Variant.CHESS960 and not plan.openings
+    if plan.format == MATCH and not is_drawn and plan.cycles > 2 * positions:
+        warn(
+            f"note: the openings repeat after {counted(positions, 'pair')}; "
+            "if the bots then repeat their games, the margins are too narrow"
+        )
+
+
+def _two_numbers(text: str) -> tuple[float, float]:
+    try:
+        first, second = map(float, text.split(","))
+    except ValueError:
+        raise ValueError("expected two numbers with a comma between them, such as 0,5 or -1.75,0.25") from None
+    return first, second
+
+
+def _api_bot(core: Core, name: str) -> Account:
+    return core.accounts.get_as_typed(name)
+
+
+def _arena_bot(core: Core, name: str) -> Account:
+    account = core.accounts.find(name)
+    if account is None:
+        raise Failure(f"there is no account named {name}; create it with `user add`")
+    if not NAME.fullmatch(name):
+        raise Failure(f"{name} could never log in: {NAME_RULE}. A tournament for people needs --clock")
+    return account
+
+
+def _openings(core: Core, arguments: argparse.Namespace, games: int | None) -> list[str]:
+    findings = Findings()
+    reader = TextReader(findings, core.settings.max_import_mib * limits.MIB, arguments.encoding)
+    # Each opening makes at least two games, so one more than half the limit is enough to be refused for.
+    most = (games or limits.TOURNAMENT_GAMES + 2) // 2
+    openings = read_openings(reader, arguments.openings, max(1, most), Variant(arguments.variant))
+    print_findings(findings)
+    if findings.problems:
+        raise Failure(f"no tournament was created, because of {counted(len(findings.problems), 'problem')}")
+    return openings

@@ -1,0 +1,7 @@
+import pytest
+
+
+@pytest.fixture
+def quick_polls(monkeypatch):
+    """Have the server's background work come round sooner, since each game of a match waits for it."""
+    monkeypatch.setattr("chesssrv.core.background._POLL_SECONDS", 0.02)
