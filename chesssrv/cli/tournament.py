@@ -92,20 +92,22 @@ def _list(core: Core, arguments: argparse.Namespace) -> None:
 
 def _show(core: Core, arguments: argparse.Namespace) -> None:
     """Print the standings and the crosstable."""
-    shown = None
+    seen, decided = None, None
     if core.tournaments.get(arguments.name).has_rounds:
         core.tournaments.scored_snapshot(arguments.name)
-    while (report := core.tournaments.report(arguments.name)).tournament.status == "running" and arguments.follow:
-        if report.decided != shown:
-            shown = report.decided
+    while arguments.follow and (tournament := core.tournaments.get(arguments.name)).status == "running":
+        # A long match's report takes a while, and its engines may be on this machine, so it waits for a change.
+        if tournament != seen:
+            seen, report = tournament, core.tournaments.report(arguments.name)
             if clear_terminal():
                 _print_report(report)
-            else:
+            elif report.decided != decided:
+                decided = report.decided
                 say(_progress_line(report))
         gevent.sleep(_POLL_SECONDS)
-    if shown is not None:
+    if seen is not None:
         clear_terminal()
-    _print_report(report)
+    _print_report(core.tournaments.report(arguments.name))
 
 
 def _cancel(core: Core, arguments: argparse.Namespace) -> None:
@@ -160,7 +162,7 @@ def _print_match(match: MatchReport) -> None:
     say(f"{match.player} against {match.opponent}, over {counted(scores.pairs, 'pair')} of games:")
     print_table(("Points", *(f"{points:g}" for points in PAIR_POINTS)), [("Pairs", *scores.counts)])
     for name, estimate in (("Elo", scores.elo), ("Normalised Elo", scores.normalised_elo)):
-        say(f"{name} {estimate} (95%)" if estimate else f"{name} is not known yet")
+        say(f"{name} {estimate} (95%)" if estimate else f"{name} is {match.why_unknown}")
     if match.sprt is not None:
         say(f"{match.sprt}: {match.llr_text}")
         say(f"{match.verdict_text}.")

@@ -34,6 +34,11 @@ class MatchReport:
         return self.stages[-1] if self.stages else PairScores()
 
     @property
+    def why_unknown(self) -> str:
+        """What to show in place of an estimate that there is none of."""
+        return "unknown until two pairs differ" if self.scores.pairs else "unknown before the first pair"
+
+    @property
     def sprt(self) -> Sprt | None:
         return Sprt.of(self.tournament)
 

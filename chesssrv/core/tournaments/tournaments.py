@@ -51,7 +51,7 @@ class Tournaments:
         )
 
     def entrants(self, tournament: TournamentRow) -> dict[int, str]:
-        return rows.entrants(self._store, tournament.id)
+        return self._store.read_quickly(rows.entrants, tournament.id)
 
     def name_and_round(self, pairing_id: int) -> tuple[str, int]:
         return rows.name_and_round(self._store, pairing_id)
