@@ -10,7 +10,7 @@ from werkzeug import Response
 from werkzeug.exceptions import HTTPException, NotFound
 
 from chesssrv.errors import Failure
-from chesssrv.web import access, display
+from chesssrv.web import access, assets, display
 from chesssrv.web.api import games as games_api
 from chesssrv.web.api import monitoring
 from chesssrv.web.lichess.api import LichessApi
@@ -39,7 +39,7 @@ class _Sessions(SecureCookieSessionInterface):
 
 
 def create_app(site: Site) -> Flask:
-    app = Flask(__name__)
+    app = Flask(__name__, static_folder=None)
     app.extensions["chesssrv"] = site
     app.session_interface = _Sessions()
     app.config.update(
@@ -52,6 +52,7 @@ def create_app(site: Site) -> Flask:
     )
     app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
     app.jinja_env.globals.update(display.TEMPLATE_HELPERS, settings=site.core.settings)
+    assets.serve_from(app)
     app.before_request(access.admit)
     app.after_request(_add_headers)
     app.register_error_handler(Exception, _explain)
