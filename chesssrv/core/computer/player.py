@@ -37,6 +37,7 @@ _RETRY_SECONDS = 5
 
 @dataclass(frozen=True)
 class _Level:
+    strength: str
     seconds: float
     depth: int | None = None
     skill: int = 20
@@ -45,15 +46,15 @@ class _Level:
 
 
 _LEVELS = (
-    _Level(0.1),
-    _Level(0.05, depth=1, skill=0, random_share=0.3),
-    _Level(0.05, depth=2, skill=1, random_share=0.12),
-    _Level(0.1, depth=3, skill=3, random_share=0.04),
-    _Level(0.15, depth=5, skill=6),
-    _Level(0.2, depth=7, skill=10),
-    _Level(0.3, depth=10, skill=14),
-    _Level(0.4, depth=14, skill=18),
-    _Level(0.6, depth=24),
+    _Level("Careful beginner", 0.1),
+    _Level("Just learning", 0.05, depth=1, skill=0, random_share=0.3),
+    _Level("Beginner", 0.05, depth=2, skill=1, random_share=0.12),
+    _Level("Improver", 0.1, depth=3, skill=3, random_share=0.04),
+    _Level("Casual player", 0.15, depth=5, skill=6),
+    _Level("Club player", 0.2, depth=7, skill=10),
+    _Level("Strong club player", 0.3, depth=10, skill=14),
+    _Level("Master", 0.4, depth=14, skill=18),
+    _Level("Stronger than anyone", 0.6, depth=24),
 )
 
 
@@ -69,6 +70,10 @@ class ComputerPlayer:
     @property
     def levels(self) -> range:
         return range(len(_LEVELS) if self._pool.has_engine else 1)
+
+    def strength_of(self, level: int) -> str:
+        """Return a few words on whom a level is a match for."""
+        return _LEVELS[level].strength
 
     def play(self, terms: Terms, level: int) -> Game:
         """Start a game at once. Someone with too many of them going has the oldest aborted."""

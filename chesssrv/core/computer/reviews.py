@@ -45,6 +45,9 @@ class Reviews:
     def __init__(self, store: Store, pool: EnginePool) -> None:
         self._store = store
         self._pool = pool
+        from chesssrv.core.computer.advice import Advice  # TEMPORARY
+
+        self.advice = Advice(pool, self)
         self._queue: dict[Game, _Request] = {}
         self._worker: gevent.Greenlet[..., None] | None = None
 
@@ -77,6 +80,12 @@ class Reviews:
         if self._worker is None or self._worker.dead:
             self._worker = gevent.spawn(self._review_queued)
 
+    def evaluate(self, game: Game, moves: list[str], board: chess.Board) -> EngineAnswer:
+        """Return the verdict on the board that these moves from the game's start lead to."""
+        if ending := Outcome.on_board(board):
+            return EngineAnswer(None, white_share=score_of(ending.result, chess.WHITE))
+        return self._pool.ask(EngineRequest(game.position.start_fen, moves, _SECONDS, _DEPTH))
+
     def close(self) -> None:
         if self._worker is not None:
             self._worker.kill()
@@ -94,11 +103,7 @@ class Reviews:
     def _review(self, game: Game, verdicts: list[EngineAnswer]) -> None:
         # One position at a time, so that moves in games against the computer come in between.
         position = game.position
-        for ply in range(len(position.moves) + 1):
-            if ply == len(position.moves) and (ending := Outcome.on_board(position.board)):
-                verdicts.append(EngineAnswer(None, white_share=score_of(ending.result, chess.WHITE)))
-            else:
-                verdicts.append(
-                    self._pool.ask(EngineRequest(position.start_fen, position.moves[:ply], _SECONDS, _DEPTH))
-                )
+        for ply in range(len(position.moves)):
+            verdicts.append(self._pool.ask(EngineRequest(position.start_fen, position.moves[:ply], _SECONDS, _DEPTH)))
+        verdicts.append(self.evaluate(game, position.moves, position.board))
         self._store.writer.write(rows.add(game.number, verdicts))

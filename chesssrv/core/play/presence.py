@@ -104,6 +104,11 @@ class Presence:
         clients = self._clients.get(account_id, ())
         return account_id in self._browsing or any(one.is_connected and one.listener for one in clients)
 
+    def ready_to_play(self) -> list[int]:
+        """Return the accounts that are here now, and would hear of a challenge."""
+        account_ids = sorted({*self._clients, *self._browsing})
+        return [one for one in account_ids if self.is_present(one) and self.is_listening(one)]
+
     def takes_challenges(self, account_id: int) -> bool:
         return account_id in self._programs
 
