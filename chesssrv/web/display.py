@@ -8,8 +8,10 @@ from urllib.parse import quote
 import chess
 
 from chesssrv import errors, limits
+from chesssrv.core.accounts.account import Account
 from chesssrv.core.archive.record import GameRecord
 from chesssrv.core.core import Core
+from chesssrv.core.own_turns import count_own_turns
 from chesssrv.core.tournaments.schedules import schedule_of
 from chesssrv.core.tournaments.snapshot import BoardRow
 from chesssrv.core.tournaments.tournaments import TournamentRow
@@ -17,6 +19,7 @@ from chesssrv.errors import Failure, NotSaved
 from chesssrv.formats.findings import counted
 from chesssrv.formats.standings import half_points
 from chesssrv.rules.clock import TimeControl
+from chesssrv.rules.outcome import score_of
 from chesssrv.rules.terms import Terms
 from chesssrv.web import access, room
 from chesssrv.web.request_context import core
@@ -132,9 +135,29 @@ def games_on_show(source: Core) -> list[GameRecord]:
     return [record for record in records if record.has_board]
 
 
-def urgent_games() -> list[GameRecord]:
-    account = access.current_account()
-    return core().archive.of_account.urgent(account.id, _URGENT_GAMES) if account else []
+def urgent_games(source: Core, account: Account | None) -> list[GameRecord]:
+    return source.archive.of_account.urgent(account.id, _URGENT_GAMES) if account else []
+
+
+def fingerprint(records: list[GameRecord]) -> str:
+    """Return a few characters by which a page's list of games can be told from a newer one."""
+    return ".".join(f"{record.number}{record.status[0]}" for record in records)
+
+
+def people_online(source: Core, viewer: Account | None) -> list[str]:
+    return source.accounts.preferences.listed_among(source.presence.ready_to_play(), viewer)
+
+
+def own_result(record: GameRecord, account_id: int | None) -> str | None:
+    """Return "won", "lost" or "drawn" for a player of a finished game, and None for anyone else."""
+    color = None if account_id is None else record.color_of(account_id)
+    if color is None or record.status != "finished":
+        return None
+    return {1: "won", 0.5: "drawn", 0: "lost"}[score_of(record.result, color)]
+
+
+def level_text(level: int) -> str:
+    return f"{level or 'Built-in'}: {core().computer.strength_of(level)}"
 
 
 TEMPLATE_HELPERS = {
@@ -162,6 +185,11 @@ TEMPLATE_HELPERS = {
     "player_url": player_url,
     "time_text": time_text,
     "tournament_text": tournament_text,
-    "urgent_games": urgent_games,
+    "urgent_games": lambda: urgent_games(core(), access.current_account()),
+    "count_own_turns": lambda account, except_game: count_own_turns(core(), account.id, except_game),
+    "fingerprint": fingerprint,
+    "level_text": level_text,
+    "own_result": own_result,
+    "preferences": lambda: core().accounts.preferences.of(access.current_account()),
     "current_account": access.current_account,
 }

@@ -13,6 +13,16 @@ def await_scripts(page):
     expect(page.locator("#unloaded")).to_have_count(0)
 
 
+def is_in_sight(page, target):
+    """Wholly on the screen, with nothing over it."""
+    locator = page.locator(target) if isinstance(target, str) else target
+    return locator.first.evaluate("""(one) => {
+        const { left, right, top, bottom } = one.getBoundingClientRect();
+        const corners = [[left + 6, top + 3], [right - 6, top + 3], [left + 6, bottom - 3], [right - 6, bottom - 3]];
+        return corners.every(([x, y]) => one.contains(document.elementFromPoint(x, y)));
+    }""")
+
+
 def centre(page, square):
     box = page.locator("#board cg-board").bounding_box()
     file, rank = "abcdefgh".index(square[0]), 8 - int(square[1])
@@ -33,6 +43,12 @@ def drag_move(page, uci):
     page.mouse.move(*centre(page, uci[2:4]), steps=2)
     expect(page.locator("piece.dragging")).to_be_visible()
     page.mouse.up()
+
+
+def tap_move(page, uci):
+    page.touchscreen.tap(*centre(page, uci[:2]))
+    expect(page.locator("square.selected:visible")).to_have_count(1)
+    page.touchscreen.tap(*centre(page, uci[2:4]))
 
 
 def type_move(page, text):
@@ -58,6 +74,22 @@ def start_game(white, black, *, clock=False):
     button(black, "Join").click()
     expect(white.locator("#headline")).to_have_text("Your turn to move")
     expect(black.locator("#headline")).to_have_text("White to move")
+
+
+def open_game(page, opponent, moves=(), **form):
+    """Have the page play White in a casual game that `opponent` hosts over HTTP, and make these moves."""
+    game = opponent.new_game(color="black", mode="casual", **form)
+    page.goto(f"/games/{game}")
+    button(page, "Join").click()
+    expect(page.locator("#headline")).to_have_text("Your turn to move")
+    await_scripts(page)
+    for ply, uci in enumerate(moves):
+        if ply % 2:
+            assert opponent.act(game, "move", uci) is None
+        else:
+            type_move(page, uci)
+        expect(page.locator("#moves button")).to_have_count(ply + 1)
+    return game
 
 
 def premove(page, uci):

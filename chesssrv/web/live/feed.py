@@ -10,6 +10,7 @@ from gevent.event import Event
 
 from chesssrv.core.accounts.account import Account
 from chesssrv.core.core import Core
+from chesssrv.core.own_turns import count_own_turns
 from chesssrv.core.play.game import Game
 from chesssrv.core.play.presence import ChatLine, OnlineClient
 from chesssrv.rules import events
@@ -17,6 +18,7 @@ from chesssrv.web import display
 from chesssrv.web.live.game_view import GameView, color_of
 from chesssrv.web.live.latency import LatencyProbe
 from chesssrv.web.live.page_watch import WATCH_SECONDS, PageWatch
+from chesssrv.web.live.review_view import review_of
 from chesssrv.web.request_context import VIA
 from chesssrv.workers.pacing import yield_to_loop
 
@@ -46,8 +48,18 @@ class Feed:
         self._wake = Event()
         self._latency = LatencyProbe(core.time, self._wake.set)
         self._is_open = True
-        self._due = {"game", "chat", "refresh"}
+        self._due = {"game", "chat", "refresh", "turns"}
+        self._urgent_on_page: str | None = None
+        self._has_sent_review = False
         self._news: dict[str, object] = {}
+
+    def trust_page(self, urgent: str) -> None:
+        """Spare a page that has just loaded from being drawn again, if this fingerprint of its notices still holds."""
+        self._urgent_on_page = urgent
+
+    def ask_to_reload(self) -> None:
+        # It is the one message on which the pages of every release load themselves afresh.
+        self._tell("logout", None)
 
     def batches(self) -> Generator[list[Message], None, None]:
         """Yield what is to be sent, as it comes up, and a heartbeat if that is nothing."""
@@ -89,8 +101,11 @@ class Feed:
     def _updates(self) -> Iterator[Message]:
         due, self._due, view = self._due, set(), self.view
         watch = self._watch
-        if (watch and watch.has_changed()) or ("refresh" in due and (self.account or watch)):
+        if (watch and watch.has_changed()) or ("refresh" in due and self._is_page_behind()):
             yield "refresh", None
+        if "turns" in due and self.account:
+            # The page adds its own game, so that a move there needs no query.
+            yield "turns", count_own_turns(self._core, self.account.id, view.game.number if view else None)
         if watch and (boards := watch.changed_boards()):
             yield "boards", boards
         # Nothing below may pause, or a move that is pushed meanwhile could overtake this state.
@@ -98,6 +113,9 @@ class Feed:
             yield "game", view.whole()
         elif view and "move" in due:
             yield "game", view.after_move() if self.push else view.whole()
+        if view and view.game.outcome and not self._has_sent_review:
+            self._has_sent_review = True
+            yield "review", review_of(self._core, view.game)
         if self._is_playing_fast_game() and (token := self._latency.ping()):
             yield "ping", token
         if "chat" in due and self.account and view and view.opponent_id:
@@ -106,14 +124,19 @@ class Feed:
         news, self._news = self._news, {}
         yield from news.items()
 
+    def _is_page_behind(self) -> bool:
+        on_page, self._urgent_on_page = self._urgent_on_page, None
+        if self._watch or self.account is None:
+            return self._watch is not None
+        return on_page is None or on_page != display.fingerprint(display.urgent_games(self._core, self.account))
+
     def _longest_wait(self) -> float:
         if self.view and self.view.awaits_rating:
             return _RATING_SECONDS
-        return WATCH_SECONDS if self._watch or self._is_playing_fast_game() else _HEARTBEAT_SECONDS
+        return WATCH_SECONDS if self._watch or (self.view and self.view.is_fast) else _HEARTBEAT_SECONDS
 
     def _is_playing_fast_game(self) -> bool:
-        game = self.view.game if self.view and self.view.color is not None else None
-        return game is not None and game.clock is not None and game.outcome is None and not game.is_slow
+        return self.view is not None and self.view.color is not None and self.view.is_fast
 
     def _on_game_event(self, game: Game, event: events.Event) -> None:
         self._mark("move" if isinstance(event, events.Moved) else "game")
@@ -123,6 +146,7 @@ class Feed:
         if view is not None and game is view.game:
             self._on_event_here(view, event)
             return
+        self._mark("turns")
         if view is not None and game.terms.rematch_of == view.game.number:
             self._mark("game")
         if isinstance(event, events.Moved) and not event.is_last and event.color != color_of(game, self.account):

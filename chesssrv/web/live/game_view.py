@@ -66,6 +66,11 @@ class GameView:
         return None if pairing_id is None else self._core.tournaments.name_and_round(pairing_id)
 
     @property
+    def is_fast(self) -> bool:
+        """Whether the game is in play on a clock of less than a day."""
+        return self.game.clock is not None and self.game.outcome is None and not self.game.is_slow
+
+    @property
     def awaits_rating(self) -> bool:
         return self.game.outcome is not None and not self._is_rating_final
 
@@ -93,6 +98,7 @@ class GameView:
             "status": "cancelled" if game.is_cancelled else game.status,
             "result": game.outcome.result if game.outcome else None,
             "you": _side(color),
+            "isFast": self.is_fast,
             "promotion": promotion
             and {"square": chess.square_name(promotion.to_square), "fen": game.position.shown().fen()},
             "mustPromote": promotion is not None and color == game.position.turn,
@@ -112,6 +118,7 @@ class GameView:
                 and not offers.is_barred(Kind.TAKEBACK, color)
             )
             state |= {
+                "hasHints": game.terms.computer_level is not None,
                 "canAbort": endings.may_abort(game),
                 "canOffer": can_answer and not offers.is_barred(Kind.DRAW, color),
                 "hasTakebacks": takebacks.are_allowed(game),

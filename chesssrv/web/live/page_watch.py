@@ -8,6 +8,8 @@ from chesssrv.core.play.game import Game
 from chesssrv.web import display
 
 WATCH_SECONDS = 1
+# When a class logs in, each arrival must not have every home page drawn again.
+_ONLINE_SECONDS = 3
 
 Boards = dict[str, tuple[object, dict[str, object]]]
 """By game: something that changes with the board, and the board."""
@@ -40,8 +42,13 @@ class PageWatch:
             return core.round_runner.version(self._tournament_id), absent
         runners = [runner.changes for runner in core.runners]
         # A move can bring a game onto the home page, and idleness can take one off.
-        on_show = set(_boards(core, None)) if self.kind == "boards" else None
-        return core.games.other_events, core.matchmaker.changes, core.presence.changes, runners, on_show
+        on_home = (set(_boards(core, None)), _people_online(core)) if self.kind == "boards" else None
+        return core.games.other_events, core.matchmaker.changes, core.presence.changes, runners, on_home
+
+
+@cached(TTLCache(20, _ONLINE_SECONDS))
+def _people_online(core: Core) -> list[str]:
+    return display.people_online(core, None)
 
 
 @cached(TTLCache(20, WATCH_SECONDS / 2))

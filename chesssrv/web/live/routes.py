@@ -9,7 +9,7 @@ from flask import Blueprint, Response, abort, jsonify, request
 from flask.typing import ResponseReturnValue
 
 from chesssrv import errors
-from chesssrv.web import access
+from chesssrv.web import access, assets
 from chesssrv.web.display import status_of
 from chesssrv.web.live import actions
 from chesssrv.web.live.feed import Feed
@@ -63,7 +63,14 @@ def act(action: str) -> ResponseReturnValue:
 
 def _feed() -> Feed:
     game = core().games.get(request.args["game"]) if "game" in request.args else None
-    return Feed(core(), access.current_account(), access.login_id(), game, request.args.get("watch"))
+    feed = Feed(core(), access.current_account(), access.login_id(), game, request.args.get("watch"))
+    if "urgent" in request.args:
+        feed.trust_page(request.args["urgent"])
+    # A page that has stayed open over an upgrade has old scripts. The oldest name no version, as no program does.
+    is_browser = request.user_agent.string.startswith("Mozilla/")
+    if is_browser and request.args.get("version") != assets.version():
+        feed.ask_to_reload()
+    return feed
 
 
 def _as_events(feed: Feed) -> Iterator[str]:

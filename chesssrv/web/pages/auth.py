@@ -1,4 +1,4 @@
-"""Signing up, logging in and out, changing a password, and API tokens."""
+"""Signing up, logging in and out, changing a password, preferences, and API tokens."""
 
 from collections.abc import Callable
 
@@ -14,6 +14,13 @@ from chesssrv.web.display import status_of
 from chesssrv.web.request_context import core, peer
 
 blueprint = Blueprint("auth", __name__)
+
+_SWITCHES = {
+    "always_queen": "Always promote to a queen",
+    "confirm_moves": "Confirm each move",
+    "show_legal_moves": "Show legal moves",
+    "show_online": "List me among those online",
+}
 
 
 @blueprint.route("/login", methods=["GET", "POST"])
@@ -66,7 +73,17 @@ def settings() -> ResponseReturnValue:
     account, tokens = access.require_account(), core().tokens
     made = tokens.make(account, _field("label").strip()) if request.method == "POST" else None
     blocked = core().blocks.blocked_names(account)
-    return render_template("settings.html", tokens=tokens.of_account(account), made=made, blocked=blocked)
+    return render_template(
+        "settings.html", tokens=tokens.of_account(account), made=made, blocked=blocked, switches=_SWITCHES
+    )
+
+
+@blueprint.post("/settings/preferences")
+def save_preferences() -> ResponseReturnValue:
+    ticked = {name: name in request.form for name in _SWITCHES}
+    core().accounts.preferences.change(access.require_account(), **ticked)
+    flash("Your preferences are saved.")
+    return redirect(url_for(".settings"), 303)
 
 
 @blueprint.post("/settings/revoke")

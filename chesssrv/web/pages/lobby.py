@@ -1,5 +1,6 @@
 """The home page, and the ways into a game."""
 
+from contextlib import suppress
 from dataclasses import replace
 from urllib.parse import urlsplit
 
@@ -14,7 +15,7 @@ from chesssrv.errors import Failure
 from chesssrv.rules.clock import TimeControl
 from chesssrv.rules.terms import COLOR_CHOICES, Terms
 from chesssrv.web import access
-from chesssrv.web.display import game_url, games_on_show, status_of
+from chesssrv.web.display import game_url, games_on_show, people_online, status_of
 from chesssrv.web.request_context import BROWSER, core, peer, site
 
 blueprint = Blueprint("lobby", __name__)
@@ -22,6 +23,7 @@ blueprint = Blueprint("lobby", __name__)
 _OPEN_GAMES = 20
 _RESULTS = 10
 _BOTS = 30
+_PEOPLE = 40
 _PRESETS = {
     "1+0": "Bullet",
     "2+1": "Bullet",
@@ -36,6 +38,7 @@ _PRESETS = {
 
 @blueprint.get("/")
 def home() -> ResponseReturnValue:
+    visitor = access.current_account()
     return render_template(
         "home.html",
         presets=_PRESETS,
@@ -43,6 +46,8 @@ def home() -> ResponseReturnValue:
         playing=games_on_show(core()),
         open_games=core().open_games.newest(_OPEN_GAMES),
         queued=core().matchmaker.waiting(),
+        people=people_online(core(), visitor) if visitor and not visitor.is_guest else None,
+        most_people=_PEOPLE,
         bots=core().invitations.bots_online(_BOTS),
         results=core().archive.search.recently_ended(_RESULTS),
     )
@@ -78,7 +83,7 @@ def play_computer() -> ResponseReturnValue:
         access.remember(account)
     else:
         account = access.require_account(or_guest=True)
-    return _go_to(core().computer.play(_terms(account), _level()))
+    return _go_to(_play_computer(account))
 
 
 @blueprint.post("/take-on")
@@ -91,15 +96,24 @@ def _go_to(game: Game) -> ResponseReturnValue:
 
 
 def _create(account: Account) -> Game:
-    kind, terms = request.form.get("kind"), _terms(account)
+    kind = request.form.get("kind")
     if kind == "computer":
-        return core().computer.play(terms, _level())
+        return _play_computer(account)
+    terms = _terms(account)
     if kind == "challenge":
         name = core().accounts.resolve_name(request.form.get("opponent", "").strip())
         opponent = core().accounts.get(name)
         core().invitations.require_few_failed(account, opponent)
         return core().invitations.invite(terms, opponent)
     return core().games.propose(replace(terms, is_open=kind == "open"))
+
+
+def _play_computer(account: Account) -> Game:
+    level = _level()
+    game = core().computer.play(_terms(account), level)
+    with suppress(errors.NotSaved):
+        core().accounts.preferences.change(account, computer_level=level)
+    return game
 
 
 def _terms(account: Account) -> Terms:

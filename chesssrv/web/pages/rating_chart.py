@@ -1,4 +1,4 @@
-"""The geometry of a player's rating chart, which a template draws as SVG."""
+"""The geometry of a player's rating chart, in percentages of its width and height."""
 
 import math
 from collections.abc import Sequence
@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from chesssrv.core.ratings.glicko import Rating
 from chesssrv.core.ratings.ratings import RatingRow
 
-_LEFT, _RIGHT, _TOP, _BOTTOM = 48, 630, 12, 190
 _STEPS = (25, 50, 100, 200, 500, 1000)
 _MOST_GRID_LINES = 5
 
@@ -32,12 +31,12 @@ class RatingChart:
         step = next((step for step in _STEPS if (high - low) / step <= _MOST_GRID_LINES), _STEPS[-1])
 
         def height(rating: float) -> float:
-            return round(_BOTTOM - (rating - low) / (high - low) * (_BOTTOM - _TOP), 1)
+            return round(100 * (high - rating) / (high - low), 1)
 
         def path(deviations: int) -> list[str]:
-            spacing = (_RIGHT - _LEFT) / max(1, len(points) - 1)
+            spacing = 100 / max(1, len(points) - 1)
             return [
-                f"{_LEFT + at * spacing:.1f},{height(rating + deviations * deviation)}"
+                f"{at * spacing:.2f},{height(rating + deviations * deviation)}"
                 for at, (rating, deviation) in enumerate(points)
             ]
 

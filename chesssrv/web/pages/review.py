@@ -1,13 +1,12 @@
-"""The engine's verdicts on a game that has ended. Never for a game in play."""
+"""What the engine says: its review of a game that has ended, and hints against the computer."""
 
 from flask import Blueprint, jsonify, request
 from flask.typing import ResponseReturnValue
 
 from chesssrv import errors
-from chesssrv.core.computer.reviews import EngineAnswer, judgement
 from chesssrv.core.play.game import Game
-from chesssrv.rules.board import make_board
 from chesssrv.web import access
+from chesssrv.web.live.review_view import review_of
 from chesssrv.web.request_context import core
 
 blueprint = Blueprint("review", __name__)
@@ -15,27 +14,30 @@ blueprint = Blueprint("review", __name__)
 
 @blueprint.route("/review", methods=["GET", "POST"])
 def verdicts() -> ResponseReturnValue:
-    game, reviews = _ended_game(), core().reviews
+    game = _ended_game()
     if request.method == "POST":
-        reviews.request(game, access.require_account(or_guest=True))
-    progress = reviews.progress(game)
-    return jsonify(isPossible=reviews.is_possible(game), progress=progress, plies=_describe(game, reviews.stored(game)))
+        core().reviews.request(game, access.require_account(or_guest=True))
+    return jsonify(review_of(core(), game))
+
+
+@blueprint.post("/review/try")
+def try_again() -> ResponseReturnValue:
+    account, ply = access.require_account(or_guest=True), request.form.get("ply", -1, type=int)
+    return jsonify(judgement=core().reviews.advice.judge(_ended_game(), account, ply, request.form.get("text", "")))
+
+
+@blueprint.post("/hint")
+def hint() -> ResponseReturnValue:
+    account = access.require_account(or_guest=True)
+    return jsonify(uci=core().reviews.advice.hint(_game(), account))
+
+
+def _game() -> Game:
+    return core().games.get(request.values.get("game", ""))
 
 
 def _ended_game() -> Game:
-    game = core().games.get(request.values.get("game", ""))
+    game = _game()
     if game.outcome is None:
         raise errors.NotAllowed("A game can be reviewed once it has ended.")
     return game
-
-
-def _describe(game: Game, stored: list[EngineAnswer]) -> list[dict[str, object]]:
-    """Return each position's score, and what the engine makes of the move that led to it."""
-    plies: list[dict[str, object]] = []
-    first = make_board(game.position.start_fen).turn
-    for ply, verdict in enumerate(stored):
-        plies.append({"whiteShare": verdict.white_share, "centipawns": verdict.centipawns, "mate": verdict.mate})
-        before, mover = stored[ply - 1], first if ply % 2 else not first
-        if ply and before.move and (name := judgement(before, verdict, mover, game.position.moves[ply - 1])):
-            plies[-1] |= {"judgement": name, "better": before.move}
-    return plies

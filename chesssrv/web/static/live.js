@@ -3,15 +3,21 @@
 
 import { byId, remember, remembered } from "./dom.js";
 
-const MESSAGES = ["game", "chat", "ping", "refresh", "boards", "notice", "turn", "go", "logout", "beat"];
+const MESSAGES = ["game", "chat", "ping", "refresh", "turns", "review", "boards", "notice", "turn", "go", "logout", "beat"];
 const RETRY_MS = 1000;
 const OPENING_MS = 3000;
 const SILENCE_MS = 11000;
+// During a fast game the server sends something every second.
+const FAST_DOUBT_MS = 2200;
+const FAST_SILENCE_MS = 6000;
 const POLL_MS = 15000;
 const BLOCKED_MS = 5 * 60 * 1000;
 const UNREACHABLE = "The server cannot be reached. Please try again.";
 
-const query = document.body.dataset.live;
+const { live, version } = document.body.dataset;
+// On the first connection the server is told what the page shows, so that it need not be fetched again.
+let shown = `&urgent=${byId("urgent").dataset.fingerprint}`;
+const query = () => `${live}&version=${version}${shown}`;
 const handlers = new Map();
 const awaitedAnswers = new Map();
 let scriptsToCome = document.querySelectorAll("script[data-needed]").length;
@@ -20,7 +26,15 @@ let isWanted = false;
 let hasHadSocket = false;
 let failures = 0;
 let lastId = 0;
+let isFast = false;
 let timer;
+let doubtTimer;
+
+export const isInDoubt = () => !byId("offline").hidden;
+
+export function expectBeats(areExpected) {
+  isFast = areExpected;
+}
 
 export function on(name, handler) {
   handlers.set(name, [...(handlers.get(name) ?? []), handler]);
@@ -37,7 +51,7 @@ export function send(action, fields = {}) {
 }
 
 export async function post(path, fields = {}) {
-  const game = new URLSearchParams(query).get("game") ?? "";
+  const game = new URLSearchParams(live).get("game") ?? "";
   const body = new URLSearchParams({ game, csrf: document.body.dataset.csrf, ...fields });
   try {
     const options = { method: "POST", body, headers: { Accept: "application/json" } };
@@ -58,7 +72,7 @@ export function scriptReady() {
 }
 
 function connect() {
-  if (query === undefined || isWanted) return;
+  if (live === undefined || isWanted) return;
   isWanted = true;
   open();
 }
@@ -69,6 +83,7 @@ export function disconnect() {
 }
 
 function dispatch(name, data) {
+  shown = "";
   if (name === "done") {
     awaitedAnswers.get(data.id)?.(data);
     awaitedAnswers.delete(data.id);
@@ -79,7 +94,9 @@ function dispatch(name, data) {
 function onMessage(name, data) {
   failures = 0;
   byId("offline").hidden = true;
-  setTimer(onFailure, SILENCE_MS);
+  setTimer(onFailure, isFast ? FAST_SILENCE_MS : SILENCE_MS);
+  clearTimeout(doubtTimer);
+  if (isFast) doubtTimer = setTimeout(() => (byId("offline").hidden = !isFast), FAST_DOUBT_MS);
   dispatch(name, data);
 }
 
@@ -104,7 +121,7 @@ function shouldTryStream() {
 }
 
 function openSocket() {
-  connection = new WebSocket(`${location.origin.replace("http", "ws")}/socket?${query}`);
+  connection = new WebSocket(`${location.origin.replace("http", "ws")}/socket?${query()}`);
   connection.onopen = () => (hasHadSocket = true);
   connection.onmessage = ({ data }) => onMessage(...JSON.parse(data));
   connection.onclose = onFailure;
@@ -113,7 +130,7 @@ function openSocket() {
 }
 
 function openStream() {
-  connection = new EventSource(`/events?${query}`);
+  connection = new EventSource(`/events?${query()}`);
   connection.onopen = noteSocketsBlocked;
   connection.onerror = onFailure;
   for (const name of MESSAGES) connection.addEventListener(name, ({ data }) => onMessage(name, JSON.parse(data)));
@@ -123,7 +140,7 @@ function openStream() {
 async function pollOnce() {
   setTimer(open, POLL_MS);
   try {
-    const messages = await (await fetch(`/events/once?${query}`)).json();
+    const messages = await (await fetch(`/events/once?${query()}`)).json();
     noteSocketsBlocked();
     if (!connection) for (const message of messages) dispatch(...message);
   } catch {
@@ -146,6 +163,7 @@ function onFailure() {
 
 function closeConnection() {
   clearTimeout(timer);
+  clearTimeout(doubtTimer);
   if (connection) connection.onclose = connection.onmessage = connection.onerror = null;
   connection?.close();
   connection = null;

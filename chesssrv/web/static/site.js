@@ -5,6 +5,7 @@ import { setText, squaresOf } from "./dom.js";
 import { formatTime } from "./format.js";
 import { on, scriptReady } from "./live.js";
 import { notifyTurn, toast } from "./notices.js";
+import "./turns.js";
 
 const CLOCK_MS = 250;
 const AFTER_CHOICE_MS = 3000;

@@ -6,7 +6,7 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from tests.support import games
-from tests.support.pages import button, make_move, pair_up, type_move
+from tests.support.pages import button, is_in_sight, make_move, pair_up, type_move
 from tests.support.seats import arena_game, correspondence_game, play
 
 LONG = "W" * 64
@@ -23,15 +23,6 @@ def tab_to(page, control):
 def press(page, name):
     tab_to(page, button(page, name))
     page.keyboard.press("Enter")
-
-
-def is_in_sight(page, selector):
-    """Wholly on the screen, with nothing over it."""
-    return page.locator(selector).first.evaluate("""(one) => {
-        const { left, right, top, bottom } = one.getBoundingClientRect();
-        const corners = [[left + 6, top + 3], [right - 6, top + 3], [left + 6, bottom - 3], [right - 6, bottom - 3]];
-        return corners.every(([x, y]) => one.contains(document.elementFromPoint(x, y)));
-    }""")
 
 
 def test_a_game_by_keyboard_and_screen_reader_alone(site, visit):
@@ -83,8 +74,8 @@ def test_axe_finds_nothing_on_any_page(site, visit, problems, scheme):
     play(correspondence_game(site), games.uci("e4 d5 exd5"))
     play(arena_game(site, ("bob", "cat")), games.FOOLS_MATE.moves, "0-1")
     waiting = site.web("bob").new_game(kind="challenge", opponent="ann", clock="timed", minutes=3)
-    own = "/ /new /my-games /players/ann /leaderboard /tournaments /tournaments/cup /programs /password /games/game"
-    visits = [(page, path) for path in (*own.split(), "/games/old", f"/games/{waiting}")]
+    own = "/ /new /my-games /players/ann /leaderboard /tournaments /tournaments/cup /programs /password /settings"
+    visits = [(page, path) for path in (*own.split(), "/games", "/games/game", "/games/old", f"/games/{waiting}")]
     for visitor, path in visits + [(stranger, path) for path in ("/", "/login", "/signup", "/games/game", "/none")]:
         visitor.goto(path)
         found = Axe().run(visitor)

@@ -6,7 +6,16 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support import games
-from tests.support.pages import click_move, forgive_outage, make_move, pair_up, premove, start_game, type_move
+from tests.support.pages import (
+    click_move,
+    forgive_outage,
+    make_move,
+    open_game,
+    pair_up,
+    premove,
+    start_game,
+    type_move,
+)
 from tests.support.seats import correspondence_game
 
 BULLET = games.quiet_moves(games.uci("e4 e5 d3 d6"), 48)
@@ -105,3 +114,27 @@ def test_a_move_that_has_not_arrived_says_so_and_is_made_once_the_server_is_back
     expect(ann.locator("#unsent")).to_be_empty()
     assert site.moves() == ["e2e4"]
     forgive_outage(problems)
+
+
+def test_a_silent_cut_stops_the_clocks_and_says_so_within_three_seconds(site, visit):
+    page, bob, is_cut = visit("ann"), site.web("bob"), False
+
+    def relay(socket):
+        socket.connect_to_server().on_message(lambda message: is_cut or socket.send(message))
+
+    page.route_web_socket("**/socket?*", relay)
+    page.clock.install(time=0)
+    page.clock.pause_at(3600)
+    game = open_game(page, bob, games.uci("e4 e5 Nf3"), clock="timed", minutes=10)
+    is_cut = True
+    page.clock.run_for(2500)
+    assert page.locator("#offline").is_visible()
+    clock = page.locator('[data-side="black"] .clock.unknown')
+    reading = clock.inner_text()
+    page.clock.run_for(2000)
+    assert clock.inner_text() == reading
+    is_cut = False
+    page.clock.resume()
+    assert bob.act(game, "move", "Nc6") is None
+    expect(page.locator('[data-side="white"] .clock.running:not(.unknown)')).to_be_visible()
+    expect(page.locator("#offline")).to_be_hidden()

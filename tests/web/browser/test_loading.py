@@ -1,10 +1,14 @@
 """Pages that load slowly or in part, and tabs that are older than a login."""
 
+import shutil
+import sys
+
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.pages import button, forgive_outage
+from tests.support.pages import await_scripts, button, forgive_outage
 from tests.support.seats import correspondence_game
+from tests.support.tools import ROOT
 
 
 def test_moves_arrive_while_an_image_is_still_loading(site, visit):
@@ -24,10 +28,11 @@ def test_moves_arrive_while_an_image_is_still_loading(site, visit):
 def test_a_script_that_fails_to_load_is_explained_and_can_be_tried_again(site, visit, problems, script):
     correspondence_game(site)
     page = visit()
-    page.route(f"**/{script}", lambda route: route.abort(), times=1)
+    page.route(f"**/{script}", lambda route: route.abort())
     page.goto("/games/game")
     page.evaluate("document.getAnimations().forEach((animation) => animation.finish())")
     expect(page.locator("#unloaded")).to_be_visible()
+    page.unroute(f"**/{script}")
     page.get_by_role("link", name="Try again").click()
     expect(page.locator("#board piece.pawn")).to_have_count(16)
     expect(page.locator("#unloaded")).to_have_count(0)
@@ -67,3 +72,37 @@ def test_a_form_from_before_a_login_leads_back_to_one_that_works(site, visit):
     assert site.sql("SELECT * FROM games") == []
     button(old, "Play the computer").click()
     expect(old.locator("#headline")).to_contain_text("to move")
+
+
+def test_a_second_visit_asks_only_for_the_page_and_its_socket(site, visit):
+    white, _ = correspondence_game(site)
+    page, fetched = visit("ann"), []
+    page.goto("/games/game")
+    await_scripts(page)
+    page.goto("about:blank")
+    page.on("websocket", lambda socket: fetched.append("socket"))
+    page.goto("/games/game")
+    white.move("e2e4")
+    expect(page.locator("#moves button")).to_have_text(["e4"])
+    fetched += page.evaluate("performance.getEntries().filter((one) => one.transferSize).map((one) => one.name)")
+    assert fetched == ["socket", page.url]
+    # A file that the page does not name is found only after another round trip.
+    used = page.evaluate("performance.getEntriesByType('resource').map((one) => one.name)")
+    assert [name for name in used if name.removeprefix(site.url()) not in page.content()] == []
+
+
+def test_a_page_that_is_open_over_an_upgrade_gets_the_new_scripts(site, launch, visit, problems, tmp_path):
+    copy = tmp_path / "copy"
+    shutil.copytree(ROOT / "chesssrv", copy / "chesssrv")
+    site.stop()
+    site = launch(command=(sys.executable, shutil.copy(ROOT / "server.py", copy)))
+    correspondence_game(site)
+    page = visit(base_url=site.url())
+    page.goto("/games/game")
+    await_scripts(page)
+    with (copy / "chesssrv" / "web" / "static" / "game" / "words.js").open("a") as script:
+        script.write("document.body.dataset.isNewer = true;\n")
+    site.stop()
+    site.start(keeping="web")
+    expect(page.locator("body")).to_have_attribute("data-is-newer", "true")
+    forgive_outage(problems)

@@ -4,26 +4,31 @@ import { Chessground } from "../vendor/chessground/chessground.min.js";
 import { byId, squaresOf } from "../dom.js";
 
 const picker = byId("picker");
-let legal = [];
+let ways = new Map();
 let promoting = null;
+let alwaysQueen;
 let report;
 let ground;
 
-export function createBoard(orientation, onMove) {
+export function createBoard(orientation, preferences, onMove) {
   report = onMove;
+  alwaysQueen = preferences.always_queen;
+  const showDests = Boolean(preferences.show_legal_moves);
   ground = Chessground(byId("board"), {
     orientation,
     animation: { duration: 150 },
-    movable: { free: false, events: { after: onBoardMove } },
+    movable: { free: false, showDests, events: { after: onBoardMove } },
+    // A premove is played unasked, which someone who confirms each move does not want.
+    premovable: { enabled: !preferences.confirm_moves, showDests },
   });
   // chessground measures the board once, so it must be told when anything may have moved it.
   new ResizeObserver(() => ground.state.dom.bounds.clear()).observe(document.body);
 }
 
-// `mover` is the side that can be moved, or premoved while there are no legal moves.
-export function showPosition({ fen, turn, check, highlight, moves = [], mover, arrow, mustPromote = false }) {
-  legal = moves;
-  if (!legal.length) promoting = null;
+// `moves` is from `waysToMove`. `mover` is the side that can be moved, or premoved while there are no moves.
+export function showPosition({ fen, turn, check, highlight, moves = new Map(), mover, arrow, mustPromote = false }) {
+  ways = moves;
+  if (!ways.size) promoting = null;
   ground.set({ fen, turnColor: turn, check, lastMove: highlight, movable: { color: mover } });
   ground.set({ movable: { dests: destinations() } });
   if (!mover) ground.cancelMove();
@@ -34,30 +39,21 @@ export function showPosition({ fen, turn, check, highlight, moves = [], mover, a
 export const playPremove = () => ground.playPremove();
 export const flip = () => ground.toggleOrientation();
 
+// Drops a premove, a piece in the hand and a promotion that has not been chosen.
 export function cancelMove() {
   promoting = null;
   ground.cancelMove();
 }
 
-// Castling is the king's move of two files, which can also be made by taking the king to its rook.
 function destinations() {
   const byOrigin = new Map();
-  for (const [from, to] of legal.map(squaresOf)) {
-    const files = to.charCodeAt(0) - from.charCodeAt(0);
-    const isCastling = ground.state.pieces.get(from)?.role === "king" && Math.abs(files) === 2;
-    if (!byOrigin.has(from)) byOrigin.set(from, []);
-    byOrigin.get(from).push(to);
-    if (isCastling) byOrigin.get(from).push((files > 0 ? "h" : "a") + to[1]);
-  }
+  for (const [from, to] of [...ways.keys()].map(squaresOf)) byOrigin.set(from, [...(byOrigin.get(from) ?? []), to]);
   return byOrigin;
 }
 
 function onBoardMove(from, to, { premove }) {
-  const castling = from + (to[0] === "h" ? "g" : "c") + to[1];
-  const isKingOntoRook = legal.includes(castling) && !legal.some((uci) => uci.startsWith(from + to));
-  if (isKingOntoRook) return report({ move: castling });
-  if (!legal.includes(`${from}${to}q`)) return report({ move: from + to });
-  if (premove) return report({ move: `${from}${to}q` });
+  if (!ways.has(`${from}${to}q`)) return report({ move: ways.get(from + to) ?? from + to });
+  if (premove || alwaysQueen) return report({ move: `${from}${to}q` });
   promoting = from + to;
   showPicker(true, ground.state.pieces.get(to).color);
 }

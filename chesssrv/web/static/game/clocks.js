@@ -2,6 +2,7 @@
 
 import { setText } from "../dom.js";
 import { formatTime, LOW_SECONDS } from "../format.js";
+import { isInDoubt } from "../live.js";
 import { speak } from "../notices.js";
 import { play } from "./sounds.js";
 
@@ -15,7 +16,10 @@ export function setClocks(seconds, running = null, own = null) {
   draw();
 }
 
+// While the server is out of reach the opponent may have moved, so nobody knows which clock runs. Both stand still.
 function draw() {
+  for (const clock of document.querySelectorAll(".seat .clock")) clock.classList.toggle("unknown", isInDoubt() && Boolean(reading?.running));
+  if (isInDoubt() && reading?.running) return;
   for (const [side, seconds] of Object.entries(reading?.seconds ?? {})) {
     const clock = document.querySelector(`[data-side="${side}"] .clock`);
     const isRunning = side === reading.running && seconds !== null;

@@ -1,52 +1,59 @@
 // The game page. It draws the state that the server sends, and sends what the player does.
 
 import { byId, capitalized, opposite, setText, squaresOf } from "../dom.js";
-import { disconnect, on, scriptReady, send } from "../live.js";
+import { disconnect, expectBeats, on, post, scriptReady, send } from "../live.js";
 import { canNotify, notifyTurn, speak, toast, toggleNotifications, wantsNotifications } from "../notices.js";
 import { cancelMove, createBoard, flip, playPremove, showPosition } from "./board.js";
 import { allowChat } from "./chat.js";
 import { setClocks } from "./clocks.js";
 import { drawMoves, markCurrent } from "./moves.js";
-import { drawPanels } from "./panels.js";
-import { after, legalMovesIn, lineText, startAt } from "./positions.js";
-import { betterMove, describeMove, openReview } from "./review.js";
+import { askToResign, drawPanels } from "./panels.js";
+import { after, lineText, startAt, waysToMove } from "./positions.js";
+import { attempt, isRetrying, retryArrow, retryText, stopRetrying } from "./retry.js";
+import { betterMove, markPly, openReview, verdictOn } from "./review.js";
+import { isSending, sendMove, stopSending } from "./sending.js";
 import { isMuted, play, toggleMute } from "./sounds.js";
 import { describePosition, moveInWords } from "./words.js";
 
-const UNSENT_MS = 700;
-const RESEND_MS = 500;
 const LINGER_MS = 4000;
 
 const root = byId("game");
+const preferences = JSON.parse(root.dataset.preferences);
 let state = JSON.parse(root.dataset.state);
 const positions = [];
 let viewed = null; // The ply being looked at, or null to follow the game.
 let variation = []; // Positions tried from there.
-let pending = null; // The player's move, until the server has it.
+let proposed = null; // The position after the player's move, until they confirm it.
+let hint = null; // The position after the move that the engine suggests.
 
 const latest = () => positions.length - 1;
 const moment = () => `${latest()}.${state.takebacks}`;
-const shown = () => variation.at(-1) ?? positions[viewed ?? latest()];
+const shown = () => proposed ?? variation.at(-1) ?? positions[viewed ?? latest()];
 
 function update(changes) {
   const hasJustStarted = state.status === "waiting" && !["waiting", "cancelled"].includes(changes.status);
   if (hasJustStarted) return location.reload();
-  const before = { ...state, plies: positions.length ? latest() : Infinity };
+  const before = { ...state, plies: positions.length ? latest() : Infinity, moment: moment() };
   state = { ...state, ...changes };
   positions.length = state.knownPlies;
-  for (const { fen, uci } of state.positions) positions.push(fen ? startAt(fen) : after(positions.at(-1), uci));
+  for (const { fen, uci } of state.positions) positions.push(fen ? startAt(fen, state.isChess960) : after(positions.at(-1), uci));
   if (viewed >= latest()) viewed = null;
-  if (pending && (pending.at !== moment() || state.status !== "playing")) clearPending();
+  if (moment() !== before.moment || state.status !== before.status) {
+    stopSending();
+    proposed = hint = null;
+  }
+  // A premove was meant for a position that will now never come.
+  if (state.takebacks !== before.takebacks || state.status !== before.status) cancelMove();
   if (state.status === "cancelled") disconnect();
   if (state.rematch?.stage === "begun" && before.rematch?.stage !== "begun") return location.assign(state.rematch.url);
+  expectBeats(state.isFast);
   drawPanels(state, "status" in changes);
   allowChat(state.canChat);
   drawMoves(positions);
   if (!state.result) setClocks(state.clocks, state.firstMoveLeft === null ? state.running : null, state.you);
-  else openReview({ id: root.dataset.id, positions, view, redraw: draw });
-  if (!pending) draw();
+  if (!isSending()) draw();
   announce(before);
-  if (state.canMove && viewed === null && !pending) playPremove();
+  if (state.canMove && viewed === null && !isSending()) playPremove();
 }
 
 function announce(before) {
@@ -59,6 +66,7 @@ function announce(before) {
     if (state.canMove && document.hidden) notifyTurn({ opponent, url: location.pathname + location.search });
   }
   if (state.headline !== before.headline && state.status !== "playing") speak(`${state.headline}.`);
+  if (state.result && !before.result && byId("ending").textContent) speak(`${byId("ending").textContent}.`);
   if (state.result && !before.result) play("end");
   if (state.result && !before.result && state.you && byId("event")) leaveSoon();
 }
@@ -73,31 +81,46 @@ function leaveSoon() {
 
 function draw({ takeFocus = false } = {}) {
   const ply = viewed ?? latest();
-  const { fen, turn, check, uci, san } = shown();
+  const { fen, turn, check, uci } = shown();
   const isLive = viewed === null && state.status === "playing";
   const promotion = isLive ? state.promotion : null;
   // After the end, either side's moves can be tried on any position.
-  const mayMove = isLive ? state.canMove : Boolean(state.result);
+  const mayMove = isLive ? state.canMove && !proposed : Boolean(state.result);
   const analysingSide = state.result ? turn : undefined;
   showPosition({
     fen: promotion?.fen ?? fen,
     turn,
     check: check && !promotion,
     highlight: promotion ? [promotion.square] : uci && squaresOf(uci),
-    moves: mayMove && !state.promotion ? legalMovesIn(fen) : [],
+    moves: mayMove && !state.promotion ? waysToMove(shown()) : undefined,
     mover: isLive ? (state.you ?? undefined) : analysingSide,
     mustPromote: isLive && state.mustPromote,
-    arrow: variation.length ? undefined : betterMove(ply),
+    arrow: arrowAt(ply),
   });
   describePosition(fen);
   markCurrent(ply, { takeFocus });
-  describeMove(variation.length ? -1 : ply, san);
+  markPly(ply);
   if (state.result) setClocks(clocksAt(ply));
   byId("fen").value = fen;
   const isElsewhere = viewed !== null || variation.length > 0;
-  root.classList.toggle("elsewhere", isElsewhere);
+  root.classList.toggle("behind", isElsewhere && !state.result);
+  setText(byId("verdict"), noteAt(ply));
   byId("elsewhere").hidden = !isElsewhere;
   setText(byId("elsewhere-text"), variation.length ? `Trying ${lineText(variation)}` : "An earlier position");
+  byId("confirm-move").hidden = !proposed;
+  if (proposed) setText(byId("proposed"), `Play ${proposed.san}?`);
+}
+
+function arrowAt(ply) {
+  if (variation.length || proposed) return undefined;
+  if (isRetrying()) return retryArrow();
+  return hint && viewed === null ? hint.uci : betterMove(ply);
+}
+
+function noteAt(ply) {
+  if (isRetrying()) return retryText();
+  if (variation.length || proposed) return "";
+  return hint && viewed === null ? `Hint: ${hint.san} (${moveInWords(hint)}).` : verdictOn(ply);
 }
 
 function clocksAt(ply) {
@@ -109,9 +132,16 @@ function clocksAt(ply) {
 }
 
 function view(ply) {
-  if (pending) return;
+  stopRetrying();
+  show(ply);
+}
+
+// Shows the position after so many moves, or the one after a move that is tried there.
+function show(ply, tried) {
+  if (isSending()) return;
   viewed = ply >= latest() ? null : Math.max(0, ply);
-  variation = [];
+  variation = tried ? [tried] : [];
+  proposed = null;
   cancelMove();
   draw({ takeFocus: true });
 }
@@ -119,7 +149,7 @@ function view(ply) {
 function step(direction) {
   const ply = viewed ?? latest();
   const targets = { first: 0, back: ply - 1, forward: ply + 1, last: latest(), return: variation.length ? ply : latest() };
-  if (direction === "back" && variation.length) {
+  if (direction === "back" && variation.length && !isRetrying()) {
     variation.pop();
     draw();
   } else {
@@ -136,6 +166,8 @@ function tryMove(text) {
     draw();
     return false;
   }
+  if (!variation.length && attempt(next)) return true;
+  stopRetrying();
   const wasPlayed = !variation.length && next.fen === positions[(viewed ?? latest()) + 1]?.fen;
   if (wasPlayed) view(viewed + 1);
   else variation.push(next);
@@ -144,36 +176,24 @@ function tryMove(text) {
   return true;
 }
 
-// Sends a move until the server has it. `at` keeps the server from ever making it twice.
-async function makeMove(text, onRefusal) {
-  if (pending) return;
-  viewed = null;
-  const move = { at: moment(), timer: setTimeout(showUnsent, UNSENT_MS, true) };
-  pending = move;
-  while (pending === move) {
-    const { error, isLost } = await send("move", { text, at: move.at });
-    if (pending !== move || !error) return;
-    if (isLost) {
-      showUnsent(true);
-      await new Promise((resolve) => setTimeout(resolve, RESEND_MS));
-    } else {
-      clearPending();
-      toast(error);
-      onRefusal?.();
-      draw();
-    }
-  }
+function makeMove(text, onRefusal) {
+  if (isSending()) return;
+  viewed = proposed = null;
+  byId("confirm-move").hidden = true;
+  sendMove(text, moment(), (error) => {
+    toast(error);
+    onRefusal?.();
+    draw();
+  });
 }
 
-function showUnsent(isUnsent) {
-  root.classList.toggle("unsent", isUnsent);
-  setText(byId("unsent"), isUnsent ? "Your move has not reached the server yet. Still trying…" : "");
-}
-
-function clearPending() {
-  clearTimeout(pending.timer);
-  pending = null;
-  showUnsent(false);
+async function askForHint() {
+  const at = moment();
+  const { error, uci } = await post("/hint");
+  if (at !== moment() || state.result) return;
+  if (error) return toast(error);
+  hint = uci && after(positions[latest()], uci);
+  view(latest());
 }
 
 async function act(action, text = "") {
@@ -183,8 +203,10 @@ async function act(action, text = "") {
 }
 
 function onBoardMove({ move, piece }) {
-  if (move) return state.result ? tryMove(move) : makeMove(move);
-  if (piece) act("promote", piece);
+  if (move && state.result) return tryMove(move);
+  if (move && !preferences.confirm_moves) return makeMove(move);
+  if (move) proposed = after(positions[latest()], move);
+  else if (piece) act("promote", piece);
   draw();
 }
 
@@ -196,10 +218,12 @@ function drawSwitches() {
 
 root.addEventListener("click", async ({ target }) => {
   const button = target.closest("button");
-  // Resigning takes a second click; a click anywhere else calls it off.
-  byId("confirm-resign").hidden = button?.id !== "resign";
+  // Resigning takes a second click, on another button. Any other click calls it off.
+  askToResign(button?.id === "resign" && byId("confirm-resign").hidden);
   if (!button) return;
-  if (button.id === "resign") byId("confirm-resign").focus();
+  if (button.id === "hint") askForHint();
+  if (button.id === "confirm") makeMove(proposed.uci);
+  if (button.id === "unconfirm") view(latest());
   if (button.dataset.ply) view(Number(button.dataset.ply));
   if (button.dataset.step) step(button.dataset.step);
   if (button.dataset.action) act(button.dataset.action);
@@ -240,9 +264,10 @@ addEventListener("keydown", (event) => {
   step(direction);
 });
 
-createBoard(state.you ?? "white", onBoardMove);
+createBoard(state.you ?? "white", preferences, onBoardMove);
 drawSwitches();
 on("game", update);
+on("review", (review) => openReview({ id: root.dataset.id, you: state.you, positions, view, show, redraw: draw }, review));
 update(state);
 if (state.status === "playing" && state.you && latest() < 2) play("start");
 scriptReady();

@@ -3,11 +3,12 @@
 import { byId, capitalized, element, opposite, setText } from "../dom.js";
 import { formatTime } from "../format.js";
 import { speak } from "../notices.js";
+import { setTurnHere } from "../turns.js";
 import { play } from "./sounds.js";
 
 const COUNTDOWN_MS = 250;
 const RESULTS = { "1-0": "1-0", "0-1": "0-1", "1/2-1/2": "½-½" };
-const title = document.title;
+const ENDINGS = { won: "You won", lost: "You lost", drawn: "Draw" };
 const prompt = byId("prompt");
 let state;
 let readAt = 0;
@@ -18,7 +19,8 @@ export function drawPanels(latest, isWhole) {
   state = latest;
   if (isWhole) readAt = performance.now();
   const isPlaying = state.status === "playing" && state.you !== null;
-  document.title = state.canMove ? `Your turn · ${title}` : title;
+  setTurnHere(isPlaying && (state.canMove || state.mustPromote || state.offeredBy === opposite(state.you)));
+  drawEnding();
   setText(byId("headline"), state.headline);
   setText(byId("result"), RESULTS[state.result] ?? "");
   if (state.status === "cancelled") byId("invitation")?.remove();
@@ -26,12 +28,33 @@ export function drawPanels(latest, isWhole) {
   byId("entry").hidden = !isPlaying && !state.result;
   byId("abort").hidden = !state.canAbort;
   byId("resign").hidden = Boolean(state.canAbort);
+  if (state.canAbort) askToResign(false);
+  byId("hint").hidden = !state.hasHints;
+  byId("hint").disabled = !state.canMove;
   byId("takeback").hidden = !state.hasTakebacks;
   byId("takeback").disabled = !state.canTakeBack;
   setText(byId("draw"), state.canClaim ? "Claim draw" : "Offer draw");
   byId("draw").disabled = !state.canClaim && (state.offeredBy !== null || !state.canOffer);
   for (const side of ["white", "black"]) drawSeat(side);
   drawPrompt();
+}
+
+// The second step is never where the first was, and "Resign" pressed again means "Play on". So a double tap is harmless.
+export function askToResign(isAsking) {
+  byId("confirm-resign").hidden = !isAsking;
+  setText(byId("resign"), isAsking ? "Play on" : "Resign");
+  if (isAsking) byId("confirm-resign").focus({ preventScroll: true });
+}
+
+function drawEnding() {
+  const { result, you, rematch, status } = state;
+  const winner = { "1-0": "white", "0-1": "black" }[result];
+  const kind = result === "1/2-1/2" ? "drawn" : winner && you && (winner === you ? "won" : "lost");
+  setText(byId("ending"), ENDINGS[kind] ?? "");
+  byId("ending").className = kind ?? "";
+  byId("next").hidden = !result && status !== "cancelled";
+  byId("rematch").hidden = !rematch || rematch.stage === "begun";
+  byId("rematch").disabled = rematch?.stage === "offered";
 }
 
 const signed = (number) => (number < 0 ? `−${-number}` : `+${number}`);
@@ -51,7 +74,6 @@ function currentPrompt() {
   const { you, rematch, running, firstMoveLeft } = state;
   const since = (performance.now() - readAt) / 1000;
   if (!you || state.status === "cancelled") return [];
-  if (rematch?.stage === "possible") return ["", { Rematch: "rematch" }];
   if (rematch?.stage === "offered") return ["You have asked for a rematch.", { Withdraw: "cancel-rematch" }];
   if (rematch?.stage === "asked") return ["Your opponent wants a rematch.", { Accept: "rematch", Decline: "cancel-rematch" }];
   if (state.status !== "playing") return [];
@@ -79,13 +101,13 @@ function drawPrompt() {
       return button;
     });
     const hadFocus = prompt.contains(document.activeElement);
-    const words = element("p", text && `${text} `, { hidden: !text });
+    const words = element("p", `${text} `);
     words.append(element("b"));
     prompt.replaceChildren(words, ...made);
-    prompt.hidden = !text && !made.length;
+    prompt.hidden = !text;
     if (hadFocus) byId("headline").focus();
     if (text) speak(`${text} ${countdown}`);
-    if (text && made.length) play("notice");
+    if (made.length) play("notice");
   }
   setText(prompt.querySelector("b"), countdown);
 }

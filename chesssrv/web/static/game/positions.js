@@ -1,33 +1,74 @@
-// Notation, positions and the moves on offer, from chess.js. They are for display: the server judges every move.
+// Notation, positions and the moves on offer, from chessops. They are for display: the server judges every move.
 
-import { Chess } from "../vendor/chess.js/chess.js";
+import { Chess, castlingSide, kingCastlesTo, makeFen, makeSanAndPlay, makeUci, normalizeMove, parseFen, parseSan, parseUci } from "../vendor/chessops/chessops.min.js";
 
-// An imported game may start with a pawn that awaits its piece on the last rank.
-const boardOf = (fen) => new Chess(fen, { skipValidation: true });
-const describe = (board) => ({ fen: board.fen(), turn: board.turn() === "w" ? "white" : "black", check: board.inCheck() });
+const PROMOTIONS = [undefined, "queen", "rook", "bishop", "knight"];
 
-export const startAt = (fen) => describe(boardOf(fen));
-export const legalMovesIn = (fen) => boardOf(fen).moves({ verbose: true }).map(({ lan }) => lan);
+// Unchecked, since an imported game may start with a pawn that awaits its piece on the last rank.
+function boardOf(fen) {
+  const board = Chess.default();
+  board.setupUnchecked(parseFen(fen).unwrap());
+  return board;
+}
+
+function describe(board, isChess960) {
+  return { fen: makeFen(board.toSetup()), turn: board.turn, check: board.isCheck(), isChess960 };
+}
+
+// chessops castles by taking the king to its rook. So does the server in Chess960, but otherwise to its new square.
+function uciOf(board, move, isChess960) {
+  const side = castlingSide(board, move);
+  return makeUci(side && !isChess960 ? { ...move, to: kingCastlesTo(board.turn, side) } : move);
+}
+
+function legalMoves(board) {
+  const squares = [...board.allDests()].flatMap(([from, targets]) => [...targets].map((to) => ({ from, to })));
+  const candidates = squares.flatMap((move) => PROMOTIONS.map((promotion) => ({ ...move, promotion })));
+  return candidates.filter((move) => board.isLegal(move));
+}
+
+export const startAt = (fen, isChess960 = false) => describe(boardOf(fen), isChess960);
+
+export function legalMovesIn(fen, isChess960 = false) {
+  const board = boardOf(fen);
+  return legalMoves(board).map((move) => uciOf(board, move, isChess960));
+}
+
+// Maps each way of making a move on the board to its UCI. A king castles by going to its rook, or to its new square
+// where that could mean nothing else.
+export function waysToMove({ fen, isChess960 }) {
+  const board = boardOf(fen);
+  const ways = new Map();
+  for (const move of legalMoves(board)) {
+    const uci = uciOf(board, move, isChess960);
+    ways.set(makeUci(move), uci);
+    const side = castlingSide(board, move);
+    const to = side && kingCastlesTo(board.turn, side);
+    if (side && Math.abs(to - move.from) > 1) ways.set(makeUci({ from: move.from, to }), uci);
+  }
+  return ways;
+}
 
 // The position after a move in UCI or SAN, or nothing if it is not legal.
-export function after({ fen }, text) {
+export function after({ fen, isChess960 = false }, text) {
   const board = boardOf(fen);
-  const number = board.moveNumber();
-  for (const spelling of spellingsOf(text)) {
-    try {
-      const { lan, san } = board.move(spelling);
-      return san === "--" ? undefined : { ...describe(board), uci: lan, san, number };
-    } catch {
-      continue;
-    }
-  }
+  const move = parseMove(board, text.trim(), isChess960);
+  if (!move) return undefined;
+  const played = { uci: uciOf(board, move, isChess960), number: board.fullmoves, san: makeSanAndPlay(board, move) };
+  return { ...describe(board, isChess960), ...played };
 }
 
 // People type SAN in any case, so each that it could have been meant in is tried.
-function spellingsOf(text) {
-  const uci = /^(?<from>[a-h][1-8])(?<to>[a-h][1-8])(?<promotion>[qrbn])?$/.exec(text.toLowerCase());
-  if (uci) return [{ ...uci.groups }];
-  return [text, text[0].toUpperCase() + text.slice(1), text.toLowerCase(), text.toUpperCase()];
+function parseMove(board, text, isChess960) {
+  const written = parseUci(text.toLowerCase());
+  if (written) {
+    const move = normalizeMove(board, written);
+    const isSpeltRight = [makeUci(move), uciOf(board, move, isChess960)].includes(makeUci(written));
+    return isSpeltRight && board.isLegal(move) ? move : undefined;
+  }
+  const san = text.replaceAll("0", "O");
+  const spellings = [san, san.slice(0, 1).toUpperCase() + san.slice(1), san.toLowerCase(), san.toUpperCase()];
+  return spellings.map((spelling) => parseSan(board, spelling)).find(Boolean);
 }
 
 export function lineText(line) {

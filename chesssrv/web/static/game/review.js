@@ -1,10 +1,11 @@
 // The engine's review of a finished game: asking for it, its graph, and what it says of each move.
 
-import { byId, capitalized, element, opposite, setText } from "../dom.js";
+import { byId, capitalized, element, opposite } from "../dom.js";
 import { post } from "../live.js";
 import { toast } from "../notices.js";
 import { markJudgements } from "./moves.js";
 import { after } from "./positions.js";
+import { offerRetry } from "./retry.js";
 
 const POLL_MS = 700;
 const [WIDTH, HEIGHT] = [300, 80];
@@ -14,22 +15,21 @@ const graph = byId("graph");
 let plies = [];
 let game;
 
-export function openReview(options) {
+export function openReview(options, review) {
   if (game) return;
   game = options;
-  load();
+  show(review, false);
 }
 
 export const betterMove = (ply) => plies[ply]?.better;
+export const markPly = (ply) => graph.querySelector(".cursor")?.setAttribute("transform", `translate(${xOf(ply)})`);
 
-export function describeMove(ply, san) {
-  const verdict = plies[ply];
-  graph.querySelector(".cursor")?.setAttribute("transform", `translate(${xOf(ply)})`);
-  if (!verdict) return setText(byId("verdict"), "");
-  const { judgement, better } = verdict;
+export function verdictOn(ply) {
+  if (!plies[ply]) return "";
+  const { judgement, better } = plies[ply];
   const article = judgement === "inaccuracy" ? "an" : "a";
-  const remark = judgement ? ` ${san} is ${article} ${judgement}; ${after(game.positions[ply - 1], better).san} was better.` : "";
-  setText(byId("verdict"), score(verdict) + remark);
+  const remark = judgement ? ` ${game.positions[ply].san} is ${article} ${judgement}; ${after(game.positions[ply - 1], better).san} was better.` : "";
+  return score(plies[ply]) + remark;
 }
 
 function score({ centipawns, mate }) {
@@ -37,12 +37,12 @@ function score({ centipawns, mate }) {
   return centipawns === null ? "" : `${centipawns < 0 ? "−" : "+"}${(Math.abs(centipawns) / 100).toFixed(1)}.`;
 }
 
-async function load(wasQueued = false) {
+async function load() {
   try {
     const query = new URLSearchParams({ game: game.id });
-    show(await (await fetch(`/review?${query}`, { headers: { Accept: "application/json" } })).json(), wasQueued);
+    show(await (await fetch(`/review?${query}`, { headers: { Accept: "application/json" } })).json(), true);
   } catch {
-    setTimeout(load, 5 * POLL_MS, wasQueued);
+    setTimeout(load, 5 * POLL_MS);
   }
 }
 
@@ -50,10 +50,10 @@ function show(answer, wasQueued) {
   if (answer.error) return toast(answer.error);
   plies = answer.plies;
   const isQueued = answer.progress !== null && !plies.length;
-  byId("review").hidden = !answer.isPossible && !plies.length;
-  byId("ask-review").hidden = isQueued || plies.length > 0;
+  byId("review").hidden = !plies.length;
+  byId("ask-review").hidden = !answer.isPossible || isQueued || plies.length > 0;
   Object.assign(byId("review-progress"), { hidden: !isQueued, value: answer.progress ?? 0 });
-  if (isQueued) setTimeout(load, POLL_MS, true);
+  if (isQueued) setTimeout(load, POLL_MS);
   else if (plies.length) drawReview();
   else if (wasQueued) toast("The engine could not review this game.");
 }
@@ -77,9 +77,9 @@ function drawReview() {
       verdict.judgement ? [shape("circle", { class: verdict.judgement, cx: xOf(ply), cy: yOf(verdict), r: 3.5 })] : [],
     ),
   );
-  graph.removeAttribute("hidden");
   byId("mistakes").replaceChildren(...["white", "black"].map((side) => element("p", mistakeCounts(side))));
   markJudgements(plies);
+  offerRetry(game, plies);
   game.redraw();
 }
 

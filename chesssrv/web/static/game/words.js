@@ -43,10 +43,11 @@ export function describePosition(fen) {
 }
 
 function drawMaterial(side, leads) {
-  const taken = leads.flatMap(([kind, lead]) => Array(Math.max(0, lead)).fill(NAMES[kind]));
+  // One piece of each kind, with a count, so that any lead fits a phone.
+  const taken = leads.filter(([, lead]) => lead > 0).flatMap(([kind, lead]) => [
+    element("piece", "", { className: `${NAMES[kind]} ${opposite(side)}`, role: "img", ariaLabel: NAMES[kind] }),
+    lead > 1 ? element("small", `×${lead}`) : "",
+  ]);
   const points = leads.reduce((sum, [kind, lead]) => sum + lead * VALUES[kind], 0);
-  document.querySelector(`[data-side="${side}"] .material`).replaceChildren(
-    ...taken.map((name) => element("piece", "", { className: `${name} ${opposite(side)}`, role: "img", ariaLabel: name })),
-    points > 0 ? ` +${points}` : "",
-  );
+  document.querySelector(`[data-side="${side}"] .material`).replaceChildren(...taken, points > 0 ? ` +${points}` : "");
 }
