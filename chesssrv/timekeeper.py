@@ -9,7 +9,8 @@ import gevent
 from gevent.event import Event
 
 _TICK_SECONDS = 0.025
-_LONGEST_COUNTED_TICK = 0.05
+_IDLE_TICK_SECONDS = 1
+_LATENESS_COUNTED = 0.025
 
 
 class Timer(Protocol):
@@ -27,7 +28,9 @@ class Timekeeper:
     def __init__(self) -> None:
         self._played = 0.0
         self._ticked_at = time.monotonic()
-        self._allowance = _LONGEST_COUNTED_TICK
+        self._allowance = _TICK_SECONDS + _LATENESS_COUNTED
+        self._short_clocks: set[object] = set()
+        self._has_short_clock = Event()
 
     def now(self) -> float:
         return time.monotonic()
@@ -55,11 +58,24 @@ class Timekeeper:
         self.call_later(seconds, woken.set)
         woken.wait()
 
+    def add_short_clock(self, clock: object) -> None:
+        """Note a clock to which a fraction of a second matters. While there is none, ticks are few and cost nothing."""
+        self._short_clocks.add(clock)
+        self._has_short_clock.set()
+
+    def discard_short_clock(self, clock: object) -> None:
+        self._short_clocks.discard(clock)
+
     def keep_play_time(self, is_stalled: Callable[[], bool]) -> None:
         """Advance play time for as long as the server runs."""
         while True:
             now = time.monotonic()
             self._played += min(now - self._ticked_at, self._allowance)
             self._ticked_at = now
-            self._allowance = 0.0 if is_stalled() else _LONGEST_COUNTED_TICK
-            gevent.sleep(_TICK_SECONDS)
+            tick = _TICK_SECONDS if self._short_clocks else _IDLE_TICK_SECONDS
+            self._allowance = 0.0 if is_stalled() else tick + _LATENESS_COUNTED
+            if self._short_clocks:
+                gevent.sleep(tick)
+            else:
+                self._has_short_clock.clear()
+                self._has_short_clock.wait(tick)

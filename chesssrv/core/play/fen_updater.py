@@ -7,6 +7,8 @@ import math
 import time
 from itertools import takewhile
 
+from gevent.event import Event
+
 from chesssrv.core.archive.game_archive import GameArchive
 from chesssrv.core.play.game import Game
 from chesssrv.store import game_writes
@@ -21,17 +23,25 @@ class FenUpdater:
     def __init__(self, writer: Writer) -> None:
         self._writer = writer
         self._behind_since: dict[Game, float] = {}
+        self._has_work = Event()
 
     def note(self, game: Game) -> None:
         """Remember that a game's stored FEN is behind."""
         if game not in self._behind_since:
             self._behind_since[game] = time.monotonic()
+            self._has_work.set()
 
     def forget(self, game: Game) -> None:
         self._behind_since.pop(game, None)
 
     def flush_due(self) -> None:
-        """Store the FENs that have been behind for a while. Called often, it spreads the work evenly."""
+        """Store the FENs that have been behind for a while. Called often, it spreads the work evenly.
+
+        If none is behind, it first waits for one.
+        """
+        if not self._behind_since:
+            self._has_work.clear()
+            self._has_work.wait()
         self.flush(before=time.monotonic() - _DELAY_SECONDS)
 
     def flush(self, before: float = math.inf) -> None:

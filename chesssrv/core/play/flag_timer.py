@@ -6,6 +6,7 @@ from chesssrv.timekeeper import Timekeeper, Timer
 
 _POLL_SECONDS = 0.005
 _RETRY_SECONDS = 0.25
+_SHORT_CLOCK_SECONDS = 6 * 3600
 
 
 class FlagTimer:
@@ -32,9 +33,13 @@ class FlagTimer:
         self.cancel()
         soonest = _RETRY_SECONDS if self._is_stalled() else _POLL_SECONDS
         self._due = play_time
-        self._timer = self._time.call_later(max(play_time - self._time.play_now(), soonest), ring)
+        seconds = play_time - self._time.play_now()
+        self._timer = self._time.call_later(max(seconds, soonest), ring)
+        if seconds < _SHORT_CLOCK_SECONDS:
+            self._time.add_short_clock(self)
 
     def cancel(self) -> None:
+        self._time.discard_short_clock(self)
         if self._timer is not None:
             self._timer.close()
             self._timer = None
