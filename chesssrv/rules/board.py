@@ -42,9 +42,15 @@ def is_start_position(fen: str, variant: Variant) -> bool:
 
 
 def needs_chess960(fen: str) -> bool:
-    """Whether Chess960 allows all the castling rights in a FEN, and standard chess does not."""
+    """Whether the castling rights in a FEN are those of a game of Chess960, and not of standard chess."""
     board = make_board(fen, variant=Variant.CHESS960)
-    return board.has_chess960_castling_rights() and board.castling_rights == board.clean_castling_rights()
+    if not board.has_chess960_castling_rights() or board.castling_rights != board.clean_castling_rights():
+        return False
+    # A board editor leaves KQkq on when one side has moved a rook. In Chess960 the two sides start alike.
+    mirrored = board.mirror()
+    are_kings_alike = board.king(chess.WHITE) == mirrored.king(chess.WHITE)
+    are_alike = are_kings_alike and board.castling_rights == mirrored.castling_rights
+    return are_alike or fen.split()[2] != "KQkq"
 
 
 def push_stored(board: chess.Board, uci: str) -> None:

@@ -88,3 +88,9 @@ def test_castling_is_illegal_if_the_rook_was_shielding_the_king():
 def test_castling_on_the_spot_can_mate():
     board = make_board("4rkr1/4p1p1/8/8/8/8/8/6KR w K - 0 1", ["g1h1"], Variant.CHESS960)
     assert Outcome.on_board(board) == Outcome(Termination.CHECKMATE, chess.WHITE)
+
+
+@pytest.mark.parametrize("rank", ["1R2K2R", "R4K1R"])
+def test_rights_that_a_board_editor_left_on_are_still_dropped(rank):
+    fen = checked(f"r3k2r/8/8/8/8/8/8/{rank} w KQkq - 0 1", Variant.STANDARD).start_fen
+    assert fen.split()[2] == ("Kkq" if rank == "1R2K2R" else "kq")
