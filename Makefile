@@ -19,7 +19,7 @@ lint: .venv/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-bench: .venv/.run
+bench: .venv/.dev
 	$(BIN)/python -m benchmarks $(ARGS)
 
 kill-test: .venv/.dev

@@ -6,7 +6,7 @@ import resource
 import sys
 from pathlib import Path
 
-from benchmarks import ageing, club, disturbance, games, memory, scale, speed
+from benchmarks import ageing, club, disturbance, games, memory, pages, scale, speed
 from benchmarks.hosts import ROOT
 
 MEASURES = {
@@ -23,6 +23,9 @@ MEASURES = {
     "pgn-speed": scale.pgn_speed,
     "computer": club.computer,
     "swiss": club.swiss,
+    "round-start": club.round_start,
+    "pages": pages.visits,
+    "idle": pages.idle,
 }
 
 

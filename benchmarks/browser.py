@@ -35,16 +35,23 @@ class Visitor:
         head, _ = yield from self._exchange(self._request(f"POST {path}", kind) + body)
         return _find(rb"Location: (\S+)", head).decode()
 
-    def open_socket(self, game_id: str) -> Steps[Link]:
+    def get(self, path: str) -> Steps[bytes]:
+        _, page = yield from self._exchange(self._request(f"GET {path}"))
+        return page
+
+    def connect(self, query: str) -> Steps[Link]:
         link = self.host.loop.connect(self.host.ports["web"])
-        link.send(self._request(f"GET /socket?game={game_id}", _UPGRADE))
+        link.send(self._request(f"GET /socket?{query}", _UPGRADE))
         _find(rb"^HTTP/1.1 (101)", (yield from _head(link)))
+        return link
+
+    def open_socket(self, game_id: str) -> Steps[Link]:
+        link = yield from self.connect(f"game={game_id}")
         yield from next_state(link)
         return link
 
     def _fetch_token(self, path: str) -> Script:
-        _, page = yield from self._exchange(self._request(f"GET {path}"))
-        self._csrf = _find(rb'name="csrf" value="([^"]+)', page).decode()
+        self._csrf = _find(rb'name="csrf" value="([^"]+)', (yield from self.get(path))).decode()
 
     def _request(self, start: str, headers: bytes = b"") -> bytes:
         return b"%b HTTP/1.1\r\nHost: localhost\r\nCookie: %b\r\n%b\r\n" % (start.encode(), self._cookie, headers)
@@ -92,12 +99,16 @@ class Browser(Table):
             self.host.loop.disconnect(link)
 
 
+def next_message(link: Link) -> Steps[list[Any]]:
+    size = (yield from link.take(2))[1]
+    if size == 126:
+        size = int.from_bytes((yield from link.take(2)))
+    return list(json.loads((yield from link.take(size))))
+
+
 def next_state(link: Link) -> Steps[dict[str, Any]]:
     while True:
-        size = (yield from link.take(2))[1]
-        if size == 126:
-            size = int.from_bytes((yield from link.take(2)))
-        name, data = json.loads((yield from link.take(size)))
+        name, data = yield from next_message(link)
         if name == "game":
             return dict(data)
         if name == "ping":

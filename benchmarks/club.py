@@ -1,6 +1,7 @@
-"""A class against the computer, and a large Swiss."""
+"""A class against the computer, a large Swiss, and the start of its round."""
 
 import random
+import re
 import sqlite3
 import subprocess
 from collections.abc import Iterator, Sequence
@@ -11,7 +12,7 @@ from time import perf_counter
 import chess
 
 from benchmarks import hosts, tables
-from benchmarks.browser import Visitor, frame, next_state
+from benchmarks.browser import Visitor, frame, next_message, next_state
 from benchmarks.games import Line
 from benchmarks.loop import Script
 from benchmarks.report import Figure, milliseconds
@@ -77,3 +78,45 @@ def swiss(lines: Sequence[Line]) -> Iterator[Figure]:
     p99 = milliseconds(quantiles(counts.reply_times, n=100)[98])
     basis = f"the slowest of {_ROUNDS} rounds; p99 of other games meanwhile {p99}"
     yield Figure(f"Seconds to pair a Swiss round of {_PLAYERS} players", max(times), basis, at_most=10)
+
+
+def round_start(_: Sequence[Line]) -> Iterator[Figure]:
+    """Everyone waits on the tournament's page, and then does what a browser does that has been to a game before."""
+    arrived: list[int] = []
+    called: list[float] = []
+    seated: list[float] = []
+
+    def player(number: int) -> Script:
+        visitor = Visitor(host)
+        yield from visitor.log_in(f"p{number}")
+        link = yield from visitor.connect("watch=round-1")
+        arrived.append(number)
+        while (message := (yield from next_message(link)))[0] != "go":
+            if message[0] == "refresh":
+                yield from visitor.get("/tournaments/open")
+        called.append(perf_counter())
+        host.loop.disconnect(link)
+        (shown,) = re.findall(r'data-fingerprint="(.*?)"', (yield from visitor.get(message[1])).decode())
+        yield from next_state((yield from visitor.connect(f"game={message[1].rpartition('/')[2]}&urgent={shown}")))
+        seated.append(perf_counter())
+
+    with hosts.data_folder(_PLAYERS) as data, hosts.chesssrv(data) as host:
+        command = [*hosts.CHESSSRV, "tournament"]
+        players = (f"p{number}" for number in range(_PLAYERS))
+        creation = [*command, "create", "open", *players, "--format=swiss", "--clock=3+2", f"--data-dir={data}"]
+        subprocess.run(creation, stdout=subprocess.DEVNULL, check=True)
+        warm_up(host)
+        for number in range(_PLAYERS):
+            host.loop.spawn(player(number))
+        host.loop.run_until(lambda: len(arrived) == _PLAYERS)
+        host.loop.run_for(10)
+        with subprocess.Popen([*command, "start", "open", f"--data-dir={data}"], stdout=subprocess.DEVNULL) as process:
+            host.loop.run_until(lambda: process.poll() is not None)
+        paired = min([perf_counter(), *called])
+        host.loop.run_until(lambda: len(seated) == _PLAYERS)
+    yield Figure(
+        f"Seconds from a round's pairing until the last of {_PLAYERS} players has a live board",
+        max(seated) - paired,
+        f"the median player waits {milliseconds(median(seated) - paired)}",
+        at_most=5,
+    )

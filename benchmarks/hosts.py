@@ -5,7 +5,7 @@ import re
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from functools import cache
@@ -37,6 +37,11 @@ class Host:
 def processor_seconds(pid: int, *, main_thread: bool = False) -> float:
     fields = Path(f"/proc/{pid}/task/{pid}/stat" if main_thread else f"/proc/{pid}/stat").read_text().rpartition(")")[2]
     return sum(map(int, fields.split()[11:13])) / os.sysconf("SC_CLK_TCK")
+
+
+def exact_processor_seconds(pid: int) -> float:
+    """Of the threads that are alive. `processor_seconds` counts in hundredths, too coarse for an idle server."""
+    return sum(int(path.read_text().split()[0]) for path in Path(f"/proc/{pid}/task").glob("*/schedstat")) / 1e9
 
 
 def fetch(host: Host, path: str) -> bytes:
@@ -83,10 +88,20 @@ def add_accounts(path: Path, hashes: Iterable[tuple[str, str]]) -> None:
 
 
 @contextmanager
-def chesssrv(data: Path, *flags: str) -> Iterator[Host]:
+def chesssrv(data: Path, *flags: str, command: Sequence[str] = CHESSSRV) -> Iterator[Host]:
     ports = [f"--{name}-port=0" for name in LISTENERS]
-    with _running([*CHESSSRV, f"--data-dir={data}", *ports, *flags], data.with_name("server.log")) as host:
+    with _running([*command, f"--data-dir={data}", *ports, *flags], data.with_name("server.log")) as host:
         yield host
+
+
+@contextmanager
+def earlier_release(commit: str) -> Iterator[Host]:
+    """A release from the checkout's history, on an empty data folder."""
+    with scratch_folder() as path:
+        archive = subprocess.check_output(["git", "archive", commit, "chesssrv", "server.py"], cwd=ROOT)
+        subprocess.run(["tar", "-x", "-C", path], input=archive, check=True)
+        with chesssrv(path / "data", command=(sys.executable, str(path / "server.py"))) as host:
+            yield host
 
 
 @contextmanager
