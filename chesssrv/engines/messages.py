@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from chesssrv.rules.position import Position
 from chesssrv.rules.variant import Variant
 
 
@@ -14,6 +15,11 @@ class EngineRequest(NamedTuple):
     skill: int = 20
     """Stockfish's Skill Level, for an engine that has that option."""
     variant: Variant = Variant.STANDARD
+
+    @classmethod
+    def about(cls, position: Position, moves: list[str], seconds: float, depth: int | None = None) -> "EngineRequest":
+        """Ask about the board after these moves from a game's start."""
+        return cls(position.start_fen, moves.copy(), seconds, depth, variant=position.variant)
 
 
 class EngineAnswer(NamedTuple):

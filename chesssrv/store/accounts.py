@@ -6,7 +6,17 @@ from peewee import SQL, SqliteDatabase
 
 from chesssrv.store import tokens
 from chesssrv.store.database import Reader
-from chesssrv.store.models import Account, Block, ChatReport, Chess960Rating, ClassMember, Game, Rating, Token
+from chesssrv.store.models import (
+    Account,
+    Block,
+    ChatReport,
+    Chess960Rating,
+    ClassMember,
+    Game,
+    Preference,
+    Rating,
+    Token,
+)
 from chesssrv.store.statements import Job, Prepared, arg, insert, update
 
 
@@ -48,6 +58,7 @@ _FORGET = [
     for column in (
         Rating.account,
         Chess960Rating.account,
+        Preference.account,
         ClassMember.account,
         Block.account,
         Block.blocked,

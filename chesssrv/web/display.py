@@ -11,16 +11,17 @@ from chesssrv import errors, limits
 from chesssrv.core.accounts.account import Account
 from chesssrv.core.archive.record import GameRecord
 from chesssrv.core.core import Core
-from chesssrv.core.own_turns import count_own_turns
 from chesssrv.core.tournaments.schedules import schedule_of
 from chesssrv.core.tournaments.snapshot import BoardRow
 from chesssrv.core.tournaments.tournaments import TournamentRow
 from chesssrv.errors import Failure, NotSaved
 from chesssrv.formats.findings import counted
 from chesssrv.formats.standings import half_points
+from chesssrv.rules.board import is_start_position
 from chesssrv.rules.clock import TimeControl
 from chesssrv.rules.outcome import score_of
 from chesssrv.rules.terms import Terms
+from chesssrv.rules.variant import Variant
 from chesssrv.web import access, room
 from chesssrv.web.request_context import core
 from chesssrv.workers.pacing import paced
@@ -71,7 +72,9 @@ def time_text(time: TimeControl | None) -> str:
 
 def terms_text(terms: Terms) -> str:
     parts = [time_text(terms.time), "rated" if terms.is_rated else "casual"]
-    if terms.start_fen != chess.STARTING_FEN:
+    if terms.variant == Variant.CHESS960:
+        parts.insert(0, "Chess960")
+    if not is_start_position(terms.start_fen, terms.variant):
         parts.append("from a position")
     return ", ".join(parts)
 
@@ -186,7 +189,7 @@ TEMPLATE_HELPERS = {
     "time_text": time_text,
     "tournament_text": tournament_text,
     "urgent_games": lambda: urgent_games(core(), access.current_account()),
-    "count_own_turns": lambda account, except_game: count_own_turns(core(), account.id, except_game),
+    "count_own_turns": lambda account_id, but: core().archive.of_account.count_own_turns(account_id, but),
     "fingerprint": fingerprint,
     "level_text": level_text,
     "own_result": own_result,

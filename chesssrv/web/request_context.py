@@ -11,6 +11,7 @@ from chesssrv import limits
 from chesssrv.core.core import Core
 from chesssrv.net.addresses import Peer
 from chesssrv.rules.seat import BROWSER_ABILITIES, Client
+from chesssrv.rules.variant import Variant
 
 VIA = "web"
 BROWSER = Client(VIA, BROWSER_ABILITIES)
@@ -54,6 +55,14 @@ def peer() -> Peer:
 
 def peer_of(via: str, environ: Mapping[str, str]) -> Peer:
     return Peer(via, environ.get("REMOTE_ADDR") or "", int(environ.get("REMOTE_PORT") or 0))
+
+
+def chosen_variant() -> Variant:
+    """Return the variant that the request's form or query names, by default standard chess."""
+    try:
+        return Variant(request.values.get("variant") or Variant.STANDARD)
+    except ValueError:
+        raise BadRequest("The variant is standard or chess960.") from None
 
 
 def cursor() -> int | None:

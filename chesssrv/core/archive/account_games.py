@@ -5,12 +5,14 @@ from collections.abc import Iterator
 from chesssrv.core.archive.record import GameRecord
 from chesssrv.core.archive.record_loader import RecordLoader
 from chesssrv.rules.outcome import Termination
-from chesssrv.store import game_reads
+from chesssrv.store import game_reads, own_turns
 from chesssrv.store.database import Reader, Store
+from chesssrv.timekeeper import Timekeeper
 
 
 class AccountGames:
-    def __init__(self, store: Store, loader: RecordLoader) -> None:
+    def __init__(self, store: Store, loader: RecordLoader, time: Timekeeper) -> None:
+        self._time = time
         self._store = store
         self._loader = loader
 
@@ -44,6 +46,10 @@ class AccountGames:
     def urgent(self, account_id: int, count: int) -> list[GameRecord]:
         """Return the newest of the invitations to an account and its fast games in play."""
         return list(self._loader.with_row_ids(self._store.read_quickly(game_reads.urgent_ids, account_id)[-count:]))
+
+    def count_own_turns(self, account_id: int, except_game: int | None = None) -> int:
+        """Count the games in which the account is to move, or to answer a draw offer."""
+        return self._store.read_quickly(own_turns.count, account_id, except_game, self._time.stamp())
 
     def has_fast_game(self, account_id: int) -> bool:
         return bool(self._store.read_quickly(game_reads.fast_ids, account_id))

@@ -24,7 +24,7 @@ class GameArchive:
         self._store = store
         self._time = time
         self.loader = RecordLoader(store, time)
-        self.of_account = AccountGames(store, self.loader)
+        self.of_account = AccountGames(store, self.loader, time)
         self.search = GameSearch(store, self.loader)
         self.history = ImportHistory(store, self.loader)
 

@@ -34,14 +34,14 @@ class Advice:
             raise errors.NotYourTurn
         depth = _HINT_DEPTH if self._pool.has_engine else None
         with self._one_question_from(account):
-            return self._pool.ask(EngineRequest(position.start_fen, position.moves.copy(), _HINT_SECONDS, depth)).move
+            return self._pool.ask(EngineRequest.about(position, position.moves, _HINT_SECONDS, depth)).move
 
     def judge(self, game: Game, account: Account, ply: int, uci: str) -> str | None:
         """Return what a reviewed game's review would have called this move after `ply` moves, or None if it is good."""
         verdicts, position = self._reviews.stored(game), game.position
         if not 0 <= ply < len(verdicts) - 1:
             raise errors.NotAllowed("That position has not been reviewed.")
-        board = make_board(position.start_fen, position.moves[:ply])
+        board = make_board(position.start_fen, position.moves[:ply], position.variant)
         mover: chess.Color = board.turn
         try:
             push_stored(board, uci)

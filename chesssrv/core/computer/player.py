@@ -142,7 +142,7 @@ class ComputerPlayer:
             return random.choice(list(position.board.legal_moves))
         # A full class gets quicker moves rather than a long queue.
         seconds = min(level.seconds, _LONGEST_QUEUE_SECONDS * pool.children.size / (pool.children.calls + 1))
-        request = EngineRequest(position.start_fen, position.moves.copy(), seconds)
+        request = EngineRequest.about(position, position.moves, seconds)
         if level.depth is not None and pool.has_engine:
             try:
                 if uci := pool.ask(request._replace(depth=level.depth, skill=level.skill)).move:

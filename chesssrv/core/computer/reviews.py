@@ -84,7 +84,7 @@ class Reviews:
         """Return the verdict on the board that these moves from the game's start lead to."""
         if ending := Outcome.on_board(board):
             return EngineAnswer(None, white_share=score_of(ending.result, chess.WHITE))
-        return self._pool.ask(EngineRequest(game.position.start_fen, moves, _SECONDS, _DEPTH))
+        return self._pool.ask(EngineRequest.about(game.position, moves, _SECONDS, _DEPTH))
 
     def close(self) -> None:
         if self._worker is not None:
@@ -104,6 +104,6 @@ class Reviews:
         # One position at a time, so that moves in games against the computer come in between.
         position = game.position
         for ply in range(len(position.moves)):
-            verdicts.append(self._pool.ask(EngineRequest(position.start_fen, position.moves[:ply], _SECONDS, _DEPTH)))
+            verdicts.append(self._pool.ask(EngineRequest.about(position, position.moves[:ply], _SECONDS, _DEPTH)))
         verdicts.append(self.evaluate(game, position.moves, position.board))
         self._store.writer.write(rows.add(game.number, verdicts))

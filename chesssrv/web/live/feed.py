@@ -10,7 +10,6 @@ from gevent.event import Event
 
 from chesssrv.core.accounts.account import Account
 from chesssrv.core.core import Core
-from chesssrv.core.own_turns import count_own_turns
 from chesssrv.core.play.game import Game
 from chesssrv.core.play.presence import ChatLine, OnlineClient
 from chesssrv.rules import events
@@ -105,7 +104,8 @@ class Feed:
             yield "refresh", None
         if "turns" in due and self.account:
             # The page adds its own game, so that a move there needs no query.
-            yield "turns", count_own_turns(self._core, self.account.id, view.game.number if view else None)
+            own_game = view.game.number if view else None
+            yield "turns", self._core.archive.of_account.count_own_turns(self.account.id, own_game)
         if watch and (boards := watch.changed_boards()):
             yield "boards", boards
         # Nothing below may pause, or a move that is pushed meanwhile could overtake this state.

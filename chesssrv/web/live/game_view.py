@@ -13,6 +13,7 @@ from chesssrv.rules.board import make_board
 from chesssrv.rules.offers import Kind
 from chesssrv.rules.outcome import Termination
 from chesssrv.rules.seat import Ability, Seat
+from chesssrv.rules.variant import Variant
 from chesssrv.web.display import game_url
 from chesssrv.web.request_context import BROWSER, VIA
 
@@ -98,6 +99,7 @@ class GameView:
             "status": "cancelled" if game.is_cancelled else game.status,
             "result": game.outcome.result if game.outcome else None,
             "you": _side(color),
+            "isChess960": game.position.variant == Variant.CHESS960,
             "isFast": self.is_fast,
             "promotion": promotion
             and {"square": chess.square_name(promotion.to_square), "fen": game.position.shown().fen()},
@@ -135,7 +137,7 @@ class GameView:
         known = self._known_plies + 1 - resend if self._known_plies else 0
         position, self._known_plies = game.position, len(game.position.moves)
         turn, is_playing = position.turn, game.lineup is not None and game.outcome is None
-        start = [] if known else [{"fen": make_board(position.start_fen).fen()}]
+        start = [] if known else [{"fen": make_board(position.start_fen, variant=position.variant).fen()}]
         return {
             "headline": self._headline(turn),
             "knownPlies": known,
@@ -166,17 +168,17 @@ class GameView:
         return f"{headline}. The clocks wait until both players are back" if game.is_paused else headline
 
     def _rated_seats(self) -> dict[str, State]:
-        game, ratings = self.game, self._core.ratings
+        game, ratings, variant = self.game, self._core.ratings, self.game.terms.variant
         if self._ratings is not None and not self.awaits_rating:
             return self._ratings
         self._ratings, self._is_rating_final = {}, game.outcome is not None and not ratings.is_due(game.number)
         for side, seat in zip(("white", "black"), game.seats, strict=True):
             if seat.account_id is None:
                 continue
-            if game.outcome is not None and (around := ratings.before_and_after(seat.account_id, game.number)):
+            if game.outcome and (around := ratings.before_and_after(seat.account_id, game.number, variant)):
                 self._ratings[side] = _rating(around[0]) | {"change": round(around[1].rating) - round(around[0].rating)}
             else:
-                self._ratings[side] = _rating(ratings.standing(seat.account_id).rating)
+                self._ratings[side] = _rating(ratings.standing(seat.account_id, variant).rating)
         return self._ratings
 
     def _rematch(self) -> State | None:

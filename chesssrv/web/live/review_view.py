@@ -15,7 +15,7 @@ def review_of(core: Core, game: Game) -> dict[str, object]:
 def _describe(game: Game, stored: list[EngineAnswer]) -> list[dict[str, object]]:
     """Return each position's score, and what the engine makes of the move that led to it."""
     plies: list[dict[str, object]] = []
-    first = make_board(game.position.start_fen).turn
+    first = make_board(game.position.start_fen, variant=game.position.variant).turn
     for ply, verdict in enumerate(stored):
         plies.append({"whiteShare": verdict.white_share, "centipawns": verdict.centipawns, "mate": verdict.mate})
         before, mover = stored[ply - 1], first if ply % 2 else not first

@@ -117,5 +117,6 @@ def _render(game: Game) -> str:
 
 def _move_text(game: Game) -> str:
     """Return the moves as text, for a browser that runs no scripts."""
-    game_data = GameData(game.id, {}, game.position.start_fen, [(uci, None) for uci in game.position.moves], "*")
-    return " ".join(move_words(make_board(game_data.start_fen), in_san(game_data, with_pauses), clocks=False))
+    fen, variant = game.position.start_fen, game.position.variant
+    game_data = GameData(game.id, {}, fen, [(uci, None) for uci in game.position.moves], "*", variant=variant)
+    return " ".join(move_words(make_board(fen, variant=variant), in_san(game_data, with_pauses), clocks=False))

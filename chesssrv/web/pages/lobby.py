@@ -4,7 +4,6 @@ from contextlib import suppress
 from dataclasses import replace
 from urllib.parse import urlsplit
 
-import chess
 from flask import Blueprint, redirect, render_template, request
 from flask.typing import ResponseReturnValue
 
@@ -16,7 +15,7 @@ from chesssrv.rules.clock import TimeControl
 from chesssrv.rules.terms import COLOR_CHOICES, Terms
 from chesssrv.web import access
 from chesssrv.web.display import game_url, games_on_show, people_online, status_of
-from chesssrv.web.request_context import BROWSER, core, peer, site
+from chesssrv.web.request_context import BROWSER, chosen_variant, core, peer, site
 
 blueprint = Blueprint("lobby", __name__)
 
@@ -122,7 +121,8 @@ def _terms(account: Account) -> Terms:
         account.seat(BROWSER),
         color=COLOR_CHOICES.get(form.get("color", "white")),
         time=_time_control(),
-        start_fen=form.get("fen", "").strip() or chess.STARTING_FEN,
+        start_fen=form.get("fen", "").strip(),
+        variant=chosen_variant(),
         is_rated=form.get("mode") != "casual",
     )
 

@@ -4,10 +4,11 @@ from flask import Blueprint, render_template, request
 from flask.typing import ResponseReturnValue
 
 from chesssrv.core.accounts.account import Account
+from chesssrv.rules.variant import Variant
 from chesssrv.web import access
 from chesssrv.web.display import is_turn_of
 from chesssrv.web.pages.rating_chart import RatingChart
-from chesssrv.web.request_context import core, cursor
+from chesssrv.web.request_context import chosen_variant, core, cursor
 
 blueprint = Blueprint("players", __name__)
 
@@ -42,13 +43,16 @@ def overview() -> ResponseReturnValue:
 @blueprint.get("/players/<name>")
 def page(name: str) -> ResponseReturnValue:
     account, visitor = core().accounts.get(name), access.current_account()
-    history = core().ratings.history(account.id, _CHART_GAMES)
+    variant = chosen_variant()
+    history = core().ratings.history(account.id, _CHART_GAMES, variant)
     return render_template(
         "player.html",
         player=account,
         is_blocked=visitor is not None and core().blocks.has_blocked(visitor.id, account.id),
         can_report=visitor is not None and core().chat.can_report(visitor, account.id),
-        rating=core().ratings.standing(account.id).rating if history else None,
+        variant=variant,
+        has_chess960=variant == Variant.CHESS960 or core().ratings.standing(account.id, Variant.CHESS960).games > 0,
+        rating=core().ratings.standing(account.id, variant).rating if history else None,
         chart=RatingChart.of(history) if history else None,
         win_draw_loss=core().ratings.win_draw_loss(account.id),
         playing=core().archive.of_account.playing(account.id, _BOARDS)[-_BOARDS:],
@@ -63,7 +67,8 @@ def by_query() -> ResponseReturnValue:
 
 @blueprint.get("/leaderboard")
 def leaderboard() -> ResponseReturnValue:
-    return render_template("leaderboard.html", rows=core().ratings.leaderboard(_LEADERS))
+    variant = chosen_variant()
+    return render_template("leaderboard.html", rows=core().ratings.leaderboard(_LEADERS, variant), variant=variant)
 
 
 def _past_games(account: Account) -> dict[str, object]:
