@@ -80,11 +80,13 @@ def terms_text(terms: Terms) -> str:
 
 
 def tournament_text(tournament: TournamentRow) -> str:
-    if not tournament.has_rounds:
+    if tournament.movetime_ms is not None:
         return f"{schedule_of(tournament).title}, {tournament.movetime_ms} ms a move"
     time = TimeControl.parse(tournament.time_control) if tournament.time_control else None
     title = schedule_of(tournament).title
-    kind = f"Double {title.lower()}" if tournament.cycles == 2 else title
+    kind = f"Double {title.lower()}" if tournament.has_rounds and tournament.cycles == 2 else title
+    if tournament.variant == Variant.CHESS960:
+        kind += ", Chess960"
     return f"{kind}, {time_text(time)}, {'rated' if tournament.is_rated else 'casual'}"
 
 

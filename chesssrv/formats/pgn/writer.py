@@ -27,7 +27,8 @@ _TERMINATIONS = {
     Termination.ADJUDICATION: "adjudication",
 }
 _MOVES_BETWEEN_PAUSES = 150
-_STANDARD_TIME = re.compile(r"-|\d+(/\d+|\+\d+)?").fullmatch
+# A game's clock may have fractions, as engine matches are usually tagged.
+_STANDARD_TIME = re.compile(r"-|\d+/\d+|[\d.]+(\+[\d.]+)?").fullmatch
 
 
 def to_pgn(core: Core, record: GameRecord, detail: Detail = game_text.EVERYTHING) -> str:

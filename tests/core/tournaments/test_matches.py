@@ -66,7 +66,8 @@ def test_a_match_plays_each_opening_with_both_colours_and_counts_pairs(server, b
     assert "Points 0 0.5 1 1.5 2 Pairs 0 0 2 0 1 Elo +120.4 ± 264.5 (95%) Normalised Elo +173.7 ± 278.0" in shown
     assert "Elo +120.4 ± 264.5 Normalised Elo +173.7 ± 278.0" in server.web().get("/tournaments/cup").words
     assert_report_agrees_with_views(server)
-    assert server.web().get("/tournaments/cup.pgn").text.count('TimeControl "10+0.1"]') >= 6
+    assert server.web().get("/tournaments/cup.pgn").text.count('[TimeControl "10+0.1"]') == 6
+    assert "Match, 10 s + 0.1 s, rated" in server.web().get("/tournaments").words
 
 
 def test_nobody_loses_by_being_away(server, bots):
