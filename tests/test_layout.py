@@ -21,7 +21,7 @@ MAY_IMPORT = {
     "bots": BASICS | {"rules", "engines", "protocols"},
 }
 CORE_FROM_THE_TOP = [
-    *["background", "imports", "admin", "core", "legacy_folders", "health", "computer", "lobby"],
+    *["background", "poll_pace", "imports", "admin", "core", "legacy_folders", "health", "computer", "lobby"],
     *["tournaments", "play", "accounts", "archive", "ratings"],
 ]
 PROTOCOLS = ("arena", "ccp", "correspondence", "xml")

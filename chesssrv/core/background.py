@@ -12,13 +12,13 @@ from chesssrv.core.admin.backups import Backups
 from chesssrv.core.admin.command_queue import CommandQueue
 from chesssrv.core.core import Core
 from chesssrv.core.lobby.restarts import Restarts
+from chesssrv.core.poll_pace import PollPace
 from chesssrv.errors import NotSaved
 from chesssrv.store import accounts as account_rows
 from chesssrv.workers.pacing import paced
 
 log = logging.getLogger(__name__)
 
-_POLL_SECONDS = 0.25
 _FEN_SECONDS = 0.02
 _SLOW_POLL_SECONDS = 10
 _BACKUP_SECONDS = 600
@@ -28,6 +28,7 @@ class BackgroundWork:
     def __init__(self, core: Core) -> None:
         self._core = core
         self._restarts = Restarts(core.games, core.archive, core.presence, core.time)
+        self._pace = PollPace(core.store)
         self._revision_seen = 0
         self._tasks: list[gevent.Greenlet[..., None]] = []
 
@@ -43,19 +44,20 @@ class BackgroundWork:
             gevent.spawn(core.time.keep_play_time, core.store.writer.is_stalled),
             gevent.spawn(_attempt, partial(core.games.fen_updater.repair, core.archive)),
             gevent.spawn(_attempt, core.computer.resume),
+            gevent.spawn(self._keep_pace),
             gevent.spawn(_repeat, _FEN_SECONDS, core.games.fen_updater.flush_due),
-            gevent.spawn(_repeat, _POLL_SECONDS, core.ratings.rate_due_games),
-            gevent.spawn(_repeat, _POLL_SECONDS, core.absences.review),
-            gevent.spawn(_repeat, _POLL_SECONDS, core.matchmaker.start_due_challenges),
+            gevent.spawn(self._poll, core.ratings.rate_due_games),
+            gevent.spawn(self._poll, core.absences.review),
+            gevent.spawn(self._poll, core.matchmaker.start_due_challenges),
             gevent.spawn(_repeat, _SLOW_POLL_SECONDS, core.games.save_total_play_time),
             gevent.spawn(_repeat, _SLOW_POLL_SECONDS, core.engines.close_idle),
             gevent.spawn(_repeat, _SLOW_POLL_SECONDS, core.health.check_wal_size),
             gevent.spawn(self._back_up_daily),
             # Commands run in other processes, and reach the server only through the database.
-            gevent.spawn(_repeat, _POLL_SECONDS, self._end_revoked_logins),
-            gevent.spawn(_repeat, _POLL_SECONDS, CommandQueue(core).carry_out),
-            gevent.spawn(_repeat, _POLL_SECONDS, core.matchmaker.hand_over_registered),
-            *(gevent.spawn(_repeat, _POLL_SECONDS, runner.advance) for runner in core.runners),
+            gevent.spawn(self._poll, self._end_revoked_logins),
+            gevent.spawn(self._poll, CommandQueue(core).carry_out),
+            gevent.spawn(self._poll, core.matchmaker.hand_over_registered),
+            *(gevent.spawn(self._poll, runner.advance) for runner in core.runners),
         ]
 
     def stop(self) -> None:
@@ -72,6 +74,15 @@ class BackgroundWork:
         self._restarts.before_stop()
         gevent.joinall(flushes, timeout=1)
         core.store.writer.close()
+
+    def _keep_pace(self) -> None:
+        while True:
+            _attempt(self._pace.tick)
+
+    def _poll(self, task: Callable[[], None]) -> None:
+        while True:
+            self._pace.wait()
+            _attempt(task)
 
     def _back_up_daily(self) -> None:
         while (folder := self._core.settings.backup_dir) is not None:
