@@ -10,10 +10,12 @@ from chesssrv.core.accounts.blocks import Blocks
 from chesssrv.core.accounts.classes import Classes
 from chesssrv.core.accounts.logins import Logins
 from chesssrv.core.accounts.passwords import Passwords
+from chesssrv.core.accounts.preferences import Preferences
 from chesssrv.core.accounts.secret_key import SecretKey
 from chesssrv.core.accounts.setup_code import SetupCode
 from chesssrv.core.accounts.tokens import Tokens
 from chesssrv.core.archive.game_archive import GameArchive
+from chesssrv.core.computer.advice import Advice
 from chesssrv.core.computer.player import ComputerPlayer
 from chesssrv.core.computer.reviews import Reviews
 from chesssrv.core.health import Health
@@ -66,6 +68,7 @@ class Core:
         self.logins = Logins(self.accounts, time, settings)
         self.presence = Presence(time)
         self.blocks = Blocks(store)
+        self.preferences = Preferences(store)
         self.classes = Classes(store, self.accounts)
         self.archive = GameArchive(store, time)
         self.chat = Chat(store, self.presence, self.archive, self.blocks, time, settings.chats_per_minute)
@@ -86,6 +89,7 @@ class Core:
         self.engines = EnginePool(engine)
         self.computer = ComputerPlayer(self.games, self.archive, self.engines, time)
         self.reviews = Reviews(store, self.engines)
+        self.advice = Advice(self.engines, self.reviews)
         self.legacy_folders = LegacyFolders(store, time, self.key, self.accounts, self.archive, self.games)
         self.games.observers.append(_log_event)
 

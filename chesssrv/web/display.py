@@ -150,7 +150,7 @@ def fingerprint(records: list[GameRecord]) -> str:
 
 
 def people_online(source: Core, viewer: Account | None) -> list[str]:
-    return source.accounts.preferences.listed_among(source.presence.ready_to_play(), viewer)
+    return source.preferences.listed_among(source.presence.ready_to_play(), viewer)
 
 
 def own_result(record: GameRecord, account_id: int | None) -> str | None:
@@ -195,6 +195,6 @@ TEMPLATE_HELPERS = {
     "fingerprint": fingerprint,
     "level_text": level_text,
     "own_result": own_result,
-    "preferences": lambda: core().accounts.preferences.of(access.current_account()),
+    "preferences": lambda: core().preferences.of(access.current_account()),
     "current_account": access.current_account,
 }

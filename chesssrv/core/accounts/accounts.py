@@ -12,7 +12,6 @@ from chesssrv.core.accounts import names
 from chesssrv.core.accounts.account import Account
 from chesssrv.core.accounts.lookalikes import NameIndex, folded, lookalike_keys, without_accents
 from chesssrv.core.accounts.passwords import Passwords, hash_password
-from chesssrv.core.accounts.preferences import Preferences
 from chesssrv.core.accounts.secret_key import SecretKey
 from chesssrv.errors import NameTaken, NoSuchAccount, NotAllowed, NotSaved, WrongPassword
 from chesssrv.store import accounts as rows
@@ -29,7 +28,6 @@ class Accounts:
         self._passwords = passwords
         self._key = key
         self._index = NameIndex(store)
-        self.preferences = Preferences(store)
         self._being_taken: set[str] = set()
 
     def find(self, name: str) -> Account | None:

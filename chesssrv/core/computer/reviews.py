@@ -45,9 +45,6 @@ class Reviews:
     def __init__(self, store: Store, pool: EnginePool) -> None:
         self._store = store
         self._pool = pool
-        from chesssrv.core.computer.advice import Advice  # TEMPORARY
-
-        self.advice = Advice(pool, self)
         self._queue: dict[Game, _Request] = {}
         self._worker: gevent.Greenlet[..., None] | None = None
 

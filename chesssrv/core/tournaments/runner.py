@@ -19,7 +19,7 @@ class Runner(ABC):
 
     @abstractmethod
     def advance(self) -> None:
-        """Do whatever has come due in any of its tournaments. The server calls this several times a second."""
+        """Do whatever has come due in any of its tournaments. The server calls this at least once a second."""
 
     @abstractmethod
     def _on_game_ended(self, game: Game, pairing_id: int, outcome: Outcome) -> None:

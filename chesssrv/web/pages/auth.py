@@ -81,7 +81,7 @@ def settings() -> ResponseReturnValue:
 @blueprint.post("/settings/preferences")
 def save_preferences() -> ResponseReturnValue:
     ticked = {name: name in request.form for name in _SWITCHES}
-    core().accounts.preferences.change(access.require_account(), **ticked)
+    core().preferences.change(access.require_account(), **ticked)
     flash("Your preferences are saved.")
     return redirect(url_for(".settings"), 303)
 

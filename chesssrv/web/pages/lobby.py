@@ -111,7 +111,7 @@ def _play_computer(account: Account) -> Game:
     level = _level()
     game = core().computer.play(_terms(account), level)
     with suppress(errors.NotSaved):
-        core().accounts.preferences.change(account, computer_level=level)
+        core().preferences.change(account, computer_level=level)
     return game
 
 

@@ -23,13 +23,13 @@ def verdicts() -> ResponseReturnValue:
 @blueprint.post("/review/try")
 def try_again() -> ResponseReturnValue:
     account, ply = access.require_account(or_guest=True), request.form.get("ply", -1, type=int)
-    return jsonify(judgement=core().reviews.advice.judge(_ended_game(), account, ply, request.form.get("text", "")))
+    return jsonify(judgement=core().advice.judge(_ended_game(), account, ply, request.form.get("text", "")))
 
 
 @blueprint.post("/hint")
 def hint() -> ResponseReturnValue:
     account = access.require_account(or_guest=True)
-    return jsonify(uci=core().reviews.advice.hint(_game(), account))
+    return jsonify(uci=core().advice.hint(_game(), account))
 
 
 def _game() -> Game:
