@@ -3,8 +3,11 @@
 A client plays a game once for each `gameStart` that it hears, so none is repeated without need.
 """
 
+import time
 from contextlib import suppress
 from functools import partial
+
+import gevent
 
 from chesssrv.core.play.game import Game
 from chesssrv.errors import DamagedGame, NoSuchGame
@@ -17,6 +20,8 @@ from chesssrv.workers.pacing import paced
 _SECONDS_TO_FOLLOW = 5
 """A client that has not opened a game's stream this long after its `gameStart` is taken to have left it."""
 _LONGEST_WAIT_SECONDS = 60
+_SECONDS_BETWEEN_STARTS = 0.2
+"""lichess-bot can take two `gameStart`s that come together for the second game twice, and never play the first."""
 
 
 class AccountStream(Stream):
@@ -26,6 +31,7 @@ class AccountStream(Stream):
         super().__init__(request)
         self._told: dict[str, str] = {}
         """The status of each game that the client knows of."""
+        self._next_start_at = 0.0
 
     def begin(self) -> None:
         """Replace the token's older stream. Two clients would do that to each other for ever, so ever more slowly."""
@@ -84,16 +90,30 @@ class AccountStream(Stream):
             self.send({"type": "challenge", "challenge": game_json.challenge(self.core, game, self.site)})
         elif is_playable(game, self.account.id):
             self._told[game.id] = game.status
-            self._send_game("gameStart", game)
+            self._announce_start(game)
 
     def _remind(self, game: Game) -> None:
         """Send `gameStart` again for a game that has resumed, since a client gives up on one that stays paused."""
-        token_streams, time = self.token_streams, self.core.time
+        token_streams, timekeeper = self.token_streams, self.core.time
         if token_streams.listening is not self or game.id in token_streams.followed.values():
             return
-        if (wait := token_streams.taken_at + _SECONDS_TO_FOLLOW - time.now()) > 0:
-            time.call_later(wait, partial(self._remind, game))
+        if (wait := token_streams.taken_at + _SECONDS_TO_FOLLOW - timekeeper.now()) > 0:
+            timekeeper.call_later(wait, partial(self._remind, game))
         elif is_playable(game, self.account.id):
+            self._announce_start(game)
+
+    def _announce_start(self, game: Game) -> None:
+        """Send `gameStart`, spaced out in real time for a tournament's games, which begin together."""
+        now = time.monotonic()
+        wait = self._next_start_at - now if game.terms.pairing_id is not None else 0
+        self._next_start_at = max(now, self._next_start_at) + _SECONDS_BETWEEN_STARTS
+        if wait > 0:
+            gevent.spawn_later(wait, self._announce_if_in_play, game)
+        else:
+            self._send_game("gameStart", game)
+
+    def _announce_if_in_play(self, game: Game) -> None:
+        if self.token_streams.listening is self and is_playable(game, self.account.id):
             self._send_game("gameStart", game)
 
     def _send_game(self, kind: str, game: Game) -> None:

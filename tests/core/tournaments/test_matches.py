@@ -4,6 +4,7 @@ import signal
 from collections import Counter
 from unittest import mock
 
+import gevent
 import pytest
 
 from chesssrv import limits
@@ -40,6 +41,17 @@ def settled(server):
     with mock.patch.object(runner, "_refresh", wraps=runner._refresh) as turns:
         eventually(lambda: turns.call_count >= 2)
     return server.sql(IN_PLAY)
+
+
+def test_games_that_begin_together_are_all_announced_one_at_a_time(server, bots):
+    create(server, "--games 4 --concurrency 3")
+    with mock.patch("gevent.spawn_later", wraps=gevent.spawn_later) as later:
+        with mock.patch("chesssrv.web.lichess.account_stream.time", monotonic=lambda: 1):
+            bots.arrive()
+            boards = bots.in_play(3)
+            heard = [next_json(bots.streams["bob"])["game"]["gameId"] for _ in boards]
+    assert heard == [board[0] for board in boards]
+    assert sorted(call.args[0] for call in later.call_args_list) == pytest.approx([0.2, 0.2, 0.4, 0.4])
 
 
 def test_a_match_plays_each_opening_with_both_colours_and_counts_pairs(server, bots, tmp_path):
