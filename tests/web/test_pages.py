@@ -1,7 +1,9 @@
 import html
 import re
+from unittest import mock
 from urllib.parse import quote
 
+import gevent
 import pytest
 
 from tests.support import games
@@ -213,3 +215,14 @@ def test_missing_things_are_a_helpful_404(server):
     for path in ("/games/nothing", "/games/nothing.pgn", "/players/nobody", "/tournaments/none", "/nowhere"):
         page = server.web().get(path)
         assert (page.status, "Back to the games" in page.words) == (404, True)
+
+
+def test_a_room_that_asks_for_a_tournament_at_once_shares_one_drawing(server):
+    server.add_accounts("ann", "bob")
+    server.ok("tournament", "create", "cup", "ann", "bob", "--clock", "3+2")
+    eventually(lambda: server.core.round_runner.changes)
+    tournaments = server.core.tournaments
+    with mock.patch.object(tournaments, "report", wraps=tournaments.report) as drawn:
+        asking = [gevent.spawn(server.web().get, "/tournaments/cup") for _ in range(20)]
+        assert {"2 entered" in one.get().words for one in asking} == {True}
+    assert drawn.call_count == 1

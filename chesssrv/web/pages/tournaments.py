@@ -1,15 +1,22 @@
 """Tournaments as everyone sees them, and what a player can do about their own place in one."""
 
+import time
+from typing import NamedTuple
+from weakref import WeakValueDictionary
+
 from cachetools import TTLCache
 from flask import Blueprint, Response, redirect, render_template, request, stream_template, url_for
 from flask.typing import ResponseReturnValue
+from gevent.lock import Semaphore
 from markupsafe import Markup
 
 from chesssrv.core.archive.record import GameRecord
 from chesssrv.core.archive.search import GameFilter
+from chesssrv.core.core import Core
 from chesssrv.core.tournaments import entries
 from chesssrv.core.tournaments.report import TournamentReport
 from chesssrv.core.tournaments.snapshot import BoardRow
+from chesssrv.core.tournaments.tournaments import TournamentRow
 from chesssrv.formats import standings
 from chesssrv.formats.spreadsheet import to_csv
 from chesssrv.web import access
@@ -23,8 +30,17 @@ blueprint = Blueprint("tournaments", __name__)
 _LATEST_GAMES = 30
 _PAGE = 30
 
+
+class _Drawing(NamedTuple):
+    began_at: float
+    tournament: TournamentRow
+    report: TournamentReport
+    standings: Markup
+
+
 # A whole room asks for the same page after each result. The time limit is for changes of name.
-_drawn: TTLCache[object, tuple[TournamentReport, Markup]] = TTLCache(16, 5)
+_drawn: TTLCache[tuple[Core, int], _Drawing] = TTLCache(16, 5)
+_drawing_locks: WeakValueDictionary[tuple[Core, int], Semaphore] = WeakValueDictionary()
 
 
 @blueprint.get("/tournaments")
@@ -40,10 +56,8 @@ def page(name: str) -> ResponseReturnValue:
     if "projector" in request.args and tournament.has_rounds:
         report = core().tournaments.report(name)
         return render_template("projector.html", report=report, boards=_latest_boards(report))
-    key = (core(), tournament)
-    if (drawn := _drawn.get(key)) is None:
-        drawn = _drawn[key] = _draw(core().tournaments.report(name))
-    return render_template("tournament.html", report=drawn[0], standings=drawn[1])
+    drawn = _shared_drawing(tournament)
+    return render_template("tournament.html", report=drawn.report, standings=drawn.standings)
 
 
 @blueprint.get("/tournaments/<name>.pgn")
@@ -94,7 +108,19 @@ def bye() -> ResponseReturnValue:
     return redirect(url_for(".page", name=name), 303)
 
 
-def _draw(report: TournamentReport) -> tuple[TournamentReport, Markup]:
+def _shared_drawing(tournament: TournamentRow) -> _Drawing:
+    """Draw for one request at a time. Those that wait meanwhile can share the next, as it begins after them."""
+    key, asked_at = (core(), tournament.id), time.monotonic()
+    with _drawing_locks.setdefault(key, Semaphore()):
+        drawn = _drawn.get(key)
+        if drawn is None or (drawn.tournament != tournament and drawn.began_at <= asked_at):
+            began_at, tournament = time.monotonic(), core().tournaments.get(tournament.name)
+            report = core().tournaments.report(tournament.name)
+            drawn = _drawn[key] = _Drawing(began_at, tournament, report, _draw(report))
+        return drawn
+
+
+def _draw(report: TournamentReport) -> Markup:
     """Render the part of the page that is the same for everyone."""
     if report.snapshot is None:
         games = core().archive.search.page(GameFilter(tournament_id=report.tournament.id), _LATEST_GAMES)
@@ -103,7 +129,7 @@ def _draw(report: TournamentReport) -> tuple[TournamentReport, Markup]:
     else:
         boards, table = _latest_boards(report), standings.table(report)
         parts = stream_template("round_standings.html", report=report, boards=boards, table=table)
-    return report, Markup("".join(paced(parts, 200)))
+    return Markup("".join(paced(parts, 200)))
 
 
 def _latest_boards(report: TournamentReport) -> list[tuple[BoardRow, GameRecord | None]]:
