@@ -16,8 +16,8 @@ from benchmarks.report import Figure, milliseconds
 
 _RELEASE_1_2 = "cb4f424"
 _SLOW_LINK = {"offline": False, "latency": 150, "downloadThroughput": 200_000, "uploadThroughput": 94_000}
-_PLIES, _ROUNDS, _LOADS, _IDLE_SECONDS = 40, 5, 10, 30
-_SETTLING_MS = 400
+_PLIES, _ROUNDS, _LOADS, _IDLE_SECONDS = 40, 5, 5, 30
+_SETTLING_MS = 600
 _NOTE_BOARD = """new MutationObserver(() => {
     if (document.querySelector("#board piece")) window.boardAt ??= performance.now();
 }).observe(document, { childList: true, subtree: true })"""
@@ -79,6 +79,8 @@ class _Player:
         # What comes from the cache has no size.
         network.on("Network.loadingFinished", lambda event: sizes.append(event["encodedDataLength"]))
         page.add_init_script(_NOTE_BOARD)
+        # A new tab is busy starting for a while, which is no part of a visit.
+        page.wait_for_timeout(_SETTLING_MS)
         with page.expect_websocket():
             page.goto(self._url)
         page.wait_for_timeout(_SETTLING_MS)

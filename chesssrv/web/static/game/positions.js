@@ -2,7 +2,7 @@
 
 import { Chess, castlingSide, kingCastlesTo, makeFen, makeSanAndPlay, makeUci, normalizeMove, parseFen, parseSan, parseUci } from "../vendor/chessops/chessops.min.js";
 
-const PROMOTIONS = [undefined, "queen", "rook", "bishop", "knight"];
+const PROMOTIONS = ["queen", "rook", "bishop", "knight"];
 
 // Unchecked, since an imported game may start with a pawn that awaits its piece on the last rank.
 function boardOf(fen) {
@@ -12,7 +12,7 @@ function boardOf(fen) {
 }
 
 function describe(board, isChess960) {
-  return { fen: makeFen(board.toSetup()), turn: board.turn, check: board.isCheck(), isChess960 };
+  return { board, fen: makeFen(board.toSetup()), turn: board.turn, check: board.isCheck(), isChess960 };
 }
 
 // chessops castles by taking the king to its rook. So does the server in Chess960, but otherwise to its new square.
@@ -23,8 +23,8 @@ function uciOf(board, move, isChess960) {
 
 function legalMoves(board) {
   const squares = [...board.allDests()].flatMap(([from, targets]) => [...targets].map((to) => ({ from, to })));
-  const candidates = squares.flatMap((move) => PROMOTIONS.map((promotion) => ({ ...move, promotion })));
-  return candidates.filter((move) => board.isLegal(move));
+  // A move to such a square can lack only its promotion.
+  return squares.flatMap((move) => (board.isLegal(move) ? move : PROMOTIONS.map((promotion) => ({ ...move, promotion }))));
 }
 
 export const startAt = (fen, isChess960 = false) => describe(boardOf(fen), isChess960);
@@ -36,8 +36,7 @@ export function legalMovesIn(fen, isChess960 = false) {
 
 // Maps each way of making a move on the board to its UCI. A king castles by going to its rook, or to its new square
 // where that could mean nothing else.
-export function waysToMove({ fen, isChess960 }) {
-  const board = boardOf(fen);
+export function waysToMove({ board, isChess960 }) {
   const ways = new Map();
   for (const move of legalMoves(board)) {
     const uci = uciOf(board, move, isChess960);
@@ -50,8 +49,8 @@ export function waysToMove({ fen, isChess960 }) {
 }
 
 // The position after a move in UCI or SAN, or nothing if it is not legal.
-export function after({ fen, isChess960 = false }, text) {
-  const board = boardOf(fen);
+export function after({ board: before, isChess960 }, text) {
+  const board = before.clone();
   const move = parseMove(board, text.trim(), isChess960);
   if (!move) return undefined;
   const played = { uci: uciOf(board, move, isChess960), number: board.fullmoves, san: makeSanAndPlay(board, move) };
