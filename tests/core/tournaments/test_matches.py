@@ -45,11 +45,13 @@ def settled(server):
 
 def test_games_that_begin_together_are_all_announced_one_at_a_time(server, bots):
     create(server, "--games 4 --concurrency 3")
-    with mock.patch("gevent.spawn_later", wraps=gevent.spawn_later) as later:
-        with mock.patch("chesssrv.web.lichess.account_stream.time", monotonic=lambda: 1):
-            bots.arrive()
-            boards = bots.in_play(3)
-            heard = [next_json(bots.streams["bob"])["game"]["gameId"] for _ in boards]
+    with (
+        mock.patch("gevent.spawn_later", wraps=gevent.spawn_later) as later,
+        mock.patch("chesssrv.web.lichess.account_stream.time", monotonic=lambda: 1),
+    ):
+        bots.arrive()
+        boards = bots.in_play(3)
+        heard = [next_json(bots.streams["bob"])["game"]["gameId"] for _ in boards]
     assert heard == [board[0] for board in boards]
     assert sorted(call.args[0] for call in later.call_args_list) == pytest.approx([0.2, 0.2, 0.4, 0.4])
 
