@@ -51,7 +51,11 @@ class Programs:
 
     def in_play(self, count):
         """Wait until just so many games are in play, and return each one's ID, White and Black."""
-        return eventually(lambda: len(found := self.host.sql(IN_PLAY)) == count and [found])[0]
+        found = eventually(lambda: len(found := self.host.sql(IN_PLAY)) == count and [found])[0]
+        # The database has a game a moment before the server starts its clock, and a test may move time next.
+        if core := getattr(self.host, "core", None):
+            eventually(lambda: {game for game, _, _ in found} <= {game.id for game in core.games.loaded()})
+        return found
 
     def end(self, board, winner):
         game, white, black = board
