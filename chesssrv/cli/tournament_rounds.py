@@ -95,6 +95,8 @@ def print_standings(report: TournamentReport) -> None:
     tournament = report.tournament
     progress = f"round {tournament.round} of {tournament.rounds or '?'}"
     say(f"{tournament.name}: {tournament.format}, {progress}, {tournament.status}")
+    if report.snapshot and report.snapshot.chess960_back_rank:
+        say(f"Chess960, with White's pieces from a1 to h1: {report.snapshot.chess960_back_rank}")
     say()
     headings, *rows = (
         [cell if isinstance(cell, str) else f"{cell:g}" for cell in row] for row in standings.table(report)

@@ -12,7 +12,7 @@ from chesssrv.formats.findings import BadFile
 from chesssrv.formats.pgn.reader import read_games
 from chesssrv.formats.positions import read_position
 from chesssrv.formats.text import TextReader
-from chesssrv.rules.board import chess960_number, needs_chess960
+from chesssrv.rules.board import is_plainly_chess960, needs_chess960
 from chesssrv.rules.outcome import Outcome
 from chesssrv.rules.variant import Variant
 
@@ -75,8 +75,7 @@ def _parse_position(line: str, number: int, note: Callable[[int, str], None], va
     fen = " ".join((*match[1].split(), *counters))
     try:
         if variant == Variant.STANDARD and needs_chess960(fen):
-            # KQkq may only have been left on by a board editor. Rooks' files or a start position leave no doubt.
-            if fen.split()[2].strip("KQkq") or chess960_number(fen) is not None:
+            if is_plainly_chess960(fen):
                 return read_position(fen, number, note, Variant.CHESS960)
             note(number, "it is read as standard chess; if the book is for Chess960, add --variant chess960")
         return read_position(fen, number, note, variant)

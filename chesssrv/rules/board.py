@@ -42,15 +42,20 @@ def is_start_position(fen: str, variant: Variant) -> bool:
 
 
 def needs_chess960(fen: str) -> bool:
-    """Whether the castling rights in a FEN are those of a game of Chess960, and not of standard chess."""
+    """Whether Chess960 allows all the castling rights in a FEN, and standard chess does not."""
     board = make_board(fen, variant=Variant.CHESS960)
-    if not board.has_chess960_castling_rights() or board.castling_rights != board.clean_castling_rights():
+    return board.has_chess960_castling_rights() and board.castling_rights == board.clean_castling_rights()
+
+
+def is_plainly_chess960(fen: str) -> bool:
+    """Whether a FEN needs Chess960, and is no standard position with rights that a board editor has left on.
+
+    That is so if it names the rooks' files, or has both back ranks full.
+    """
+    if not needs_chess960(fen):
         return False
-    # A board editor leaves KQkq on when one side has moved a rook. In Chess960 the two sides start alike.
-    mirrored = board.mirror()
-    are_kings_alike = board.king(chess.WHITE) == mirrored.king(chess.WHITE)
-    are_alike = are_kings_alike and board.castling_rights == mirrored.castling_rights
-    return are_alike or fen.split()[2] != "KQkq"
+    names_files = bool(fen.split()[2].strip("KQkq"))
+    return names_files or make_board(fen).occupied & chess.BB_BACKRANKS == chess.BB_BACKRANKS
 
 
 def push_stored(board: chess.Board, uci: str) -> None:

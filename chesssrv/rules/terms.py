@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import chess
 
 from chesssrv import errors, limits
-from chesssrv.rules.board import draw_chess960_fen, is_start_position, make_board, needs_chess960, why_impossible
+from chesssrv.rules.board import draw_chess960_fen, is_plainly_chess960, is_start_position, make_board, why_impossible
 from chesssrv.rules.clock import Clock, TimeControl
 from chesssrv.rules.outcome import Outcome, Termination
 from chesssrv.rules.seat import Ability, Client, Seat
@@ -165,7 +165,7 @@ def _playable(fen: str, variant: Variant) -> str:
         board = make_board(fen.strip(), variant=variant)
     except ValueError:
         raise errors.BadPosition("The start position is not FEN.") from None
-    if variant == Variant.STANDARD and needs_chess960(fen.strip()):
+    if variant == Variant.STANDARD and is_plainly_chess960(fen.strip()):
         raise errors.BadPosition(
             "The start position has castling rights that only Chess960 allows. Choose that variant, or take them out."
         )

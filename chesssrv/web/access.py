@@ -9,7 +9,7 @@ from flask import abort, current_app, flash, g, redirect, request, session, url_
 from werkzeug import Response
 
 from chesssrv.core.accounts.account import Account
-from chesssrv.web.request_context import body_limit, core
+from chesssrv.web.request_context import BROWSER, body_limit, core
 
 _ALWAYS_PUBLIC = {"static", "auth.login", "auth.signup", "auth.setup", "monitoring.health", "monitoring.metrics"}
 _FOR_PROGRAMS = ("/api/", "/events", "/socket")
@@ -24,7 +24,7 @@ def admit() -> None:
     account = core().accounts.with_id(session["account"]) if "account" in session else None
     if account and (account.uid, account.revision) == (session["uid"], session["revision"]) and not account.is_disabled:
         g.account = account
-        core().presence.note_browsing(account.id)
+        core().presence.note_browsing(account.id, BROWSER.variants)
     if request.method == "POST" and request.endpoint is not None:
         sent, expected = request.form.get("csrf", "").encode(), session.get("csrf", "").encode()
         if not expected or not hmac.compare_digest(sent, expected):

@@ -42,7 +42,22 @@ def test_an_xml_client_hears_nothing_of_it(server):
     assert "not invited" in bob.refused("ann", "<inviteaccept />")
     server.core.open_games.join(game, server.core.accounts.get("bob").seat(Client("web", BROWSER_ABILITIES)))
     assert "no game" in bob.refused("ann", "<state />")
+    assert server.web("ann").act(game.id, "chat", "good luck") is None
     bob.has_heard_nothing()
+
+
+def test_only_a_client_that_can_play_it_ends_its_pause_after_a_restart(start):
+    server = start()
+    game_id = begin_game(server, time=TimeControl(300)).id
+    server.stop()
+    server = start()
+    server.classic("ann")
+    server.xml("bob").has_heard_nothing()
+    game = server.core.games.get(game_id)
+    assert game.is_paused
+    for name in ("ann", "bob"):
+        server.web(name).get("/")
+    eventually(lambda: not game.is_paused)
 
 
 def test_an_arena_bot_cannot_be_challenged(server):

@@ -40,7 +40,9 @@ def test_an_inner_rook_keeps_its_right():
     assert checked("4k3/8/8/8/8/8/8/RR2K3 w B - 0 1").start_fen.split()[2] == "B"
 
 
-@pytest.mark.parametrize("fen", [KING_ON_F, KING_ON_G, KING_ON_F.replace("KQkq", "GEge")])
+@pytest.mark.parametrize(
+    "fen", [KING_ON_F, KING_ON_F.replace("bqnbrkrn", "rkrnnqbb"), KING_ON_G.replace("KQkq", "HBhb")]
+)
 def test_standard_terms_refuse_rights_that_only_chess960_has(fen):
     with pytest.raises(errors.BadPosition, match="only Chess960"):
         checked(fen, Variant.STANDARD)

@@ -1,7 +1,7 @@
 """What the engine tells a learner: a hint against the computer, and whether a second try at a move is good."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 import chess
 
@@ -32,9 +32,12 @@ class Advice:
             raise errors.GameOver
         if position.turn != color:
             raise errors.NotYourTurn
-        depth = _HINT_DEPTH if self._pool.has_engine else None
+        request = EngineRequest.about(position, position.moves, _HINT_SECONDS)
         with self._one_question_from(account):
-            return self._pool.ask(EngineRequest.about(position, position.moves, _HINT_SECONDS, depth)).move
+            if self._pool.has_engine:
+                with suppress(ChildFailed):
+                    return self._pool.ask(request._replace(depth=_HINT_DEPTH)).move
+            return self._pool.ask(request).move
 
     def judge(self, game: Game, account: Account, ply: int, uci: str) -> str | None:
         """Return what a reviewed game's review would have called this move after `ply` moves, or None if it is good."""

@@ -15,6 +15,7 @@ from chesssrv.core.play.presence import Presence
 from chesssrv.core.play.registry import GameRegistry
 from chesssrv.errors import DamagedGame, NotSaved
 from chesssrv.rules.outcome import Outcome, Termination
+from chesssrv.rules.variant import Variant
 from chesssrv.timekeeper import Timekeeper
 
 log = logging.getLogger(__name__)
@@ -66,9 +67,12 @@ class Restarts:
         for account_id in self._missing[game]:
             self._paused_for.setdefault(account_id, []).append(game)
 
-    def _on_arrival(self, account_id: int) -> None:
+    def _on_arrival(self, account_id: int, variants: tuple[Variant, ...]) -> None:
         for game in self._paused_for.pop(account_id, []):
             if game not in self._missing:
+                continue
+            if game.terms.variant not in variants:
+                self._paused_for.setdefault(account_id, []).append(game)
                 continue
             self._missing[game].remove(account_id)
             if not self._missing[game]:

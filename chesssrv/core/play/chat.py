@@ -14,6 +14,7 @@ from chesssrv.core.archive.game_archive import GameArchive
 from chesssrv.core.play.game import Game
 from chesssrv.core.play.presence import ChatLine, Presence
 from chesssrv.errors import BadMessage, NotAllowed, NotAvailable
+from chesssrv.rules.variant import Variant
 from chesssrv.store import accounts as account_rows
 from chesssrv.store import chat_reports, server_state
 from chesssrv.store.chat_reports import LineRow
@@ -76,7 +77,8 @@ class Chat:
         if any(unicodedata.category(one) in ("Cc", "Cs") and one not in "\t\n\r" for one in text):
             raise BadMessage("A message cannot hold a control character.")
         self._rate.spend(sender.id)
-        line = ChatLine(sender.name, recipient.name, text, game.id if game else None)
+        game_id, variant = (game.id, game.terms.variant) if game else (None, Variant.STANDARD)
+        line = ChatLine(sender.name, recipient.name, text, game_id, variant)
         conversation = self._latest.setdefault(frozenset((sender.id, recipient.id)), deque(maxlen=_LINES_KEPT))
         conversation.append(_KeptLine(sender.id, line))
         while sum(len(kept.line.text) for kept in conversation) > _CHARACTERS_KEPT:

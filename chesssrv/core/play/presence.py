@@ -11,6 +11,7 @@ from chesssrv.core.accounts.account import Account
 from chesssrv.core.play.game import Game, Listener
 from chesssrv.core.play.spectators import deliver
 from chesssrv.rules.events import Event
+from chesssrv.rules.variant import Variant
 from chesssrv.timekeeper import Timekeeper
 
 
@@ -21,6 +22,7 @@ class ChatLine:
     text: str
     game_id: str | None
     """None if the sender's protocol named no game."""
+    variant: Variant = Variant.STANDARD
 
     def belongs_in(self, game: Game) -> bool:
         names = {seat.name for seat in game.seats}
@@ -43,11 +45,13 @@ class OnlineClient:
     """Shared by the connections of one login, where a login can have several."""
     takes_challenges: bool = False
     """A program is on it that answers any number of them."""
+    variants: tuple[Variant, ...] = (Variant.STANDARD,)
+    """Those whose games it can show."""
 
 
 class Presence:
     def __init__(self, time: Timekeeper) -> None:
-        self.on_arrival: Callable[[int], None] | None = None
+        self.on_arrival: Callable[[int, tuple[Variant, ...]], None] | None = None
         self.changes = 0
         """Rises as programs come and go."""
         self._time = time
@@ -60,11 +64,11 @@ class Presence:
     def enter(self, client: OnlineClient) -> None:
         self._set(client.account.id, (*self._clients.get(client.account.id, ()), client))
         if client.is_connected:
-            self._arrived(client.account.id)
+            self._arrived(client.account.id, client.variants)
 
     def reconnect(self, client: OnlineClient, account: Account) -> None:
         client.account, client.is_connected = account, True
-        self._arrived(account.id)
+        self._arrived(account.id, client.variants)
 
     def disconnect(self, client: OnlineClient) -> None:
         if client.is_connected:
@@ -75,10 +79,10 @@ class Presence:
         others = tuple(one for one in self._clients.get(client.account.id, ()) if one is not client)
         self._set(client.account.id, others)
 
-    def note_browsing(self, account_id: int) -> None:
+    def note_browsing(self, account_id: int, variants: tuple[Variant, ...]) -> None:
         """Count someone as here for a while, though they hold no connection between one page and the next."""
         self._browsing[account_id], self._seen_at[account_id] = True, self._time.now()
-        self._arrived(account_id)
+        self._arrived(account_id, variants)
 
     def log_out(self, account_id: int, login_id: str) -> None:
         self._end(account_id, lambda client: client.login_id == login_id)
@@ -122,7 +126,8 @@ class Presence:
                 deliver(self._listeners[seat.account_id], game, event)
 
     def pass_on(self, account_id: int, line: ChatLine) -> None:
-        deliver([client.on_chat for client in self._clients.get(account_id, ()) if client.on_chat], line)
+        clients = self._clients.get(account_id, ())
+        deliver([client.on_chat for client in clients if client.on_chat and line.variant in client.variants], line)
 
     def revoke(self, account_id: int, revision: float = math.inf) -> list[OnlineClient]:
         """End the logins made before the account reached this revision, by default all, and return them."""
@@ -138,9 +143,9 @@ class Presence:
     def _is_connected(self, account_id: int) -> bool:
         return any(one.is_connected for one in self._clients.get(account_id, ()))
 
-    def _arrived(self, account_id: int) -> None:
+    def _arrived(self, account_id: int, variants: tuple[Variant, ...]) -> None:
         if self.on_arrival is not None:
-            self.on_arrival(account_id)
+            self.on_arrival(account_id, variants)
 
     def _set(self, account_id: int, clients: tuple[OnlineClient, ...]) -> None:
         self._clients.pop(account_id, None)

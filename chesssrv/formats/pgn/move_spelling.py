@@ -29,7 +29,18 @@ def parse_move(board: chess.Board, text: str) -> chess.Move:
     try:
         return board.parse_san(text)
     except (chess.InvalidMoveError, chess.IllegalMoveError):
-        return _parse_loosely(board, text.translate(_PLAIN))
+        plain = text.translate(_PLAIN)
+        return _castling_by_kings_squares(board, plain) or _parse_loosely(board, plain)
+
+
+def _castling_by_kings_squares(board: chess.Board, text: str) -> chess.Move | None:
+    """Read e1g1 as castling in Chess960 too, where python-chess wants the rook's square."""
+    for move in list(board.generate_castling_moves()):
+        after = board.copy(stack=False)
+        after.push(move)
+        if text.replace("-", "") == chess.Move(move.from_square, after.king(board.turn) or 0).uci():
+            return move
+    return None
 
 
 def _parse_loosely(board: chess.Board, text: str) -> chess.Move:

@@ -10,7 +10,7 @@ from chesssrv.formats.findings import BadFile
 from chesssrv.formats.pgn.results import result_of
 from chesssrv.formats.pgn.tokens import Token
 from chesssrv.formats.positions import read_position
-from chesssrv.rules.board import chess960_number, needs_chess960
+from chesssrv.rules.board import is_plainly_chess960, needs_chess960
 from chesssrv.rules.variant import Variant
 
 Note = Callable[[int, str], None]
@@ -21,11 +21,10 @@ CHESS960_TAG = {"Variant": "Chess960"}
 
 _KNOWN = (*ROSTER, "FEN", "SetUp", "Variant", "UTCDate", "UTCTime", "Termination", "GameId", "TimeControl")
 _NAMES = {name.lower(): name for name in _KNOWN}
-_STANDARD_VARIANTS = ("", "?", "standard", "chess", "normal", "from position")
+_STANDARD_VARIANTS = ("standard", "chess", "normal")
+_UNNAMED_VARIANTS = ("", "?", "from position")
 _CHESS960_VARIANTS = re.compile(r"(chess|schach)?960|(double)?fischerr?andom(chess)?|d?frc|wildfr|freestyle(chess)?")
 """Without spaces and punctuation."""
-_ROOK_FILES = re.compile(r"\S+\s+[wb]\s+\S*[a-hA-H]")
-"""A FEN that names a castling rook by its file."""
 _YEAR_FIRST = re.compile(r"(\d{4})(?:[./-]?(\d\d?|\?\?)(?:[./-]?(\d\d?|\?\?))?)?", re.ASCII)
 _YEAR_LAST = re.compile(r"(\d\d?)[./-](\d\d?)[./-](\d{4})", re.ASCII)
 _TIME = re.compile(r"([01]\d|2[0-3]):[0-5]\d:[0-5]\d", re.ASCII)
@@ -47,16 +46,18 @@ def read_tags(tokens: list[Token], note: Note) -> dict[str, Token]:
 
 
 def read_variant(tags: dict[str, Token], note: Note) -> Variant:
-    """Return the variant that the Variant tag names, unless the FEN tag can only be Chess960."""
+    """Return the variant that the Variant tag names, or else Chess960 if the FEN tag can only be that."""
     if tag := tags.get("Variant"):
         name = tag.value.strip().casefold()
         if _CHESS960_VARIANTS.fullmatch(re.sub(r"[\W_]", "", name)):
             return Variant.CHESS960
-        if name not in _STANDARD_VARIANTS:
+        if name in _STANDARD_VARIANTS:
+            return Variant.STANDARD
+        if name not in _UNNAMED_VARIANTS:
             raise BadFile(f"only standard chess and Chess960 can be imported, not {tag.value[:40]!r}", tag.line)
     if not (text := _fen_text(tags)) or not _has_chess960_rights(text):
         return Variant.STANDARD
-    if _ROOK_FILES.match(text) or chess960_number(text) is not None:
+    if is_plainly_chess960(text):
         note(tags["FEN"].line, "its FEN is one of Chess960, so it is read as that")
         return Variant.CHESS960
     # A board editor that leaves KQkq on after a rook has moved writes the very same.

@@ -12,6 +12,7 @@ from chesssrv.core.accounts.account import Account
 from chesssrv.core.accounts.tokens import Bearer
 from chesssrv.core.core import Core
 from chesssrv.net.addresses import Peer
+from chesssrv.web.lichess import users
 from chesssrv.web.lichess.users import VIA
 from chesssrv.web.request_context import peer_of
 
@@ -38,7 +39,7 @@ class ApiRequest(Request):
         if (bearer := self.core.tokens.bearer(token.strip())) is None:
             self.core.logins.count_bad_token(self.peer)
             raise Unauthorized("No such token.")
-        self.core.presence.note_browsing(bearer.account.id)
+        self.core.presence.note_browsing(bearer.account.id, users.VARIANTS)
         return bearer
 
     def require_token(self) -> Bearer:

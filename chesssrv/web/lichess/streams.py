@@ -74,7 +74,15 @@ class Stream:
     def serve(self, sock: socket) -> None:
         core = self.core
         self._connection = connection = Connection(sock, self._peer, core)
-        online = OnlineClient(self.account, users.VIA, self.end, self.on_event, self.on_chat, login_id=self.login_id)
+        online = OnlineClient(
+            self.account,
+            users.VIA,
+            self.end,
+            self.on_event,
+            self.on_chat,
+            login_id=self.login_id,
+            variants=users.VARIANTS,
+        )
         online.takes_challenges = self.takes_challenges
         connection.send(_HEAD + (b"Transfer-Encoding: chunked\r\n\r\n" if self._is_chunked else b"\r\n"))
         core.presence.enter(online)

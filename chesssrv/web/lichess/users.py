@@ -21,6 +21,7 @@ VIA = "api"
 SPEEDS = ("ultraBullet", "bullet", "blitz", "rapid", "classical", "correspondence")
 
 _PERSON = Client(VIA, BROWSER_ABILITIES | {Ability.MANY_GAMES})
+VARIANTS = _PERSON.variants
 _BOT = Client(VIA, _PERSON.abilities | {Ability.AUTOMATIC_DRAW})
 # Typed clients need a rating for every opponent, the computer too. This is a newcomer's.
 _UNRATED = {"rating": round(Rating().rating), "provisional": True}

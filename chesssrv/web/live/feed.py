@@ -18,7 +18,7 @@ from chesssrv.web.live.game_view import GameView, color_of
 from chesssrv.web.live.latency import LatencyProbe
 from chesssrv.web.live.page_watch import WATCH_SECONDS, PageWatch
 from chesssrv.web.live.review_view import review_of
-from chesssrv.web.request_context import VIA
+from chesssrv.web.request_context import BROWSER, VIA
 from chesssrv.workers.pacing import yield_to_loop
 
 Message = tuple[str, object]
@@ -71,6 +71,7 @@ class Feed:
                 listener=self._on_own_event,
                 on_chat=self._on_chat,
                 login_id=self._login_id,
+                variants=BROWSER.variants,
             )
             self._core.presence.enter(online)
         # A player hears of the game as an online client, and as a spectator too would be sent each change twice.

@@ -92,3 +92,14 @@ def test_the_usual_position_is_another_game_in_chess960(database, tmp_path):
     assert database.moves()[-1] == "e1h1"
     database.ok("export", tmp_path / "out.pgn")
     assert f'[FEN "{chess.STARTING_FEN}"]\n[SetUp "1"]\n[Variant "Chess960"]\n' in (tmp_path / "out.pgn").read_text()
+
+
+def test_a_tag_that_says_standard_is_believed(database):
+    assert load(database, pgn("Standard", moves="1. e4 e5")).status == 0
+    assert stored(database) == [("standard", KING_ON_F.replace("KQkq", "-"))]
+
+
+def test_castling_may_be_written_by_the_kings_squares(database):
+    fen = "r3k2r/pppppppp/8/8/8/8/PPPPPPPP/1R2K2R w HBha - 0 1"
+    assert load(database, pgn(None, fen, "1. e1g1 e8-c8")).status == 0
+    assert database.moves() == ["e1h1", "e8a8"]

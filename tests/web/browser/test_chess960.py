@@ -1,10 +1,10 @@
 import json
-import random
 
 import chess
 import pytest
 from playwright.sync_api import expect
 
+from tests.support.chess960 import seeded_game
 from tests.support.pages import await_scripts, button, click_move, drag_move, open_game, type_move
 from tests.support.tools import program
 
@@ -18,26 +18,19 @@ REPLAY = """async (games) => {
 }"""
 
 
-def seeded_game(number):
-    """Random moves that clear the back ranks, and castle when they can."""
-    board, chooser, plies = chess.Board.from_chess960_pos(number), random.Random(number), []
-    while len(plies) < 50 and not board.is_game_over():
-        legal = list(board.legal_moves)
-        keeping_rights = [
-            move for move in legal if board.piece_type_at(move.from_square) not in (chess.KING, chess.ROOK)
-        ]
-        developing = [move for move in keeping_rights if chess.BB_SQUARES[move.from_square] & chess.BB_BACKRANKS]
-        choices = list(board.generate_castling_moves()) or (
-            keeping_rights + 3 * developing if board.castling_rights else []
-        )
-        move = chooser.choice(choices or legal)
-        plies.append([move.uci(), board.san_and_push(move), board.fen(), " ".join(sorted(map(str, board.legal_moves)))])
-    return plies
+def described(game):
+    board = game.root()
+    return [
+        [move.uci(), board.san_and_push(move), board.fen(), " ".join(sorted(map(str, board.legal_moves)))]
+        for move in game.move_stack
+    ]
 
 
 @pytest.mark.parametrize("step", [40, pytest.param(1, marks=pytest.mark.slow)])
 def test_the_page_and_python_chess_agree_on_games_from_the_start_positions(visit, step):
-    games = {chess.Board.from_chess960_pos(number).fen(): seeded_game(number) for number in range(0, 960, step)}
+    games = {
+        chess.Board.from_chess960_pos(number).fen(): described(seeded_game(number)) for number in range(0, 960, step)
+    }
     assert sum(ply[1].startswith("O-O") for plies in games.values() for ply in plies) > len(games) / 2
     # White's moves go in UCI, and Black's in SAN.
     given = [[fen, [ply[at % 2] for at, ply in enumerate(plies)]] for fen, plies in games.items()]
