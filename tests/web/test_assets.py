@@ -50,7 +50,7 @@ def test_a_page_of_another_version_is_told_to_reload(server):
     version = re.search(r'data-version="(\w+)"', browser.get("/").text)[1]
 
     def is_told(query):
-        return ["logout", None] in browser.get(f"/events/once?own{query}", User_Agent=CHROME).json
+        return ["logout", "upgrade"] in browser.get(f"/events/once?own{query}", User_Agent=CHROME).json
 
     assert [is_told(query) for query in (f"&version={version}", "&version=0123456789ab", "")] == [False, True, True]
 

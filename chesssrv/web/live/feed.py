@@ -58,7 +58,7 @@ class Feed:
 
     def ask_to_reload(self) -> None:
         # It is the one message on which the pages of every release load themselves afresh.
-        self._tell("logout", None)
+        self._tell("logout", "upgrade")
 
     def batches(self) -> Generator[list[Message], None, None]:
         """Yield what is to be sent, as it comes up, and a heartbeat if that is nothing."""

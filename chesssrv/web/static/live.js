@@ -16,14 +16,15 @@ const UNREACHABLE = "The server cannot be reached. Please try again.";
 
 const { live, version } = document.body.dataset;
 // On the first connection the server is told what the page shows, so that it need not be fetched again.
-let shown = `&urgent=${byId("urgent").dataset.fingerprint}`;
-const query = () => `${live}&version=${version}${shown}`;
+const shown = `&urgent=${byId("urgent").dataset.fingerprint}`;
+const query = () => `${live}&version=${version}${hasHeard ? "" : shown}`;
 const handlers = new Map();
 const awaitedAnswers = new Map();
 let scriptsToCome = document.querySelectorAll("script[data-needed]").length;
 let connection = null;
 let isWanted = false;
 let hasHadSocket = false;
+let hasHeard = false;
 let failures = 0;
 let lastId = 0;
 let isFast = false;
@@ -83,7 +84,7 @@ export function disconnect() {
 }
 
 function dispatch(name, data) {
-  shown = "";
+  hasHeard = true;
   if (name === "done") {
     awaitedAnswers.get(data.id)?.(data);
     awaitedAnswers.delete(data.id);
@@ -156,7 +157,7 @@ function noteSocketsBlocked() {
 function onFailure() {
   closeConnection();
   failures += 1;
-  const isFirstTry = failures === 1 && !hasHadSocket;
+  const isFirstTry = failures === 1 && !hasHeard;
   byId("offline").hidden = isFirstTry;
   if (isWanted) setTimer(open, failures === 1 ? 0 : RETRY_MS);
 }

@@ -13,6 +13,8 @@ export function toast(text) {
   toastTimer = setTimeout(() => (target.textContent = ""), TOAST_MS);
 }
 
+byId("toast").addEventListener("click", () => toast(""));
+
 export function speak(text) {
   const log = byId("spoken");
   log.append(element("p", text));

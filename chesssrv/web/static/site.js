@@ -9,6 +9,7 @@ import "./turns.js";
 
 const CLOCK_MS = 250;
 const AFTER_CHOICE_MS = 3000;
+const RELOAD_MS = 1000;
 
 const boards = new Map();
 const latest = new Map(); // What the connection has said of each board, which is newer than any page.
@@ -94,11 +95,19 @@ async function refresh() {
   }
 }
 
+// New scripts can wait until what has been typed, or a move that is on its way, has gone.
+function reloadWhenFree() {
+  const fields = [...document.querySelectorAll("input:not([readonly]), textarea")];
+  const isTyping = fields.some((field) => field.value !== field.defaultValue && !field.matches("[type=checkbox], [type=radio]"));
+  if (isTyping || document.querySelector(".sending")) setTimeout(reloadWhenFree, RELOAD_MS);
+  else location.reload();
+}
+
 drawBoards();
 on("refresh", refresh);
 on("notice", toast);
 on("turn", notifyTurn);
-on("logout", () => location.reload());
+on("logout", (reason) => (reason === "upgrade" ? reloadWhenFree() : location.reload()));
 on("boards", (changed) => {
   for (const [game, board] of Object.entries(changed)) {
     latest.set(game, { ...board, at: performance.now() });

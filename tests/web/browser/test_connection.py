@@ -34,6 +34,13 @@ BACKGROUND_TAB = """
     const later = setTimeout;
     window.setTimeout = (action, ms, ...rest) => !(ms >= 15000) && later(action, ms, ...rest);
 """
+DEAF_STREAMS = """
+    localStorage.setItem("no socket until", 1e15);
+    const listen = EventSource.prototype.addEventListener;
+    EventSource.prototype.addEventListener = function (name, hear) {
+        listen.call(this, name, (event) => window.isCut || hear(event));
+    };
+"""
 
 
 def forgive_refused_sockets(problems):
@@ -138,3 +145,14 @@ def test_a_silent_cut_stops_the_clocks_and_says_so_within_three_seconds(site, vi
     assert bob.act(game, "move", "Nc6") is None
     expect(page.locator('[data-side="white"] .clock.running:not(.unknown)')).to_be_visible()
     expect(page.locator("#offline")).to_be_hidden()
+
+
+def test_the_warning_outlasts_an_event_stream_that_is_given_up(site, visit):
+    page = visit("ann")
+    page.add_init_script(DEAF_STREAMS)
+    page.clock.install(time=0)
+    page.clock.pause_at(3600)
+    open_game(page, site.web("bob"), games.uci("e4 e5 Nf3"), clock="timed", minutes=10)
+    page.evaluate("window.isCut = true")
+    page.clock.run_for(8000)
+    assert page.locator("#offline").is_visible()

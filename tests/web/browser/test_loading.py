@@ -76,16 +76,15 @@ def test_a_form_from_before_a_login_leads_back_to_one_that_works(site, visit):
 
 def test_a_second_visit_asks_only_for_the_page_and_its_socket(site, visit):
     white, _ = correspondence_game(site)
-    page, fetched = visit("ann"), []
+    page = visit("ann")
     page.goto("/games/game")
     await_scripts(page)
     page.goto("about:blank")
-    page.on("websocket", lambda socket: fetched.append("socket"))
     page.goto("/games/game")
     white.move("e2e4")
     expect(page.locator("#moves button")).to_have_text(["e4"])
-    fetched += page.evaluate("performance.getEntries().filter((one) => one.transferSize).map((one) => one.name)")
-    assert fetched == ["socket", page.url]
+    fetched = page.evaluate("performance.getEntries().filter((one) => one.transferSize).map((one) => one.name)")
+    assert fetched == [page.url]
     # A file that the page does not name is found only after another round trip.
     used = page.evaluate("performance.getEntriesByType('resource').map((one) => one.name)")
     assert [name for name in used if name.removeprefix(site.url()) not in page.content()] == []

@@ -16,7 +16,8 @@ UPRIGHT = {"viewport": {"width": 390, "height": 664}, "has_touch": True, "is_mob
 SIZES = [(390, 664), *(pytest.param(*size, marks=pytest.mark.slow) for size in ((1366, 768), (750, 342)))]
 PLACES = """() => Object.fromEntries([...document.querySelectorAll("#game button:not(#moves *, #elsewhere *)")]
     .filter((one) => one.checkVisibility())
-    .map((one) => [one.id || one.ariaLabel || one.textContent, Math.round(one.getBoundingClientRect().top)]))"""
+    .map((one) => [one.id || one.ariaLabel || one.textContent, one.getBoundingClientRect()])
+    .map(([name, { left, top }]) => [name, [Math.round(left), Math.round(top)]]))"""
 
 
 def middle(control):
@@ -27,6 +28,7 @@ def middle(control):
 def tap(page, name):
     """Tap where the button is. Unlike Playwright's own tap, this never scrolls to it."""
     expect(button(page, name)).to_be_enabled()
+    page.evaluate("document.getAnimations().forEach((animation) => animation.finish())")
     assert is_in_sight(page, button(page, name))
     page.touchscreen.tap(*middle(button(page, name)))
 
@@ -70,6 +72,8 @@ def test_a_game_and_its_review_by_touch_alone_without_scrolling(site, visit):
     assert Axe().run(page).violations_count == 0
     tap_move(page, "h5f7")
     expect(page.locator("#verdict")).to_have_text("Yes, Qxf7# is the best move.")
+    tap(page, "Previous move")
+    tap_move(page, "h5f7")
     tap(page, "Finish")
     tap(page, "Rematch")
     expect(page.locator("#prompt")).to_contain_text("You have asked for a rematch.")
@@ -94,6 +98,24 @@ def test_no_control_moves_when_pressed_and_a_double_tap_does_not_resign(site, vi
     expect(page.locator("#prompt")).to_have_text("You have offered a draw.")
     assert page.evaluate(PLACES) == places
     assert site.sql("SELECT status FROM games") == [("playing",)]
+
+
+def test_a_question_that_is_left_or_has_just_come_up_is_not_answered_by_a_stray_tap(site, visit):
+    page, bob = visit("ann", bypass_csp=True, **UPRIGHT), site.web("bob")
+    game = open_game(page, bob, games.uci("e4 e5"))
+    page.evaluate("scrollTo(0, 0)")
+    tap(page, "Resign")
+    expect(button(page, "Yes, resign")).to_be_visible()
+    tap_move(page, "g1f3")
+    expect(button(page, "Yes, resign")).to_be_hidden()
+    expect(page.locator("#headline")).to_have_text("Black to move")
+
+    page.add_style_tag(content="* { animation-play-state: paused !important; }")
+    assert [bob.act(game, "chat", "good luck"), bob.act(game, "offer")] == [None, None]
+    expect(page.locator("#chat-lines")).to_contain_text("good luck")
+    expect(button(page, "Accept")).to_have_css("pointer-events", "none")
+    tap(page, "Decline")
+    expect(page.locator("#prompt")).to_be_hidden()
 
 
 def test_nothing_on_a_games_page_is_clipped_or_covered(site, visit):

@@ -16,13 +16,14 @@ export function setClocks(seconds, running = null, own = null) {
   draw();
 }
 
-// While the server is out of reach the opponent may have moved, so nobody knows which clock runs. Both stand still.
 function draw() {
-  for (const clock of document.querySelectorAll(".seat .clock")) clock.classList.toggle("unknown", isInDoubt() && Boolean(reading?.running));
-  if (isInDoubt() && reading?.running) return;
   for (const [side, seconds] of Object.entries(reading?.seconds ?? {})) {
     const clock = document.querySelector(`[data-side="${side}"] .clock`);
     const isRunning = side === reading.running && seconds !== null;
+    const isUnknown = isInDoubt() && Boolean(reading.running);
+    clock.classList.toggle("unknown", isUnknown);
+    // While the server is out of reach, the others may have moved. Only the player's own turn is sure to go on.
+    if (isUnknown && side !== reading.own && clock.textContent) continue;
     const left = Math.max(0, seconds - (isRunning ? (performance.now() - reading.at) / 1000 : 0));
     clock.hidden = seconds === null;
     setText(clock, formatTime(left));

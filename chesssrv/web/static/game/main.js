@@ -25,6 +25,7 @@ let viewed = null; // The ply being looked at, or null to follow the game.
 let variation = []; // Positions tried from there.
 let proposed = null; // The position after the player's move, until they confirm it.
 let hint = null; // The position after the move that the engine suggests.
+let isAwaitingHint = false;
 
 const latest = () => positions.length - 1;
 const moment = () => `${latest()}.${state.takebacks}`;
@@ -71,12 +72,13 @@ function announce(before) {
   if (state.result && !before.result && state.you && byId("event")) leaveSoon();
 }
 
-// A player who has begun to look through the game stays.
+// A player who has begun to look through the game, or asks for a review, stays.
 function leaveSoon() {
   toast("Back to the standings in a moment.");
-  setTimeout(() => {
+  const timer = setTimeout(() => {
     if (viewed === null && !variation.length) location.assign(byId("event").href);
   }, LINGER_MS);
+  byId("next").addEventListener("click", () => clearTimeout(timer));
 }
 
 function draw({ takeFocus = false } = {}) {
@@ -149,7 +151,7 @@ function show(ply, tried) {
 function step(direction) {
   const ply = viewed ?? latest();
   const targets = { first: 0, back: ply - 1, forward: ply + 1, last: latest(), return: variation.length ? ply : latest() };
-  if (direction === "back" && variation.length && !isRetrying()) {
+  if (direction === "back" && variation.length) {
     variation.pop();
     draw();
   } else {
@@ -167,8 +169,7 @@ function tryMove(text) {
     return false;
   }
   if (!variation.length && attempt(next)) return true;
-  stopRetrying();
-  const wasPlayed = !variation.length && next.fen === positions[(viewed ?? latest()) + 1]?.fen;
+  const wasPlayed = !isRetrying() && !variation.length && next.fen === positions[(viewed ?? latest()) + 1]?.fen;
   if (wasPlayed) view(viewed + 1);
   else variation.push(next);
   speak(`${moveInWords(next)}.`);
@@ -179,6 +180,7 @@ function tryMove(text) {
 function makeMove(text, onRefusal) {
   if (isSending()) return;
   viewed = proposed = null;
+  askToResign(false);
   byId("confirm-move").hidden = true;
   sendMove(text, moment(), (error) => {
     toast(error);
@@ -188,8 +190,11 @@ function makeMove(text, onRefusal) {
 }
 
 async function askForHint() {
+  if (isAwaitingHint) return;
   const at = moment();
+  isAwaitingHint = true;
   const { error, uci } = await post("/hint");
+  isAwaitingHint = false;
   if (at !== moment() || state.result) return;
   if (error) return toast(error);
   hint = uci && after(positions[latest()], uci);
@@ -235,6 +240,9 @@ root.addEventListener("click", async ({ target }) => {
   if (button.id === "notify") await toggleNotifications();
   drawSwitches();
 });
+
+// A tap on the board is no click.
+byId("board").addEventListener("pointerdown", () => askToResign(false));
 
 for (const form of root.querySelectorAll("form[data-action]")) {
   form.addEventListener("submit", async (event) => {

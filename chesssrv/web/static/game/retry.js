@@ -8,6 +8,7 @@ import { after } from "./positions.js";
 let game;
 let mistakes = []; // Each has the ply before it, and the engine's move there.
 let index = null; // Of the one that is being tried.
+let resumeAt = 0;
 let isSolved = false;
 let words = "";
 let asked = 0; // Rises with each step, so that an answer which comes too late is known.
@@ -34,7 +35,7 @@ export function stopRetrying() {
 }
 
 function present(next, preface = "") {
-  index = next;
+  index = resumeAt = next;
   isSolved = false;
   const { ply } = mistakes[index];
   byId("game").classList.add("retrying");
@@ -78,12 +79,13 @@ function solve(text, tried) {
 
 function finish() {
   const { ply } = mistakes[index];
+  if (index + 1 === mistakes.length) resumeAt = 0;
   stopRetrying();
   game.show(ply + 1);
 }
 
 byId("retry").addEventListener("click", () => {
-  present(0);
+  present(resumeAt);
   byId("retry-stop").focus({ preventScroll: true });
 });
 byId("retry-answer").addEventListener("click", () => solve(`The best move is ${bestSan()}.`));

@@ -14,6 +14,7 @@ export const isSending = () => pending !== null;
 export async function sendMove(text, at, onRefusal) {
   const move = { timer: setTimeout(showUnsent, UNSENT_MS, true) };
   pending = move;
+  byId("game").classList.add("sending");
   while (pending === move) {
     const { error, isLost } = await send("move", { text, at });
     if (pending !== move || !error) return;
@@ -30,6 +31,7 @@ export async function sendMove(text, at, onRefusal) {
 export function stopSending() {
   clearTimeout(pending?.timer);
   pending = null;
+  byId("game").classList.remove("sending");
   showUnsent(false);
 }
 
