@@ -40,7 +40,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--games", type=positive, metavar="N", help="for each pairing (default: 2 for each opening, or 1)"
     )
     create.add_argument(
-        "--wait", type=positive, default=120, metavar="SECONDS", help="before an absentee forfeits (default: 120)"
+        "--wait",
+        type=positive,
+        default=120,
+        metavar="SECONDS",
+        help="for a first move, or on the arena an absent bot (default: 120)",
     )
     create.add_argument(
         "--variant", choices=[one.value for one in Variant], default="standard", help="default: standard"
@@ -122,6 +126,8 @@ def _progress_line(report: TournamentReport) -> str:
 
 
 def _time_text(tournament: TournamentRow) -> str:
+    if tournament.kind == Kind.API:
+        return _terms_text(tournament)
     return f"{tournament.movetime_ms} ms" if tournament.kind == Kind.ARENA else tournament.time_control or "untimed"
 
 
@@ -142,7 +148,7 @@ def _print_report(report: TournamentReport) -> None:
     say()
     rows = []
     for row in report.standings:
-        totals = [f"{row.points:g}", f"{row.sonneborn_berger:g}", row.played, row.won, row.drawn, row.lost]
+        totals = [f"{row.points:g}", f"{row.sonneborn_berger:.12g}", row.played, row.won, row.drawn, row.lost]
         scores = [report.score_text(row.player, opponent) for opponent in players]
         rows.append([row.place, row.player, *totals, *scores])
     print_table(("#", "Bot", "Points", "SB", "Played", "Won", "Drawn", "Lost", *players), rows)

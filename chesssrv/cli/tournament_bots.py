@@ -78,7 +78,8 @@ def _print_notes(plan: Plan, typed_clock: str | None) -> None:
     else:
         warn("note: this is for bots on the Lichess API; games begin by themselves while both are there")
     # Other match runners read a bare number as seconds.
-    if plan.time and typed_clock and not plan.time.per_move and "s" not in typed_clock.lower().partition("+")[0]:
+    is_in_minutes = typed_clock is not None and "s" not in typed_clock.lower().partition("+")[0]
+    if is_in_minutes and plan.time and not plan.time.per_move and plan.time.seconds >= 60:
         minutes = f"{plan.time.seconds / 60:g}"
         warn(f"note: this clock is in minutes; for {minutes} seconds write {minutes}s+{plan.time.increment:g}")
     positions = max(1, len(plan.openings))
@@ -99,7 +100,10 @@ def _two_numbers(text: str) -> tuple[float, float]:
 
 
 def _api_bot(core: Core, name: str) -> Account:
-    return core.accounts.get_as_typed(name)
+    account = core.accounts.get_as_typed(name)
+    if not account.is_bot:
+        warn(f"note: {account.name} is not a bot account, which lichess-bot and `chesssrv bot --api` need")
+    return account
 
 
 def _arena_bot(core: Core, name: str) -> Account:

@@ -63,7 +63,7 @@ class TimeControl:
         """Write what `from_words` reads."""
         if self.per_move:
             return f"{self.seconds / limits.DAY_SECONDS:g}d"
-        if self.seconds % 15:
+        if self.seconds % 15 or self.seconds < 60:
             return f"{self.seconds:.10g}s+{self.increment:.10g}"
         return f"{self.seconds / 60:.10g}+{self.increment:.10g}"
 

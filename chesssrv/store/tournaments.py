@@ -229,6 +229,14 @@ def end(tournament_id: int, status: str) -> Job:
     return _END.job(id=tournament_id, status=status)
 
 
+def cancel_matches_of(account_id: int) -> Job:
+    """For an account that can never come back, since a match would wait for it."""
+    has_seat = (Pairing.white_account == account_id) | (Pairing.black_account == account_id)
+    is_in_it = fn.EXISTS(Pairing.select(SQL("1")).where(Pairing.tournament == Tournament.id, has_seat))
+    query = Tournament.update(status="cancelled", changes=Tournament.changes + 1)
+    return as_job(query.where(Tournament.format == MATCH, Tournament.status == "running", is_in_it))
+
+
 def void(pairing_id: int) -> Job:
     return update(Pairing, pairing_id, is_void=True)
 

@@ -74,7 +74,7 @@ def dice(spawn, cooperative_requests, tmp_path):
         brain = ("--engine", f"{ENGINE} {habits}", "--engine-dir", tmp_path) if habits else ()
         command = [*CHESSSRV, "bot", "--api", "--web-port", host.ports["web"], *brain, *flags]
         process = spawn(command, f"{token_of(host, 'dice')}\n")
-        assert next_line(process.stdout) == "dice is looking for a game.", process.stderr.read()
+        assert next_line(process.stdout) == "dice is looking for a game."
         return process
 
     return start_bot

@@ -9,6 +9,7 @@ from chesssrv.core.accounts.account import Account, NewAccount
 from chesssrv.core.admin.base import Admin
 from chesssrv.core.admin.games import GameAdmin
 from chesssrv.store import accounts as rows
+from chesssrv.store import tournaments as tournament_rows
 
 log = logging.getLogger(__name__)
 
@@ -66,7 +67,8 @@ class AccountAdmin(Admin):
         deleted_name = names.deleted_name(account.id)
         while core.accounts.find(deleted_name) is not None:
             deleted_name += "'"
-        core.store.writer.write(*rows.erase(account.id, deleted_name), self._audit("delete account", account))
+        erasing = *rows.erase(account.id, deleted_name), tournament_rows.cancel_matches_of(account.id)
+        core.store.writer.write(*erasing, self._audit("delete account", account))
         core.follow_new_name(account, deleted_name)
         core.chat.forget(account.id)
         # The account could begin a game until the moment that it was erased.

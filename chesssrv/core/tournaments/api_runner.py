@@ -55,12 +55,16 @@ class ApiRunner(Runner):
         for game in self._games_in_play():
             if self._is_deserted(game):
                 _interrupt(game)
+        # A bot serves its oldest tournament alone, or one with more games at once would crowd that out.
+        engaged: set[int] = set()
         for tournament in list(self._running.values()):
             self._settle_ended_games(tournament)
             if conclusion.review(self._store, tournament):
                 self.changes += 1
             if not tournament.is_over:
-                self._start_games(tournament)
+                present = {one for one in tournament.entrants if self._presence.takes_challenges(one)} - engaged
+                self._start_games(tournament, present)
+                engaged |= tournament.engaged_among(present)
 
     def _refresh(self) -> None:
         known, self._running = self._running, Progress.of_running(self._store, Kind.API, self._running)
@@ -79,11 +83,8 @@ class ApiRunner(Runner):
         """Whether a program has not come back after a restart, or has left before its first move."""
         if game.is_paused:
             return self._time.now() - self._started_at >= limits.RECONNECT_SECONDS
-        # With a very short wait, this still has to come before the forfeit.
-        wait = game.lineup.first_move_seconds if game.lineup else None
-        patience = min(limits.GONE_SECONDS, (wait or limits.FIRST_MOVE_SECONDS) / 2)
         to_come = [game.seat(color) for color in chess.COLORS if game.first_move_left(color) is not None]
-        return any(self._presence.seconds_away(seat.account_id or 0) >= patience for seat in to_come)
+        return any(self._presence.seconds_away(seat.account_id or 0) >= limits.GONE_SECONDS for seat in to_come)
 
     def _settle_ended_games(self, tournament: Progress) -> None:
         """This asks the database, since a damaged game is ended without an event."""
@@ -92,15 +93,14 @@ class ApiRunner(Runner):
             if is_decided or not has_game:
                 tournament.settle(pairing_id, replay=not is_decided)
 
-    def _start_games(self, tournament: Progress) -> None:
-        while (pairing := tournament.next_among(self._with_room(tournament))) is not None:
+    def _start_games(self, tournament: Progress, present: set[int]) -> None:
+        while (pairing := tournament.next_among(self._with_room(tournament, present))) is not None:
             # If the game is not stored, the next look finds the pairing without one and puts it back.
             tournament.take(pairing)
             self._games.start(self._terms(tournament, pairing))
 
-    def _with_room(self, tournament: Progress) -> set[int]:
-        """Return the entrants that are there and could play one more game. Those in other such tournaments count."""
-        present = [one for one in tournament.entrants if self._presence.takes_challenges(one)]
+    def _with_room(self, tournament: Progress, present: set[int]) -> set[int]:
+        """Return those that could play one more game. Their games in other such tournaments count."""
         if len(present) < 2:
             return set()
         playing = Counter(one for _, *players in rows.api_games_in_play(self._store) for one in players)

@@ -146,6 +146,10 @@ def _check_programs(players: int, plan: Plan) -> None:
         raise BadTournament("Only a match can be stopped by an SPRT.")
     if plan.kind == Kind.API and plan.time is None:
         raise BadTournament("Games between programs cannot be untimed, since one that hangs would hold up the rest.")
+    if plan.kind == Kind.API and plan.wait_seconds < limits.FIRST_MOVE_SECONDS:
+        raise BadTournament(
+            f"Bots count on {limits.FIRST_MOVE_SECONDS} seconds for a first move, so wait at least that."
+        )
     if plan.kind == Kind.ARENA and plan.variant != Variant.STANDARD:
         raise BadTournament("The arena protocol cannot play Chess960. With a clock, bots play it through the API.")
     if plan.kind == Kind.ARENA and plan.concurrency > 1:

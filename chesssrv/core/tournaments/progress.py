@@ -68,6 +68,12 @@ class Progress:
         queues = (self._pending.get(key) for key in permutations(account_ids, 2))
         return min((PairingRow._make(queue[0]) for queue in queues if queue), default=None)
 
+    def engaged_among(self, account_ids: set[int]) -> set[int]:
+        """Return those of these that have a game in play, or one left against another of them."""
+        left = [key for key, queue in self._pending.items() if queue and account_ids.issuperset(key)]
+        playing = [(one.white_account_id, one.black_account_id) for one in self.in_play.values()]
+        return account_ids & {account_id for players in left + playing for account_id in players}
+
     def take(self, pairing: PairingRow) -> None:
         """Mark a pairing as in play."""
         self._queue(pairing).remove(pairing)

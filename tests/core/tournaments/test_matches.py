@@ -102,10 +102,10 @@ def test_nobody_loses_by_being_away(server, bots):
 
 
 def test_a_bot_that_is_there_and_does_not_move_loses_that_game(server, bots):
-    create(server, "--wait 20")
+    create(server, "--wait 30")
     bots.arrive()
     bots.in_play(1)
-    server.time.advance(20)
+    server.time.advance(30)
     assert server.sql("SELECT result, termination FROM games ORDER BY id")[0] == ("0-1", "no_show")
 
 
@@ -301,3 +301,28 @@ def test_a_bad_plan_is_refused_with_its_cause(server, tmp_path):
     for flags, cause in causes.items():
         assert cause in server.cli("tournament", "create", "cup", "ann", "bob", *flags.split()).err, flags
     assert server.sql("SELECT * FROM tournaments") == []
+
+
+def test_a_newer_match_with_more_games_at_once_waits_for_the_older(server, bots):
+    create(server, "--games 2", name="older")
+    create(server, "--games 4 --concurrency 4", name="newer")
+    bots.arrive()
+    for _ in range(2):
+        (board,) = bots.in_play(1)
+        assert settled(server) == [board]
+        assert server.sql("SELECT tournament FROM tournament_games WHERE status = 'playing'") == [("older",)]
+        bots.end(board, "ann")
+    bots.in_play(4)
+
+
+def test_deleting_a_bot_cancels_its_match_and_no_other(server, bots):
+    server.add_accounts("cat")
+    create(server, "", name="with")
+    create(server, "", name="without", players=("ann", "cat"))
+    server.ok("user", "delete", "bob")
+    assert server.sql("SELECT status FROM tournaments ORDER BY id") == [("cancelled",), ("running",)]
+
+
+def test_a_wait_too_short_for_a_bots_first_move_is_refused(server, bots):
+    output = server.cli("tournament", "create", "cup", "ann", "bob", "--format=match", "--clock=5+5", "--wait=3")
+    assert (output.status, "30 seconds for a first move" in output.err) == (1, True)
