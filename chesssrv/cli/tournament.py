@@ -127,7 +127,8 @@ def _progress_line(report: TournamentReport) -> str:
 
 def _time_text(tournament: TournamentRow) -> str:
     if tournament.kind == Kind.API:
-        return _terms_text(tournament)
+        # In seconds, as the other rows are, and with the unit, since `--clock` would read minutes.
+        return str(tournament.time_control).replace("+", "s+")
     return f"{tournament.movetime_ms} ms" if tournament.kind == Kind.ARENA else tournament.time_control or "untimed"
 
 

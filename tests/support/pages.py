@@ -15,6 +15,8 @@ def await_scripts(page):
 
 def is_in_sight(page, target):
     """Wholly on the screen, with nothing over it."""
+    # A button that has just come up ignores the pointer for a moment.
+    page.evaluate("document.getAnimations().forEach((animation) => animation.finish())")
     locator = page.locator(target) if isinstance(target, str) else target
     return locator.first.evaluate("""(one) => {
         const { left, right, top, bottom } = one.getBoundingClientRect();

@@ -30,15 +30,23 @@ def parse_move(board: chess.Board, text: str) -> chess.Move:
         return board.parse_san(text)
     except (chess.InvalidMoveError, chess.IllegalMoveError):
         plain = text.translate(_PLAIN)
-        return _castling_by_kings_squares(board, plain) or _parse_loosely(board, plain)
+    try:
+        return _parse_loosely(board, plain)
+    except chess.IllegalMoveError:
+        if (castling := _castling_by_kings_squares(board, plain)) is None:
+            raise
+        return castling
 
 
 def _castling_by_kings_squares(board: chess.Board, text: str) -> chess.Move | None:
     """Read e1g1 as castling in Chess960 too, where python-chess wants the rook's square."""
+    parts = _MOVE.fullmatch(text)
+    if parts is None or parts["piece"] not in (None, "K"):
+        return None
     for move in list(board.generate_castling_moves()):
         after = board.copy(stack=False)
         after.push(move)
-        if text.replace("-", "") == chess.Move(move.from_square, after.king(board.turn) or 0).uci():
+        if parts["origin"] + parts["target"] == chess.Move(move.from_square, after.king(board.turn) or 0).uci():
             return move
     return None
 

@@ -10,6 +10,7 @@ import "./turns.js";
 const CLOCK_MS = 250;
 const AFTER_CHOICE_MS = 3000;
 const RELOAD_MS = 1000;
+const TYPING_MS = 60000;
 
 const boards = new Map();
 const latest = new Map(); // What the connection has said of each board, which is newer than any page.
@@ -95,11 +96,12 @@ async function refresh() {
   }
 }
 
-// New scripts can wait until what has been typed, or a move that is on its way, has gone.
-function reloadWhenFree() {
-  const fields = [...document.querySelectorAll("input:not([readonly]), textarea")];
-  const isTyping = fields.some((field) => field.value !== field.defaultValue && !field.matches("[type=checkbox], [type=radio]"));
-  if (isTyping || document.querySelector(".sending")) setTimeout(reloadWhenFree, RELOAD_MS);
+// New scripts can wait for a move that is on its way, and a while for someone who is typing.
+function reloadWhenFree(latestAt = performance.now() + TYPING_MS) {
+  const field = document.activeElement;
+  const isTyping = field.matches("input:not([readonly]), textarea") && field.value !== field.defaultValue;
+  const mustWait = document.querySelector(".sending") || (isTyping && performance.now() < latestAt);
+  if (mustWait) setTimeout(reloadWhenFree, RELOAD_MS, latestAt);
   else location.reload();
 }
 

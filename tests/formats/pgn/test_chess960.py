@@ -101,5 +101,5 @@ def test_a_tag_that_says_standard_is_believed(database):
 
 def test_castling_may_be_written_by_the_kings_squares(database):
     fen = "r3k2r/pppppppp/8/8/8/8/PPPPPPPP/1R2K2R w HBha - 0 1"
-    assert load(database, pgn(None, fen, "1. e1g1 e8-c8")).status == 0
+    assert load(database, pgn(None, fen, "1. e1g1 Ke8-c8")).status == 0
     assert database.moves() == ["e1h1", "e8a8"]

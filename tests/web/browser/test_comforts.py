@@ -81,7 +81,8 @@ def test_always_queen_confirming_moves_and_hiding_legal_ones(site, visit):
     page.get_by_label("Show legal moves").uncheck()
     button(page, "Save preferences").click()
     expect(page.get_by_role("status").first).to_have_text("Your preferences are saved.")
-    open_game(page, site.web("bob"), fen=fen)
+    bob = site.web("bob")
+    assert bob.act(open_game(page, bob, fen=fen), "offer") is None
     for uci, question, answer in (("a1a2", "Play Ka2?", "Cancel"), ("b7b8", "Play b8=Q+?", "Confirm")):
         expect(page.get_by_label("FEN")).to_have_value(fen)
         page.mouse.click(*centre(page, uci[:2]))
@@ -89,6 +90,8 @@ def test_always_queen_confirming_moves_and_hiding_legal_ones(site, visit):
         expect(page.locator("square.move-dest:visible")).to_have_count(0)
         page.mouse.click(*centre(page, uci[2:]))
         expect(page.locator("#proposed")).to_have_text(question)
+        expect(page.locator("#prompt")).to_contain_text("offers a draw")
+        expect(button(page, "Accept")).to_be_hidden()
         assert site.moves() == []
         button(page, answer).click()
     expect(page.locator("#moves button")).to_have_text(["b8=Q+"])

@@ -74,7 +74,7 @@ def test_a_form_from_before_a_login_leads_back_to_one_that_works(site, visit):
     expect(old.locator("#headline")).to_contain_text("to move")
 
 
-def test_a_second_visit_asks_only_for_the_page_and_its_socket(site, visit):
+def test_a_second_visit_fetches_only_the_page(site, visit):
     white, _ = correspondence_game(site)
     page = visit("ann")
     page.goto("/games/game")

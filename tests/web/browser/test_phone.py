@@ -28,7 +28,6 @@ def middle(control):
 def tap(page, name):
     """Tap where the button is. Unlike Playwright's own tap, this never scrolls to it."""
     expect(button(page, name)).to_be_enabled()
-    page.evaluate("document.getAnimations().forEach((animation) => animation.finish())")
     assert is_in_sight(page, button(page, name))
     page.touchscreen.tap(*middle(button(page, name)))
 

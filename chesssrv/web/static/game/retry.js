@@ -39,7 +39,9 @@ function present(next, preface = "") {
   isSolved = false;
   const { ply } = mistakes[index];
   byId("game").classList.add("retrying");
-  setText(byId("retry-next"), index + 1 < mistakes.length ? "Next" : "Finish");
+  const isLast = index + 1 === mistakes.length;
+  if (isLast && document.activeElement === byId("retry-next")) byId("retry-stop").focus({ preventScroll: true });
+  byId("retry-next").disabled = isLast;
   say(preface ? `${preface} Try another move.` : `${index + 1} of ${mistakes.length}. You played ${game.positions[ply + 1].san}. Find a better move.`);
 }
 
@@ -89,5 +91,5 @@ byId("retry").addEventListener("click", () => {
   byId("retry-stop").focus({ preventScroll: true });
 });
 byId("retry-answer").addEventListener("click", () => solve(`The best move is ${bestSan()}.`));
-byId("retry-next").addEventListener("click", () => (index + 1 < mistakes.length ? present(index + 1) : finish()));
+byId("retry-next").addEventListener("click", () => present(index + 1));
 byId("retry-stop").addEventListener("click", finish);
