@@ -104,7 +104,9 @@ class ApiRunner(Runner):
         if len(present) < 2:
             return set()
         playing = Counter(one for _, *players in rows.api_games_in_play(self._store) for one in players)
-        return {one for one in present if playing[one] < tournament.row.concurrency}
+        # A game that has only just ended keeps its place until the SPRT has seen it, since it may be the last.
+        unsettled = Counter(tournament.players_in_play())
+        return {one for one in present if max(playing[one], unsettled[one]) < tournament.row.concurrency}
 
     def _terms(self, tournament: Progress, pairing: PairingRow) -> Terms:
         row = tournament.row

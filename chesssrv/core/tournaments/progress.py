@@ -3,7 +3,7 @@
 from bisect import insort
 from collections import deque
 from collections.abc import Iterable, Iterator
-from itertools import permutations
+from itertools import chain, permutations
 from typing import Any
 
 import chess
@@ -71,8 +71,11 @@ class Progress:
     def engaged_among(self, account_ids: set[int]) -> set[int]:
         """Return those of these that have a game in play, or one left against another of them."""
         left = [key for key, queue in self._pending.items() if queue and account_ids.issuperset(key)]
-        playing = [(one.white_account_id, one.black_account_id) for one in self.in_play.values()]
-        return account_ids & {account_id for players in left + playing for account_id in players}
+        return account_ids.intersection(chain(self.players_in_play(), *left))
+
+    def players_in_play(self) -> list[int]:
+        """Return each account as often as it has a game in play."""
+        return [seat for one in self.in_play.values() for seat in (one.white_account_id, one.black_account_id)]
 
     def take(self, pairing: PairingRow) -> None:
         """Mark a pairing as in play."""

@@ -326,3 +326,13 @@ def test_deleting_a_bot_cancels_its_match_and_no_other(server, bots):
 def test_a_wait_too_short_for_a_bots_first_move_is_refused(server, bots):
     output = server.cli("tournament", "create", "cup", "ann", "bob", "--format=match", "--clock=5+5", "--wait=3")
     assert (output.status, "30 seconds for a first move" in output.err) == (1, True)
+
+
+def test_a_game_that_ends_unseen_makes_no_room_until_its_result_is_taken_in(server, bots):
+    create(server, "--games 4")
+    bots.arrive()
+    (board,) = bots.in_play(1)
+    with mock.patch.object(server.core.api_runner, "_settle_ended_games"):
+        bots.end(board, "ann")
+        assert settled(server) == []
+    bots.in_play(1)
