@@ -1,4 +1,6 @@
+import signal
 from contextlib import ExitStack
+from functools import partial
 
 import pytest
 from gevent import subprocess
@@ -10,7 +12,9 @@ from tests.support.hosts import CHESSSRV
 def spawn():
     def start_process(command, stdin=""):
         pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
-        process = stack.enter_context(subprocess.Popen(list(map(str, command)), text=True, **pipes))
+        # A shell has its background jobs ignore Ctrl-C, and their children inherit that.
+        heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+        process = stack.enter_context(subprocess.Popen(list(map(str, command)), text=True, preexec_fn=heed, **pipes))
         stack.callback(process.kill)
         process.stdin.write(stdin)
         process.stdin.close()
