@@ -144,7 +144,7 @@ def test_chat_is_stored_only_once_it_is_reported_and_only_organisers_read_it(ser
     table, boss = Table(server), organiser(server)
     assert [table.act(*line) for line in (("ann", "chat", "<b>rude</b>"), ("bob", "chat", "stop"))] == [None] * 2
     server.web("cat").post("/player/report", name="ann")
-    assert "rude" not in "".join(server.dump())
+    assert "rude" not in server.searchable_dump()
     table.browsers["bob"].post("/player/report", name="ann")
     assert server.sql(REPORTED) == [(0, "<b>rude</b>"), (1, "stop")]
     page = boss.get("/organise/reports")

@@ -109,6 +109,15 @@ class Database:
         with closing(sqlite3.connect(self.path)) as connection:
             return list(connection.iterdump())
 
+    def searchable_dump(self):
+        """The dump as one text, without hashes and game IDs, whose random letters now and then spell a short word."""
+        text = "".join(self.dump())
+        rows = self.sql("SELECT password_hash, sealed_sha1 FROM accounts") + self.sql("SELECT public_id FROM games")
+        for row in rows:
+            for value in filter(None, row):
+                text = text.replace(f"'{value}'", "''")
+        return text
+
     def add_accounts(self, *names, spectator=False):
         """Each password is the name followed by -pw."""
         folder = DataFolder(self.data_dir)

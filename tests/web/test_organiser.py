@@ -92,7 +92,7 @@ def test_an_organiser_looks_after_accounts_and_each_act_is_recorded(server):
     boss.post("/organise/account/delete", name="Zoe", sure=1)
     acts = ("add account", "reset password", "rename account", "disable account", "enable account", "delete account")
     assert server.sql(ACTS) == [("boss", act, "deleted-2") for act in acts]
-    assert not re.search("zoe|Müller", "".join(server.dump()), re.IGNORECASE)
+    assert not re.search("zoe|Müller", server.searchable_dump(), re.IGNORECASE)
     assert "Reset password" in boss.get("/organise").words
 
 

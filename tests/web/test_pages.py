@@ -100,16 +100,16 @@ def test_a_spectator_needs_no_account_and_sees_no_chat_or_position(server):
     seats = xml_game(server)
     play(seats, ["e2e4"])
     ann, game = seats[0].client, server.newest_game()
-    ann.ask('<chat username="bob"><msg>psst</msg></chat>')
+    ann.ask('<chat username="bob"><msg>psst!</msg></chat>')
     ann.ask('<gps><register long="6.632273" lat="46.519962" /></gps>')
-    assert "psst" in server.web("bob").get(f"/games/{game}").words
+    assert "psst!" in server.web("bob").get(f"/games/{game}").words
     for browser in (server.web(), server.web("eve")):
         assert "1. e4" in browser.get(f"/games/{game}").words
         paths = ("/", f"/games/{game}", f"/games/{game}.pgn", f"/api/games/{game}", "/players/ann", "/metrics")
-        assert not re.search(r"psst|6\.632273", "".join(browser.get(path).text for path in paths))
+        assert not re.search(r"psst!|6\.632273", "".join(browser.get(path).text for path in paths))
     stream = server.web("eve").events(game=game)
     assert stream.next("game")["canChat"] is False
-    ann.ask('<chat username="bob"><msg>psst</msg></chat>')
+    ann.ask('<chat username="bob"><msg>psst!</msg></chat>')
     server.ok("user", "disable", "eve")
     with pytest.raises(EOFError):
         stream.next("chat")

@@ -43,7 +43,7 @@ def test_a_selection_or_a_whole_class_is_acted_on_but_never_its_organisers(serve
     assert "bob is not in this class" in server.cli("class", "delete", "7b", "ann", "bob").err
     server.ok("class", "delete", "7b")
     assert (server.sql(MEMBERS), can_log_in(server, passwords | new)) == ([("cat",)], ["bob", "cat"])
-    assert "Varga" not in "".join(server.dump())
+    assert "Varga" not in server.searchable_dump()
 
 
 def test_the_page_asks_first_and_acts_only_on_those_ticked(server, passwords):
