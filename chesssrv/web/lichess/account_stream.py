@@ -105,10 +105,10 @@ class AccountStream(Stream):
     def _announce_start(self, game: Game) -> None:
         """Send `gameStart`, spaced out in real time for a tournament's games, which begin together."""
         now = time.monotonic()
-        wait = self._next_start_at - now if game.terms.pairing_id is not None else 0
-        self._next_start_at = max(now, self._next_start_at) + _SECONDS_BETWEEN_STARTS
-        if wait > 0:
-            gevent.spawn_later(wait, self._announce_if_in_play, game)
+        send_at = now if game.terms.pairing_id is None else max(now, self._next_start_at)
+        self._next_start_at = max(self._next_start_at, send_at + _SECONDS_BETWEEN_STARTS)
+        if send_at > now:
+            gevent.spawn_later(send_at - now, self._announce_if_in_play, game)
         else:
             self._send_game("gameStart", game)
 

@@ -15,7 +15,7 @@ from tests.store.test_schema import shell
 from tests.support import games
 from tests.support.club import assert_report_agrees_with_views
 from tests.support.matches import IN_PLAY, OPENINGS, Programs, fen_after, next_json, store_results, write_book
-from tests.support.seats import hang_up
+from tests.support.seats import Table, hang_up
 from tests.support.tools import eventually
 
 pytestmark = pytest.mark.usefixtures("quick_polls")
@@ -54,6 +54,20 @@ def test_games_that_begin_together_are_all_announced_one_at_a_time(server, bots)
         heard = [next_json(bots.streams["bob"])["game"]["gameId"] for _ in boards]
     assert heard == [board[0] for board in boards]
     assert sorted(call.args[0] for call in later.call_args_list) == pytest.approx([0.2, 0.2, 0.4, 0.4])
+
+
+def test_other_games_hold_up_the_announcement_of_a_matchs_game_by_one_gap_at_most(server, bots):
+    others = {Table(server, ("ann", "cat")).id for _ in range(5)}
+    create(server, "--games 2")
+    with (
+        mock.patch("gevent.spawn_later", wraps=gevent.spawn_later) as later,
+        mock.patch("chesssrv.web.lichess.account_stream.time", monotonic=lambda: 1),
+    ):
+        bots.arrive("ann")
+        assert {next_json(bots.streams["ann"])["game"]["gameId"] for _ in others} == others
+        bots.arrive("bob")
+        assert next_json(bots.streams["ann"])["game"]["gameId"] == bots.in_play(1)[0][0]
+    assert [call.args[0] for call in later.call_args_list] == pytest.approx([0.2])
 
 
 def test_a_match_plays_each_opening_with_both_colours_and_counts_pairs(server, bots, tmp_path):
