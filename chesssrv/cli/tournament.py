@@ -128,7 +128,8 @@ def _progress_line(report: TournamentReport) -> str:
 def _time_text(tournament: TournamentRow) -> str:
     if tournament.kind == Kind.API:
         # In seconds, as the other rows are, and with the unit, since `--clock` would read minutes.
-        return str(tournament.time_control).replace("+", "s+")
+        seconds, plus, increment = str(tournament.time_control).partition("+")
+        return f"{seconds}s{plus}{increment}"
     return f"{tournament.movetime_ms} ms" if tournament.kind == Kind.ARENA else tournament.time_control or "untimed"
 
 

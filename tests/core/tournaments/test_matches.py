@@ -291,6 +291,12 @@ def test_what_may_not_be_meant_gets_a_note(server, bots, flags, note):
     assert note in server.cli("tournament", "create", "cup", "ann", "bob", "--format", "match", *flags.split()).err
 
 
+@pytest.mark.parametrize(("clock", "listed"), [("10s", "10s"), ("10s+0.1", "10s+0.1"), ("1+2", "60s+2")])
+def test_the_list_gives_a_clock_as_the_flag_would_read_it(server, bots, clock, listed):
+    create(server, "", clock=clock)
+    assert listed in server.ok("tournament", "list").split()
+
+
 def test_a_bad_plan_is_refused_with_its_cause(server, tmp_path):
     server.add_accounts("ann", "bob", "cat")
     causes = {
