@@ -16,8 +16,8 @@ from chesssrv.core.play.game import Game
 from chesssrv.core.play.presence import Presence
 from chesssrv.core.play.registry import GameRegistry
 from chesssrv.core.tournaments import conclusion
+from chesssrv.core.tournaments.program_runner import ProgramRunner
 from chesssrv.core.tournaments.progress import Progress
-from chesssrv.core.tournaments.runner import Runner
 from chesssrv.rules.clock import TimeControl
 from chesssrv.rules.outcome import Outcome, Termination
 from chesssrv.rules.seat import BROWSER_ABILITIES, Ability, Client, Seat
@@ -31,16 +31,13 @@ from chesssrv.timekeeper import Timekeeper
 _PROGRAM = Client("api", BROWSER_ABILITIES | {Ability.MANY_GAMES, Ability.AUTOMATIC_DRAW})
 
 
-class ApiRunner(Runner):
+class ApiRunner(ProgramRunner):
     def __init__(
         self, store: Store, games: GameRegistry, accounts: Accounts, presence: Presence, time: Timekeeper
     ) -> None:
-        super().__init__(games)
-        self._store = store
+        super().__init__(Kind.API, store, games, time)
         self._accounts = accounts
         self._presence = presence
-        self._time = time
-        self._running: dict[int, Progress] = {}
         self._started_at = time.now()
 
     def after_restart(self) -> None:
@@ -51,7 +48,7 @@ class ApiRunner(Runner):
             _interrupt(game)
 
     def advance(self) -> None:
-        self._refresh()
+        self.refresh()
         for game in self._games_in_play():
             if self._is_deserted(game):
                 _interrupt(game)
@@ -65,11 +62,6 @@ class ApiRunner(Runner):
                 present = {one for one in tournament.entrants if self._presence.takes_challenges(one)} - engaged
                 self._start_games(tournament, present)
                 engaged |= tournament.engaged_among(present)
-
-    def _refresh(self) -> None:
-        known, self._running = self._running, Progress.of_running(self._store, Kind.API, self._running)
-        if known.keys() != self._running.keys():
-            self.changes += 1
 
     def _games_in_play(self) -> list[Game]:
         """They include those of tournaments that are over."""

@@ -10,15 +10,14 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 import chess
-from gevent.lock import BoundedSemaphore
 
 from chesssrv.core.play import endings
 from chesssrv.core.play.game import Game
 from chesssrv.core.play.registry import GameRegistry
 from chesssrv.core.play.seekers import Seeker, seat_seekers
 from chesssrv.core.tournaments import conclusion
+from chesssrv.core.tournaments.program_runner import ProgramRunner
 from chesssrv.core.tournaments.progress import Progress
-from chesssrv.core.tournaments.runner import Runner
 from chesssrv.rules.clock import TimeControl
 from chesssrv.rules.outcome import Outcome, Termination
 from chesssrv.rules.terms import Terms
@@ -45,24 +44,13 @@ class _Waiter:
     """None for a bot that has played all its games."""
 
 
-class ArenaRunner(Runner):
+class ArenaRunner(ProgramRunner):
     def __init__(self, store: Store, games: GameRegistry, time: Timekeeper) -> None:
-        super().__init__(games)
-        self._store = store
-        self._time = time
-        self._running: dict[int, Progress] = {}
+        super().__init__(Kind.ARENA, store, games, time)
         self._waiting: dict[int, _Waiter] = {}
         self._present: dict[int, Seeker] = {}
         self._left_at: dict[int, float] = {}
         self._is_closed = False
-        self._refreshing = BoundedSemaphore()
-
-    def refresh(self) -> None:
-        """Take note of tournaments created or cancelled since the last look."""
-        with self._refreshing:
-            known, self._running = self._running, Progress.of_running(self._store, Kind.ARENA, self._running)
-            if known.keys() != self._running.keys():
-                self.changes += 1
 
     def rename(self, account_id: int, name: str) -> None:
         for tournament in self._tournaments_of(account_id):
@@ -155,13 +143,14 @@ class ArenaRunner(Runner):
     def _left_long_ago(self, bot: int, seconds: float) -> bool:
         return self._time.now() - self._left_at.get(bot, -math.inf) >= seconds
 
-    def _is_late(self, bot: int, tournament: Progress, seconds: float | None = None) -> bool:
-        """Whether a bot has kept the others waiting this long; by default, long enough to forfeit."""
+    def _is_late(self, bot: int, tournament: Progress, seconds: float) -> bool:
+        """Whether a bot has kept the others waiting this long."""
+        since = tournament.attended_since
+        return since is not None and self._time.now() - since >= seconds and self._is_away(bot, seconds)
+
+    def _forfeits(self, bot: int, tournament: Progress) -> bool:
         # A match measures strength, so it waits for as long as it takes.
-        if seconds is None and tournament.row.is_match:
-            return False
-        since, wait = tournament.attended_since, seconds or tournament.row.wait_seconds
-        return since is not None and self._time.now() - since >= wait and self._is_away(bot, wait)
+        return not tournament.row.is_match and self._is_late(bot, tournament, tournament.row.wait_seconds)
 
     def _review(self, bot: int, waiter: _Waiter) -> None:
         options, next_game = self._options(bot), waiter.next_game
@@ -175,7 +164,7 @@ class ArenaRunner(Runner):
             waiter.seeker.dismiss()
             return
         for option in options:
-            if next_game and option.color == next_game.color and self._is_late(option.opponent, option.tournament):
+            if next_game and option.color == next_game.color and self._forfeits(option.opponent, option.tournament):
                 del self._waiting[bot]
                 game = self._start(option, waiter.seeker, None)
                 endings.force_end(game, Outcome(Termination.NO_SHOW, option.color))
@@ -183,7 +172,7 @@ class ArenaRunner(Runner):
 
     def _void_deserted_games(self, tournament: Progress) -> None:
         """Once some bot has played all its games, give up on those for which neither side has come."""
-        late = {bot for bot in tournament.entrants if self._is_late(bot, tournament)}
+        late = {bot for bot in tournament.entrants if self._forfeits(bot, tournament)}
         if len(late) < 2 or all(any(tournament.next_games(bot)) for bot in tournament.entrants):
             return
         deserted = tournament.pending_among(late)

@@ -38,7 +38,7 @@ def create(host, flags, name="cup", players=("ann", "bob"), clock="60s+0.1"):
 def settled(server):
     """Return the games in play, once the runner has had its turn."""
     runner = server.core.api_runner
-    with mock.patch.object(runner, "_refresh", wraps=runner._refresh) as turns:
+    with mock.patch.object(runner, "refresh", wraps=runner.refresh) as turns:
         eventually(lambda: turns.call_count >= 2)
     return server.sql(IN_PLAY)
 
