@@ -76,11 +76,15 @@ def read_clock(arguments: argparse.Namespace) -> TimeControl | None:
     return None if arguments.clock == "untimed" else TimeControl.from_words(arguments.clock)
 
 
+def _print_back_rank(snapshot: TournamentSnapshot) -> None:
+    if snapshot.chess960_back_rank:
+        say(f"Chess960, with White's pieces from a1 to h1: {snapshot.chess960_back_rank}")
+
+
 def print_boards(snapshot: TournamentSnapshot) -> None:
     tournament, players = snapshot.tournament, snapshot.by_account
     say(f"Round {tournament.round} of {tournament.rounds}")
-    if snapshot.chess960_back_rank:
-        say(f"Chess960, with White's pieces from a1 to h1: {snapshot.chess960_back_rank}")
+    _print_back_rank(snapshot)
     boards = enumerate(snapshot.boards_of(tournament.round), 1)
     print_table(
         ("Board", "White", "Black"),
@@ -95,8 +99,8 @@ def print_standings(report: TournamentReport) -> None:
     tournament = report.tournament
     progress = f"round {tournament.round} of {tournament.rounds or '?'}"
     say(f"{tournament.name}: {tournament.format}, {progress}, {tournament.status}")
-    if report.snapshot and report.snapshot.chess960_back_rank:
-        say(f"Chess960, with White's pieces from a1 to h1: {report.snapshot.chess960_back_rank}")
+    if report.snapshot:
+        _print_back_rank(report.snapshot)
     say()
     headings, *rows = (
         [cell if isinstance(cell, str) else f"{cell:g}" for cell in row] for row in standings.table(report)

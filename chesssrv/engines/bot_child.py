@@ -8,7 +8,7 @@ from typing import Any
 import chess
 import chess.engine
 
-from chesssrv.engines.uci_errors import explaining_engine_errors
+from chesssrv.engines.uci_errors import explaining_engine_errors, plays_chess960
 from chesssrv.rules.board import make_board
 from chesssrv.rules.variant import Variant
 
@@ -19,7 +19,7 @@ class _Bridge:
         self._engine = chess.engine.SimpleEngine.popen_uci(command, timeout=None, cwd=folder)
 
     def plays_chess960(self) -> bool:
-        return "UCI_Chess960" in self._engine.options
+        return plays_chess960(self._engine)
 
     @explaining_engine_errors()
     def configure(self, options: dict[str, str]) -> None:

@@ -9,8 +9,12 @@ import chess.engine
 from chesssrv.errors import Failure
 
 
+def plays_chess960(engine: chess.engine.SimpleEngine) -> bool:
+    return "UCI_Chess960" in engine.options
+
+
 def require_variant(engine: chess.engine.SimpleEngine, board: chess.Board) -> None:
-    if board.chess960 and "UCI_Chess960" not in engine.options:
+    if board.chess960 and not plays_chess960(engine):
         raise Failure("it cannot play Chess960, since it has no option UCI_Chess960")
 
 

@@ -10,6 +10,7 @@ import chess
 
 from chesssrv.formats.findings import BadFile
 from chesssrv.formats.pgn.reader import read_games
+from chesssrv.formats.pgn.tags import tidy_fen
 from chesssrv.formats.positions import read_position
 from chesssrv.formats.text import TextReader
 from chesssrv.rules.board import is_plainly_chess960, needs_chess960
@@ -48,7 +49,7 @@ def read_openings(
 def _read_pgn(reader: TextReader, path: Path, variant: Variant) -> Boards:
     with closing(read_games(reader, path, is_book=True)) as games:
         for game in games:
-            board, fen = game.board, " ".join(game.tags.get("FEN", "").split()).rstrip("; ")
+            board, fen = game.board, tidy_fen(game.tags.get("FEN", ""))
             if variant == Variant.CHESS960 and not board.chess960 and fen and needs_chess960(fen):
                 reader.findings.problem(
                     path, game.line, 'to keep its castling rights, add the tag [Variant "Chess960"]'

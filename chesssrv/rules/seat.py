@@ -70,6 +70,9 @@ BROWSER_ABILITIES = frozenset(
     }
 )
 """Each client lists its abilities, so that a new one is given to none by default."""
+API_PERSON = Client("api", BROWSER_ABILITIES | {Ability.MANY_GAMES})
+API_BOT = Client("api", API_PERSON.abilities | {Ability.AUTOMATIC_DRAW})
+"""Not in the API's own package, since a tournament seats its bots too."""
 UNKNOWN_CLIENT = Client("")
 
 

@@ -20,15 +20,13 @@ from chesssrv.core.tournaments.program_runner import ProgramRunner
 from chesssrv.core.tournaments.progress import Progress
 from chesssrv.rules.clock import TimeControl
 from chesssrv.rules.outcome import Outcome, Termination
-from chesssrv.rules.seat import BROWSER_ABILITIES, Ability, Client, Seat
+from chesssrv.rules.seat import API_BOT, Seat
 from chesssrv.rules.terms import Terms
 from chesssrv.rules.variant import Variant
 from chesssrv.store import tournaments as rows
 from chesssrv.store.database import Store
 from chesssrv.store.tournaments import Kind, PairingRow
 from chesssrv.timekeeper import Timekeeper
-
-_PROGRAM = Client("api", BROWSER_ABILITIES | {Ability.MANY_GAMES, Ability.AUTOMATIC_DRAW})
 
 
 class ApiRunner(ProgramRunner):
@@ -117,7 +115,7 @@ class ApiRunner(ProgramRunner):
     def _seat(self, account_id: int) -> Seat:
         account = self._accounts.with_id(account_id)
         assert account is not None, "an account with a pairing cannot be deleted"
-        return account.seat(_PROGRAM)
+        return account.seat(API_BOT)
 
     def _on_game_ended(self, game: Game, pairing_id: int, outcome: Outcome) -> None:
         self.changes += 1

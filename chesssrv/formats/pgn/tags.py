@@ -65,8 +65,13 @@ def read_variant(tags: dict[str, Token], note: Note) -> Variant:
     return Variant.STANDARD
 
 
+def tidy_fen(text: str) -> str:
+    """Return a FEN tag's value without spare spaces, or the semicolon of a pasted EPD."""
+    return " ".join(text.split()).rstrip("; ")
+
+
 def _fen_text(tags: dict[str, Token]) -> str:
-    return " ".join(tags["FEN"].value.split()).rstrip("; ") if "FEN" in tags else ""
+    return tidy_fen(tags["FEN"].value) if "FEN" in tags else ""
 
 
 def _has_chess960_rights(text: str) -> bool:

@@ -11,24 +11,22 @@ from chesssrv.core.accounts.account import Account
 from chesssrv.core.core import Core
 from chesssrv.core.ratings.glicko import Rating
 from chesssrv.errors import NoSuchAccount
-from chesssrv.rules.seat import BROWSER_ABILITIES, Ability, Client, Seat
+from chesssrv.rules.seat import API_BOT, API_PERSON, Seat
 from chesssrv.rules.variant import Variant
 from chesssrv.web.display import player_url
 
 Json = dict[str, object]
 
-VIA = "api"
+VIA = API_PERSON.via
 SPEEDS = ("ultraBullet", "bullet", "blitz", "rapid", "classical", "correspondence")
 
-_PERSON = Client(VIA, BROWSER_ABILITIES | {Ability.MANY_GAMES})
-VARIANTS = _PERSON.variants
-_BOT = Client(VIA, _PERSON.abilities | {Ability.AUTOMATIC_DRAW})
+VARIANTS = API_PERSON.variants
 # Typed clients need a rating for every opponent, the computer too. This is a newcomer's.
 _UNRATED = {"rating": round(Rating().rating), "provisional": True}
 
 
 def seat_of(account: Account) -> Seat:
-    return account.seat(_BOT if account.is_bot else _PERSON)
+    return account.seat(API_BOT if account.is_bot else API_PERSON)
 
 
 def username(core: Core, account: Account) -> str:
