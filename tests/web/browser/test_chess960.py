@@ -9,11 +9,12 @@ from tests.support.pages import await_scripts, button, click_move, drag_move, op
 from tests.support.tools import program
 
 REPLAY = """async (games) => {
-    const { after, legalMovesIn, startAt } = await import("/static/game/positions.js");
+    const { after, startAt, waysToMove } = await import("/static/game/positions.js");
+    const offered = (position) => [...new Set(waysToMove(position).values())].sort().join(" ");
     return JSON.stringify(games.map(([fen, moves]) => {
         let position = startAt(fen, true);
         const positions = moves.map((text) => (position = after(position, text)));
-        return positions.map(({ uci, san, fen }) => [uci, san, fen, legalMovesIn(fen, true).sort().join(" ")]);
+        return positions.map((one) => [one.uci, one.san, one.fen, offered(one)]);
     }));
 }"""
 

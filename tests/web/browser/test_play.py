@@ -200,10 +200,10 @@ def test_the_page_and_python_chess_agree_on_notation_positions_and_legal_moves(v
     page, lines = visit(), [games.EVERY_SPECIAL_MOVE.moves]
     lines += [[move.uci() for move in games.random_game(seed).move_stack] for seed in range(5)]
     replay = """async ([fen, moves]) => {
-        const { after, legalMovesIn, startAt } = await import("/static/game/positions.js");
+        const { after, startAt, waysToMove } = await import("/static/game/positions.js");
         let position = startAt(fen);
         const positions = moves.map((uci) => (position = after(position, uci)));
-        return positions.map(({ san, fen }) => [san, fen, legalMovesIn(fen).sort()]);
+        return positions.map((one) => [one.san, one.fen, [...new Set(waysToMove(one).values())].sort()]);
     }"""
     for moves in lines:
         board = chess.Board()

@@ -29,11 +29,6 @@ function legalMoves(board) {
 
 export const startAt = (fen, isChess960 = false) => describe(boardOf(fen), isChess960);
 
-export function legalMovesIn(fen, isChess960 = false) {
-  const board = boardOf(fen);
-  return legalMoves(board).map((move) => uciOf(board, move, isChess960));
-}
-
 // Maps each way of making a move on the board to its UCI. A king castles by going to its rook, or to its new square
 // where that could mean nothing else.
 export function waysToMove({ board, isChess960 }) {
