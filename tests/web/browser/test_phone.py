@@ -152,3 +152,26 @@ def test_lists_charts_and_forms_on_a_phone(site, visit):
     expect(row.locator(".result")).to_have_text(re.compile("^Lost"))
     page.touchscreen.tap(*middle(row.locator("td").first))
     page.wait_for_url("**/games/game")
+
+
+def test_an_organiser_reads_whole_names_where_two_could_be_mixed_up(site, visit):
+    page = visit("teacher", **UPRIGHT)
+    site.ok("user", "promote", "teacher")
+
+    def assert_names_are_whole():
+        names = page.locator("td .name", has_text="Christopher")
+        expect(names.first).to_be_visible()
+        page.wait_for_load_state()
+        assert names.evaluate_all("all => all.filter((one) => one.scrollWidth > one.clientWidth).length") == 0
+        assert page.evaluate("document.documentElement.scrollWidth") == 390
+
+    page.goto("/organise/class")
+    page.get_by_label("The class's name").fill("7b")
+    page.get_by_label("Paste").fill("First name,Last name\nChristopher,Featherstone\nChristopher,Fernandez\n")
+    button(page, "Show the preview").click()
+    assert_names_are_whole()
+    button(page, "Add everyone").click()
+    expect(page.locator(".slips img")).to_have_count(2)
+    for path in ("/organise/members?name=7b", "/organise/accounts"):
+        page.goto(path)
+        assert_names_are_whole()
