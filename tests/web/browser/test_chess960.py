@@ -52,6 +52,15 @@ def test_castling_on_the_board(site, visit, rank, castling, after):
     expect(page.locator("#board piece.white:not(.ghost)")).to_have_count(3)
 
 
+def test_a_board_opens_in_its_own_position_and_does_not_slide_into_it(site, visit):
+    page = visit("ann")
+    page.add_init_script("""new MutationObserver(() => {
+        window.piecesAtFirst ||= document.querySelectorAll("#board piece:not(.ghost)").length;
+    }).observe(document, { childList: true, subtree: true })""")
+    open_game(page, site.web("bob"), variant="chess960", fen="4k3/8/8/8/8/8/8/RK5R w KQ - 0 1")
+    assert page.evaluate("window.piecesAtFirst") == 4
+
+
 def test_against_the_computer_with_a_review_and_a_rematch(site, visit):
     program("stockfish")
     page = visit()

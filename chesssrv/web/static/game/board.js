@@ -16,6 +16,8 @@ export function createBoard(orientation, preferences, onMove) {
   const showDests = Boolean(preferences.show_legal_moves);
   ground = Chessground(byId("board"), {
     orientation,
+    // Otherwise it starts with the usual pieces, which slide away, and a press can pick up one that is fading.
+    fen: "8/8/8/8/8/8/8/8",
     animation: { duration: 150 },
     movable: { free: false, showDests, events: { after: onBoardMove } },
     // A premove is played unasked, which someone who confirms each move does not want.
