@@ -98,8 +98,8 @@ async function refresh() {
 
 // New scripts can wait for a move that is on its way, and a while for someone who is typing.
 function reloadWhenFree(latestAt = performance.now() + TYPING_MS) {
-  const field = document.activeElement;
-  const isTyping = field.matches("input:not([readonly]), textarea") && field.value !== field.defaultValue;
+  const fields = document.querySelectorAll("input:not([readonly], [type=checkbox], [type=radio]), textarea");
+  const isTyping = [...fields].some((field) => field.value !== field.defaultValue);
   const mustWait = document.querySelector(".sending") || (isTyping && performance.now() < latestAt);
   if (mustWait) setTimeout(reloadWhenFree, RELOAD_MS, latestAt);
   else location.reload();

@@ -8,7 +8,12 @@ from playwright.sync_api import expect
 
 from tests.support.pages import await_scripts, button, forgive_outage
 from tests.support.seats import correspondence_game
-from tests.support.tools import ROOT
+from tests.support.tools import ROOT, eventually
+
+NOTE_RELOAD = """navigation.addEventListener("navigate", (event) => {
+    window.isReloaded = true;
+    event.preventDefault();
+})"""
 
 
 def test_moves_arrive_while_an_image_is_still_loading(site, visit):
@@ -88,6 +93,28 @@ def test_a_second_visit_fetches_only_the_page(site, visit):
     # A file that the page does not name is found only after another round trip.
     used = page.evaluate("performance.getEntriesByType('resource').map((one) => one.name)")
     assert [name for name in used if name.removeprefix(site.url()) not in page.content()] == []
+
+
+@pytest.mark.parametrize("is_half_filled", [True, False])
+def test_an_upgrade_waits_for_typed_text_wherever_the_focus_is_but_not_for_a_checkbox(visit, is_half_filled):
+    page, sockets = visit("ann"), []
+    page.route_web_socket("**/socket?*", lambda socket: sockets.append(socket))
+    page.clock.install(time=0)
+    page.clock.pause_at(3600)
+    page.goto("/settings")
+    await_scripts(page)
+    if is_half_filled:
+        page.get_by_label("What it is for").fill("my bot")
+    page.get_by_role("checkbox").first.focus()
+    page.evaluate(NOTE_RELOAD)
+    # Playwright hands over a socket only during one of its own calls.
+    (socket,) = eventually(lambda: page.title() and sockets)
+    socket.send('["logout", "upgrade"]')
+    socket.send('["notice", "Heard"]')
+    expect(page.locator("#toast")).to_have_text("Heard")
+    assert page.evaluate("Boolean(window.isReloaded)") != is_half_filled
+    page.clock.fast_forward(61_000)
+    assert page.evaluate("window.isReloaded")
 
 
 def test_a_page_that_is_open_over_an_upgrade_gets_the_new_scripts(site, launch, visit, problems, tmp_path):
