@@ -41,12 +41,13 @@ def parse_move(board: chess.Board, text: str) -> chess.Move:
 def _castling_by_kings_squares(board: chess.Board, text: str) -> chess.Move | None:
     """Read e1g1 as castling in Chess960 too, where python-chess wants the rook's square."""
     parts = _MOVE.fullmatch(text)
-    if parts is None or parts["piece"] not in (None, "K"):
+    if parts is None or parts["piece"] not in (None, "K", "k") or parts["promotion"]:
         return None
+    squares = parts["origin"] + parts["target"].lower()
     for move in list(board.generate_castling_moves()):
         after = board.copy(stack=False)
         after.push(move)
-        if parts["origin"] + parts["target"] == chess.Move(move.from_square, after.king(board.turn) or 0).uci():
+        if squares == chess.Move(move.from_square, after.king(board.turn) or 0).uci():
             return move
     return None
 

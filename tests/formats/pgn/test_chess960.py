@@ -99,7 +99,9 @@ def test_a_tag_that_says_standard_is_believed(database):
     assert stored(database) == [("standard", KING_ON_F.replace("KQkq", "-"))]
 
 
-def test_castling_may_be_written_by_the_kings_squares(database):
+@pytest.mark.parametrize("moves", ["1. e1g1 Ke8-c8", "1. ke1g1 e8-C8"])
+def test_castling_may_be_written_by_the_kings_squares(database, moves):
     fen = "r3k2r/pppppppp/8/8/8/8/PPPPPPPP/1R2K2R w HBha - 0 1"
-    assert load(database, pgn(None, fen, "1. e1g1 Ke8-c8")).status == 0
+    assert load(database, pgn(None, fen, "1. e1g1=Q")).status == 1
+    assert load(database, pgn(None, fen, moves)).status == 0
     assert database.moves() == ["e1h1", "e8a8"]
