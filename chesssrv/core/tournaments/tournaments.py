@@ -59,6 +59,9 @@ class Tournaments:
     def report(self, name: str) -> TournamentReport:
         return self._store.read_in_thread(lambda reader: TournamentReport.read(reader, _get(reader, name)))
 
+    def count_games_in_play(self, tournament_id: int) -> int:
+        return len(self._store.read_in_thread(rows.pairings_in_play, tournament_id))
+
     def snapshot(self, name: str) -> TournamentSnapshot:
         """Read a tournament that is played in rounds."""
         return self._store.read_in_thread(_read_snapshot, name)

@@ -132,6 +132,8 @@ def test_after_a_restart_a_game_goes_on_unless_it_is_short_of_time(server, bots,
     bots.post("bob", before[0], "move/e2e4")
     server.restart()
     bots.arrive()
+    # The abort is not made in the runner's turn, so it has to be waited for apart.
+    eventually(lambda: is_resumed or ("aborted",) in server.sql(GAMES))
     (after,) = settled(server)
     assert (after == before, after[1:]) == (is_resumed, ("bob", "ann"))
     for _ in range(3):
@@ -182,6 +184,7 @@ def test_the_sprt_takes_pairs_in_order_and_its_verdict_stands(server, bots):
     eventually(lambda: status(server) == "finished")
     verdict = server.sql(VERDICT)
     assert verdict[0][:2] == ("H1", needed)
+    assert "Still in play: 15 games" in server.ok("tournament", "show", "cup", "--follow")
     for board in bots.in_play(15):
         bots.end(board, "bob")
     assert settled(server) == []
@@ -189,6 +192,7 @@ def test_the_sprt_takes_pairs_in_order_and_its_verdict_stands(server, bots):
     assert server.sql("SELECT elo < 0 FROM match_statistics") == [(1,)]
     for shown in (server.ok("tournament", "show", "cup"), server.web().get("/tournaments/cup").words):
         assert f"H1 accepted after {needed} pairs: ann is above -200 normalised Elo" in shown
+        assert "Still in play" not in shown
 
 
 @pytest.mark.parametrize(
