@@ -92,10 +92,15 @@ def test_a_game_after_a_long_absence_is_rated_from_the_grown_deviation(server):
 def test_the_leaderboard_follows_the_ratings_whatever_changes_them(tmp_path, start, dump):
     restore(tmp_path, dump)
     server = start()
+
+    def play_and_rate():
+        play(correspondence_game(server, game_id="new"), games.FOOLS_MATE.moves, "0-1")
+        # Otherwise the server could rate it between the two reads below.
+        server.core.ratings.rate_due_games()
+
     changes = [
         server.core.ratings.rate_due_games,
-        lambda: play(correspondence_game(server, game_id="new"), games.FOOLS_MATE.moves, "0-1"),
-        server.core.ratings.rate_due_games,
+        play_and_rate,
         lambda: server.sql("UPDATE ratings SET rating = 3000 - rating"),
         lambda: server.sql("DELETE FROM ratings WHERE game_id = (SELECT max(id) FROM games)"),
         lambda: server.ok("user", "delete", server.sql("SELECT player FROM leaderboard")[0][0]),
