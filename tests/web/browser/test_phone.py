@@ -167,7 +167,7 @@ def test_an_organiser_reads_whole_names_where_two_could_be_mixed_up(site, visit)
 
     page.goto("/organise/class")
     page.get_by_label("The class's name").fill("7b")
-    page.get_by_label("Paste").fill("First name,Last name\nChristopher,Featherstone\nChristopher,Fernandez\n")
+    page.get_by_label("Paste").fill("First name,Last name\nChristopher,Featherstonehaugh\nChristopher,Fernandez\n")
     button(page, "Show the preview").click()
     assert_names_are_whole()
     button(page, "Add everyone").click()
@@ -175,3 +175,6 @@ def test_an_organiser_reads_whole_names_where_two_could_be_mixed_up(site, visit)
     for path in ("/organise/members?name=7b", "/organise/accounts"):
         page.goto(path)
         assert_names_are_whole()
+        assert page.locator("td .name").evaluate_all(
+            "all => all.every((one) => one.getBoundingClientRect().right < 374)"
+        )
