@@ -112,12 +112,12 @@ def _show(core: Core, arguments: argparse.Namespace) -> None:
     if seen is not None:
         clear_terminal()
     tournament = core.tournaments.get(arguments.name)
-    # Counted before the report is read, so that one with no such warning is final.
+    # Counted before the report is read, so that no game which ends in between is missed.
     is_over = tournament.status != "running" and not tournament.has_rounds
     in_play = core.tournaments.count_games_in_play(tournament.id) if is_over else 0
     _print_report(core.tournaments.report(arguments.name))
     if in_play:
-        say(f"Still in play: {counted(in_play, 'game')}, which will count in these figures.")
+        say(f"Still in play: {counted(in_play, 'game')}. The standings and Elo figures can change.")
 
 
 def _cancel(core: Core, arguments: argparse.Namespace) -> None:

@@ -88,6 +88,9 @@ class ApiRunner(ProgramRunner):
             # If the game is not stored, the next look finds the pairing without one and puts it back.
             tournament.take(pairing)
             self._games.start(self._terms(tournament, pairing))
+            # A command may have cancelled it during that commit.
+            if tournament.row.id not in {row.id for row in rows.running(self._store, Kind.API)}:
+                return
 
     def _with_room(self, tournament: Progress, present: set[int]) -> set[int]:
         """Return those that could play one more game. Their games in other such tournaments count."""

@@ -70,6 +70,21 @@ def test_other_games_hold_up_the_announcement_of_a_matchs_game_by_one_gap_at_mos
     assert [call.args[0] for call in later.call_args_list] == pytest.approx([0.2])
 
 
+def test_a_cancel_stops_the_games_that_were_about_to_begin_together(server, bots):
+    create(server, "--games 8 --concurrency 8")
+    start = server.core.games.start
+
+    def start_and_cancel(terms):
+        game = start(terms)
+        server.sql("UPDATE tournaments SET status = 'cancelled'")
+        return game
+
+    with mock.patch.object(server.core.games, "start", start_and_cancel):
+        bots.arrive()
+        eventually(lambda: status(server) == "cancelled")
+        assert len(settled(server)) == 1
+
+
 def test_a_match_plays_each_opening_with_both_colours_and_counts_pairs(server, bots, tmp_path):
     create(server, f"--openings {write_book(tmp_path)} --games 6 --concurrency 4", clock="10s+0.1")
     bots.arrive()
