@@ -25,6 +25,10 @@ DAY_SECONDS = 24 * 3600
 CLOCK_SECONDS = 7 * DAY_SECONDS
 DAYS_A_MOVE = 14
 INCREMENT_SECONDS = 3600
+MOVE_NUMBER = 9999
+"""In a new game's start position. No game of chess can reach it."""
+STORED_MOVE_NUMBER = 2_000_000_000
+"""In the start position of a stored or imported game. The correspondence protocol sends it in 32 bits."""
 
 DRAW_OFFER_SECONDS = 2 * DAY_SECONDS
 FIRST_MOVE_SECONDS = 30
