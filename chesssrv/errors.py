@@ -81,6 +81,11 @@ class DamagedGame(Refusal):
         super().__init__(f"The stored game {game_id} is damaged ({cause}). The operator can abort or delete it.")
         self.cause = str(cause)
 
+    @classmethod
+    def of(cls, game_id: str, error: Exception) -> "DamagedGame":
+        """Return any error that one game has caused as damage to that game."""
+        return error if isinstance(error, DamagedGame) else cls(game_id, error)
+
 
 class BadPosition(Refusal):
     pass

@@ -22,7 +22,7 @@ MAY_IMPORT = {
 }
 CORE_FROM_THE_TOP = [
     *["background", "poll_pace", "imports", "admin", "core", "legacy_folders", "health", "computer", "lobby"],
-    *["tournaments", "play", "accounts", "archive", "ratings"],
+    *["tournaments", "play", "accounts", "archive", "ratings", "game_faults"],
 ]
 PROTOCOLS = ("arena", "ccp", "correspondence", "xml")
 MODULES = {".".join(path.relative_to(PACKAGE).with_suffix("").parts): path for path in PACKAGE.rglob("*.py")}

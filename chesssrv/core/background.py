@@ -42,7 +42,7 @@ class BackgroundWork:
         self._tasks = [
             gevent.spawn(_attempt, core.api_runner.after_restart),
             gevent.spawn(core.time.keep_play_time, core.store.writer.is_stalled),
-            gevent.spawn(_attempt, partial(core.games.fen_updater.repair, core.archive)),
+            gevent.spawn(_attempt, core.games.fen_updater.repair),
             gevent.spawn(_attempt, core.computer.resume),
             gevent.spawn(self._keep_pace),
             gevent.spawn(_repeat, _FEN_SECONDS, core.games.fen_updater.flush_due),

@@ -18,6 +18,7 @@ from chesssrv.core.archive.game_archive import GameArchive
 from chesssrv.core.computer.advice import Advice
 from chesssrv.core.computer.player import ComputerPlayer
 from chesssrv.core.computer.reviews import Reviews
+from chesssrv.core.game_faults import GameFaults
 from chesssrv.core.health import Health
 from chesssrv.core.legacy_folders import LegacyFolders
 from chesssrv.core.lobby.invitations import Invitations
@@ -70,12 +71,12 @@ class Core:
         self.blocks = Blocks(store)
         self.preferences = Preferences(store)
         self.classes = Classes(store, self.accounts)
-        self.archive = GameArchive(store, time)
+        self.archive = GameArchive(store, time, GameFaults())
         self.chat = Chat(store, self.presence, self.archive, self.blocks, time, settings.chats_per_minute)
         game_writer = GameWriter(store.writer, time, TotalPlayTime(store, time))
         self.games = GameRegistry(game_writer, self.archive, self.presence, settings.max_unjoined_games)
         self.absences = Absences(self.games, self.presence, time)
-        self.ratings = Ratings(store, time)
+        self.ratings = Ratings(store, time, self.archive.faults)
         self.tournaments = Tournaments(store, self.ratings, time)
         self.arena_runner = ArenaRunner(store, self.games, time)
         self.round_runner = RoundRunner(store, self.tournaments, self.games, self.archive, self.presence, time)

@@ -240,7 +240,10 @@ class Session:
         return self._encode(game_rows.values_of(record, self._revision.columns))
 
     def _listing(self, records: Iterable[GameRecord]) -> bytes:
-        encoded = [self._record(record) for record in records if record.has_board]
+        encoded = []
+        for record in records:
+            with self._core.archive.faults.skip(record.id):
+                encoded.append(self._record(record))
         return _integer(len(encoded)) + b"".join(encoded)
 
     def _encode(self, values: Iterable[int | str]) -> bytes:

@@ -32,8 +32,11 @@ def draw_chess960_fen() -> str:
 
 
 def chess960_number(fen: str) -> int | None:
-    """Return the number of a Chess960 start position, or None for any other position."""
-    return make_board(fen, variant=Variant.CHESS960).chess960_pos(ignore_counters=False)
+    """Return the number of a Chess960 start position, or None for any other text."""
+    try:
+        return make_board(fen, variant=Variant.CHESS960).chess960_pos(ignore_counters=False)
+    except ValueError:
+        return None
 
 
 def is_start_position(fen: str, variant: Variant) -> bool:
@@ -62,6 +65,14 @@ def push_stored(board: chess.Board, uci: str) -> None:
     """Make a move, or raise `ValueError` unless it is legal. python-chess by itself would take a null one."""
     if not board.push_uci(uci):
         raise ValueError("a move is a null move")
+
+
+def has_counters_above(fen: str, most: int) -> bool:
+    """Whether the halfmove clock or the move number is too large, in a FEN that python-chess wrote.
+
+    python-chess takes numbers of any size, but no protocol can carry them.
+    """
+    return any(len(counter) > len(str(most)) or int(counter) > most for counter in fen.split()[4:])
 
 
 def why_impossible(board: chess.Board) -> str:

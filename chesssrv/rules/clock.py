@@ -1,5 +1,6 @@
 """Time controls and a game's pair of clocks. The time is always passed in."""
 
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -75,15 +76,21 @@ class TimeControl:
     def parse(cls, text: str) -> "TimeControl":
         """Read what `str` writes."""
         if text.startswith("1/"):
-            return cls(float(text[2:]), per_move=True)
+            return cls(_finite(text[2:]), per_move=True)
         seconds, _, increment = text.partition("+")
-        return cls(float(seconds), float(increment or 0))
+        return cls(_finite(seconds), _finite(increment or "0"))
 
     def __str__(self) -> str:
         """PGN's notation: `300`, `300+2`, `10+0.1`, or `1/5` for one move in five seconds."""
         if self.per_move:
             return f"1/{self.seconds:.10g}"
         return f"{self.seconds:.10g}+{self.increment:.10g}" if self.increment else f"{self.seconds:.10g}"
+
+
+def _finite(text: str) -> float:
+    if not math.isfinite(seconds := float(text)):
+        raise ValueError("a clock is not a number of seconds")
+    return seconds
 
 
 def _number(text: str) -> float:

@@ -9,7 +9,14 @@ from dataclasses import dataclass, replace
 import chess
 
 from chesssrv import errors, limits
-from chesssrv.rules.board import draw_chess960_fen, is_plainly_chess960, is_start_position, make_board, why_impossible
+from chesssrv.rules.board import (
+    draw_chess960_fen,
+    has_counters_above,
+    is_plainly_chess960,
+    is_start_position,
+    make_board,
+    why_impossible,
+)
 from chesssrv.rules.clock import Clock, TimeControl
 from chesssrv.rules.outcome import Outcome, Termination
 from chesssrv.rules.seat import Ability, Client, Seat
@@ -148,7 +155,15 @@ class Terms:
     def _checked_fen(self) -> str:
         if not self.start_fen:
             return draw_chess960_fen() if self.variant == Variant.CHESS960 else chess.STARTING_FEN
-        return self.start_fen if self.start_fen == chess.STARTING_FEN else _playable(self.start_fen, self.variant)
+        if self.start_fen == chess.STARTING_FEN:
+            return self.start_fen
+        board = _playable(self.start_fen, self.variant)
+        if has_counters_above(board.fen(), limits.MOVE_NUMBER):
+            if self.pairing_id is None and self.rematch_of is None:
+                raise errors.BadPosition(f"A start position's move number is at most {limits.MOVE_NUMBER}.")
+            # The position is stored already, and its players could do nothing about a refusal.
+            board.fullmove_number = 1
+        return board.fen()
 
     def _timed(self, seat: Seat) -> Seat:
         return seat if seat.time or seat.can(Ability.NO_CLOCK) else replace(seat, time=self.time)
@@ -160,7 +175,7 @@ def _usual_first_move_seconds(time: TimeControl) -> int:
     return round(time.seconds) if time.per_move else limits.DAY_SECONDS
 
 
-def _playable(fen: str, variant: Variant) -> str:
+def _playable(fen: str, variant: Variant) -> chess.Board:
     try:
         board = make_board(fen.strip(), variant=variant)
     except ValueError:
@@ -175,4 +190,4 @@ def _playable(fen: str, variant: Variant) -> str:
         raise errors.BadPosition(f"The start position is impossible ({fault}).")
     if outcome := Outcome.on_board(board):
         raise errors.BadPosition(f"In the start position the game is over, by {outcome.reason}.")
-    return board.fen()
+    return board

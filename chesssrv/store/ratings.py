@@ -23,6 +23,7 @@ class RatingRow(NamedTuple):
 
 class DueGame(NamedTuple):
     id: int
+    public_id: str
     white_account_id: int
     black_account_id: int
     result: str
@@ -51,10 +52,11 @@ _TABLES = {
 }
 _IS_DUE = Prepared(Game.select(Game.id).where(Game.id == arg("game"), SQL("rating_due")))
 _DUE = Prepared(
-    Game.select(Game.id, Game.white_account, Game.black_account, Game.result, Game.ended_at, Game.variant)
+    Game.select(*(Game._meta.columns[name] for name in DueGame._fields))
     .where(SQL("rating_due"))
     .order_by(Game.ended_at, Game.id)
     .limit(arg("count"))
+    .offset(arg("after"))
 )
 
 
@@ -74,9 +76,9 @@ def is_due(store: Reader, game_id: int) -> bool:
     return bool(_IS_DUE.rows(store.database, game=game_id))
 
 
-def due(store: Reader, count: int) -> list[DueGame]:
-    """Return the games that are not yet rated, oldest first."""
-    return [DueGame._make(row) for row in _DUE.rows(store.database, count=count)]
+def due(store: Reader, count: int, after: int = 0) -> list[DueGame]:
+    """Return the games that are not yet rated, oldest first, leaving out the first `after` of them."""
+    return [DueGame._make(row) for row in _DUE.rows(store.database, count=count, after=after)]
 
 
 def add(ratings: list[RatingRow], variant: Variant = Variant.STANDARD) -> list[Job]:

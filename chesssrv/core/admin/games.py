@@ -32,17 +32,26 @@ class GameAdmin(Admin):
     def delete_game(self, game_id: str) -> None:
         """Remove a game, after aborting it if it is in play. Ratings stay, and a tournament game becomes void."""
         core, audit = self._core, self._audit("delete game", detail=game_id)
-        if (record := core.archive.get(game_id)).status == "waiting":
-            self._withdraw(record, audit)
-        else:
-            with suppress(errors.GameOver):
-                self.abort_game(game_id)
-            core.ratings.rate_due_games()
-            record, jobs = core.archive.get(game_id), [audit]
-            if record.status == "finished" and record.terms.pairing_id is not None:
-                jobs.append(tournament_rows.void(record.terms.pairing_id))
-            core.games.delete(record, *jobs)
+        record = core.archive.get(game_id)
+        # Deleting is the last resort for a bad game, so it goes on even if the game cannot be ended.
+        with core.archive.faults.skip(game_id), suppress(errors.GameOver):
+            self._stop(record, audit)
+        core.ratings.rate_due_games()
+        # A game that was withdrawn has gone already.
+        if (ended := core.archive.find(game_id)) is not None and ended.number == record.number:
+            jobs = [audit]
+            if ended.status == "finished" and ended.row.pairing_id is not None:
+                jobs.append(tournament_rows.void(ended.row.pairing_id))
+            core.games.delete(ended, *jobs)
         log.info("game %r deleted", game_id)
+
+    def _stop(self, record: GameRecord, withdrawal_audit: Job) -> None:
+        if record.status == "waiting":
+            # Unless somebody has only just joined it.
+            with suppress(errors.GameFull):
+                self._withdraw(record, withdrawal_audit)
+                return
+        self.abort_game(record.id)
 
     def _withdraw(self, record: GameRecord, audit: Job) -> None:
         try:

@@ -44,8 +44,12 @@ class AccountGames:
         return list(self._loader.with_row_ids(ids))
 
     def urgent(self, account_id: int, count: int) -> list[GameRecord]:
-        """Return the newest of the invitations to an account and its fast games in play."""
-        return list(self._loader.with_row_ids(self._store.read_quickly(game_reads.urgent_ids, account_id)[-count:]))
+        """Return the newest of the invitations to an account and its fast games in play.
+
+        A damaged one is left out, since the player could do nothing about it.
+        """
+        records = self._loader.with_row_ids(self._store.read_quickly(game_reads.urgent_ids, account_id)[-count:])
+        return [record for record in records if record.is_readable]
 
     def count_own_turns(self, account_id: int, except_game: int | None = None) -> int:
         """Count the games in which the account is to move, or to answer a draw offer."""

@@ -8,6 +8,7 @@ from chesssrv.core.archive.import_history import ImportHistory
 from chesssrv.core.archive.record import GameRecord
 from chesssrv.core.archive.record_loader import RecordLoader
 from chesssrv.core.archive.search import GameSearch
+from chesssrv.core.game_faults import GameFaults
 from chesssrv.errors import DamagedGame, NoSuchGame, NotAPlayer
 from chesssrv.rules.offers import NO_OFFERS, Declined, DrawOffer, Kind, Offers
 from chesssrv.rules.position import Position
@@ -20,7 +21,8 @@ from chesssrv.timekeeper import Timekeeper
 
 
 class GameArchive:
-    def __init__(self, store: Store, time: Timekeeper) -> None:
+    def __init__(self, store: Store, time: Timekeeper, faults: GameFaults) -> None:
+        self.faults = faults
         self._store = store
         self._time = time
         self.loader = RecordLoader(store, time)

@@ -9,8 +9,9 @@ from functools import cached_property
 
 import chess
 
+from chesssrv import limits
 from chesssrv.errors import DamagedGame
-from chesssrv.rules.board import make_board
+from chesssrv.rules.board import has_counters_above, make_board
 from chesssrv.rules.clock import TimeControl
 from chesssrv.rules.offers import acting_color
 from chesssrv.rules.outcome import WINNERS, Outcome, Termination
@@ -49,6 +50,8 @@ class GameRecord:
             if row.to_square is not None:
                 origin = chess.parse_square(row.from_square) if row.from_square else None
                 self.promotion = Promotion(origin, chess.parse_square(row.to_square))
+            if row.start_fen != chess.STARTING_FEN and has_counters_above(row.start_fen, limits.STORED_MOVE_NUMBER):
+                raise ValueError(f"its start position counts more than {limits.STORED_MOVE_NUMBER} moves")
         except ValueError as error:
             self._fault = error
         self.offered_by = None
@@ -144,6 +147,11 @@ class GameRecord:
         if self.white.account_id == account_id:
             return chess.WHITE
         return chess.BLACK if self.black is not None and self.black.account_id == account_id else None
+
+    @property
+    def is_readable(self) -> bool:
+        """Whether its columns make sense. Its moves are not looked at."""
+        return self._fault is None
 
     def require_readable(self) -> None:
         if self._fault is not None:

@@ -1,6 +1,7 @@
 """Replays stored games, to find any that the rules or their own columns contradict."""
 
 from collections.abc import Iterator
+from datetime import datetime
 
 import chess
 
@@ -18,16 +19,15 @@ def check_games(store: Store) -> Iterator[tuple[str, str | None]]:
     for row in game_reads.stream(store, GameFilter()):
         try:
             _replay(store, GameRecord(row, now=""))
-        except DamagedGame as damage:
-            yield row.public_id, damage.cause
-        except ValueError as error:
-            yield row.public_id, str(error)
+        except Exception as error:
+            yield row.public_id, DamagedGame.of(row.public_id, error).cause
         else:
             yield row.public_id, None
 
 
 def _replay(store: Store, record: GameRecord) -> None:
     record.require_readable()
+    _check_numbers_and_times(store, record)
     row, promotion = record.row, record.promotion
     board = make_board(row.start_fen, variant=record.variant)
     start = board
@@ -58,6 +58,16 @@ def _replay(store: Store, record: GameRecord) -> None:
             raise ValueError("its pending promotion is not legal")
     elif row.import_key is None:
         _check_result(record, board)
+
+
+def _check_numbers_and_times(store: Store, record: GameRecord) -> None:
+    row = record.row
+    for stamp in (row.created_at, row.started_at, row.ended_at):
+        if stamp is not None:
+            datetime.fromisoformat(stamp)
+    readings = (reading for _, reading in game_reads.moves(store, row.id))
+    if not all(isinstance(one, int | float | None) for one in (row.turn_began, row.first_move_seconds, *readings)):
+        raise ValueError("one of its clock's readings is not a number")
 
 
 def _check_result(record: GameRecord, board: chess.Board) -> None:

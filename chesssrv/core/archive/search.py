@@ -54,7 +54,9 @@ class GameSearch:
         return self._loader.with_row_ids(self._store.read_in_thread(game_reads.open_ids, only_untimed=True))
 
     def open_games_newest_first(self) -> Iterator[GameRecord]:
-        return self._loader.with_row_ids(self._store.read_quickly(game_reads.open_ids, only_untimed=False)[::-1])
+        """A damaged one is left out, since nobody could join it."""
+        ids = self._store.read_quickly(game_reads.open_ids, only_untimed=False)
+        return (record for record in self._loader.with_row_ids(ids[::-1]) if record.is_readable)
 
     def live(self) -> Iterator[GameRecord]:
         """Yield the unfinished games that have a clock, or depend on a connection."""

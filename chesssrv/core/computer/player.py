@@ -99,7 +99,7 @@ class ComputerPlayer:
     def resume(self) -> None:
         """Make the moves that were owed when the server stopped."""
         for record in self._archive.search.against_computer():
-            with suppress(errors.DamagedGame):
+            with self._archive.faults.skip(record.id):
                 if record.board.turn == _computer_color(record.white):
                     self._on_event(self._games.get(record.id), events.Resumed())
 

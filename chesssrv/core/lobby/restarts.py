@@ -13,7 +13,7 @@ from chesssrv.core.play import endings
 from chesssrv.core.play.game import Game
 from chesssrv.core.play.presence import Presence
 from chesssrv.core.play.registry import GameRegistry
-from chesssrv.errors import DamagedGame, NotSaved
+from chesssrv.errors import NotSaved
 from chesssrv.rules.outcome import Outcome, Termination
 from chesssrv.rules.variant import Variant
 from chesssrv.timekeeper import Timekeeper
@@ -36,19 +36,16 @@ class Restarts:
         for record in self._archive.search.live():
             if record.status == "waiting" and record.terms.guest is None:
                 continue
-            try:
+            with self._archive.faults.skip(record.id):
                 game = self._games.get(record.id)
-            except DamagedGame as damage:
-                log.error("%s", damage)
-                continue
-            for register in registers:
-                register(game)
-            if record.row.is_transient:
-                transient.append(game)
-            elif game.is_slow:
-                game.run_clock()
-            elif game.status == "playing":
-                self._pause(game)
+                for register in registers:
+                    register(game)
+                if record.row.is_transient:
+                    transient.append(game)
+                elif game.is_slow:
+                    game.run_clock()
+                elif game.status == "playing":
+                    self._pause(game)
         if self._missing:
             log.info("%d timed games wait for their players", len(self._missing))
             self._presence.on_arrival = self._on_arrival

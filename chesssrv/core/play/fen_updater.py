@@ -20,8 +20,9 @@ _PER_CHANGE = 200
 
 
 class FenUpdater:
-    def __init__(self, writer: Writer) -> None:
+    def __init__(self, writer: Writer, archive: GameArchive) -> None:
         self._writer = writer
+        self._archive = archive
         self._behind_since: dict[Game, float] = {}
         self._has_work = Event()
 
@@ -49,23 +50,24 @@ class FenUpdater:
         for start in range(0, len(games), _PER_CHANGE):
             self._store(games[start : start + _PER_CHANGE])
 
-    def repair(self, archive: GameArchive) -> None:
+    def repair(self) -> None:
         """Catch up the games that a killed server left behind."""
-        behind = [
-            (one.number, one.plies, one.board.fen(), one.row.takebacks)
-            for one in archive.search.trailing()
-            if one.has_board
-        ]
+        behind = []
+        for record in self._archive.search.trailing():
+            with self._archive.faults.skip(record.id):
+                behind.append((record.number, record.plies, record.board.fen(), record.row.takebacks))
         if behind:
             self._writer.retry_until_stored(self._writer.write, game_writes.catch_up(behind))
 
     def _store(self, games: list[Game]) -> None:
-        positions = [
-            (game.number, len(game.position.moves), game.position.board.fen(), game.takebacks) for game in paced(games)
-        ]
+        moments, positions = [], []
+        for game in paced(games):
+            moments.append(game.moment)
+            with self._archive.faults.skip(game.id):
+                positions.append((game.number, len(game.position.moves), game.position.board.fen(), game.takebacks))
         self._writer.write(game_writes.catch_up(positions))
-        for game, (_, plies, _, takebacks) in zip(games, positions, strict=True):
+        for game, moment in zip(games, moments, strict=True):
             was_behind = self._behind_since.pop(game, None) is not None
             # It may have moved on while that was stored.
-            if was_behind and game.moment != (plies, takebacks):
+            if was_behind and game.moment != moment:
                 self.note(game)

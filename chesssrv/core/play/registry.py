@@ -1,7 +1,7 @@
 """The games in memory: at most one `Game` for each ID, and where their events go."""
 
 from collections import OrderedDict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from weakref import WeakValueDictionary
 
 from peewee import SqliteDatabase
@@ -15,7 +15,7 @@ from chesssrv.core.play.game import Game, GameContext, Listener
 from chesssrv.core.play.game_writer import GameWriter
 from chesssrv.core.play.presence import Presence
 from chesssrv.core.play.spectators import deliver
-from chesssrv.errors import GameIdTaken, OverLimit
+from chesssrv.errors import DamagedGame, GameIdTaken, OverLimit
 from chesssrv.rules import events
 from chesssrv.rules.outcome import Outcome
 from chesssrv.rules.terms import Lineup, Terms
@@ -26,7 +26,7 @@ from chesssrv.store.statements import Job
 
 class GameRegistry:
     def __init__(self, game_writer: GameWriter, archive: GameArchive, presence: Presence, max_unjoined: int) -> None:
-        self.fen_updater = FenUpdater(game_writer.writer)
+        self.fen_updater = FenUpdater(game_writer.writer, archive)
         self.observers: list[Listener] = []
         """These hear of every game's events, except its moves."""
         self.on_load: Callable[[Game], None] | None = None
@@ -53,6 +53,15 @@ class GameRegistry:
             if len(self._recent) > limits.CACHED_GAMES:
                 self._recent.popitem(last=False)
         return game
+
+    def get_each(self, game_ids: Iterable[str]) -> Iterator[Game]:
+        """Yield these games, but for any that is gone or cannot be loaded."""
+        for game_id in game_ids:
+            game = None
+            with self._archive.faults.skip(game_id):
+                game = self.get(game_id)
+            if game is not None:
+                yield game
 
     def share_board(self, record: GameRecord) -> None:
         """Give a record its game's board from memory, if that is at the same move, to spare a replay."""
@@ -123,7 +132,11 @@ class GameRegistry:
         return self.get(game.id)
 
     def _load(self, record: GameRecord, lineup: Lineup | None = None) -> Game:
-        game = self._loaded[record.id] = Game(self._context, record, lineup)
+        try:
+            game = self._loaded[record.id] = Game(self._context, record, lineup)
+        except (ValueError, TypeError) as error:
+            # SQLite lets any column hold anything.
+            raise DamagedGame(record.id, error) from None
         if self.on_load is not None:
             self.on_load(game)
         return game

@@ -4,12 +4,14 @@ A game is marked `rating_due` in the commit that ends it, and unmarked in the co
 counts exactly once wherever the server is killed. Each variant has ratings of its own.
 """
 
+from collections import defaultdict
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
 import chess
 from gevent.lock import BoundedSemaphore
 
+from chesssrv.core.game_faults import GameFaults
 from chesssrv.core.ratings.glicko import Rating
 from chesssrv.rules.outcome import score_of
 from chesssrv.rules.variant import Variant
@@ -30,10 +32,11 @@ class Standing(NamedTuple):
 
 
 class Ratings:
-    def __init__(self, store: Store, time: Timekeeper) -> None:
+    def __init__(self, store: Store, time: Timekeeper, faults: GameFaults) -> None:
         self._store = store
         self._time = time
         self._lock = BoundedSemaphore()
+        self._faults = faults
 
     def history(self, account_id: int, count: int, variant: Variant = Variant.STANDARD) -> list[RatingRow]:
         """Return an account's latest ratings, oldest first."""
@@ -66,25 +69,31 @@ class Ratings:
         return self._store.read_in_thread(rows.win_draw_loss, account_id)
 
     def rate_due_games(self) -> None:
+        """Rate the games that have ended. One that cannot be rated stays due, and holds up no other."""
         with self._lock:
-            while games := rows.due(self._store, _GAMES_PER_CHANGE):
-                jobs = []
-                for variant in {Variant(game.variant) for game in games}:
-                    of_variant = [game for game in games if game.variant == variant]
-                    jobs += rows.add(self._rate(of_variant, variant), variant)
-                self._store.writer.write(*jobs)
+            passed_over = 0
+            while games := rows.due(self._store, _GAMES_PER_CHANGE, after=passed_over):
+                new_rows: defaultdict[Variant, list[RatingRow]] = defaultdict(list)
+                for game in games:
+                    try:
+                        variant = Variant(game.variant)
+                        new_rows[variant] += self._rate(game, variant, new_rows[variant])
+                    except Exception as error:
+                        self._faults.note(game.public_id, error)
+                        passed_over += 1
+                if jobs := [job for variant, new in new_rows.items() if new for job in rows.add(new, variant)]:
+                    self._store.writer.write(*jobs)
 
-    def _rate(self, games: list[DueGame], variant: Variant) -> list[RatingRow]:
-        latest: dict[int, RatingRow] = {}
-        new_rows = []
-        for game_id, white, black, result, ended_at, _ in games:
-            before = {one: _standing(latest.get(one) or self._latest(one, variant), ended_at) for one in (white, black)}
-            score = score_of(result, chess.WHITE)
-            for player, opponent, points in ((white, black, score), (black, white, 1 - score)):
-                new = before[player].rating.after([(before[opponent].rating, points)])
-                number = before[player].games + 1
-                latest[player] = RatingRow(player, number, game_id, new.rating, new.deviation, new.volatility, ended_at)
-                new_rows.append(latest[player])
+    def _rate(self, game: DueGame, variant: Variant, unstored: list[RatingRow]) -> list[RatingRow]:
+        """Return both players' ratings after a game. Those that are `unstored` are newer than any that is stored."""
+        white, black, ended_at = game.white_account_id, game.black_account_id, game.ended_at
+        latest = {row.account_id: row for row in unstored}
+        before = {one: _standing(latest.get(one) or self._latest(one, variant), ended_at) for one in (white, black)}
+        score, new_rows = score_of(game.result, chess.WHITE), []
+        for player, opponent, points in ((white, black, score), (black, white, 1 - score)):
+            new = before[player].rating.after([(before[opponent].rating, points)])
+            number = before[player].games + 1
+            new_rows.append(RatingRow(player, number, game.id, new.rating, new.deviation, new.volatility, ended_at))
         return new_rows
 
     def _latest(self, account_id: int, variant: Variant) -> RatingRow | None:
@@ -92,7 +101,9 @@ class Ratings:
 
 
 def _standing(row: RatingRow | None, now: str) -> Standing:
+    # First, so that a time that cannot be read is never stored with a rating.
+    moment = datetime.fromisoformat(now)
     if row is None:
         return Standing(Rating(), 0)
-    periods = (datetime.fromisoformat(now) - datetime.fromisoformat(row.played_at or now)) // _PERIOD
+    periods = (moment - datetime.fromisoformat(row.played_at or now)) // _PERIOD
     return Standing(Rating(row.rating, row.deviation, row.volatility).after_absence(max(0, periods)), row.number)

@@ -63,11 +63,7 @@ class ApiRunner(ProgramRunner):
 
     def _games_in_play(self) -> list[Game]:
         """They include those of tournaments that are over."""
-        games = []
-        for game_id, _, _ in rows.api_games_in_play(self._store):
-            with suppress(errors.NoSuchGame, errors.DamagedGame):
-                games.append(self._games.get(game_id))
-        return games
+        return list(self._games.get_each(game_id for game_id, _, _ in rows.api_games_in_play(self._store)))
 
     def _is_deserted(self, game: Game) -> bool:
         """Whether a program has not come back after a restart, or has left before its first move."""

@@ -48,6 +48,10 @@ class GameText(NamedTuple):
     text: str | None
     fault: str = ""
 
+    @classmethod
+    def of_fault(cls, game_id: str, error: Exception) -> "GameText":
+        return cls(game_id, None, str(DamagedGame.of(game_id, error)))
+
 
 def write_all(games_data: list[GameData | GameText]) -> list[GameText]:
     return [_write(game_data) if isinstance(game_data, GameData) else game_data for game_data in games_data]
@@ -56,8 +60,8 @@ def write_all(games_data: list[GameData | GameText]) -> list[GameText]:
 def _write(game_data: GameData) -> GameText:
     try:
         return GameText(game_data.game_id, text_of(game_data, EVERYTHING, iter))
-    except DamagedGame as damage:
-        return GameText(game_data.game_id, None, str(damage))
+    except Exception as error:
+        return GameText.of_fault(game_data.game_id, error)
 
 
 def in_san(game_data: GameData, pace: Pace) -> list[TimedMove]:

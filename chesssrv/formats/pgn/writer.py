@@ -43,8 +43,8 @@ def all_to_pgn(core: Core, records: Iterable[GameRecord]) -> Iterator[GameText]:
         for record in records:
             try:
                 yield game_data_of(core, record)
-            except DamagedGame as damage:
-                yield GameText(record.id, None, str(damage))
+            except Exception as error:
+                yield GameText.of_fault(record.id, error)
 
     return map_in_children(game_text.__name__, "write_all", games_data())
 

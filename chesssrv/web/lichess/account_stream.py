@@ -4,13 +4,11 @@ A client plays a game once for each `gameStart` that it hears, so none is repeat
 """
 
 import time
-from contextlib import suppress
 from functools import partial
 
 import gevent
 
 from chesssrv.core.play.game import Game
-from chesssrv.errors import DamagedGame, NoSuchGame
 from chesssrv.rules import events
 from chesssrv.web.lichess import game_json
 from chesssrv.web.lichess.request import ApiRequest
@@ -79,7 +77,7 @@ class AccountStream(Stream):
         if is_contested:
             self._told |= dict.fromkeys(token_streams.followed.values(), "playing")
         for record in paced(self.core.archive.of_account.unfinished(self.account.id), 5):
-            with suppress(DamagedGame, NoSuchGame):
+            with self.core.archive.faults.skip(record.id):
                 self._tell(self.core.games.get(record.id))
 
     def _tell(self, game: Game) -> None:

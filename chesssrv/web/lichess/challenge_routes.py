@@ -110,11 +110,7 @@ def playing(request: ApiRequest) -> Json:
 
 
 def _loaded(request: ApiRequest, records: Iterable[GameRecord]) -> list[Game]:
-    games = []
-    for record in records:
-        with suppress(errors.DamagedGame, errors.NoSuchGame):
-            games.append(request.core.games.get(record.id))
-    return games
+    return list(request.core.games.get_each(record.id for record in records))
 
 
 def _challenge(request: ApiRequest, game_id: str, *, as_host: bool) -> Game:

@@ -74,8 +74,9 @@ def _pgn_games(source: Core, wanted: GameFilter) -> Iterator[str]:
     for record in source.archive.search.stream_in_server(wanted):
         try:
             yield to_pgn(source, record)
-        except DamagedGame as damage:
-            yield f"% {' '.join(str(damage).split())}\n\n"
+        except Exception as error:
+            source.archive.faults.note(record.id, error)
+            yield f"% {' '.join(str(DamagedGame.of(record.id, error)).split())}\n\n"
 
 
 def _wanted() -> GameFilter:
