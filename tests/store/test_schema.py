@@ -79,6 +79,19 @@ def test_every_view_is_documented_column_by_column_and_shows_no_secret(server):
         assert re.findall(r"`(\w+)`", row.split("|")[3]) == columns
 
 
+def test_the_shell_reads_every_view(tmp_path):
+    """CI runs this with the shell of SQLite 3.34 too."""
+    database = restore(tmp_path, RELEASED_SCHEMAS[-1])
+    database.ok("user", "delete", "kim")
+    for (name,) in database.sql("SELECT name FROM sqlite_master WHERE type = 'view'"):
+        assert len(shell(database, f"SELECT * FROM {name}")) == len(database.sql(f"SELECT * FROM {name}")), name
+    accounts = shell(database, "SELECT player, organiser, muted FROM account_list ORDER BY player")
+    assert [tuple(row.values()) for row in accounts] == [
+        *[(name, 0, 0) for name in ("ann", "bob", "ivy", "joe")],
+        *[("lea", 1, 0), ("max", 0, 1)],
+    ]
+
+
 def test_the_documented_queries_each_find_something(tmp_path, start):
     restore(tmp_path, RELEASED_SCHEMAS[-1])
     server = start()

@@ -87,7 +87,8 @@ def store_results(database, name, pair_points):
     database.sql(
         """INSERT INTO games (public_id, status, pairing_id, white_name, black_name, white_via, black_via, result,
                               termination, start_fen, fen, started_at, ended_at)
-           SELECT 'game' || (value ->> 0), 'finished', value ->> 0, value ->> 1, value ->> 2, 'api', 'api', value ->> 3,
+           SELECT 'game' || json_extract(value, '$[0]'), 'finished', json_extract(value, '$[0]'),
+                  json_extract(value, '$[1]'), json_extract(value, '$[2]'), 'api', 'api', json_extract(value, '$[3]'),
                   'adjudication', ?2, ?2, datetime(), datetime() FROM json_each(?1)""",
         json.dumps([(*pairing, result) for pairing, result in games]),
         chess.STARTING_FEN,
