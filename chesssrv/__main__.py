@@ -8,11 +8,14 @@ import gc
 import io
 import sys
 
-import gevent
-from gevent.hub import Hub
+_OLDEST_PYTHON = (3, 11)
 
 
 def main() -> None:
+    _require_supported_system()
+    import gevent
+    from gevent.hub import Hub
+
     # Otherwise each greenlet keeps a copy of the stack that spawned it.
     gevent.config.track_greenlet_tree = False
     # Ctrl-C still reaches the command, but gevent does not print it on the way.
@@ -28,6 +31,17 @@ def main() -> None:
     # Spares the interpreter a last collection of every module, connection and game.
     gc.freeze()
     sys.exit(status)
+
+
+def _require_supported_system() -> None:
+    """This comes before any other import, which would fail there with no advice."""
+    if sys.platform == "win32":
+        sys.exit(
+            "chesssrv: it does not run on Windows itself, but does in the Windows Subsystem for Linux. "
+            "Run `wsl --install` as an administrator, open Ubuntu, and follow the README there."
+        )
+    if sys.version_info < _OLDEST_PYTHON:
+        sys.exit("chesssrv: it needs Python 3.11 or later. Install one, and start with `make run`, which will find it.")
 
 
 if __name__ == "__main__":

@@ -62,6 +62,7 @@ def _switch(about: str) -> bool:
 class Settings:
     data_dir: Path = _setting(Path("data"), Path, "DIR", "folder that holds chess.db and secret.key")
     host: str = _setting("127.0.0.1", str, "ADDRESS", "address to listen on")
+    web_host: str | None = _setting(None, str, "ADDRESS", "address for the web front alone (default: that of --host)")
     export_dir: Path | None = _setting(None, Path, "DIR", "keep the legacy server's files current in this folder")
     backup_dir: Path | None = _setting(None, Path, "DIR", "keep a backup of each of the last seven days in this folder")
     log_level: str = _setting("info", parse_log_level, "LEVEL", ", ".join(LOG_LEVELS))
@@ -102,6 +103,9 @@ class Settings:
     chats_per_minute: int = _number(120, "chat messages from one account")
     relays_per_minute: int = _number(600, "XML extension messages from one account")
     max_import_mib: int = _number(256, "size of one imported file, in MiB")
+
+    def host_of(self, listener: str) -> str:
+        return self.web_host if listener == "web" and self.web_host is not None else self.host
 
     def port_of(self, listener: str) -> int | None:
         port: int | None = getattr(self, f"{listener}_port")

@@ -25,6 +25,7 @@ _COMMANDS = {
     "import": "import_",
     "export": "export",
     "backup": "backup",
+    "restore": "restore",
     "check": "check",
     "bot": "bot",
     "tournament": "tournament",

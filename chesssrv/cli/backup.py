@@ -19,6 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace, settings: Settings) -> int:
     # The database is never opened as a store, since a backup before an upgrade must not be the upgrade.
     folder = existing_folder(settings)
+    folder.refuse_foreign_log()
     _check_replaceable(arguments.file, folder)
     with replacing(arguments.file, private=True) as partial:
         copy_database(folder.database, partial)

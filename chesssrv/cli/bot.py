@@ -161,7 +161,7 @@ def _web_url(settings: Settings) -> str:
     if not settings.web_port:
         raise Failure("--web-port must name the port that the server listens on")
     scheme = "https" if "web" in settings.tls else "http"
-    host = _OWN_ADDRESSES.get(settings.host, settings.host)
+    host = _OWN_ADDRESSES.get(settings.host_of("web"), settings.host_of("web"))
     if ":" in host:
         host = f"[{host}]"
     return f"{scheme}://{host}:{settings.web_port}"

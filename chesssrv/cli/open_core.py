@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 
+from chesssrv.cli.output import warn
 from chesssrv.core.core import Core
 from chesssrv.errors import Failure
 from chesssrv.settings import Settings
@@ -23,6 +24,8 @@ def existing_folder(settings: Settings) -> DataFolder:
 def open_core(settings: Settings, *, create: bool = False) -> Iterator[Core]:
     folder = DataFolder(settings.data_dir) if create else existing_folder(settings)
     with closing(Store(folder)) as store:
+        if store.is_new:
+            warn(f"note: created a new database at {folder.database}")
         core = Core(store, settings, Timekeeper(), hashing_threads=os.cpu_count() or 1)
         with closing(core.passwords):
             yield core

@@ -43,25 +43,25 @@ def run(arguments: argparse.Namespace, settings: Settings) -> int:
     server = Server(_without_clash_with_web(settings, arguments), Timekeeper())
     server.warm_up()
     stop = stop_request()
-    # Without TLS it keeps its usual meaning, that the terminal has closed.
-    if settings.tls:
+    # At a terminal and without TLS it keeps its usual meaning, that the terminal has closed.
+    if settings.tls or not _has_terminal():
         gevent.signal_handler(signal.SIGHUP, server.reload_certificate)
     sys.setswitchinterval(_SWITCH_SECONDS)
     # What has been loaded so far lasts as long as the process, so no collection need look at it.
     gc.freeze()
     gc.set_threshold(*_COLLECTION_THRESHOLDS)
-    host = f"[{settings.host}]" if ":" in settings.host else settings.host
     for name, listener in server.listeners.items():
-        address = f"{host}:{listener.port}"
+        address = _address(listener.host, listener.port)
         if name == "web":
             say(f"{name:9}{'https' if listener.has_tls else 'http'}://{address}")
         else:
             say(f"{name:9}{address}{' (TLS)' if listener.has_tls else ''}")
     say(f"database {server.core.store.folder.database}")
     if (web := server.listeners.get("web")) and (code := server.core.setup_code.offer()):
-        site = f"{'https' if web.has_tls else 'http'}://{'localhost' if settings.host in ANY_HOST else host}:{web.port}"
+        address = _address("localhost" if web.host in ANY_HOST else web.host, web.port)
+        site = f"{'https' if web.has_tls else 'http'}://{address}"
         say(f"This server has no organiser. To become the first, open {site}/setup/{code}")
-    if web and settings.host in ANY_HOST:
+    if web and web.host in ANY_HOST:
         _print_room_addresses(web)
     with closing(LoopTimer(server.core.timings)):
         stop.wait()
@@ -70,6 +70,18 @@ def run(arguments: argparse.Namespace, settings: Settings) -> int:
     log.info("stopping")
     server.stop(is_exiting=True)
     return 0
+
+
+def _has_terminal() -> bool:
+    try:
+        os.close(os.open("/dev/tty", os.O_RDONLY))
+    except OSError:
+        return False
+    return True
+
+
+def _address(host: str, port: int) -> str:
+    return f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
 
 
 def _print_room_addresses(web: Listener) -> None:

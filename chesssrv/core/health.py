@@ -1,6 +1,7 @@
-"""How the database is doing, for monitoring."""
+"""How the database, its backups and its export are doing, for monitoring."""
 
 import logging
+from typing import Protocol
 
 import gevent
 
@@ -13,8 +14,20 @@ log = logging.getLogger(__name__)
 _PROBE_SECONDS = 2
 
 
+class ExportState(Protocol):
+    @property
+    def problem(self) -> str | None: ...
+
+    @property
+    def games_left_out(self) -> int: ...
+
+
 class Health:
     def __init__(self, store: Store) -> None:
+        self.backup_problem: str | None = None
+        """Why today's backup could not be made."""
+        self.export: ExportState | None = None
+        """The folder that the server keeps current, if there is one."""
         self._store = store
         self._writer = store.writer
         self._is_wal_held = False
@@ -33,7 +46,7 @@ class Health:
 
     @property
     def wal_bytes(self) -> int:
-        return self._store.wal_bytes()
+        return self._store.folder.log_bytes()
 
     def check_wal_size(self) -> None:
         """Empty a large write-ahead log, or warn once that another program's open read prevents it."""

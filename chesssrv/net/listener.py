@@ -47,7 +47,8 @@ class Listener:
         self._settings = settings
         self._limiter = limiter
         self.tls = tls
-        self._socket = _bind(name, settings.host, port)
+        self.host = settings.host_of(name)
+        self._socket = _bind(name, self.host, port)
         self.port: int = self._socket.getsockname()[1]
         self._server: StreamServer | None = None
         self._connections = Pool()

@@ -22,6 +22,7 @@ class BackgroundExport:
         self._stop = Event()
         self._reported: set[str] = set()
         sync = FolderSync(core, ExportFolder(path, classic=False), GameFilter())
+        core.health.export = sync
         self._greenlet = gevent.spawn(sync.follow, self._stop, self._report)
 
     def stop(self) -> None:

@@ -52,6 +52,8 @@ class Server:
             for name, listener in self.listeners.items():
                 listener.start(self._handlers[name])
             self._cleanup = cleanup.pop_all()
+        if store.is_new:
+            log.info("created a new database at %s", folder.database)
 
     @property
     def ports(self) -> dict[str, int]:

@@ -20,7 +20,7 @@ from chesssrv.workers.threads import Threads, in_thread
 T = TypeVar("T")
 P = ParamSpec("P")
 
-_OLDEST_SQLITE = (3, 38)
+_OLDEST_SQLITE = (3, 37)
 _READING_THREADS = 4
 _QUICK_SECONDS = 0.002
 _STEPS_BETWEEN_LOOKS = 2000
@@ -53,12 +53,17 @@ class Store(Reader):
     def __init__(self, folder: DataFolder) -> None:
         if sqlite3.sqlite_version_info < _OLDEST_SQLITE:
             oldest = ".".join(map(str, _OLDEST_SQLITE))
-            raise Failure(f"this Python has SQLite {sqlite3.sqlite_version}, and chesssrv needs {oldest} or later")
+            raise Failure(
+                f"this Python has SQLite {sqlite3.sqlite_version}, and chesssrv needs {oldest} or later. "
+                "Use a Python that brings its own SQLite, such as conda-forge's or that of `uv python install`: "
+                "remove .venv, and run `make run PYTHON=/path/to/that/python`"
+            )
         folder.prepare()
+        folder.refuse_foreign_log()
         self.folder = folder
         try:
             with folder.setup_lock(), closing(_connect(folder.database, 5, foreign_keys="off")) as database:
-                upgrade(database, folder)
+                self.is_new = upgrade(database, folder)
         except (peewee.DatabaseError, sqlite3.DatabaseError) as error:
             raise Failure(f"cannot open the database {folder.database}: {error}") from None
         super().__init__(folder.database)
@@ -120,11 +125,6 @@ class Store(Reader):
 
         reader.database.execute_sql("SELECT count(*) FROM server_state").fetchall()
         copy_from(reader.database.connection(), target, go_on)
-
-    def wal_bytes(self) -> int:
-        """Return the size of the write-ahead log."""
-        path = Path(f"{self.folder.database}-wal")
-        return path.stat().st_size if path.exists() else 0
 
     def shrink_wal(self) -> bool:
         """Empty the write-ahead log, unless a reader still needs it. It waits for nobody."""

@@ -4,7 +4,7 @@ import fcntl
 import logging
 import os
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from chesssrv.errors import Failure
@@ -12,6 +12,9 @@ from chesssrv.errors import Failure
 log = logging.getLogger(__name__)
 
 _OWN_FILES = ("chess.db", "secret.key", "server.lock", "README.md")
+# As in the header of SQLite's file format.
+_JOURNAL_MODE_AT = 18
+_ROLLBACK_JOURNAL = b"\x01"
 
 
 def open_private(path: str, flags: int) -> int:
@@ -27,6 +30,7 @@ class DataFolder:
     def __init__(self, path: Path) -> None:
         self.path = path.absolute()
         self.database = self.path / "chess.db"
+        self.log = self.path / "chess.db-wal"
         self.key = self.path / "secret.key"
         self.lock = self.path / "server.lock"
         self._is_claimed = False
@@ -87,6 +91,34 @@ class DataFolder:
                 return False
         except AlreadyServed:
             return True
+
+    def refuse_foreign_log(self) -> None:
+        """Raise `Failure` if opening the database would mix it with another one's log."""
+        if not self.log_bytes():
+            return
+        with self.setup_lock(), suppress(AlreadyServed), self.lock_against_servers():
+            if self.has_foreign_log():
+                raise Failure(
+                    f"{self.database} is a backup, but {self.log.name} is left from the database that it was copied "
+                    "over, and would spoil it. Run `chesssrv restore FILE` with that backup instead"
+                )
+
+    def has_foreign_log(self) -> bool:
+        """Whether a write-ahead log lies beside a database that uses none, as no backup does.
+
+        Ask only while this process does not have the database open.
+        """
+        if not self.log_bytes():
+            return False
+        with self.database.open("rb") as file:
+            return file.read(_JOURNAL_MODE_AT + 1)[_JOURNAL_MODE_AT:] == _ROLLBACK_JOURNAL
+
+    def log_bytes(self) -> int:
+        """Return the size of the write-ahead log, which the last program to close the database removes."""
+        try:
+            return self.log.stat().st_size
+        except FileNotFoundError:
+            return 0
 
     def _make_private(self) -> None:
         for path in (self.database, self.key):

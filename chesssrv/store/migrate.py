@@ -16,20 +16,26 @@ from chesssrv.store.folder import AlreadyServed, DataFolder
 log = logging.getLogger(__name__)
 
 _MIGRATIONS = Path(__file__).with_name("migrations")
+_FIRST_MIGRATION = "0001_initial"
 
 
-def upgrade(database: peewee.SqliteDatabase, folder: DataFolder) -> None:
-    """The caller holds the folder's set-up lock, and has turned foreign keys off."""
+def pending_migrations(database: peewee.SqliteDatabase, path: Path) -> list[str]:
+    """Return the migrations that a database lacks. One from a newer version is refused."""
+    status = Runner(database, str(_MIGRATIONS)).status()
+    if unknown := [migration.name for migration in status if migration.path is None]:
+        raise Failure(f"{path} is from a newer version of chesssrv (it has migration {unknown[0]}); upgrade")
+    return [migration.name for migration in status if not migration.applied]
+
+
+def upgrade(database: peewee.SqliteDatabase, folder: DataFolder) -> bool:
+    """Return whether the database is new. The caller holds the set-up lock, and has turned foreign keys off."""
     path = folder.database
     if database.get_tables() and not is_ours(database.connection()):
         raise Failure(f"{path} is some other program's database; choose another --data-dir")
-    runner = Runner(database, str(_MIGRATIONS))
-    status = runner.status()
-    if unknown := [migration.name for migration in status if migration.path is None]:
-        raise Failure(f"{path} is from a newer version of chesssrv (it has migration {unknown[0]}); upgrade")
-    pending = [migration.name for migration in status if not migration.applied]
+    pending = pending_migrations(database, path)
+    is_new = _FIRST_MIGRATION in pending
     with ExitStack() as stack:
-        if 0 < len(pending) < len(status):
+        if pending and not is_new:
             try:
                 stack.enter_context(folder.lock_against_servers())
             except AlreadyServed:
@@ -40,8 +46,10 @@ def upgrade(database: peewee.SqliteDatabase, folder: DataFolder) -> None:
         database.pragma("journal_mode", "wal")
         if pending:
             # The runner notes local time, and every other time in the database is UTC.
+            runner = Runner(database, str(_MIGRATIONS))
             history = runner.History
             history.update(applied=peewee.SQL("CURRENT_TIMESTAMP")).where(history.name.in_(runner.up())).execute()
+    return is_new
 
 
 def _keep_copy(path: Path, migration: str) -> Path:

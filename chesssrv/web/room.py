@@ -14,7 +14,7 @@ _THIS_MACHINE = ("localhost", "127.0.0.1", "::1", *ANY_HOST)
 def room_url(path: str = "/") -> str:
     """Return a page's full address. An organiser who sits at the server may be using one that nobody else can."""
     is_only_local = urlsplit(request.host_url).hostname in _THIS_MACHINE
-    if is_only_local and core().settings.host in ANY_HOST and (addresses := room_addresses()):
+    if is_only_local and core().settings.host_of("web") in ANY_HOST and (addresses := room_addresses()):
         return f"{request.scheme}://{addresses[0]}:{site().ports['web']}{path}"
     return request.host_url.removesuffix("/") + path
 

@@ -38,7 +38,7 @@ class Web:
     def __init__(self, core: Core, ports: Mapping[str, int], connections: Mapping[str, int]) -> None:
         self._core = core
         self._app = app = create_app(Site(core, ports, connections))
-        environ = {"SERVER_NAME": core.settings.host, "SERVER_PORT": str(ports["web"])}
+        environ = {"SERVER_NAME": core.settings.host_of("web"), "SERVER_PORT": str(ports["web"])}
         # Never started: it only holds what pywsgi's handlers need.
         self._server = pywsgi.WSGIServer(("", 0), app, log=None, error_log=log, environ=environ)
 

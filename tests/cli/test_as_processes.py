@@ -72,6 +72,7 @@ SESSIONS = {
         game adjudicate offer 1-0       -> Ended offer as 1-0
         game delete drawn               -> Deleted drawn
         backup copy.db                  -> Backed up
+        restore copy.db                 -> Restored copy.db
         check                           -> Checked 7 games: all is well
     """,
     "pgn": """

@@ -1,21 +1,28 @@
 import logging
 import re
+import resource
 import signal
 import socket
 import sqlite3
+import sys
 from argparse import Namespace
 from contextlib import closing
 from dataclasses import replace
+from importlib import metadata
 
 import gevent
 import pytest
 from gevent import subprocess
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
 from prometheus_client.parser import text_string_to_metric_families
 
 from chesssrv import limits
 from chesssrv.cli.serve import _without_clash_with_web
 from chesssrv.errors import NotSaved, Stopping
 from chesssrv.settings import Settings
+from tests.support.clients import Client
+from tests.support.club import organiser
 from tests.support.hosts import Database
 from tests.support.seats import Table, correspondence_game, play
 from tests.support.tools import PATIENCE, ROOT, eventually, program
@@ -54,8 +61,82 @@ def test_a_405_says_what_is_allowed_and_a_malformed_host_is_400(server):
 
 
 def test_an_old_sqlite_is_named_at_the_start(tmp_path, monkeypatch):
-    monkeypatch.setattr(sqlite3, "sqlite_version_info", (3, 37, 2))
-    assert "needs 3.38 or later" in Database(tmp_path).cli("user", "list").err
+    monkeypatch.setattr(sqlite3, "sqlite_version_info", (3, 36, 9))
+    message = Database(tmp_path).cli("user", "list").err
+    assert ("needs 3.37 or later" in message, "make run PYTHON=" in message) == (True, True)
+
+
+@pytest.mark.parametrize(
+    ("pretence", "advice"), [("platform = 'win32'", "wsl --install"), ("version_info = 3, 10, 12", "Python 3.11")]
+)
+def test_a_system_that_cannot_run_it_is_told_what_to_do(pretence, advice):
+    """Without site packages, since none may be needed to say so."""
+    code = f"import sys; sys.{pretence}; from chesssrv.__main__ import main; main()"
+    done = subprocess.run([sys.executable, "-S", "-c", code], cwd=ROOT, capture_output=True, text=True)
+    assert (done.returncode, advice in done.stderr, len(done.stderr.splitlines())) == (1, True, 1)
+
+
+def test_every_dependency_has_an_exact_version():
+    lines = [line for line in (ROOT / "constraints.txt").read_text().splitlines() if line and line[0] != "#"]
+    pins = {canonicalize_name(pin.name): pin.specifier for pin in map(Requirement, lines) if applies(pin)}
+    assert {specifier.operator for pin in pins.values() for specifier in pin} == {"=="}
+    wanted = [(text, "dev") for text in metadata.requires("chesssrv")]
+    while wanted:
+        text, extra = wanted.pop()
+        if applies(needed := Requirement(text), extra):
+            assert metadata.version(needed.name) in pins[canonicalize_name(needed.name)], needed.name
+            extras = needed.extras or [""]
+            wanted += [(text, extra) for text in metadata.requires(needed.name) or [] for extra in extras]
+
+
+def applies(requirement, extra=""):
+    return requirement.marker is None or requirement.marker.evaluate({"extra": extra})
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs a second loopback address")
+def test_the_web_can_keep_to_an_address_of_its_own(launch):
+    server = launch("--host", "127.0.0.2", "--web-host", "127.0.0.1", start_new_session=True)
+    assert {line.split()[1].rpartition(":")[0] for line in server.banner[:-1]} == {"http://127.0.0.1", "127.0.0.2"}
+    socket.create_connection(("127.0.0.2", server.ports["xml"])).close()
+    with pytest.raises(ConnectionRefusedError):
+        socket.create_connection(("127.0.0.2", server.ports["web"]))
+    # As `systemctl reload` does, to a server that has neither a terminal nor a certificate.
+    server.process.send_signal(signal.SIGHUP)
+    eventually(lambda: "no certificate to reload" in server.log())
+    assert server.web().get("/healthz").status == 200
+
+
+@pytest.mark.expects_errors
+def test_a_failing_backup_and_export_show_until_they_work_again(start, tmp_path, caplog):
+    def failing():
+        return [metrics(server)[f"chesssrv_{kind}_failing"] for kind in ("backup", "export")]
+
+    (tmp_path / "disk").touch()
+    server = start(backup_dir=tmp_path / "disk" / "backups", export_dir=tmp_path / "disk" / "out")
+    browser = organiser(server)
+    eventually(lambda: failing() == [1, 1] and server.time.is_due_in(600))
+    words = browser.get("/organise").words
+    assert re.search(
+        r"daily backup is failing.*disk/backups/.*Not a directory.*not being kept current.*disk/out", words
+    )
+    server.time.advance(600)
+    eventually(lambda: server.time.is_due_in(600))
+    assert caplog.text.count("cannot back up") == 1
+
+    (tmp_path / "disk").unlink()
+    server.time.advance(600)
+    eventually(lambda: failing() == [0, 0])
+    assert "Tell whoever" not in browser.get("/organise").words
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs prlimit")
+def test_a_download_that_finds_no_room_names_the_disk(launch):
+    server = launch()
+    browser = organiser(server)
+    resource.prlimit(server.process.pid, resource.RLIMIT_FSIZE, (100_000, resource.RLIM_INFINITY))
+    page = browser.post("/organise/backup")
+    assert (page.status, f"the disk that holds {server.data_dir} is full or failing" in page.words) == (503, True)
+    assert [path for path in server.data_dir.iterdir() if path.is_dir()] == []
 
 
 def test_the_web_port_wins_over_a_default_but_not_over_a_choice():
@@ -152,3 +233,13 @@ def test_the_nginx_settings_in_the_docs_carry_pages_sockets_and_streams(start, h
     live.send(action="move", text="e4")
     stream.until("game", lambda state: state["positions"][-1].get("uci") == "e2e4")
     assert f"127.0.0.1:{port}/games/" in browser.get(f"/games/{browser.new_game()}").text
+    # Over HTTP/3 there is no Host header either.
+    with closing(Client(port)) as client:
+        path = f"/games/{browser.new_game()}"
+        client.write(f"GET http://chess.example{path} HTTP/1.0\r\nCookie: {browser.cookie}\r\n\r\n".encode())
+        assert f"http://chess.example:{port}{path}".encode() in client.rest()
+
+
+def test_the_caddy_settings_in_the_docs_drop_an_idle_connection_before_the_server_does():
+    (seconds,) = re.findall(r"keepalive (\d+)s", (ROOT / "docs" / "deploying.md").read_text())
+    assert int(seconds) < Settings.login_timeout

@@ -38,7 +38,7 @@ def metrics() -> ResponseReturnValue:
 
 class _Figures(Collector):
     def collect(self) -> Iterator[Metric]:
-        source, health = core(), core().health
+        source, health, export = core(), core().health, core().health.export
         connections = GaugeMetricFamily("chesssrv_connections", "Open connections.", labels=["listener"])
         for name in site().ports:
             connections.add_metric([name], site().connections.get(name, 0))
@@ -51,6 +51,9 @@ class _Figures(Collector):
             ("games_in_memory", "Games held in memory.", len(source.games.loaded())),
             ("database_stalled", "1 while writes wait or fail.", int(health.is_stalled)),
             ("wal_bytes", "The size of the write-ahead log.", health.wal_bytes),
+            ("backup_failing", "1 while today's backup cannot be made.", int(health.backup_problem is not None)),
+            ("export_failing", "1 while the export folder is not kept current.", int(bool(export and export.problem))),
+            ("export_games_left_out", "Games missing from it for a fault.", export.games_left_out if export else 0),
             ("loop_delay_max_seconds", "The longest turn of the event loop.", source.timings.longest_loop_turn),
         ):
             kind = CounterMetricFamily if name.endswith("_total") else GaugeMetricFamily

@@ -24,6 +24,7 @@ def home() -> ResponseReturnValue:
         "organiser/home.html",
         acts=acts[:_PAGE],
         older=older,
+        health=core().health,
         is_chat_off=core().chat.is_off,
         classes=core().classes.sizes(),
         reports=acting_as(ChatAdmin).count_reports(),
