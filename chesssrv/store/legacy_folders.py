@@ -47,8 +47,9 @@ _COPY_STATES = """
 # The join leaves out a game that has been deleted since.
 _SAVE_STATES = """
     INSERT OR REPLACE INTO folder_states
-    SELECT id_of_game, ?, value ->> 1, value ->> 2, value ->> 3, value ->> 4, value ->> 5
-    FROM (SELECT value, value ->> 0 AS id_of_game FROM json_each(?)) JOIN games ON games.id = id_of_game
+    SELECT id_of_game, ?, json_extract(value, '$[1]'), json_extract(value, '$[2]'), json_extract(value, '$[3]'),
+           json_extract(value, '$[4]'), json_extract(value, '$[5]')
+    FROM (SELECT value, json_extract(value, '$[0]') AS id_of_game FROM json_each(?)) JOIN games ON games.id = id_of_game
 """
 _FORGET_STATES = "DELETE FROM folder_states WHERE folder_id = ? AND game_id IN (SELECT value FROM json_each(?))"
 
