@@ -15,9 +15,10 @@ from chesssrv.core.core import Core
 from chesssrv.errors import Failure
 from chesssrv.formats import standings
 from chesssrv.formats.findings import Findings, WouldLose, counted
-from chesssrv.formats.legacy.exporter import ExportFolder, write_games, write_new_passwords
+from chesssrv.formats.legacy.exporter import ExportFolder, write_games
 from chesssrv.formats.legacy.folder import ACCOUNTS_FILE
 from chesssrv.formats.legacy.folder_sync import FolderSync
+from chesssrv.formats.legacy.missing_accounts import MissingAccounts
 from chesssrv.formats.legacy.overwrite_check import check_overwrite
 from chesssrv.formats.pgn import overwrite_check as pgn_overwrite_check
 from chesssrv.formats.pgn.writer import all_to_pgn
@@ -37,7 +38,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--real-names", action="store_true", help="add them to a tournament's CSV")
     parser.add_argument("--follow", action="store_true", help="keep a legacy folder current until stopped")
     parser.add_argument("--classic", action="store_true", help="write the legacy layout with 10 columns")
-    parser.add_argument("--new-passwords", action="store_true", help="write accounts.csv with random passwords")
+    parser.add_argument("--new-passwords", action="store_true", help="add the missing accounts to accounts.csv")
+    options.add_encoding_flag(parser)
     parser.add_argument(
         "--overwrite", action="store_true", help="replace games that the database does not have, keeping a copy"
     )
@@ -58,7 +60,8 @@ def run(arguments: argparse.Namespace, settings: Settings) -> int:
         if is_pgn:
             _make_room_for_pgn(core, path, overwrite=arguments.overwrite)
             return _report(_write_pgn(core, path, wanted), path)
-        return _export_folder(core, ExportFolder(path, classic=arguments.classic), wanted, arguments)
+        folder = ExportFolder(path, classic=arguments.classic, encoding=arguments.encoding)
+        return _export_folder(core, folder, wanted, arguments)
 
 
 def _filter(core: Core, arguments: argparse.Namespace, *, only_started: bool) -> GameFilter:
@@ -134,15 +137,23 @@ def _export_folder(core: Core, folder: ExportFolder, wanted: GameFilter, argumen
     found = check_overwrite(core, folder.path)
     if not arguments.overwrite:
         found.require_nothing_foreign()
-    if arguments.new_passwords:
-        print_findings(write_new_passwords(core, folder.path))
-    if found.foreign:
+    elif found.foreign or found.unchecked:
         _set_aside(folder)
-    folder.prepare(found.stale)
+        found.unchecked.clear()
+    folder.prepare(found)
+    accounts, findings = MissingAccounts(core, folder.path, folder.encoding), Findings()
+    if arguments.new_passwords:
+        accounts.add(findings)
     if not arguments.follow:
-        return _report(write_games(core, folder, wanted, progress), folder.path)
+        accounts.report(findings)
+    print_findings(findings)
+    if added := findings.counts["account"]:
+        warn(f"note: {folder.path / ACCOUNTS_FILE}: added {counted(added, 'account')}, with new passwords")
+    status = int(bool(findings.problems))
+    if not arguments.follow:
+        return _report(write_games(core, folder, wanted, progress), folder.path) or status
     stop, sync = stop_request(), FolderSync(core, folder, wanted)
-    status = _report(sync.update(), folder.path)
+    status |= _report(sync.update(), folder.path)
     say("Following changes. Press Ctrl-C to stop.")
     return status if sync.follow(stop, print_findings) else 1
 

@@ -30,6 +30,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--keep-both", action="store_true", help="add a legacy game that conflicts with a stored one under a new ID"
     )
+    parser.add_argument(
+        "--same-person",
+        metavar="NAME",
+        action="append",
+        default=[],
+        help="take a legacy folder's player for the account here, whatever the password; may be repeated",
+    )
     parser.add_argument("--white", metavar="NAME", help="for a board file: who plays White")
     parser.add_argument("--black", metavar="NAME", help="for a board file: who plays Black")
     parser.add_argument("--id", help="for a board file: the game's ID (default: the file's name)")
@@ -62,17 +69,25 @@ def run(arguments: argparse.Namespace, settings: Settings) -> int:
                 raise Failure(
                     f"the import stopped part of the way; running it again goes on from there. {error}"
                 ) from None
-    counts = findings.counts
-    say(
-        f"{'Would import' if arguments.dry_run else 'Imported'} {counted(counts['game'], 'game')} and "
-        f"{counted(counts['account'], 'account')}; {counts['already there']} already there, {problems} skipped."
-    )
+    say(_summary(findings, is_dry_run=arguments.dry_run, is_pgn=isinstance(checked, PgnImport)))
     return 0
+
+
+def _summary(findings: Findings, *, is_dry_run: bool, is_pgn: bool) -> str:
+    counts, problems = findings.counts, counted(len(findings.problems), "problem")
+    imported, updated = ("Would import", "update") if is_dry_run else ("Imported", "updated")
+    added = f"{imported} {counted(counts['game'], 'game')} and {counted(counts['account'], 'account')}"
+    if is_pgn:
+        return f"{added}; {counts['already there']} already there, {problems} skipped."
+    known = f"{counted(counts['already there'], 'game')} and {counted(counts['known account'], 'account')}"
+    return f"{added}, and {updated} {counted(counts['updated'], 'game')}; {known} already there, {problems} skipped."
 
 
 def _check(core: Core, reader: TextReader, arguments: argparse.Namespace) -> LegacyImport | PgnImport:
     def fit(contents: folder.Contents) -> LegacyImport:
-        return LegacyImport(core, contents, reader.findings, progress, keep_both=arguments.keep_both)
+        return LegacyImport(
+            core, contents, reader.findings, progress, keep_both=arguments.keep_both, same_people=arguments.same_person
+        )
 
     path: Path = arguments.path
     if not path.is_dir() and path.suffix.lower() != ".pgn":

@@ -1,5 +1,6 @@
-"""Storing accounts and games that come from files."""
+"""Storing accounts and games that come from files, and knowing those accounts again."""
 
+import hashlib
 import time
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict, dataclass, field
@@ -10,10 +11,12 @@ import gevent
 from peewee import SqliteDatabase
 
 from chesssrv import limits
-from chesssrv.core.accounts.passwords import hash_password, verify_password
+from chesssrv.core.accounts.account import Account
+from chesssrv.core.accounts.passwords import hash_password
 from chesssrv.core.admin.command_queue import CommandQueue
 from chesssrv.core.core import Core
 from chesssrv.core.legacy_folders import FOLDER_CLIENT, GameUpdate, StateRow
+from chesssrv.errors import Failure
 from chesssrv.rules.outcome import Outcome
 from chesssrv.rules.position import Promotion
 from chesssrv.rules.seat import Seat
@@ -56,10 +59,20 @@ class ImportedGame:
 class ExistingAccount:
     """What is known of the account that already has a name."""
 
+    account: Account
     has_password: bool
     is_imported: bool
-    was_changed: bool
     has_games: bool
+
+
+@dataclass(frozen=True)
+class FolderLogin:
+    """A row of a folder's `accounts.csv` that is an account's."""
+
+    name: str
+    account: Account
+    password: str | None = None
+    """None if it is the one that the account has here."""
 
 
 class Imports:
@@ -68,33 +81,65 @@ class Imports:
         self._store = core.store
 
     def existing_account(self, name: str) -> ExistingAccount | None:
-        row = account_rows.find(self._store, name)
-        if row is None:
+        row, account = account_rows.find(self._store, name), self._core.accounts.find(name)
+        if row is None or account is None:
             return None
         has_games = game_reads.unfinished_ids(self._store, row.id) or game_reads.ended_ids(self._store, row.id)
-        return ExistingAccount(row.password_hash is not None, bool(row.is_imported), row.revision > 0, bool(has_games))
+        return ExistingAccount(account, row.password_hash is not None, bool(row.is_imported), bool(has_games))
 
-    def check_passwords(self, passwords: dict[str, str]) -> Iterator[bool]:
-        """Yield whether each is the password of the account with that name. It uses all cores."""
-        rows = [account_rows.find(self._store, name) for name in passwords]
-        pairs = [(passwords[row.name], row.password_hash) for row in rows if row is not None]
-        return self._core.passwords.map(lambda pair: pair[1] is not None and verify_password(pair[0], pair[1]), pairs)
+    def renamed_accounts(self) -> dict[str, list[Account]]:
+        """Return the accounts that a folder had under another name, by that name."""
+        found: dict[str, list[Account]] = {}
+        for name, account_id in legacy_folders.renamed_accounts(self._store):
+            if account := self._core.accounts.with_id(account_id):
+                found.setdefault(name, []).append(account)
+        return found
+
+    def is_password_of(self, account: Account, password: str) -> bool:
+        row = account_rows.with_id(self._store, account.id)
+        if row is None or row.password_hash is None:
+            return False
+        # The sealed digest spares a slow hash for every row of every folder.
+        if (sha1 := self._core.key.unseal(row.sealed_sha1)) is not None:
+            return sha1 == hashlib.sha1(password.encode()).hexdigest()
+        return self._core.passwords.verify(password, row.password_hash)
+
+    def was_read_for(self, account: Account, password: str) -> bool:
+        """Whether an import has taken this for the account's password in a folder."""
+        hashes = legacy_folders.imported_hashes(self._store, account.id)
+        return any(self._core.passwords.verify(password, one) for one in hashes)
+
+    def is_from_folder(self, account: Account, folder_id: int | None) -> bool:
+        """Whether the account came from a folder, and nobody else can have taken its name in this one.
+
+        Somebody can once an export has found the name free there, or anywhere if this folder is at a new path.
+        """
+        free_in = legacy_folders.folders_without(self._store, account.id)
+        if folder_id in free_in or (folder_id is None and free_in):
+            return False
+        row = account_rows.with_id(self._store, account.id)
+        return bool(row and row.is_imported) or legacy_folders.has_seat_via(self._store, account.id, FOLDER_CLIENT.via)
+
+    def has_nothing_to_compare(self, account: Account) -> bool:
+        """Whether the account has no password, or may have changed it before imports began to keep them."""
+        row = account_rows.with_id(self._store, account.id)
+        if row is None or legacy_folders.imported_hashes(self._store, row.id):
+            return False
+        return row.password_hash is None or row.revision > 0
+
+    def remember_logins(self, logins: list[FolderLogin]) -> None:
+        hashes = list(self.hash_passwords(login.password for login in logins))
+        self._commit_in_pieces(
+            legacy_folders.add_imported_password(login.name, login.account.name, password_hash)
+            for login, password_hash in zip(logins, hashes, strict=True)
+        )
 
     def hash_passwords(self, passwords: Iterable[str | None]) -> Iterator[str | None]:
         return self._core.passwords.map(lambda password: hash_password(password) if password else None, passwords)
 
     def add_accounts(self, accounts: Iterable[tuple[str, str | None, str | None]]) -> None:
         """Add accounts from their names, passwords and hashes. One without a password is disabled."""
-        self._commit_in_pieces(
-            account_rows.add(
-                name,
-                password_hash=password_hash,
-                sealed_sha1=self._core.key.seal_sha1(password) if password else None,
-                is_disabled=password is None,
-                is_imported=True,
-            )
-            for name, password, password_hash in accounts
-        )
+        self._commit_in_pieces(self._account_job(*account) for account in accounts)
 
     def give_password(self, name: str, password: str) -> None:
         """Give a password to an account that an import left without, and enable it unless the operator disabled it."""
@@ -110,9 +155,11 @@ class Imports:
 
     def update_games(self, folder_id: int, updates: Iterable[GameUpdate]) -> None:
         """Bring stored games up to date. A running server does that itself, since it may have them in memory."""
-        source = map(asdict, updates)
+        source, failures = map(asdict, updates), []
         while some := list(islice(source, _UPDATES_PER_COMMAND)):
-            CommandQueue(self._core).run(self._core.legacy_folders.update_games, folder_id, some)
+            failures += CommandQueue(self._core).run(self._core.legacy_folders.update_games, folder_id, some)
+        if failures:
+            raise Failure(f"some games could not be brought up to date; import again. {' '.join(failures)}")
 
     def _commit_in_pieces(self, jobs: Iterator[Job]) -> None:
         # The write lock is held briefly and then left free for as long, so that a running server plays on.
@@ -122,6 +169,16 @@ class Imports:
             self._store.writer.write(*piece)
             if is_shared:
                 gevent.sleep(min(time.monotonic() - began, 0.1))
+
+    def _account_job(self, name: str, password: str | None, password_hash: str | None) -> Job:
+        sealed = self._core.key.seal_sha1(password) if password else None
+        columns = {"password_hash": password_hash, "sealed_sha1": sealed, "is_disabled": password is None}
+
+        def job(database: SqliteDatabase) -> None:
+            account_rows.add(name, **columns, is_imported=True)(database)
+            legacy_folders.add_imported_password(name, name)(database)
+
+        return job
 
     def _game_job(self, game: ImportedGame, account_ids: dict[str, int], folder_id: int | None) -> Job:
         columns: dict[str, object] = {"status": "playing" if game.black else "waiting"}

@@ -3,7 +3,7 @@
 import hmac
 import logging
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
@@ -20,7 +20,6 @@ from chesssrv.core.archive.record import GameRecord
 from chesssrv.core.play import endings, joining, legacy_updates, moves
 from chesssrv.core.play.game import Game
 from chesssrv.core.play.registry import GameRegistry
-from chesssrv.errors import Failure
 from chesssrv.rules.outcome import Outcome, Termination
 from chesssrv.rules.position import Position, Promotion
 from chesssrv.rules.seat import Ability, Client
@@ -129,17 +128,30 @@ class LegacyFolders:
         account_id = rows.owner_of_password(self._store, self._digest(password))
         return None if account_id is None else self._accounts.with_id(account_id)
 
-    def update_games(self, folder_id: int, updates: list[dict[str, Any]]) -> None:
-        """Carry out `GameUpdate`s, each given as its fields. One that is refused does not stop the others."""
-        refusals = []
+    def account_names(self) -> list[tuple[int, str]]:
+        """Return the ID and name of each account that a folder should have."""
+        return self._store.read_in_thread(rows.account_names)
+
+    def note_missing(self, path: Path, account_ids: Sequence[int]) -> None:
+        """Remember that the folder lacks these accounts, so that a stranger may take their names there."""
+        folder_id = self.find(path) or self.register(path, is_followed=True)
+        self._store.writer.write(rows.add_missing(folder_id, account_ids))
+
+    def update_games(self, folder_id: int, updates: list[dict[str, Any]]) -> list[str]:
+        """Carry out `GameUpdate`s, each given as its fields. Return why any failed, which does not stop the others."""
+        failures = []
         for update in (GameUpdate(**fields) for fields in updates):
             try:
                 self._update(folder_id, update)
-            except errors.Refusal as refusal:
-                refusals.append(f"{update.game_id!r}: {refusal}")
+            except errors.NotSaved:
+                raise
+            except errors.Failure as failure:
+                failures.append(f"{update.game_id!r}: {failure}")
+            except Exception:
+                log.exception("game %r could not be brought up to date", update.game_id)
+                failures.append(f"{update.game_id!r}: It failed; see the log.")
         self._games.fen_updater.flush()
-        if refusals:
-            raise Failure(f"some games could not be brought up to date; import again. {' '.join(refusals)}")
+        return failures
 
     def _update(self, folder_id: int, update: GameUpdate) -> None:
         if update.has_play:

@@ -7,7 +7,16 @@ from typing import NamedTuple
 from peewee import SqliteDatabase
 
 from chesssrv.store.database import Reader
-from chesssrv.store.models import EarlierMoves, ExportedPassword, FolderState, LegacyFolder, Move
+from chesssrv.store.models import (
+    Account,
+    EarlierMoves,
+    ExportedPassword,
+    FolderState,
+    ImportedPassword,
+    LegacyFolder,
+    MissingAccount,
+    Move,
+)
 from chesssrv.store.statements import Job, Prepared, arg, insert, insert_many
 
 
@@ -34,6 +43,15 @@ _EARLIER_MOVES = Prepared(
     .order_by(EarlierMoves.part)
 )
 _OWNER = Prepared(ExportedPassword.select(ExportedPassword.account).where(ExportedPassword.digest == arg("digest")))
+_IMPORTED_HASHES = Prepared(
+    ImportedPassword.select(ImportedPassword.password_hash).distinct().where(ImportedPassword.account == arg("account"))
+)
+_RENAMED = Prepared(
+    ImportedPassword.select(ImportedPassword.name, Account.id)
+    .join(Account)
+    .where(ImportedPassword.name != Account.name)
+)
+_MISSING_FROM = Prepared(MissingAccount.select(MissingAccount.folder).where(MissingAccount.account == arg("account")))
 _CLEAR_MOVES = Prepared(Move.delete().where(Move.game == arg("game")))
 _ADD_FOLDER = """
     INSERT INTO legacy_folders (path, used_at) VALUES (?, ?)
@@ -43,6 +61,19 @@ _COPY_STATES = """
     INSERT OR IGNORE INTO folder_states
     SELECT game_id, ?, plies, takebacks, offered_by, white_archived, black_archived
     FROM folder_states WHERE folder_id = ?
+"""
+_COPY_MISSING = "INSERT OR IGNORE INTO missing_accounts SELECT account_id, ? FROM missing_accounts"
+_ADD_MISSING = """
+    INSERT OR IGNORE INTO missing_accounts SELECT accounts.id, ? FROM json_each(?) JOIN accounts ON accounts.id = value
+"""
+_ADD_IMPORTED = """
+    INSERT OR IGNORE INTO imported_passwords SELECT :name, id, coalesce(:hash, password_hash) FROM accounts
+    WHERE name = :name_here AND coalesce(:hash, password_hash) IS NOT NULL AND NOT is_erased
+"""
+_IMPORTED_SEAT = """
+    SELECT 1 FROM games
+    WHERE (white_account_id = :account AND white_via = :via) OR (black_account_id = :account AND black_via = :via)
+    LIMIT 1
 """
 # The join leaves out a game that has been deleted since.
 _SAVE_STATES = """
@@ -75,9 +106,35 @@ def owner_of_password(store: Reader, digest: str) -> int | None:
     return next((account_id for (account_id,) in _OWNER.rows(store.database, digest=digest)), None)
 
 
+def imported_hashes(store: Reader, account_id: int) -> list[str]:
+    return [one for (one,) in _IMPORTED_HASHES.rows(store.database, account=account_id)]
+
+
+def renamed_accounts(store: Reader) -> list[tuple[str, int]]:
+    """Return the name in a folder, and the ID, of each account that has another name here."""
+    return _RENAMED.rows(store.database)
+
+
+def has_seat_via(store: Reader, account_id: int, via: str) -> bool:
+    return bool(store.database.execute_sql(_IMPORTED_SEAT, {"account": account_id, "via": via}).fetchall())
+
+
+def folders_without(store: Reader, account_id: int) -> list[int]:
+    return [folder_id for (folder_id,) in _MISSING_FROM.rows(store.database, account=account_id)]
+
+
+def account_names(store: Reader) -> list[tuple[int, str]]:
+    query = Account.select(Account.id, Account.name).where(~Account.is_erased, ~Account.is_guest)
+    return store.rows(query.order_by(Account.id))
+
+
 def add_folder(path: str, used_at: str | None, copy_of: int | None) -> Job:
     def job(database: SqliteDatabase) -> None:
+        is_new = not _WITH_PATH.rows(database, path=path)
         ((folder_id,),) = database.execute_sql(_ADD_FOLDER, (path, used_at)).fetchall()
+        if is_new:
+            # It may be a copy of any other.
+            database.execute_sql(_COPY_MISSING, (folder_id,))
         if copy_of not in (None, folder_id):
             database.execute_sql(_COPY_STATES, (folder_id, copy_of))
 
@@ -97,6 +154,17 @@ def forget_states(folder_id: int, game_ids: Sequence[int]) -> Job:
 def set_moves_aside(game_id: int, part: int, start_fen: str, moves: Sequence[str]) -> list[Job]:
     kept = insert(EarlierMoves, game_id=game_id, part=part, start_fen=start_fen, moves=" ".join(moves))
     return [kept, _CLEAR_MOVES.job(game=game_id)]
+
+
+def add_missing(folder_id: int, account_ids: Sequence[int]) -> Job:
+    ids = json.dumps(account_ids)
+    return lambda database: database.execute_sql(_ADD_MISSING, (folder_id, ids)).rowcount
+
+
+def add_imported_password(name: str, name_here: str, password_hash: str | None = None) -> Job:
+    """Remember an account's row in a folder. Without a hash, its password there is the one that it has here."""
+    values = {"name": name, "name_here": name_here, "hash": password_hash}
+    return lambda database: database.execute_sql(_ADD_IMPORTED, values).rowcount
 
 
 def add_passwords(digests: Sequence[tuple[str, int]]) -> Job:

@@ -298,6 +298,25 @@ class ExportedPassword(Model):
         table_name = "exported_passwords"
 
 
+class ImportedPassword(Model):
+    name = TextField()
+    account = ForeignKeyField(Account)
+    password_hash = TextField()
+
+    class Meta:
+        table_name = "imported_passwords"
+        primary_key = CompositeKey("account", "name", "password_hash")
+
+
+class MissingAccount(Model):
+    account = ForeignKeyField(Account)
+    folder = ForeignKeyField(LegacyFolder)
+
+    class Meta:
+        table_name = "missing_accounts"
+        primary_key = CompositeKey("account", "folder")
+
+
 class GameTag(Model):
     game = ForeignKeyField(Game)
     position = IntegerField()

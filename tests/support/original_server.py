@@ -23,9 +23,9 @@ class OriginalServer:
                 is_to_move = (row["state"] == "0") == self.board(game).turn
                 assert is_to_move != (row["draw offered"] == "1"), "each player would move the other's pieces"
 
-    def register(self, name):
+    def register(self, name, password=None):
         with (self.folder / "accounts.csv").open("a") as file:
-            file.write(f"{name},{name}-pw\n")
+            file.write(f"{name},{password or name + '-pw'}\n")
 
     def create(self, game, host):
         self.rows[game] = dict.fromkeys(COLUMNS, "0") | {"id": game, "white": host, "black": "", "winner": ""}

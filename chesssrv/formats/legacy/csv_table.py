@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from chesssrv.formats.findings import BadFile
 
 _DELIMITERS = ",;\t"
-_QUOTED = re.compile(r'"(?:[^"]|"")*"')
-_QUOTED_WITH_COMMA = re.compile(r'(?:^|,)"[^"]*,[^"]*"(?:,|$)')
+_QUOTED = re.compile(r'"(?:[^"]++|"")*+"')
+_QUOTED_WITH_COMMA = re.compile(r'(?:^|,)"[^",]*+,[^"]*+"(?:,|$)')
 # A spreadsheet that shows decimals saves 7 as 7.0, or as 7,0.
-_WHOLE_NUMBER = re.compile(r"([0-9]{1,6})(?:[.,]0+)?")
+_WHOLE_NUMBER = re.compile(r"([0-9]{1,10})(?:[.,]0+)?")
 PREAMBLE_LINES = 3
 
 Test = Callable[[list[str]], bool]
@@ -24,14 +24,29 @@ class Line:
     cells: list[str]
 
 
-def split(lines: list[tuple[int, str]], widths: Collection[int], quotes: str | None) -> list[Line]:
-    """Return the rows that are not empty. `quotes` is "literal", "csv", or None to find out."""
+@dataclass(frozen=True)
+class Dialect:
+    delimiter: str = ","
+    is_quoted: bool = False
+
+    def join(self, cells: list[str]) -> str:
+        if self.is_quoted:
+            cells = ['"{}"'.format(cell.replace('"', '""')) for cell in cells]
+        return self.delimiter.join(cells)
+
+
+def dialect_of(lines: list[tuple[int, str]], widths: Collection[int], quotes: str | None) -> Dialect:
+    """`quotes` is "literal", "csv", or None to find out."""
     delimiter = max(_DELIMITERS, key=lambda one: sum(len(_literal(text, one)) in widths for _, text in lines))
-    if quotes is None:
-        quotes = "csv" if _is_quoted(lines, delimiter, widths) else "literal"
+    return Dialect(delimiter, _is_quoted(lines, delimiter, widths) if quotes is None else quotes == "csv")
+
+
+def split(lines: list[tuple[int, str]], dialect: Dialect) -> list[Line]:
+    """Return the rows that are not empty."""
+    delimiter = dialect.delimiter
     rows = []
     for number, text in lines:
-        cells = _unquoted(text, delimiter, number) if quotes == "csv" else _literal(text, delimiter)
+        cells = _unquoted(text, delimiter, number) if dialect.is_quoted else _literal(text, delimiter)
         if cells:
             rows.append(Line(number, cells))
     return rows

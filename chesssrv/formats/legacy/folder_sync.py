@@ -19,7 +19,9 @@ from chesssrv.core.core import Core
 from chesssrv.core.legacy_folders import StateRow
 from chesssrv.errors import Failure, NotSaved
 from chesssrv.formats.findings import Findings
-from chesssrv.formats.legacy.exporter import ExportFolder, state_to_remember
+from chesssrv.formats.legacy import faults
+from chesssrv.formats.legacy.exporter import ExportFolder, GameFiles
+from chesssrv.formats.legacy.missing_accounts import MissingAccounts
 from chesssrv.formats.legacy.overwrite_check import check_overwrite
 from chesssrv.workers.pacing import paced
 from chesssrv.workers.threads import in_thread
@@ -36,12 +38,20 @@ _PARTIAL = ".following"
 
 class FolderSync:
     def __init__(self, core: Core, folder: ExportFolder, wanted: GameFilter) -> None:
+        self.problem: str | None = None
+        """Why the export is failing now, or None while it works."""
         self._core = core
+        self._accounts = MissingAccounts(core, folder.path, folder.encoding)
+        self._findings = Findings()
+        """What is yet to be reported. It outlasts an update that fails, since each thing is said only once."""
+        self._noted: set[str] = set()
         self._folder = folder
         self._wanted = wanted
         self._changes = core.archive.watch(wanted)
         self._written: dict[int, tuple[str, str]] = {}
         """The ID and the row of each game in the folder."""
+        self._left_out: dict[int, str] = {}
+        """The ID of each game that a fault keeps out of the folder."""
         self._states: dict[int, StateRow | None] = {}
         """What has been written, until the database has noted it."""
         self._signature: object = None
@@ -49,35 +59,48 @@ class FolderSync:
         self._boards_changed_at = 0
         self._listed_at = -math.inf
 
+    @property
+    def games_left_out(self) -> int:
+        """How many games a fault keeps out of the folder. Those that the format cannot hold do not count."""
+        return len(self._left_out)
+
     def follow(self, stop: Event, report: Callable[[Findings], None]) -> bool:
         """Update until stopped, and once more. A failure is logged and waited out; return whether none remains."""
-        trouble, is_last = None, False
+        is_last = False
         while True:
             began = time.monotonic()
-            trouble = self._try_update(report, previous=trouble)
+            self.problem = self._try_update(report, previous=self.problem)
             if is_last:
-                return trouble is None
+                return self.problem is None
             spent = time.monotonic() - began
             pause = max(0, _ROUND_SECONDS - spent)
-            if trouble is not None:
+            if self.problem is not None:
                 pause = max(pause, spent * _REST_FOR_EACH_SECOND_OF_FAILING)
             is_last = stop.wait(pause)
 
     def update(self) -> Findings:
         """Write what has changed, and what is missing. Raises `WouldLose` rather than replace another's games."""
-        findings = Findings()
         if not in_thread(self._is_as_left):
             self._start_over()
         # Until this update is through, the folder is in no known state.
         signature, self._signature = self._signature, None
         is_new = signature is None
-        due = sorted(self._changes.changed_ids() | in_thread(self._missing_boards))
+        self._accounts.report(self._findings)
+        changed, left_out = self._changes.changed_ids(), set(self._left_out)
+        if is_new:
+            changed |= left_out
+        due = sorted(changed | in_thread(self._missing_boards))
         for start in range(0, len(due), _GAMES_AT_A_TIME):
-            self._write_boards(due[start : start + _GAMES_AT_A_TIME], findings, compare=is_new)
-        if due or is_new:
+            self._write_boards(due[start : start + _GAMES_AT_A_TIME], compare=is_new)
+        if changed or is_new or left_out != self._left_out.keys():
             signature = in_thread(self._write_games_file, compare=is_new)
-        self._signature = signature
+        # A game that could not be compared and has now changed may be well again, which only a new check shows.
+        is_check_due = any(self._folder.is_unchecked(self._left_out[one]) for one in changed & self._left_out.keys())
+        self._signature = None if is_check_due and not is_new else signature
         self._note_states()
+        findings, self._findings = self._findings, Findings()
+        findings.notes = [note for note in findings.notes if note not in self._noted]
+        self._noted.update(findings.notes)
         findings.counts["game"] = len(self._written)
         return findings
 
@@ -99,34 +122,49 @@ class FolderSync:
         self._signature = None
         found = check_overwrite(self._core, self._folder.path)
         found.require_nothing_foreign()
-        in_thread(self._folder.prepare, found.stale)
+        in_thread(self._folder.prepare, found)
         in_thread(self._remove_partial_files)
         self._changes = self._core.archive.watch(self._wanted)
         self._written = {}
 
-    def _write_boards(self, row_ids: list[int], findings: Findings, *, compare: bool) -> None:
-        gone = {row_id: self._written[row_id][0] for row_id in row_ids if row_id in self._written}
-        boards = {}
+    def _write_boards(self, row_ids: list[int], *, compare: bool) -> None:
+        gone = {row_id: self._written.pop(row_id)[0] for row_id in row_ids if row_id in self._written}
+        gone |= {row_id: self._left_out[row_id] for row_id in row_ids if row_id in self._left_out}
+        ready: dict[int, tuple[str, GameFiles]] = {}
+        failed: dict[int, tuple[str, Exception]] = {}
         for record in paced(self._core.archive.loader.with_row_ids(list(filter(self._changes.is_there, row_ids)))):
-            self._core.games.share_board(record)
             gone.pop(record.number, None)
-            if texts := self._folder.render(record, findings):
-                self._written[record.number], boards[record.id] = (record.id, texts[0]), texts[1]
-                self._states[record.number] = state_to_remember(record)
-            else:
-                self._written.pop(record.number, None)
-        for row_id in gone:
-            del self._written[row_id]
+            try:
+                self._core.games.share_board(record)
+                if files := self._folder.render(record, self._findings):
+                    ready[record.number] = record.id, files
+            except Exception as error:
+                failed[record.number] = record.id, error
 
         def write() -> None:
             for game_id in gone.values():
                 self._folder.remove_board(game_id)
-            for game_id, text in boards.items():
-                path, data = f"{self._folder.boards}/{game_id}.txt", text.encode()
-                if compare or not _write_in_place(path, data):
-                    _replace(Path(path), data, compare=compare)
+            for row_id, (game_id, files) in ready.items():
+                path, data = f"{self._folder.boards}/{game_id}.txt", files.board.encode()
+                try:
+                    if compare or not _write_in_place(path, data):
+                        _replace(Path(path), data, compare=compare)
+                except Exception as error:
+                    if not faults.is_of_one_game(error):
+                        raise
+                    failed[row_id] = game_id, error
 
         in_thread(write)
+        for row_id in row_ids:
+            if row_id in failed:
+                if row_id not in self._left_out:
+                    self._folder.report_fault(*failed[row_id], self._findings)
+                self._left_out[row_id] = failed[row_id][0]
+                continue
+            self._left_out.pop(row_id, None)
+            if row_id in ready:
+                game_id, files = ready[row_id]
+                self._written[row_id], self._states[row_id] = (game_id, files.row), files.state
 
     def _note_states(self) -> None:
         folders, path = self._core.legacy_folders, self._folder.path
@@ -150,11 +188,14 @@ class FolderSync:
             return set()
         self._boards_changed_at, self._listed_at = changed_at, time.monotonic()
         present = set(os.listdir(self._folder.boards))  # noqa: PTH208
-        return {row_id for row_id, (game_id, _) in self._written.items() if f"{game_id}.txt" not in present}
+        missing = {row_id for row_id, (game_id, _) in self._written.items() if f"{game_id}.txt" not in present}
+        # Whatever was in a file's way may have gone.
+        return missing | self._left_out.keys()
 
     def _write_games_file(self, *, compare: bool) -> object:
         self._boards_changed_at = self._folder.boards.stat().st_mtime_ns
         rows = "".join([self._written[row_id][1] for row_id in sorted(self._written)])
+        rows += self._folder.kept_rows()
         _replace(self._folder.games_file, rows.encode(), compare=compare)
         return _signature_of(self._folder.games_file)
 
@@ -195,4 +236,8 @@ def _replace(path: Path, data: bytes, *, compare: bool) -> None:
             data = data[os.write(descriptor, data) :]
     finally:
         os.close(descriptor)
-    partial.replace(path)
+    try:
+        partial.replace(path)
+    except OSError:
+        partial.unlink(missing_ok=True)
+        raise

@@ -5,11 +5,13 @@ from dataclasses import dataclass
 
 import chess
 
+from chesssrv import limits
 from chesssrv.core.accounts import names
 from chesssrv.core.archive.record import GameRecord
 from chesssrv.core.imports import ImportedGame
 from chesssrv.formats.findings import BadFile
 from chesssrv.formats.legacy import csv_table
+from chesssrv.formats.legacy.accounts_file import NAME_BYTES
 from chesssrv.rules.offers import acting_color
 from chesssrv.rules.outcome import Outcome, Termination
 from chesssrv.rules.position import Promotion
@@ -51,6 +53,30 @@ LAYOUTS = {
     15: ANDROID_COLUMNS,
 }
 _TEXT_COLUMNS = ("id", "white", "black", "winner")
+_LONGEST_FILE_NAME = 255
+
+
+def is_file_name(game_id: str) -> bool:
+    return not any(one in game_id for one in "/\\,\r\n\0") and len(f"{game_id}.txt".encode()) <= _LONGEST_FILE_NAME
+
+
+def require_short_cells(cells: list[str]) -> None:
+    """Refuse what no export could write, or no client be sent. Later messages may then quote any cell."""
+    if len(f"{cells[0]}.txt".encode()) > _LONGEST_FILE_NAME:
+        raise BadFile(f"the ID is too long: with .txt, a file name has up to {_LONGEST_FILE_NAME} bytes")
+    for number, cell in enumerate(cells, 1):
+        if len(cell.encode()) > NAME_BYTES:
+            raise BadFile(f"column {number} is longer than {NAME_BYTES} bytes, which no name or number can be")
+
+
+def require_turn_in_bounds(turn: int) -> None:
+    """For a game that is to be imported. One that is stored may be played past the limit, and exported."""
+    if turn > limits.STORED_MOVE_NUMBER:
+        raise _bad_turn(str(turn))
+
+
+def _bad_turn(turn: str) -> BadFile:
+    return BadFile(f"the turn is a whole number from 1 to {limits.STORED_MOVE_NUMBER:,}, not {turn[:20]!r}")
 
 
 def values_of(record: GameRecord, columns: tuple[str, ...]) -> list[int | str]:
@@ -131,7 +157,7 @@ class Row:
             raise BadFile(f"a game has 10, 13, 14 or 15 columns, and this has {len(cells)}")
         values = dict(zip(LAYOUTS[len(cells)], cells, strict=True))
         if not (turn := csv_table.whole_number(values["turn"])):
-            raise BadFile(f"the turn is a whole number from 1, not {values['turn'][:20]!r}")
+            raise _bad_turn(values["turn"])
         game_id, white, black, winner, _ = (values.pop(name, "") for name in (*_TEXT_COLUMNS, "turn"))
         flags = {name: csv_table.whole_number(value) for name, value in values.items()}
         for name, flag in flags.items():
@@ -164,6 +190,7 @@ class Row:
         # When a move ends the game, the original server leaves state and turn at the mover.
         stopped_early = on_board is not None and names_black and board.turn == chess.WHITE
         board.fullmove_number = self.turn + 1 if stopped_early else self.turn
+        require_turn_in_bounds(board.fullmove_number)
         has_offer = "draw offered" in self.flags and outcome is None and bool(self.black)
         # The state names whoever is to answer.
         offered_by = chess.WHITE if names_black else chess.BLACK

@@ -1,5 +1,6 @@
 """Importing a legacy folder: matching its accounts and games with the database's, and storing what is new."""
 
+from collections.abc import Collection
 from dataclasses import replace
 from itertools import count
 
@@ -11,14 +12,24 @@ from chesssrv.core.legacy_folders import GameUpdate
 from chesssrv.errors import DamagedGame, Failure
 from chesssrv.formats.findings import Findings, Progress
 from chesssrv.formats.legacy.comparison import Conflict, describe, different_game, update_for
+from chesssrv.formats.legacy.faults import cause_of
 from chesssrv.formats.legacy.folder import Contents, Place
+from chesssrv.formats.legacy.game_rows import is_file_name
+from chesssrv.formats.legacy.identities import Identities, same_person_flag
 
 
 class LegacyImport:
     """Made by checking everything, which changes nothing. `store` then adds whatever had no problem."""
 
     def __init__(
-        self, core: Core, contents: Contents, findings: Findings, progress: Progress, *, keep_both: bool = False
+        self,
+        core: Core,
+        contents: Contents,
+        findings: Findings,
+        progress: Progress,
+        *,
+        keep_both: bool = False,
+        same_people: Collection[str] = (),
     ) -> None:
         self._core = core
         self._imports = Imports(core)
@@ -37,56 +48,54 @@ class LegacyImport:
         self._ids_in_folder = {game.id for _, game in contents.games}
         self._games: list[ImportedGame] = []
         self._updates: list[GameUpdate] = []
-        self._new_accounts: dict[str, str | None] = {}
-        self._same_accounts: set[str] = set()
-        self._late_passwords: dict[str, str] = {}
-        """For the accounts that an earlier import left without."""
+        self._remarks: dict[str, str] = {}
+        """What each update does, by the game's ID."""
+        self._chosen_players = {*contents.chosen_players, *same_people}
+        self._people = people = Identities(core, contents, findings, same_people)
 
-        self._follow_exported_accounts()
-        changes = [(place, game, change) for place, game in contents.games if (change := self._compare(place, game))]
-        self._match_accounts({name for _, _, change in changes for name in _newly_seated(change)})
+        people.follow_renamed(self._folder_id)
+        changes = [
+            (place, game, change) for place, game in contents.games if (change := self._try_to_compare(place, game))
+        ]
+        with_new_games = {name for _, _, change in changes for name in _newly_seated(change)}
+        people.match(self._known_players, with_new_games, progress)
+        findings.counts["known account"] += len(people.same)
         for place, game, change in changes:
-            if not self._admit(place, _newly_seated(change)):
+            if self._has_refused_player(place, game) or not self._admit(place, _newly_seated(change)):
                 continue
             if isinstance(change, ImportedGame):
                 self._games.append(change)
-                findings.counts["game"] += 1
             else:
                 self._updates.append(change)
-                findings.counts["game" if change.has_play else "already there"] += 1
                 if change.has_play:
-                    findings.note(*place, describe(core, game, change))
-        findings.counts["account"] += len(self._new_accounts)
+                    findings.note(*place, self._remarks[game.id])
+        findings.counts.update({"game": len(self._games), "updated": len(self._updates), "account": len(people.new)})
 
     def store(self) -> None:
         # Accounts go first: if someone has just taken one of the names, no game is added at all.
-        accounts = self._new_accounts
+        people, accounts = self._people, self._people.new
         hashes = self._progress(self._imports.hash_passwords(accounts.values()), "Hashing passwords", len(accounts))
         self._imports.add_accounts(zip(accounts, accounts.values(), list(hashes), strict=True))
-        for name, password in self._progress(self._late_passwords.items(), "Hashing passwords"):
+        for name, password in self._progress(people.late_passwords.items(), "Hashing passwords"):
             self._imports.give_password(name, password)
+        self._imports.remember_logins(people.logins)
         folder, folder_id = self._contents.folder, None
         if folder is not None and (self._games or self._updates):
             folder_id = self._core.legacy_folders.register(folder, copy_of=self._folder_id)
-        players = {*accounts, *self._same_accounts}
+        players = {*accounts, *people.same}
         self._imports.add_games(self._progress(self._games, "Storing games"), players, folder_id)
         if folder_id is not None:
             self._imports.update_games(folder_id, self._progress(self._updates, "Bringing games up to date"))
 
-    def _follow_exported_accounts(self) -> None:
-        """Recognise accounts by the passwords that an export made up, even after a renaming or deletion."""
-        contents, names_here = self._contents, {}
-        for name, (place, password) in list(contents.passwords.items()):
-            if (owner := self._core.legacy_folders.owner_of(password)) is None:
-                continue
-            del contents.passwords[name]
-            self._same_accounts.add(owner.name)
-            if owner.name != name:
-                names_here[name] = owner.name
-                self._findings.note(*place, f"{name!r} is the account that is now {owner.name!r}")
-        for _, game in contents.games:
-            game.white = names_here.get(game.white, game.white)
-            game.black = game.black and names_here.get(game.black, game.black)
+    def _try_to_compare(self, place: Place, game: ImportedGame) -> ImportedGame | GameUpdate | None:
+        if game.white == game.black:
+            self._findings.problem(*place, f"both players of {game.id!r} are the account {game.white!r}")
+            return None
+        try:
+            return self._compare(place, game)
+        except Exception as error:
+            self._findings.problem(*place, f"the game {game.id!r} cannot be compared: {cause_of(error)}")
+            return None
 
     def _compare(self, place: Place, game: ImportedGame) -> ImportedGame | GameUpdate | None:
         """Return a game to add, or an update to a stored one, or None if there is nothing to do."""
@@ -102,6 +111,12 @@ class LegacyImport:
                 return self._settle_conflict(place, stored, game, conflict)
             update = None
         self._known_players.update([game.white] if update and update.joiner else _players(game))
+        if update and update.has_play:
+            if outsider := self._people.outsider_in(stored, game):
+                cause = f"the folder's account {outsider!r} is not the one that plays {game.id!r} here"
+                self._findings.problem(*place, f"{cause}. If they are one person, add {same_person_flag(outsider)}")
+                return None
+            self._remarks[game.id] = describe(self._core, game, update)
         if update and (update.has_play or update.archived):
             return update
         self._findings.counts["already there"] += 1
@@ -121,75 +136,55 @@ class LegacyImport:
         was_exported = self._core.legacy_folders.last_state(self._folder_id, stored) is not None
         if was_exported and _players(game) == [seat.name for seat in (stored.white, stored.black) if seat]:
             self._players_in_conflicts.update(_players(game))
-        candidates = (f"{game.id}-{number}" for number in count(2))
+        candidates = (_numbered(game.id, number) for number in count(2))
         new_id = next(
             one for one in candidates if one not in self._ids_in_folder and self._core.archive.find(one) is None
         )
+        self._ids_in_folder.add(new_id)
         if self._keeps_both:
             self._findings.note(*place, f"{conflict}, so the folder's game becomes {new_id!r}")
             return replace(game, id=new_id)
         self._findings.problem(*place, f"{conflict}. With --keep-both the folder's game is added as {new_id!r}")
         return None
 
-    def _match_accounts(self, with_new_games: set[str]) -> None:
-        to_check = {}
-        for name, (place, password) in self._contents.passwords.items():
-            existing = self._imports.existing_account(name)
-            if existing is None:
-                self._new_accounts[name] = password
-            elif existing.is_imported and not existing.has_password:
-                self._late_passwords[name] = password
-                self._same_accounts.add(name)
-                state = "stays disabled, as the operator left it" if existing.was_changed else "is enabled"
-                self._findings.note(*place, f"{name!r} had no password here; it gets this one, and {state}")
-            elif self._is_same_person(name, existing, name in with_new_games):
-                self._same_accounts.add(name)
-            else:
-                to_check[name] = place, password
-        passwords = {name: password for name, (_, password) in to_check.items()}
-        verdicts = self._progress(self._imports.check_passwords(passwords), "Checking passwords", len(passwords))
-        for is_same, (name, (place, _)) in zip(verdicts, to_check.items(), strict=True):
-            if is_same:
-                self._same_accounts.add(name)
-            else:
-                self._findings.problem(*place, f"the name {name!r} belongs to an account with another password")
-        self._findings.counts["already there"] += len(self._same_accounts)
-
-    def _is_same_person(self, name: str, existing: ExistingAccount, has_new_games: bool) -> bool:
-        """Whether the folder's player is clearly this account, without comparing passwords."""
-        if name in self._known_players:
-            return True
-        # An earlier import made the account, and its password has been changed since.
-        return existing.is_imported and existing.was_changed and not has_new_games
+    def _has_refused_player(self, place: Place, game: ImportedGame) -> bool:
+        for name in _players(game):
+            if name in self._people.refused:
+                self._findings.problem(*place, f"the account of its player {name!r} cannot be imported")
+                return True
+        return False
 
     def _admit(self, place: Place, players: list[str]) -> bool:
         """Find or plan an account for each of a game's players, or else report why there can be none."""
+        people = self._people
         unsettled = [name for name in players if not self._is_settled(name)]
         for name in unsettled:
-            if name in self._contents.passwords or name in self._contents.unreadable_accounts:
-                self._findings.problem(*place, f"the account of its player {name!r} cannot be imported")
-                return False
-            existing = self._imports.existing_account(name)
+            existing = people.existing_account(name)
             if existing is not None and not self._may_claim(name, existing):
                 cause = f"{name!r} has no account in this folder, and the name belongs to one in the database"
-                self._findings.problem(*place, cause)
+                self._findings.problem(*place, f"{cause}. If they are one person, add {same_person_flag(name)}")
                 return False
         for name in unsettled:
-            if self._imports.existing_account(name) is not None:
-                self._same_accounts.add(name)
+            if people.existing_account(name) is not None:
+                people.same.add(name)
             else:
-                self._new_accounts[name] = None
+                people.new[name] = None
                 self._findings.note(*place, f"{name!r} has no account, and gets a disabled one")
         return True
 
     def _is_settled(self, name: str) -> bool:
-        is_guest = name in names.GUEST_NAMES and name not in self._contents.passwords
-        return is_guest or name in self._new_accounts or name in self._same_accounts
+        return name in names.GUEST_NAMES or name in self._people.new or name in self._people.same
 
     def _may_claim(self, name: str, existing: ExistingAccount) -> bool:
         was_left_by_an_interrupted_import = existing.is_imported and not (existing.has_password or existing.has_games)
         is_known = name in self._known_players or name in self._players_in_conflicts
-        return is_known or name in self._contents.chosen_players or was_left_by_an_interrupted_import
+        return is_known or name in self._chosen_players or was_left_by_an_interrupted_import
+
+
+def _numbered(game_id: str, number: int) -> str:
+    while not is_file_name(f"{game_id}-{number}"):
+        game_id = game_id[:-1]
+    return f"{game_id}-{number}"
 
 
 def _players(game: ImportedGame) -> list[str]:

@@ -9,13 +9,12 @@ from chesssrv.core.accounts import names
 from chesssrv.core.archive.record import GameRecord
 from chesssrv.core.core import Core
 from chesssrv.core.legacy_folders import FOLDER_CLIENT
-from chesssrv.errors import Failure
 from chesssrv.formats.findings import BadFile, Findings, WouldLose, listed, no_progress
 from chesssrv.formats.legacy import board_file, game_rows
 from chesssrv.formats.legacy.comparison import has_passed_through, has_result, has_same_players
-from chesssrv.formats.legacy.exporter import is_file_name
+from chesssrv.formats.legacy.faults import cause_of
 from chesssrv.formats.legacy.folder import ACCOUNTS_FILE, BOARDS_FOLDER, GAMES_FILE, FolderReader, read_board
-from chesssrv.formats.legacy.game_rows import Row
+from chesssrv.formats.legacy.game_rows import Row, is_file_name
 from chesssrv.formats.text import TextReader
 from chesssrv.workers.pacing import paced
 from chesssrv.workers.threads import in_thread
@@ -30,6 +29,8 @@ class OverwriteCheck:
     """The games that the database lacks, or has only an earlier or different state of."""
     stale: list[str] = field(default_factory=list)
     """The games that the database had, and has removed."""
+    unchecked: dict[str, tuple[list[str] | None, str]] = field(default_factory=dict)
+    """The games that could not be compared, with their rows and the cause. They must stay as the folder has them."""
 
     def require_nothing_foreign(self) -> None:
         if self.foreign:
@@ -56,13 +57,17 @@ class _FolderChecker:
         for start in range(0, len(game_ids), _BOARDS_AT_A_TIME):
             some = game_ids[start : start + _BOARDS_AT_A_TIME]
             for game_id, board in zip(paced(some, 3), in_thread(self._read_boards, some), strict=True):
-                try:
-                    is_held = self._is_held(game_id, cells_by_id[game_id], board)
-                except Failure:
-                    is_held = False
-                if not is_held:
-                    self._found.foreign.append(game_id)
+                self._check(game_id, cells_by_id[game_id], board)
         return self._found
+
+    def _check(self, game_id: str, cells: list[str] | None, board: bytes | Exception) -> None:
+        try:
+            if not self._is_held(game_id, cells, board):
+                self._found.foreign.append(game_id)
+        except BadFile:
+            self._found.foreign.append(game_id)
+        except Exception as error:
+            self._found.unchecked[game_id] = cells, cause_of(error)
 
     def _read_rows(self) -> dict[str, list[str] | None]:
         """Return each game's cells, or None for a board file with no row."""
@@ -77,25 +82,30 @@ class _FolderChecker:
         self._found.foreign.append(GAMES_FILE)
         return {}
 
-    def _read_boards(self, game_ids: list[str]) -> list[bytes]:
-        boards = dict.fromkeys(game_ids, b"")
+    def _read_boards(self, game_ids: list[str]) -> list[bytes | Exception]:
+        boards: dict[str, bytes | Exception] = dict.fromkeys(game_ids, b"")
         for game_id in filter(is_file_name, game_ids):
-            with suppress(FileNotFoundError), self._board_path(game_id).open("rb") as file:
-                boards[game_id] = file.read(limits.BOARD_FILE_BYTES)
+            try:
+                with suppress(FileNotFoundError, IsADirectoryError), self._board_path(game_id).open("rb") as file:
+                    boards[game_id] = file.read(limits.BOARD_FILE_BYTES)
+            except Exception as error:
+                boards[game_id] = error
         return list(boards.values())
 
     def _board_path(self, game_id: str) -> Path:
         return self._path / BOARDS_FOLDER / f"{game_id}.txt"
 
-    def _is_held(self, game_id: str, cells: list[str] | None, board: bytes) -> bool:
+    def _is_held(self, game_id: str, cells: list[str] | None, board: bytes | Exception) -> bool:
         """Whether the database has all that the folder knows of this game."""
         record = self._core.archive.find(game_id)
         if record is None:
             # A board file with no row and no game here is never written to.
-            return cells is None or self._was_removed(Row.parse(cells))
+            return cells is None or self._was_removed(cells)
         # The board file of a damaged game is never written to either.
         if not record.has_board:
             return True
+        if isinstance(board, Exception):
+            raise board
         if record.variant in FOLDER_CLIENT.variants and self._matches(record, cells, board):
             return True
         if cells is None:
@@ -129,12 +139,13 @@ class _FolderChecker:
         }
         return any(flag in row.flags and not known for flag, known in is_known.items())
 
-    def _was_removed(self, row: Row) -> bool:
-        is_noted = self._core.archive.history.was_removed(row.id, after_starting=bool(row.black))
-        if not (is_noted or self._was_withdrawn_without_trace(row)):
+    def _was_removed(self, cells: list[str]) -> bool:
+        # The row of a game that was deleted for its damage may not parse.
+        is_noted = self._core.archive.history.was_removed(cells[0], after_starting=any(cells[2:3]))
+        if not (is_noted or self._was_withdrawn_without_trace(Row.parse(cells))):
             return False
-        if is_file_name(row.id):
-            self._found.stale.append(row.id)
+        if is_file_name(cells[0]):
+            self._found.stale.append(cells[0])
         return True
 
     def _was_withdrawn_without_trace(self, row: Row) -> bool:

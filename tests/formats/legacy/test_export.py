@@ -51,7 +51,9 @@ def test_a_folder_goes_out_as_it_came_in_but_for_its_faults(database, source, tm
     assert (out / "active_games.csv").read_bytes() == "".join(f"{row}\n" for row in expected).encode()
     assert sorted(path.name for path in out.iterdir()) == ["active_games.csv", "games"]
 
-    assert database.ok("import", out).startswith("Imported 0 games and 0 accounts; 9 already there")
+    assert database.ok("import", out).startswith(
+        "Imported 0 games and 0 accounts, and updated 0 games; 9 games and 0 accounts already there"
+    )
     elsewhere = Database(tmp_path / "elsewhere")
     elsewhere.ok("import", out)
     elsewhere.ok("export", tmp_path / "again")
@@ -76,7 +78,9 @@ def test_new_passwords_are_private_random_and_never_overwrite(server, tmp_path):
     written = dict(line.split(",") for line in path.read_text().splitlines())
     assert (list(written), len(set(written.values())), path.stat().st_mode & 0o777) == (["ann", "bob"], 2, 0o600)
     assert [5 <= len(password) <= 15 for password in written.values()] == [True, True]
-    assert "exists already" in server.cli("export", tmp_path / "out", "--new-passwords").err
+    before = path.read_bytes()
+    server.ok("export", tmp_path / "out", "--new-passwords")
+    assert path.read_bytes() == before
     server.classic("ann")
 
 

@@ -8,15 +8,9 @@ from pathlib import Path
 import pytest
 
 from chesssrv.core.accounts import passwords
-from tests.support import hosts
 from tests.support.hosts import Database
 from tests.support.seats import correspondence_game, play
 from tests.support.tools import FIXTURES, edit, files, sample
-
-
-@pytest.fixture(autouse=True)
-def cheap_hashing(monkeypatch):
-    monkeypatch.setattr(passwords, "hasher", lambda: hosts.CHEAP_ARGON2)
 
 
 def contents(database):
@@ -31,7 +25,10 @@ def contents(database):
 def test_a_folder_comes_in_with_the_original_servers_faults_mended(database, source):
     before = files(source)
     output = database.cli("import", source.parent)
-    assert output.out == "Imported 9 games and 5 accounts; 0 already there, 0 problems skipped.\n"
+    assert output.out == (
+        "Imported 9 games and 5 accounts, and updated 0 games; "
+        "0 games and 0 accounts already there, 0 problems skipped.\n"
+    )
     assert "orphan.txt: skipped" in output.err
     assert files(source) == before
     assert database.sql("SELECT game, status, result, termination FROM game_list") == [
@@ -74,7 +71,9 @@ def test_a_second_run_changes_nothing_even_after_play_and_a_new_password(server,
     server.ok("user", "passwd", "bob", stdin="changed\n")
     server.stop()
     before = server.dump()
-    assert server.ok("import", source).startswith("Imported 0 games and 0 accounts; 13 already there")
+    assert server.ok("import", source).startswith(
+        "Imported 0 games and 0 accounts, and updated 0 games; 9 games and 4 accounts already there"
+    )
     assert server.dump() == before
 
 

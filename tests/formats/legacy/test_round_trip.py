@@ -17,11 +17,6 @@ def after_opening(san):
 
 
 @pytest.fixture
-def folder(tmp_path):
-    return tmp_path / "serverdata"
-
-
-@pytest.fixture
 def move_out(server, folder):
     def export(*flags):
         server.ok("export", folder, *flags)
