@@ -87,7 +87,7 @@ def describe(core: Core, game: ImportedGame, update: GameUpdate) -> str:
     if update.position:
         parts.append("no one short sequence of moves explains the folder's state, so it goes on from there, unrated")
     if update.position and record.plies:
-        parts.append("its earlier moves are kept apart, and `show` and PGN list them")
+        parts.append("its earlier moves are kept apart, and its page, `show` and PGN list them")
     if game.outcome:
         parts.append(f"it has ended {game.outcome.result}")
     elif game.offered_by != record.offered_by:

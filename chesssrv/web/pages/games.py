@@ -111,8 +111,26 @@ def _render(game: Game) -> str:
     view = GameView(core(), game, account)
     chat = core().chat.lines_of(game) if account and view.opponent_id else []
     return render_template(
-        "game.html", game=game, state=view.whole(), chat=chat, move_text=_move_text(game), event=view.tournament
+        "game.html",
+        game=game,
+        state=view.whole(),
+        chat=chat,
+        move_text=_move_text(game),
+        event=view.tournament,
+        earlier_moves=_earlier_moves(game),
     )
+
+
+def _earlier_moves(game: Game) -> list[str]:
+    """Return each stretch of moves from before the game went on from a legacy folder's position, in SAN."""
+    if not game.takebacks:
+        return []
+    stretches = core().archive.earlier_moves(core().archive.get(game.id))
+    try:
+        return [make_board(fen).variation_san(map(chess.Move.from_uci, moves)) for fen, moves in stretches if moves]
+    except ValueError:
+        # The game can be played without them.
+        return ["These moves are damaged, and cannot be shown."]
 
 
 def _move_text(game: Game) -> str:
