@@ -87,6 +87,8 @@ class LegacyFolders:
         self._accounts = accounts
         self._archive = archive
         self._games = games
+        self._names: list[tuple[int, str]] = []
+        self._names_version: int | None = None
 
     @property
     def can_note(self) -> bool:
@@ -130,7 +132,9 @@ class LegacyFolders:
 
     def account_names(self) -> list[tuple[int, str]]:
         """Return the ID and name of each account that a folder should have."""
-        return self._store.read_in_thread(rows.account_names)
+        if (version := self._store.data_version()) != self._names_version:
+            self._names, self._names_version = self._store.read_in_thread(rows.account_names), version
+        return self._names
 
     def note_missing(self, path: Path, account_ids: Sequence[int]) -> None:
         """Remember that the folder lacks these accounts, so that a stranger may take their names there."""

@@ -41,9 +41,8 @@ class MissingAccounts:
         self._folder = folder
         self._path = folder / ACCOUNTS_FILE
         self._encoding = encoding
-        self._version: int | None = None
         self._names: list[tuple[int, str]] = []
-        """The ID and name of each account, as of that version of the database."""
+        """The ID and name of each account."""
         self._signature: object = None
         self._rows = AccountRows()
         self._checked: set[tuple[int, str]] = set()
@@ -95,8 +94,7 @@ class MissingAccounts:
             partial.write_bytes(accounts_file.with_lines(before, added))
 
     def _refresh(self, findings: Findings) -> None:
-        if (version := self._core.store.data_version()) != self._version:
-            self._names, self._version = self._core.legacy_folders.account_names(), version
+        self._names = self._core.legacy_folders.account_names()
         if (signature := in_thread(self._signature_now)) != self._signature:
             self._rows, remarks = in_thread(self._read)
             self._signature, self._checked = signature, set()
