@@ -1,4 +1,4 @@
-"""Whatever arrives: a defined reply or a clean close, and never a traceback (which conftest watches for)."""
+"""Whatever arrives: a defined reply, and never silence or a traceback (which conftest watches for)."""
 
 import shutil
 import socket
@@ -50,6 +50,16 @@ SEEDS = {
         b"POST /new HTTP/1.1\r\nTransfer-Encoding: chunked\r\n\r\n1\r\na\r\n0\r\n\r",
     ],
 }
+LAST_WORDS = {
+    "classic": [b"nonsense"],
+    "android": [b"nonsense"],
+    "ccp": [b"NONSENSE"],
+    "arena": [b"NONSENSE"],
+    # The first ends any section or comment in which the second would be mere text.
+    "xml": [b"]]>-->?>", b"<auth><nonsense/></auth>"],
+    "web": [b"NONSENSE\r", b"\r"],
+}
+BAD_FORMAT = {"classic": -3, "android": -2}
 NOISE = st.binary(max_size=4) | st.sampled_from(
     [b" ", b",", b'"', b"\n", b"-", b"9" * 30, "²é\ud800".encode(errors="surrogatepass")]
 )
@@ -64,21 +74,29 @@ def damaged(draw, originals):
     return data
 
 
-def check_reply(listener, reply):
+def check_reply(listener, stream, reply):
+    """The stream ends with a message that must be answered, unless an earlier answer has ended the connection."""
+    lines = [line for line in stream.split(b"\n") if line.strip()]
     if listener == "xml":
-        for line in reply.splitlines():
-            ElementTree.fromstring(line)
+        answers = [ElementTree.fromstring(line) for line in reply.splitlines()]
+        assert next(answers[-1].iter("nack"), None) is not None
     elif listener == "ccp":
         assert set(reply.splitlines()) <= {b"ERROR %d" % code for code in range(1, 7)}
+        assert len(reply.splitlines()) >= len(lines)
     elif listener == "arena":
+        answers = []
         while reply:
             end = 2 + int.from_bytes(reply[:2])
-            assert reply[2:end].startswith((b"INVALID:", b"LOGIN/"))
+            answers.append(reply[2:end])
             reply = reply[end:]
+        assert all(answer.startswith((b"INVALID:", b"LOGIN/")) for answer in answers)
+        assert answers[-1].startswith((b"INVALID:", b"LOGIN/FAILURE"))
     elif listener == "web":
-        assert reply == b"" or reply.startswith((b"HTTP/1.1 2", b"HTTP/1.1 3", b"HTTP/1.1 4"))
+        assert reply.startswith((b"HTTP/1.1 2", b"HTTP/1.1 3", b"HTTP/1.1 4"))
     else:
         assert not reply.startswith(b"\xff\xff\xff\xff")
+        assert len(reply) >= 4 * len(lines)
+        assert int.from_bytes(reply[-4:], signed=True) == BAD_FORMAT[listener]
 
 
 @pytest.mark.parametrize("listener", SEEDS)
@@ -89,15 +107,18 @@ def test_any_bytes_in_any_packets(server, listener, data):
         server.classic("bob").ask("creategame game")
     logs_in = listener not in ("ccp", "web") and data.draw(st.booleans())
     messages = data.draw(st.lists(damaged(SEEDS[listener]), min_size=1, max_size=4))
+    messages += LAST_WORDS[listener]
     stream = b"".join(len(one).to_bytes(2) + one if listener == "arena" else one + b"\n" for one in messages)
     size = data.draw(st.integers(3, len(stream) + 3))
     client = getattr(server, listener)("ann") if logs_in else server.raw(listener)
+    if listener == "xml" and not logs_in:
+        assert "salt" in client.line()
     with suppress(OSError):
         for start in range(0, len(stream), size):
             client.write(stream[start : start + size])
             yield_to_loop()
         client.socket.shutdown(socket.SHUT_WR)
-    check_reply(listener, client.rest())
+    check_reply(listener, stream, client.rest())
     client.close()
 
 

@@ -3,6 +3,7 @@
 import csv
 import hashlib
 import struct
+from contextlib import suppress
 from xml.etree import ElementTree
 from xml.sax.saxutils import quoteattr
 
@@ -54,10 +55,11 @@ class Client:
 
     def rest(self):
         """Whatever comes until the server closes."""
-        try:
-            return self._stream.read()
-        except ConnectionResetError:
-            return b""
+        data = b""
+        with suppress(ConnectionResetError):
+            while piece := self._stream.read1():
+                data += piece
+        return data
 
     def close(self):
         self._stream.close()

@@ -10,16 +10,27 @@ from hypothesis import strategies as st
 from chesssrv import limits
 from chesssrv.core.tournaments.pair_scores import PAIR_POINTS, PairScores
 from chesssrv.core.tournaments.sprt import Sprt, Verdict, verdict_of
-from tests.support.tools import ROOT
+from tests.support.tools import sample
 
-SAMPLE = ROOT.parent / "shared" / "samples" / "match-statistics.tsv"
 COUNTS = st.tuples(*[st.sampled_from([0, 0, 1, 2, 30, 5000])] * 5).filter(any)
 
 
+@pytest.mark.parametrize(
+    ("counts", "elo0", "elo1", "llr"),
+    [
+        ((12, 140, 410, 190, 21), 0, 5, 1.6299),
+        ((40, 90, 120, 60, 25), -10, 10, -4.3957),
+        ((2, 9, 20, 31, 14), 0, 50, 6.2637),
+        ((300, 7000, 15000, 6900, 290), -1.5, 1, -1.3391),
+    ],
+)
+def test_ratios_found_by_another_method(counts, elo0, elo1, llr):
+    """Each is from SciPy's general optimiser, SLSQP, given only the likelihood and its constraint."""
+    assert Sprt(elo0, elo1).llr(PairScores(counts)) == pytest.approx(llr, abs=1e-4)
+
+
 def test_the_reference_values():
-    if not SAMPLE.exists():
-        pytest.skip("the shared samples are absent")
-    for line in SAMPLE.read_text().splitlines()[1:]:
+    for line in sample("match-statistics.tsv").read_text().splitlines()[1:]:
         counts, quantity, values = line.split("\t")
         scores, words = PairScores(tuple(map(int, counts.split()))), quantity.split()
         if quantity.startswith("log-likelihood"):
