@@ -1,7 +1,10 @@
 """Finding, reading and changing tournaments. None of it needs a running server, whose runners see each change."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from contextlib import suppress
+
+from gevent.lock import Semaphore
 
 from chesssrv import limits
 from chesssrv.core.accounts.account import Account
@@ -35,6 +38,8 @@ class Tournaments:
         self._ratings = ratings
         self._time = time
         self._own_changes = RateLimit(time, limits.ENTRY_CHANGES_A_MINUTE, 60, "changes to your entry")
+        self.pairing_locks: defaultdict[int, Semaphore] = defaultdict(Semaphore)
+        """By tournament ID. A second press of "Start round" waits for the first, and so pairs nothing itself."""
 
     def get(self, name: str) -> TournamentRow:
         return _get(self._store, name)
@@ -89,8 +94,10 @@ class Tournaments:
         is_frozen = False
         try:
             while not self._try_change(name, jobs_for, even_if_over=even_if_over):
-                self._store.writer.write(round_rows.freeze(self.get(name).id, self._time.stamp(_FREEZE_SECONDS)))
-                is_frozen = True
+                # Freezing is a change too. If each try did it, two callers would void each other's work in turn.
+                if not self._is_frozen(tournament := self.get(name)):
+                    self._store.writer.write(round_rows.freeze(tournament.id, self._time.stamp(_FREEZE_SECONDS)))
+                    is_frozen = True
         finally:
             if is_frozen:
                 # If this is not stored, the freeze ends by itself.
@@ -103,7 +110,7 @@ class Tournaments:
         def checked_jobs_for(snapshot: TournamentSnapshot) -> list[Job]:
             if player.id in snapshot.barred_ids:
                 raise BadTournament("An organiser has taken you out of this tournament. Only they can bring you back.")
-            if (snapshot.tournament.frozen_until or "") > self._time.stamp():
+            if self._is_frozen(snapshot.tournament):
                 raise BadTournament("The next round is being paired. Please try again in a moment.")
             return jobs_for(snapshot)
 
@@ -115,6 +122,9 @@ class Tournaments:
         """Return the rating by which a player is seeded, or None before their first rated game."""
         standing = self._ratings.standing(account_id)
         return max(1, round(standing.rating.rating)) if standing.games else None
+
+    def _is_frozen(self, tournament: TournamentRow) -> bool:
+        return (tournament.frozen_until or "") > self._time.stamp()
 
     def _try_change(self, name: str, jobs_for: JobsFor, *, even_if_over: bool) -> bool:
         snapshot = self.snapshot(name)
