@@ -32,11 +32,13 @@ class TournamentAdmin(Admin):
         self._core.store.writer.write(rows.end(tournament.id, "cancelled"), audit)
 
     def start_round(self, name: str, number: int | None = None) -> None:
-        def jobs_for(snapshot: TournamentSnapshot) -> list[Job]:
-            audit = self._audit("start round", detail=f"{name}, round {snapshot.tournament.round + 1}")
-            return [*rounds.start_round(snapshot, number, self._core.tournaments.seeding_rating), audit]
-
-        self._core.tournaments.change(name, jobs_for)
+        """Start this round, by default the one that is next when this is called."""
+        tournaments = self._core.tournaments
+        tournament = tournaments.get(name)
+        wanted = tournament.round + 1 if number is None else number
+        audit = self._audit("start round", detail=f"{name}, round {wanted}")
+        with tournaments.pairing_locks[tournament.id]:
+            self._change(name, lambda snapshot: rounds.start_round(snapshot, wanted, tournaments.seeding_rating), audit)
 
     def finish(self, name: str) -> None:
         self._change(name, rounds.finish, self._audit("finish tournament", detail=name))

@@ -20,10 +20,12 @@ RatingOf = Callable[[int], int | None]
 """Gives an account's rating, or None if it has played no rated game."""
 
 
-def start_round(snapshot: TournamentSnapshot, number: int | None, rating_of: RatingOf) -> list[Job]:
+def start_round(snapshot: TournamentSnapshot, number: int, rating_of: RatingOf) -> list[Job]:
     """Pair the next round. Giving its number keeps a second press of a button from starting another."""
     last = snapshot.tournament.round
-    if number not in (None, last + 1):
+    if number <= last:
+        raise BadTournament(f"Round {number} has been started already.")
+    if number > last + 1:
         raise BadTournament(f"Round {number} is not the next.")
     _require_all_results(snapshot)
     if not snapshot.has_round_left:
