@@ -16,7 +16,8 @@ from chesssrv.errors import BadName, Failure
 from chesssrv.formats.class_list.columns import Layout, chosen_layout, guess_layout
 from chesssrv.formats.class_list.headings import Meaning
 from chesssrv.formats.class_list.people import passwords_csv, read_people
-from chesssrv.formats.class_list.table import Row, read_table
+from chesssrv.formats.class_list.rows import Row
+from chesssrv.formats.class_list.table import read_table
 from chesssrv.formats.findings import BadFile, Findings, counted
 from chesssrv.formats.text import TextReader
 
@@ -83,7 +84,8 @@ def print_slips(slips: Sequence[Slip]) -> None:
 
 def _read_list(core: Core, arguments: argparse.Namespace) -> list[ListedPerson]:
     path, findings, people = arguments.file, Findings(), []
-    reader = TextReader(findings, core.settings.max_import_mib * limits.MIB, arguments.encoding)
+    most_bytes = min(core.settings.max_import_mib * limits.MIB, limits.CLASS_COMMAND_FILE_BYTES)
+    reader = TextReader(findings, most_bytes, arguments.encoding)
     try:
         with reader.open(path) as file:
             rows = read_table(file.read(), path, reader)

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 
 _MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
 _NOT_TAKEN_AS_TEXT = re.compile(
-    rf"\s*[=+\-@].*|[\W\d]*\d[\W\d]*(e[+-]?\d+|[ap]m?)?|true|false|\d+\W?{_MONTH}\W?\d*|{_MONTH}\W?\d[\W\d]*",
+    rf"\s*[=+\-@].*|\W*\d[\W\d]*(e[+-]?\d+|[ap]m?)?|true|false|\d+\W?{_MONTH}\W?\d*|{_MONTH}\W?\d[\W\d]*",
     re.IGNORECASE | re.DOTALL,
 )
 

@@ -5,9 +5,11 @@ import io
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import BinaryIO
 
+from chesssrv import limits
 from chesssrv.formats.findings import BadFile, Findings
 
 _BYTE_ORDER_MARKS = (
@@ -61,13 +63,13 @@ class TextReader:
             raise BadFile("this is an archive, a spreadsheet or a document; save it as plain text")
         if wide := _wide_encoding(start):
             try:
-                yield from io.TextIOWrapper(file, wide)
+                yield from _bounded_lines(file, wide)
             except UnicodeError:
                 raise BadFile(f"the file starts as {wide.upper()}, but is damaged") from None
             return
         # Line by line, because files get pasted together from different sources.
         is_noted = self.encoding is not None
-        for number, line in enumerate(io.TextIOWrapper(file, "latin-1"), 1):
+        for number, line in enumerate(_bounded_lines(file, "latin-1"), 1):
             raw = line.encode("latin-1")
             try:
                 yield raw.decode()
@@ -93,6 +95,15 @@ def ends_in_mid_line(path: Path) -> bool:
     with path.open("rb") as file:
         file.seek(max(0, path.stat().st_size - _TAIL_BYTES))
         return not file.read().rstrip(b"\0\x1a \t").endswith((b"\r", b"\n"))
+
+
+def _bounded_lines(file: BinaryIO, encoding: str) -> Iterator[str]:
+    most = limits.FILE_LINE_CHARACTERS
+    read_line = partial(io.TextIOWrapper(file, encoding).readline, most + 1)
+    for number, line in enumerate(iter(read_line, ""), 1):
+        if len(line) > most and not line.endswith("\n"):
+            raise BadFile(f"a line has at most {most:,} characters", number)
+        yield line
 
 
 def _wide_encoding(start: bytes) -> str | None:

@@ -50,7 +50,8 @@ class Classes:
 
     def resolve_name(self, name: str) -> str:
         """Return the name of the class that differs from this only in case or spacing, or else `name`."""
-        return next((known for known in self.sizes() if folded(known) == folded(name)), name)
+        wanted = folded(name)
+        return next((known for known in self.sizes() if folded(known) == wanted), name)
 
     def members(self, name: str) -> list[Account]:
         """Return a class's accounts in order of name, or raise `NoSuchClass`."""
@@ -70,6 +71,7 @@ class Classes:
                 members.setdefault(key, []).append(account)
         listed_keys = {key for person in paced(people) for key in lookalike_keys(person.name)}
         claimed_ids, new_keys, matches = set[int](), set[str](), []
+        last_numbers: dict[str, int] = {}
         for person in paced(people):
             namesakes = self._accounts.lookalikes(person.name)
             member = _first_unclaimed(members.get(folded(person.name), []), claimed_ids)
@@ -81,7 +83,7 @@ class Classes:
                 claimed_ids.add(existing.id)
             free_name = person.name
             if member is None and (namesakes or lookalike_keys(person.name) & new_keys):
-                free_name = self._variant(person.name, listed_keys, new_keys)
+                free_name = self._variant(person.name, last_numbers, listed_keys, new_keys)
             new_keys |= lookalike_keys(free_name)
             matches.append(Match(person, free_name, existing, is_member=member is not None))
         return matches
@@ -90,16 +92,22 @@ class Classes:
         ids = rows.member_ids(self._store, self.resolve_name(name))
         return list(filter(None, map(self._accounts.with_id, paced(ids, 50))))
 
-    def _variant(self, name: str, *used_keys: set[str]) -> str:
-        """Return the name with the lowest number after it that makes it free."""
+    def _variant(self, name: str, last_numbers: dict[str, int], *used_keys: set[str]) -> str:
+        """Return the name with the lowest number after it that makes it free.
+
+        `last_numbers` keeps how far each search got, so that a name's next bearer does not begin at 2 again.
+        """
         # A name without spaces may be wanted for a protocol that cannot carry one.
         separator = " " if " " in name else ""
         stem = name[: limits.NAME_CHARACTERS - 5].rstrip()
-        for number in paced(count(2)):
+        stem_keys = lookalike_keys(stem)
+        last = max(last_numbers.get(key, 1) for key in stem_keys)
+        for number in paced(count(last + 1)):
             variant = f"{stem}{separator}{number}"
             is_used = any(lookalike_keys(variant) & keys for keys in used_keys)
             if not is_used and not self._accounts.lookalikes(variant):
                 break
+        last_numbers |= dict.fromkeys(stem_keys, number)
         return variant
 
 

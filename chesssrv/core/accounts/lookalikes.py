@@ -2,9 +2,11 @@
 
 import unicodedata
 from functools import lru_cache
+from typing import Literal
 
 from anyascii import anyascii
 
+from chesssrv import limits
 from chesssrv.core.accounts.names import visible
 from chesssrv.store import accounts as rows
 from chesssrv.store.database import Store
@@ -16,7 +18,7 @@ _AT_A_TIME = 200
 
 def folded(name: str) -> str:
     """Return the name without the differences that people do not mean: case, spacing, form and what is invisible."""
-    return "".join(unicodedata.normalize("NFKC", unicodedata.normalize("NFKC", visible(name)).casefold()).split())
+    return "".join(unicodedata.normalize("NFKC", _normalised(name, "NFKC").casefold()).split())
 
 
 def without_accents(name: str) -> str:
@@ -34,7 +36,7 @@ def without_accents(name: str) -> str:
 
 def lookalike_keys(name: str) -> set[str]:
     """Return keys such that two names look alike if they share one. `Ian` shares one with `ian`, and one with `lan`."""
-    return {_skeleton(folded(name)), _skeleton(folded(_skeleton(unicodedata.normalize("NFKC", visible(name)))))}
+    return {_skeleton(folded(name)), _skeleton(folded(_skeleton(_normalised(name, "NFKC"))))}
 
 
 def could_pass_for(name: str, other: str) -> bool:
@@ -43,8 +45,13 @@ def could_pass_for(name: str, other: str) -> bool:
 
 
 def _loose_keys(name: str) -> set[str]:
-    letters = "".join(filter(str.isalnum, unicodedata.normalize("NFKD", visible(name))))
+    letters = "".join(filter(str.isalnum, _normalised(name, "NFKD")))
     return lookalike_keys(letters or name)
+
+
+def _normalised(name: str, form: Literal["NFKC", "NFKD"]) -> str:
+    # A run of accents takes quadratic time, and what is typed for a name may be far longer than any name.
+    return unicodedata.normalize(form, visible(name[: 4 * limits.NAME_CHARACTERS]))
 
 
 def _skeleton(text: str) -> str:

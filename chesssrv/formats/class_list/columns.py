@@ -5,18 +5,20 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from chesssrv.formats.class_list.headings import PLAIN_NAMES, Meaning, key_of, meaning_of, words_of
-from chesssrv.formats.class_list.table import HEADER_WITHIN, Row
+from chesssrv.formats.class_list.rows import Row
 from chesssrv.formats.findings import BadFile
 
+_HEADER_WITHIN = 15
+"""A header may have a few rows of title above it."""
 _PLAIN_LIST = (Meaning.NAME, Meaning.PASSWORD, Meaning.REAL)
 _PERSONAL = (Meaning.FIRST, Meaning.LAST, Meaning.FULL)
 _CLASS_LABEL = re.compile(r"(?:(?:class|klasse|year|grade|form|y)\s?)?\d{1,2}[\s./-]?[a-z]?", re.IGNORECASE)
 _SURE_HEADINGS = ("name", "names", "username", "realname", "fullname", "firstname", "lastname")
 _ALSO_PEOPLES_NAMES = ("nick", "ad", "adi", "ime", "meno", "neve")
-_PASSWORD = re.compile(r"\S*\d\S*")
+_PASSWORD = re.compile(r"[^\s\d]*\d\S*")
 _DATE = re.compile(r"\d{1,4}[./-]\d{1,2}[./-]\d{1,4}(?: [\d:]+)?")
 _EMAIL = re.compile(r"[^@\s]+@[^@\s]+\.[^\W\d]{2,}")
-_NAME_AND_EMAIL = re.compile(r".*<.+@.+>")
+_NAME_AND_EMAIL = re.compile(r"[^<]*<[^@]+@.+>")
 
 
 @dataclass(frozen=True)
@@ -65,7 +67,7 @@ def check_columns(columns: Sequence[Meaning]) -> None:
 
 def _find_header(rows: Sequence[Row]) -> int | None:
     """Return the index of the row with the most headings that matter. A title above it may have one of them too."""
-    found = [at for at in range(min(len(rows), HEADER_WITHIN)) if _is_header(rows[at].cells, rows[:at])]
+    found = [at for at in range(min(len(rows), _HEADER_WITHIN)) if _is_header(rows[at].cells, rows[:at])]
     return max(found, key=lambda at: len(_useful_headings(rows[at].cells)), default=None)
 
 

@@ -111,7 +111,7 @@ _PARTS_OF_A_NAME = PLAIN_NAMES | _keys(_FIRST_NAMES) | _keys(_LAST_NAMES)
 
 def key_of(heading: str) -> str | None:
     """Return the known heading that this one is a spelling of, if there is one."""
-    words = words_of(re.sub(r"\[.*?\]|\(\w{3,}\)", "", heading))
+    words = words_of(re.sub(r"\[[^\[\]]*\]|\(\w{3,}\)", "", heading))
     if (key := "".join(words)) in _MEANINGS:
         return key
     # "Student's first name", "Nom de l'élève", "Schülername"

@@ -13,12 +13,11 @@ from chesssrv.core.admin.classes import Slip
 from chesssrv.errors import Refusal
 from chesssrv.formats.class_list.columns import Layout, check_columns
 from chesssrv.formats.class_list.headings import Meaning
-from chesssrv.formats.class_list.table import TOO_MANY_ROWS, Row
+from chesssrv.formats.class_list.rows import TOO_MANY_ROWS, Row
 from chesssrv.formats.findings import BadFile, Findings
 from chesssrv.formats.spreadsheet import to_csv
-from chesssrv.workers.pacing import paced
 
-_SUMMARY = re.compile(r"date|(max )?points|(class )?average|(totals?|printed)\b.*|.*:.*", re.IGNORECASE)
+_SUMMARY = re.compile(r"date|(max )?points|(class )?average|(totals?|printed)\b.*|[^:\n]*:.*", re.IGNORECASE)
 _NUMBER_OR_ADDRESS = re.compile(r"^\d{1,3}[.)] | ?<[^<>@]+@[^<>@]+>$")
 """What is round the name in "1. Ann Lee <ann@school.test>"."""
 
@@ -39,7 +38,7 @@ def read_people(rows: Sequence[Row], layout: Layout, path: Path, findings: Findi
         findings.problem(path, None, TOO_MANY_ROWS)
         return []
     people, rows_by_key, problems = list[ListedPerson](), dict[str, int](), len(findings.problems)
-    for row in paced(body):
+    for row in body:
         if header is not None and _is_summary(row, layout.columns):
             findings.note(path, row.number, "this row is no person, and is left out")
             continue
@@ -51,6 +50,10 @@ def read_people(rows: Sequence[Row], layout: Layout, path: Path, findings: Findi
                 people.append(person)
         except (BadFile, Refusal) as fault:
             findings.problem(path, row.number, fault)
+        # A row may hold many names.
+        if len(people) > limits.CLASS_ROWS:
+            findings.problem(path, None, f"a list has at most {limits.CLASS_ROWS} people")
+            return []
     if not people and len(findings.problems) == problems:
         findings.problem(path, None, "there is no name in the list")
     return people

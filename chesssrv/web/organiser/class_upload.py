@@ -20,12 +20,14 @@ from chesssrv.errors import Failure
 from chesssrv.formats.class_list.columns import Layout, chosen_layout, guess_layout
 from chesssrv.formats.class_list.headings import Meaning
 from chesssrv.formats.class_list.people import read_people
-from chesssrv.formats.class_list.table import Row, read_table
+from chesssrv.formats.class_list.rows import Row
+from chesssrv.formats.class_list.table import read_table
 from chesssrv.formats.findings import BadFile, UploadFindings
 from chesssrv.formats.text import TextReader
 from chesssrv.web.organiser.common import acting_as, field
 from chesssrv.web.organiser.slips import render_slips
 from chesssrv.web.request_context import core
+from chesssrv.workers.threads import in_thread
 
 blueprint = Blueprint("class_upload", __name__)
 
@@ -105,14 +107,15 @@ def _read(findings: UploadFindings) -> Preview:
     rows = read_table(data, _PATH, TextReader(findings, limits.CLASS_FILE_BYTES, encoding))
     # In another alphabet the headings read differently, so the columns are worked out again.
     if "column" in request.form and field("shown-encoding") in ("", field("encoding")):
-        columns = [Meaning(one) if one in tuple(Meaning) else Meaning.SKIP for one in request.form.getlist("column")]
-        layout = chosen_layout(rows, columns, has_header=bool(field("header")))
+        chosen = request.form.getlist("column")[: limits.CLASS_COLUMNS]
+        columns = [Meaning(one) if one in tuple(Meaning) else Meaning.SKIP for one in chosen]
+        layout = in_thread(chosen_layout, rows, columns, has_header=bool(field("header")))
     else:
-        layout = guess_layout(rows)
+        layout = in_thread(guess_layout, rows)
     class_name = core().classes.resolve_name(
         field("class") or PurePath(file_name).stem.replace(",", "") or _dated_class_name()
     )
-    matches = core().classes.match(class_name, read_people(rows, layout, _PATH, findings))
+    matches = core().classes.match(class_name, in_thread(read_people, rows, layout, _PATH, findings))
     return Preview(data, class_name, rows, layout, matches, findings)
 
 
