@@ -2,7 +2,10 @@
 
 import argparse
 import re
+from dataclasses import replace
 from pathlib import Path
+
+import chess
 
 from chesssrv import limits
 from chesssrv.cli import options
@@ -11,11 +14,11 @@ from chesssrv.cli.tournament_rounds import read_clock
 from chesssrv.core.accounts.account import Account
 from chesssrv.core.admin.tournaments import TournamentAdmin
 from chesssrv.core.core import Core
-from chesssrv.core.tournaments.plan import MATCH, Kind, Plan
+from chesssrv.core.tournaments.plan import MATCH, Kind, Plan, check, most_cycles
 from chesssrv.core.tournaments.sprt import Sprt
 from chesssrv.errors import Failure
 from chesssrv.formats.findings import Findings, counted
-from chesssrv.formats.openings import read_openings
+from chesssrv.formats.openings import has_more_openings, read_openings
 from chesssrv.formats.text import TextReader
 from chesssrv.protocols.arena_codec import NAME, NAME_RULE
 from chesssrv.rules.variant import Variant
@@ -51,22 +54,27 @@ def create(core: Core, arguments: argparse.Namespace, kind: Kind) -> None:
     time = read_clock(arguments) if kind == Kind.API else None
     sprt = Sprt(*arguments.sprt) if arguments.sprt else None
     games = arguments.games or (_GAMES_FOR_AN_SPRT if sprt else None)
-    openings = _openings(core, arguments, games) if arguments.openings else []
     plan = Plan(
         kind=kind,
         format=arguments.format,
-        cycles=games or 2 * max(1, len(openings)),
+        cycles=games or 2,
         wait_seconds=arguments.wait,
         is_rated=not arguments.casual,
         variant=Variant(arguments.variant),
         time=time,
-        openings=openings,
+        # A stand-in for the book, which takes a while to read, until all else has been checked.
+        openings=[chess.STARTING_FEN] if arguments.openings else [],
         sprt=sprt,
         movetime_ms=(arguments.movetime or 1000) if kind == Kind.ARENA else None,
         concurrency=arguments.concurrency or 1,
     )
     find = _arena_bot if kind == Kind.ARENA else _api_bot
-    TournamentAdmin(core).create(arguments.name, [find(core, name) for name in arguments.players], plan)
+    players = [find(core, name) for name in arguments.players]
+    if arguments.openings:
+        check(arguments.name, players, plan)
+        openings = _openings(core, arguments, games, most_cycles(len(players), plan) // 2)
+        plan = replace(plan, openings=openings, cycles=games or 2 * len(openings))
+    TournamentAdmin(core).create(arguments.name, players, plan)
     total = counted(core.tournaments.report(arguments.name).total, "game")
     say(f"Created {arguments.name} with {'up to ' if sprt else ''}{total}.")
     _print_notes(plan, arguments.clock)
@@ -115,12 +123,16 @@ def _arena_bot(core: Core, name: str) -> Account:
     return account
 
 
-def _openings(core: Core, arguments: argparse.Namespace, games: int | None) -> list[str]:
+def _openings(core: Core, arguments: argparse.Namespace, games: int | None, most: int) -> list[str]:
+    """Read as much of the book as `games` need. The tournament has room for `most` openings, with both colours."""
     findings = Findings()
     reader = TextReader(findings, core.settings.max_import_mib * limits.MIB, arguments.encoding)
-    # Each opening makes at least two games, so one more than half the limit is enough to be refused for.
-    most = (games or limits.TOURNAMENT_GAMES + 2) // 2
-    openings = read_openings(reader, arguments.openings, max(1, most), Variant(arguments.variant))
+    if games is None and has_more_openings(reader, arguments.openings, most):
+        raise Failure(
+            f"playing all of {arguments.openings} would take more than the {limits.TOURNAMENT_GAMES} games that a "
+            f"tournament can have; to play its first openings, add --games with an even number up to {2 * most}"
+        )
+    openings = read_openings(reader, arguments.openings, games // 2 if games else most, Variant(arguments.variant))
     print_findings(findings)
     if findings.problems:
         raise Failure(f"no tournament was created, because of {counted(len(findings.problems), 'problem')}")

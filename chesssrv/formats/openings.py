@@ -1,17 +1,22 @@
 """Start positions for a tournament, from the final positions of a PGN file or the lines of an EPD file."""
 
 import re
-from collections.abc import Callable, Generator
-from contextlib import closing
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import closing, suppress
+from dataclasses import replace
 from functools import partial
+from itertools import islice
 from pathlib import Path
 
 import chess
 
-from chesssrv.formats.findings import BadFile
+from chesssrv import limits
+from chesssrv.formats.findings import BadFile, Findings
 from chesssrv.formats.pgn.reader import read_games
+from chesssrv.formats.pgn.splitting import split_games
 from chesssrv.formats.pgn.tags import tidy_fen
-from chesssrv.formats.positions import read_position
+from chesssrv.formats.pgn.tokens import tokenize
+from chesssrv.formats.positions import read_position, require_small_counters
 from chesssrv.formats.text import TextReader
 from chesssrv.rules.board import is_plainly_chess960, needs_chess960
 from chesssrv.rules.outcome import Outcome
@@ -19,6 +24,8 @@ from chesssrv.rules.variant import Variant
 
 Boards = Generator[tuple[int, chess.Board], None, None]
 
+_LONGEST_REASON = 200
+"""python-chess quotes all that it was given."""
 _POSITION = re.compile(r"(\S+\s+[wb]\s+\S+\s+(?:-|[a-h][36]))(?![\w-])(?:\s+(\d+)\s+(\d+)\b)?")
 
 
@@ -27,7 +34,7 @@ def read_openings(
 ) -> list[str]:
     """Return FENs, adding any problems to the reader's findings. The file is read no further than `most` need."""
     fens: list[str] = []
-    boards = _read_pgn(reader, path, variant) if path.suffix.lower() == ".pgn" else _read_epd(reader, path, variant)
+    boards = _read_pgn(reader, path, variant) if _is_pgn(path) else _read_epd(reader, path, variant)
     with closing(boards):
         for line, board in boards:
             if variant == Variant.STANDARD and board.has_chess960_castling_rights():
@@ -46,23 +53,42 @@ def read_openings(
     return fens
 
 
+def has_more_openings(reader: TextReader, path: Path, most: int) -> bool:
+    """Whether a book has more than `most` lines or games. They are only counted, which is far quicker than reading."""
+    lines = replace(reader, findings=Findings()).lines(path)
+    openings = split_games(tokenize(lines), is_book=True) if _is_pgn(path) else _without_comments(lines)
+    # `read_openings` says what is wrong with the file.
+    with suppress(BadFile):
+        return any(islice(openings, most, None))
+    return False
+
+
+def _is_pgn(path: Path) -> bool:
+    return path.suffix.lower() == ".pgn"
+
+
+def _without_comments(lines: Iterable[tuple[int, str]]) -> Iterator[tuple[int, str]]:
+    return ((number, line) for number, line in lines if not line.startswith("#"))
+
+
 def _read_pgn(reader: TextReader, path: Path, variant: Variant) -> Boards:
     with closing(read_games(reader, path, is_book=True)) as games:
         for game in games:
             board, fen = game.board, tidy_fen(game.tags.get("FEN", ""))
-            if variant == Variant.CHESS960 and not board.chess960 and fen and needs_chess960(fen):
-                reader.findings.problem(
-                    path, game.line, 'to keep its castling rights, add the tag [Variant "Chess960"]'
-                )
+            try:
+                require_small_counters(board, game.line, limits.MOVE_NUMBER)
+                if variant == Variant.CHESS960 and not board.chess960 and fen and needs_chess960(fen):
+                    raise BadFile('to keep its castling rights, add the tag [Variant "Chess960"]')
+            except BadFile as error:
+                reader.findings.problem(path, game.line, error)
             else:
                 yield game.line, board
 
 
 def _read_epd(reader: TextReader, path: Path, variant: Variant) -> Boards:
     try:
-        for number, line in reader.lines(path):
-            if not line.startswith("#"):
-                yield number, _parse_position(line, number, partial(reader.findings.note, path), variant)
+        for number, line in _without_comments(reader.lines(path)):
+            yield number, _parse_position(line, number, partial(reader.findings.note, path), variant)
     except BadFile as error:
         reader.findings.problem(path, error.line, error)
 
@@ -77,8 +103,8 @@ def _parse_position(line: str, number: int, note: Callable[[int, str], None], va
     try:
         if variant == Variant.STANDARD and needs_chess960(fen):
             if is_plainly_chess960(fen):
-                return read_position(fen, number, note, Variant.CHESS960)
+                return read_position(fen, number, note, Variant.CHESS960, most=limits.MOVE_NUMBER)
             note(number, "it is read as standard chess; if the book is for Chess960, add --variant chess960")
-        return read_position(fen, number, note, variant)
+        return read_position(fen, number, note, variant, most=limits.MOVE_NUMBER)
     except ValueError as error:
-        raise BadFile(f"this is neither EPD nor FEN: {error}", number) from None
+        raise BadFile(f"this is neither EPD nor FEN: {str(error)[:_LONGEST_REASON]}", number) from None

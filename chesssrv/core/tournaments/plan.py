@@ -3,7 +3,6 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import islice
 
 from chesssrv import limits
 from chesssrv.core.accounts import names
@@ -20,7 +19,7 @@ from chesssrv.store import tournaments as rows
 from chesssrv.store.statements import Job
 from chesssrv.store.tournaments import MATCH, Kind
 
-__all__ = ["MATCH", "Kind", "Plan", "check_players", "create", "plan_of"]
+__all__ = ["MATCH", "Kind", "Plan", "check", "check_players", "create", "most_cycles", "plan_of"]
 
 _WHERE = {Kind.ARENA: "on the arena", Kind.ROUNDS: "in rounds", Kind.API: "with a book, or with games at once,"}
 
@@ -52,20 +51,32 @@ class Plan:
     """Between rounds. By default an organiser starts each."""
 
 
-def create(name: str, players: Sequence[Account], plan: Plan) -> Job:
-    """Return the job that stores a new tournament. One for programs has all its pairings from the start."""
+def check(name: str, players: Sequence[Account], plan: Plan) -> None:
     _check_name(name, plan.kind)
     check_players(players)
     schedule = SCHEDULES.get(plan.format)
     if schedule is None or plan.kind not in schedule.kinds:
         formats = " or a ".join(one.name for one in SCHEDULES.values() if plan.kind in one.kinds)
         raise BadTournament(f"A tournament {_WHERE[plan.kind]} is a {formats}.")
+    if plan.kind == Kind.ROUNDS:
+        _check_rounds(len(players), plan, schedule)
+    else:
+        _check_programs(len(players), plan)
+
+
+def most_cycles(players: int, plan: Plan) -> int:
+    """Return how often each pair of programs can meet within the limit on a tournament's games."""
+    games = sum(black is not None for pairs in _fixed_schedule(plan).cycle(players) for _, black in pairs)
+    return limits.TOURNAMENT_GAMES // games
+
+
+def create(name: str, players: Sequence[Account], plan: Plan) -> Job:
+    """Return the job that stores a new tournament. One for programs has all its pairings from the start."""
+    check(name, players, plan)
     account_ids = [player.id for player in players]
     if plan.kind != Kind.ROUNDS:
-        _check_programs(len(players), plan)
-        entries, pairings, join_code = [], _all_pairings(account_ids, plan, schedule), None
+        entries, pairings, join_code = [], _all_pairings(account_ids, plan), None
     else:
-        _check_rounds(len(players), plan, schedule)
         entries, pairings, join_code = account_ids, [], names.new_game_id()[:8]
     return rows.add(
         entries,
@@ -140,7 +151,7 @@ def _check_programs(players: int, plan: Plan) -> None:
         raise BadTournament("A tournament needs two or more bots, each named once.")
     if (is_match or plan.openings or plan.variant == Variant.CHESS960) and plan.cycles % 2:
         raise BadTournament("Each opening is played with both colours, so the number of games must be even.")
-    if plan.cycles > limits.TOURNAMENT_GAMES:
+    if plan.cycles > most_cycles(players, plan):
         raise BadTournament(f"A tournament has at most {limits.TOURNAMENT_GAMES} games.")
     if plan.sprt is not None and not is_match:
         raise BadTournament("Only a match can be stopped by an SPRT.")
@@ -158,14 +169,15 @@ def _check_programs(players: int, plan: Plan) -> None:
         )
 
 
-def _all_pairings(account_ids: list[int], plan: Plan, schedule: Schedule) -> list[tuple[int, int, int, str]]:
+def _fixed_schedule(plan: Plan) -> FixedSchedule:
+    schedule = SCHEDULES[plan.format]
     assert isinstance(schedule, FixedSchedule), "bots are told their colours before other games have ended"
+    return schedule
+
+
+def _all_pairings(account_ids: list[int], plan: Plan) -> list[tuple[int, int, int, str]]:
     openings = plan.openings or [new_start_fen(plan.variant) for _ in range(0, plan.cycles, 2)]
-    games = schedule.all_games(account_ids, plan.cycles, openings)
-    pairings = list(islice(games, limits.TOURNAMENT_GAMES + 1))
-    if len(pairings) > limits.TOURNAMENT_GAMES:
-        raise BadTournament(f"A tournament has at most {limits.TOURNAMENT_GAMES} games.")
-    return pairings
+    return list(_fixed_schedule(plan).all_games(account_ids, plan.cycles, openings))
 
 
 def _check_rounds(players: int, plan: Plan, schedule: Schedule) -> None:

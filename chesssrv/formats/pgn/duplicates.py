@@ -16,6 +16,9 @@ from chesssrv.rules.variant import Variant
 _NAMING_TAGS = ("Event", "Site", "Date", "Round", "White", "Black", "Board", "UTCDate", "UTCTime", "GameId", "GameURL")
 _LATEST_MEETINGS = 20
 
+_ByMoves = dict[int, dict[str, list[tuple[int, str]]]]
+"""Games' numbers and IDs, by their count of plies and then by their moves."""
+
 
 class DuplicateFinder:
     """For one file. A stored game stands for only one of the file's, since two bots may play the same twice."""
@@ -24,6 +27,7 @@ class DuplicateFinder:
         self._archive = archive
         self._copies = Counter[bytes]()
         self._claimed: set[int] = set()
+        self._namesakes: dict[int, _ByMoves] = {}
 
     def keys(self, game: PgnGame) -> list[str]:
         """Return the game's import key, and then those that earlier versions would have given it."""
@@ -49,17 +53,23 @@ class DuplicateFinder:
 
     def earlier_part(self, game: PgnGame) -> GameRecord | None:
         """Return a stored game without a result that this one goes on from."""
-        for game_id in self._unfinished.get(_name(game.tags, game.start_fen, game.variant), ()):
-            record = self._archive.get(game_id)
-            is_told_apart = not _is_anonymous(game) or record.plies == len(game.moves)
-            if (
-                record.number not in self._claimed
-                and is_told_apart
-                and self._moves(record) == game.moves[: record.plies]
-            ):
-                self._claimed.add(record.number)
-                return record
+        namesakes = self._unfinished_namesakes(game)
+        lengths = [len(game.moves)] if _is_anonymous(game) else namesakes.keys()
+        parts = [part for plies in lengths for part in namesakes.get(plies, {}).get(" ".join(game.moves[:plies]), ())]
+        for number, game_id in sorted(parts):
+            if number not in self._claimed:
+                self._claimed.add(number)
+                return self._archive.get(game_id)
         return None
+
+    def _unfinished_namesakes(self, game: PgnGame) -> _ByMoves:
+        """Each is read only once, since a file of opening lines has thousands of games with the same tags."""
+        name = _name(game.tags, game.start_fen, game.variant)
+        for game_id in self._unfinished.pop(name, ()):
+            record = self._archive.get(game_id)
+            same_length = self._namesakes.setdefault(name, {}).setdefault(record.plies, {})
+            same_length.setdefault(" ".join(self._moves(record)), []).append((record.number, game_id))
+        return self._namesakes.get(name, {})
 
     @cached_property
     def _unfinished(self) -> dict[int, list[str]]:

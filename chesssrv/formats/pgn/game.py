@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import chess
 
+from chesssrv import limits
 from chesssrv.formats.findings import BadFile
 from chesssrv.formats.pgn import move_spelling, remarks
 from chesssrv.formats.pgn.results import NO_WINNER, result_of
@@ -56,12 +57,14 @@ class _IllegalMove(BadFile):
 
 
 def read_game(tokens: list[Token], note: Note, *, is_book: bool, keep_legal: bool) -> PgnGame:
+    if any(token.kind == "too_long" for token in tokens):
+        raise BadFile(f"a game has at most about {limits.PGN_GAME_CHARACTERS:,} characters", tokens[0].line)
     ends_in_mid_line = tokens[-1].kind == "cut"
     tokens = tokens[:-1] if ends_in_mid_line else tokens
     written = [token for token in tokens if token.kind in ("tag", "bad_tag")]
     tags = read_tags(written, note)
     variant = read_variant(tags, note)
-    start = start_position(tags, variant, note)
+    start = start_position(tags, variant, note, most=limits.MOVE_NUMBER if is_book else limits.STORED_MOVE_NUMBER)
     game = PgnGame(
         line=tokens[0].line,
         tags={name: tag.value for name, tag in tags.items()},
@@ -139,14 +142,23 @@ def _play(
             if text != "N" or not _is_novelty_mark(board, line, at):
                 board.push(_parse_move(board, text, number))
                 clocks.append(None)
+            if len(clocks) > limits.PGN_GAME_PLIES:
+                raise BadFile(f"a game has at most {limits.PGN_GAME_PLIES // 2:,} moves", number)
         elif kind.endswith("number") and not has_own_numbers and int(text) != board.fullmove_number:
             raise BadFile(f"move number {text} stands where {board.fullmove_number} is due", number)
         elif kind == "comment" and clocks and "%clk" in text.lower():
-            if clock := _CLOCK.search(text.replace("\u00a0", " ")):
-                seconds = int(clock[1] or 0) * 3600 + int(clock[2]) * 60 + float(clock[3].replace(",", "."))
-                clocks[-1] = round(seconds * 1000)
+            if (milliseconds := _clock_reading(text)) is not None:
+                clocks[-1] = milliseconds
             else:
                 note(number, "a clock reading cannot be read, and is dropped")
+
+
+def _clock_reading(comment: str) -> int | None:
+    if (clock := _CLOCK.search(comment.replace("\u00a0", " "))) is None:
+        return None
+    seconds = int(clock[1] or 0) * 3600 + int(clock[2]) * 60 + float(clock[3].replace(",", "."))
+    milliseconds = round(seconds * 1000)
+    return milliseconds if milliseconds // 3_600_000 <= limits.PGN_CLOCK_HOURS else None
 
 
 def _is_novelty_mark(board: chess.Board, line: list[Token], at: int) -> bool:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Generator, Iterator
 from pathlib import Path
 
+from chesssrv import limits
 from chesssrv.formats.findings import BadFile, counted
 from chesssrv.formats.pgn import reading_child
 from chesssrv.formats.pgn.game import PgnGame
@@ -54,6 +55,10 @@ def read_games(
             if (game := reading.game) is not None:
                 variations, comments = variations + game.variations, comments + game.comments
                 yield game
+            # One problem refuses a whole book, so more would only make its maker wait.
+            if is_book and len(findings.problems) - problems >= limits.BOOK_PROBLEMS:
+                findings.note(path, None, f"the book is read no further than game {number}")
+                break
         if not number and len(findings.problems) == problems:
             findings.problem(path, None, "the file holds no games")
     finally:

@@ -5,6 +5,7 @@ from typing import Any
 
 import chess
 
+from chesssrv import limits
 from chesssrv.formats.findings import BadFile
 from chesssrv.formats.pgn.game import PgnGame, read_game
 from chesssrv.formats.pgn.tokens import Token, expand_plain_runs
@@ -48,4 +49,6 @@ def _starts_like_moves(token: Token) -> bool:
 
 def _players(tokens: list[Token]) -> str:
     players = [one.value.strip() for one in tokens if one.kind == "tag" and one.text.lower() in ("white", "black")]
+    # This goes into each of the game's notes.
+    players = [name[: limits.NAME_CHARACTERS] for name in players]
     return f" ({' - '.join(players)})" if players else ""

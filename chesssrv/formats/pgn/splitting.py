@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 from itertools import pairwise
 
+from chesssrv import limits
 from chesssrv.formats.pgn.tags import ROSTER
 from chesssrv.formats.pgn.tokens import Token, expand_plain_runs
 
@@ -15,22 +16,26 @@ def split_games(
 ) -> Iterator[list[Token]]:
     """Yield each game's tokens. It ends at its result or the next one's tags; in a book, also at a new first move.
 
-    A comment between games is left out, and its line is passed to `on_stray_comment`.
+    A comment between games is left out, and its line is passed to `on_stray_comment`. Of a game that is too
+    long, most tokens give way to one of the kind `too_long`.
     """
     game: list[Token] = []
     roster: set[str] = set()
-    in_moves, depth = False, 0
+    in_moves, depth, size = False, 0, 0
     for token in expand_plain_runs(tokens) if is_book else tokens:
+        if size > limits.PGN_GAME_CHARACTERS:
+            game, roster, size = [game[0], Token("too_long", game[-1].line, "")], {_roster_name(game[0])}, 0
         kind = token.kind
         if kind in ("word", "plain"):
             game.append(token)
+            size += _size(token)
             in_moves = True
             continue
         is_tag = kind in ("tag", "bad_tag")
         starts_over = is_book and kind == "number" and token.text == "1" and not depth and in_moves
         if (is_tag and in_moves) or (starts_over and token.line > game[-1].line):
             yield game
-            game, roster, in_moves, depth = [], set(), False, 0
+            game, roster, in_moves, depth, size = [], set(), False, 0, 0
         if not game and kind in ("comment", "sign", "cut"):
             if kind == "comment" and on_stray_comment:
                 on_stray_comment(token.line)
@@ -38,11 +43,12 @@ def split_games(
         if not is_tag and kind != "comment":
             in_moves = True
         game.append(token)
+        size += _size(token)
         if is_tag and (name := _roster_name(token)):
             if name in roster and (start := _start_of_next(game)) is not None:
                 yield game[:start]
                 game = game[start:]
-                roster = set(map(_roster_name, game))
+                roster, size = set(map(_roster_name, game)), sum(map(_size, game))
             roster.add(name)
         if kind == "open":
             depth += 1
@@ -50,9 +56,14 @@ def split_games(
             depth -= 1
         if kind == "result" and depth <= 0:
             yield game
-            game, roster, in_moves, depth = [], set(), False, 0
+            game, roster, in_moves, depth, size = [], set(), False, 0, 0
     if game:
         yield game
+
+
+def _size(token: Token) -> int:
+    """Its characters, and a few for what stands round it, so that empty comments add up too."""
+    return len(token.text) + len(token.value) + 4
 
 
 def _roster_name(token: Token) -> str:

@@ -6,6 +6,7 @@ from datetime import date
 
 import chess
 
+from chesssrv import limits
 from chesssrv.formats.findings import BadFile
 from chesssrv.formats.pgn.results import result_of
 from chesssrv.formats.pgn.tokens import Token
@@ -32,10 +33,15 @@ _TIME = re.compile(r"([01]\d|2[0-3]):[0-5]\d:[0-5]\d", re.ASCII)
 
 def read_tags(tokens: list[Token], note: Note) -> dict[str, Token]:
     """Return the tags by their usual names, whatever the case in which they are written."""
+    # The usual ones do not count, since an export adds them and must be readable again.
+    if len(tokens) > limits.PGN_TAGS and sum(token.text.lower() not in _NAMES for token in tokens) > limits.PGN_TAGS:
+        raise BadFile(f"a game has at most {limits.PGN_TAGS} tags besides the usual ones", tokens[0].line)
     tags: dict[str, Token] = {}
     for token in tokens:
         if token.kind == "bad_tag" or not token.text.isascii():
             raise BadFile(f'a tag is written [Name "value"], not {token.text[:40]!r}', token.line)
+        if len(token.text) + len(token.value) > limits.PGN_TAG_CHARACTERS:
+            raise BadFile(f"a tag has at most {limits.PGN_TAG_CHARACTERS:,} characters", token.line)
         name = _NAMES.get(token.text.lower(), token.text)
         if (first := tags.setdefault(name, token).value) == token.value:
             continue
@@ -82,13 +88,13 @@ def _has_chess960_rights(text: str) -> bool:
         return False
 
 
-def start_position(tags: dict[str, Token], variant: Variant, note: Note) -> chess.Board | None:
-    """Return the board of the FEN tag, or None if there is none."""
+def start_position(tags: dict[str, Token], variant: Variant, note: Note, *, most: int) -> chess.Board | None:
+    """Return the board of the FEN tag, or None if there is none. `most` bounds its counters."""
     if not (text := _fen_text(tags)):
         return None
     fen = tags["FEN"]
     try:
-        return read_position(text, fen.line, note, variant)
+        return read_position(text, fen.line, note, variant, most=most)
     except ValueError as error:
         raise BadFile(f"the FEN tag cannot be read: {error}", fen.line) from None
 

@@ -8,6 +8,7 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+from chesssrv import limits
 from chesssrv.formats.pgn.move_spelling import FIGURINES
 from chesssrv.formats.pgn.results import IN_MOVES
 
@@ -24,8 +25,8 @@ _TOKEN = re.compile(
     | (?P<open>\()
     | (?P<close>\))
     | (?P<result>{IN_MOVES}|\*)
-    | (?P<black_number>[0-9]{{1,6}}(?=\.?\s?(?:\.\.|\u2026)))
-    | (?P<number>(?!000?\b)[0-9]{{1,6}}(?=[.\s]|$))
+    | (?P<black_number>[0-9]{{1,10}}(?=\.?\s?(?:\.\.|\u2026)))
+    | (?P<number>(?!000?\b)[0-9]{{1,10}}(?=[.\s]|$))
     # Evaluations and Informant symbols, but not the null move.
     | (?P<sign>(?!--(?![-+]))(?:[^\w\s{{}}()\[\];$*,{_QUOTES}{FIGURINES}\ufffd]|[Δ\u2206])+(?![\w{FIGURINES}]))
     | (?P<word>(?:[{FIGURINES}]\s)?(?:(?<=[18=a-h])\([QRBNqrbn{FIGURINES}]\)|(?!e\.p\.)[^\s{{(\[);$!?*])+|\S)
@@ -34,7 +35,7 @@ _TOKEN = re.compile(
 )
 _ESCAPED = re.compile(r'\\(["\\])')
 _NEXT_GAME = re.compile(rf"\[Event\s+[{_QUOTES}]", re.IGNORECASE)
-_plain_start = re.compile(r"(?:(?:\d+\.\s?)?(?:[a-hKQRBNO][-\w=]*[1-8OQRBN][+#]?)(?:\s+|$))+", re.ASCII).match
+_plain_start = re.compile(r"(?:(?:\d{1,10}\.\s?)?(?:[a-hKQRBNO][-\w=]*[1-8OQRBN][+#]?)(?:\s+|$))+", re.ASCII).match
 _plain_tag = re.compile(r'\[(\w+) "([^"\\]*)"\]\s*').fullmatch
 
 
@@ -49,6 +50,7 @@ def tokenize(lines: Iterable[tuple[int, str]]) -> Iterator[Token]:
     """Yield every token. A line's opening run of ordinary moves stays one token, which `expand_plain_runs` cuts up."""
     comment: Token | None = None
     parts: list[str] = []
+    comment_length = 0
     for number, line in lines:
         if comment is None and (tag := _plain_tag(line)):
             yield Token("tag", number, tag[1], tag[2])
@@ -63,7 +65,10 @@ def tokenize(lines: Iterable[tuple[int, str]]) -> Iterator[Token]:
         while position < len(line):
             if comment is not None:
                 end = line.find("}", position)
-                parts.append(line[position:] if end < 0 else line[position:end])
+                # Any more would only fill the memory, since its game is too long already.
+                if comment_length <= limits.PGN_GAME_CHARACTERS:
+                    parts.append(line[position:] if end < 0 else line[position:end])
+                    comment_length += len(parts[-1]) + 1
                 if end < 0:
                     break
                 yield Token("comment", comment.line, " ".join(parts))
@@ -71,7 +76,7 @@ def tokenize(lines: Iterable[tuple[int, str]]) -> Iterator[Token]:
             elif match := _TOKEN.search(line, position):
                 kind, position = match.lastgroup or "", match.end()
                 if kind == "comment":
-                    comment, parts = Token(kind, number, ""), []
+                    comment, parts, comment_length = Token(kind, number, ""), [], 0
                 elif kind == "tag":
                     yield Token(
                         kind, number, match["name"], _ESCAPED.sub(r"\1", match["value"] or match["loose"] or "")
