@@ -29,7 +29,8 @@ _TOKEN = re.compile(
     | (?P<number>(?!000?\b)[0-9]{{1,10}}(?=[.\s]|$))
     # Evaluations and Informant symbols, but not the null move.
     | (?P<sign>(?!--(?![-+]))(?:[^\w\s{{}}()\[\];$*,{_QUOTES}{FIGURINES}\ufffd]|[Δ\u2206])+(?![\w{FIGURINES}]))
-    | (?P<word>(?:[{FIGURINES}]\s)?(?:(?<=[18=a-h])\([QRBNqrbn{FIGURINES}]\)|(?!e\.p\.)[^\s{{(\[);$!?*])+|\S)
+    # No move is this long, and the matcher keeps half a kilobyte for each character.
+    | (?P<word>(?:[{FIGURINES}]\s)?(?:(?<=[18=a-h])\([QRBNqrbn{FIGURINES}]\)|(?!e\.p\.)[^\s{{(\[);$!?*]){{1,200}}|\S)
     """,
     re.VERBOSE,
 )
