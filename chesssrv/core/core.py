@@ -106,6 +106,15 @@ class Core:
         self.arena_runner.rename(account.id, name)
         self.presence.revoke(account.id)
 
+    def merge_guest(self, guest: Account, account: Account) -> None:
+        """Give a guest's games, those in play too, to the account that it has logged in to. The guest is then gone."""
+        self.accounts.merge_guest(guest, account)
+        for game in self.games.loaded():
+            if game.terms.computer_level is not None and game.terms.host.account_id == guest.id:
+                game.rename(guest.id, account.name, account.id)
+        self.presence.revoke(guest.id)
+        log.info("the games of %r now belong to %r", guest.name, account.name)
+
 
 def _log_event(game: Game, event: events.Event) -> None:
     if isinstance(event, events.Started):

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from peewee import SQL, SqliteDatabase
 
+from chesssrv.errors import NotAllowed
 from chesssrv.store import tokens
 from chesssrv.store.database import Reader
 from chesssrv.store.models import (
@@ -49,9 +50,13 @@ _REVISED = Prepared(
 )
 # It follows the time too, so that none comes round again after a deletion or a restore.
 _NEXT_REVISION = Prepared(Account.select(SQL("max(max(revision) + 1, unixepoch() * 1000)")))
-_RENAME_SEATS = [
-    Prepared(Game.update({name: arg("name")}).where(seat == arg("id")))
-    for name, seat in ((Game.white_name, Game.white_account), (Game.black_name, Game.black_account))
+_SEATS = ((Game.white_name, Game.white_account), (Game.black_name, Game.black_account))
+_RENAME_SEATS = [Prepared(Game.update({name: arg("name")}).where(seat == arg("id"))) for name, seat in _SEATS]
+_HAND_OVER_SEATS = [
+    Prepared(
+        Game.update({seat: arg("heir"), name: arg("name")}).where(seat == arg("id"), Game.computer_level.is_null(False))
+    )
+    for name, seat in _SEATS
 ]
 _FORGET = [
     Prepared(column.model.delete().where(column == arg("id")))
@@ -143,6 +148,21 @@ def revise(account_id: int, **columns: object) -> Job:
 def rename(account_id: int, name: str) -> list[Job]:
     seats = [statement.job(id=account_id, name=name) for statement in _RENAME_SEATS]
     return [change(account_id, name=name, was_renamed=True), *seats]
+
+
+def require_guest(account_id: int) -> Job:
+    """Refuse the commit if another tab has just signed this guest up, or logged it in."""
+
+    def job(database: SqliteDatabase) -> None:
+        row = AccountRow._make(_BY_ID.rows(database, id=account_id)[0])
+        if not row.is_guest or row.is_erased:
+            raise NotAllowed("You have just signed up or logged in, in another tab. Reload this page.")
+
+    return job
+
+
+def hand_over_computer_games(account_id: int, heir_id: int, heir_name: str) -> list[Job]:
+    return [statement.job(id=account_id, heir=heir_id, name=heir_name) for statement in _HAND_OVER_SEATS]
 
 
 def erase(account_id: int, deleted_name: str) -> list[Job]:

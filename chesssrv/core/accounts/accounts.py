@@ -144,8 +144,14 @@ class Accounts:
     def convert_guest(self, guest: Account, name: str, password: str) -> Account:
         """Turn a guest into an account like any other, which keeps the guest's games."""
         names.check_password(password)
-        self.rename(guest, name, rows.revise(guest.id, is_guest=False, **self._credentials(password)))
+        converting = rows.revise(guest.id, is_guest=False, **self._credentials(password))
+        self.rename(guest, name, rows.require_guest(guest.id), converting)
         return self.get(name)
+
+    def merge_guest(self, guest: Account, account: Account) -> None:
+        """Store a guest's games as the account's, and erase the guest. They are all casual, so no rating changes."""
+        handing_over = rows.hand_over_computer_games(guest.id, account.id, account.name)
+        self._store.writer.write(rows.require_guest(guest.id), *handing_over, *rows.erase(guest.id, guest.name))
 
     def set_password(self, name: str, password: str, *extra_jobs: Job) -> Account:
         """Change the password, which ends the account's logins."""

@@ -137,11 +137,11 @@ class Game:
         """Publish an event that needs no storing."""
         self._context.publish(self, event)
 
-    def rename(self, account_id: int, name: str) -> None:
-        """Show an account's new name, which has been stored already."""
+    def rename(self, account_id: int, name: str, new_id: int | None = None) -> None:
+        """Show an account's new name, or with `new_id` the account that has taken its seat. That is stored already."""
 
         def renamed(seat: Seat) -> Seat:
-            return replace(seat, name=name) if seat.account_id == account_id else seat
+            return replace(seat, name=name, account_id=new_id or account_id) if seat.account_id == account_id else seat
 
         terms, lineup = self.terms, self.lineup
         self.terms = replace(terms, host=renamed(terms.host), guest=terms.guest and renamed(terms.guest))

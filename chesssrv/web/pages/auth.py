@@ -32,6 +32,9 @@ def login() -> ResponseReturnValue:
 def signup() -> ResponseReturnValue:
     if core().settings.no_signup:
         abort(403, errors.SignupClosed.message)
+    if (account := access.current_account()) is not None and not account.is_guest:
+        flash(f"You are logged in as {account.name}. To make another account, log out first.")
+        return access.go_on(url_for("lobby.home"))
     return _form("signup.html", _sign_up)
 
 
@@ -103,20 +106,27 @@ def _form(template: str, submit: Callable[[], Account], then: str = "lobby.home"
     if request.method != "POST":
         return render_template(template)
     try:
-        access.remember(submit())
+        account = submit()
+        if (guest := _guest()) is not None and guest.id != account.id:
+            core().merge_guest(guest, account)
+        access.remember(account)
     except Failure as failure:
         return render_template(template, error=failure), status_of(failure)
     return access.go_on(url_for(then))
 
 
 def _sign_up() -> Account:
-    name, current_account = _field("name").strip(), access.current_account()
-    guest = current_account if current_account and current_account.is_guest else None
+    name, guest = _field("name").strip(), _guest()
     with core().accounts.reserving_name(name):
         account = core().logins.sign_up(peer(), name, _field("password"), guest=guest)
     if guest is not None:
         core().follow_new_name(guest, name)
     return account
+
+
+def _guest() -> Account | None:
+    account = access.current_account()
+    return account if account and account.is_guest else None
 
 
 def _check(name: str, password: str) -> Account:

@@ -3,13 +3,14 @@
 import { Chessground } from "./vendor/chessground/chessground.min.js";
 import { setText, squaresOf } from "./dom.js";
 import { formatTime } from "./format.js";
-import { on, scriptReady } from "./live.js";
+import { isPosting } from "./forms.js";
+import { disconnect, on, scriptReady } from "./live.js";
 import { notifyTurn, toast } from "./notices.js";
 import "./turns.js";
 
 const CLOCK_MS = 250;
 const AFTER_CHOICE_MS = 3000;
-const RELOAD_MS = 1000;
+const RELOAD_MS = 250;
 const TYPING_MS = 60000;
 
 const boards = new Map();
@@ -96,20 +97,30 @@ async function refresh() {
   }
 }
 
+// A reload would give up the answer to this page's form, or come before the cookie in the answer to another tab's.
+function reloadAfterPosts() {
+  if (isPosting()) setTimeout(reloadAfterPosts, RELOAD_MS);
+  else location.reload();
+}
+
 // New scripts can wait for a move that is on its way, and a while for someone who is typing.
 function reloadWhenFree(latestAt = performance.now() + TYPING_MS) {
   const fields = document.querySelectorAll("input:not([readonly], [type=checkbox], [type=radio]), textarea");
   const isTyping = [...fields].some((field) => field.value !== field.defaultValue);
   const mustWait = document.querySelector(".sending") || (isTyping && performance.now() < latestAt);
   if (mustWait) setTimeout(reloadWhenFree, RELOAD_MS, latestAt);
-  else location.reload();
+  else reloadAfterPosts();
 }
 
 drawBoards();
 on("refresh", refresh);
 on("notice", toast);
 on("turn", notifyTurn);
-on("logout", (reason) => (reason === "upgrade" ? reloadWhenFree() : location.reload()));
+on("logout", (reason) => {
+  if (reason === "upgrade") return reloadWhenFree();
+  disconnect();
+  reloadAfterPosts();
+});
 on("boards", (changed) => {
   for (const [game, board] of Object.entries(changed)) {
     latest.set(game, { ...board, at: performance.now() });
