@@ -49,7 +49,7 @@ _REVISED = Prepared(
     Account.select(Account.id, Account.revision, Account.is_disabled).where(Account.revision > arg("since"))
 )
 # It follows the time too, so that none comes round again after a deletion or a restore.
-_NEXT_REVISION = Prepared(Account.select(SQL("max(max(revision) + 1, unixepoch() * 1000)")))
+_NEXT_REVISION = Prepared(Account.select(SQL("max(max(revision) + 1, strftime('%s', 'now') * 1000)")))
 _SEATS = ((Game.white_name, Game.white_account), (Game.black_name, Game.black_account))
 _RENAME_SEATS = [Prepared(Game.update({name: arg("name")}).where(seat == arg("id"))) for name, seat in _SEATS]
 _HAND_OVER_SEATS = [
