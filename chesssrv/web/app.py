@@ -1,6 +1,7 @@
 """The Flask application: its pages, its headers, and how it shows errors."""
 
 import logging
+import re
 from datetime import timedelta
 
 from flask import Flask, jsonify, redirect, render_template, request
@@ -22,15 +23,14 @@ from chesssrv.web.request_context import Site, peer
 
 log = logging.getLogger(__name__)
 
-_HEADERS = {
-    # chessground's stylesheets hold their images as data URLs.
-    "Content-Security-Policy": (
-        "default-src 'self'; img-src 'self' data:; object-src 'none'; base-uri 'none'; "
-        "form-action 'self'; frame-ancestors 'none'"
-    ),
-    "X-Content-Type-Options": "nosniff",
-    "Referrer-Policy": "same-origin",
-}
+_HEADERS = {"X-Content-Type-Options": "nosniff", "Referrer-Policy": "same-origin"}
+# chessground's stylesheets hold their images as data URLs.
+_POLICY = (
+    "default-src 'self'; img-src 'self' data:; object-src 'none'; base-uri 'none'; "
+    "form-action 'self'; frame-ancestors 'none'"
+)
+# A policy has no way to name any other host, such as an IPv6 address.
+_POLICY_HOST = re.compile(r"[A-Za-z0-9.-]+(:[0-9]+)?")
 
 
 class _Sessions(SecureCookieSessionInterface):
@@ -65,8 +65,16 @@ def create_app(site: Site) -> Flask:
 
 def _add_headers(response: Response) -> Response:
     response.headers.update(_HEADERS)
+    response.headers["Content-Security-Policy"] = _policy_for(request.host)
     response.headers.setdefault("Cache-Control", "no-store")
     return response
+
+
+def _policy_for(host: str) -> str:
+    """Name the page's socket, which Safari 15 does not count as 'self'. A proxy may not tell which scheme it has."""
+    if not _POLICY_HOST.fullmatch(host):
+        return _POLICY
+    return f"{_POLICY}; connect-src 'self' ws://{host} wss://{host}"
 
 
 def _explain(error: Exception) -> ResponseReturnValue:

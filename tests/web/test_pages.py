@@ -162,6 +162,29 @@ def test_cookies_and_headers(server):
     assert "unsafe" not in page.headers["Content-Security-Policy"]
 
 
+@pytest.mark.parametrize(
+    ("headers", "named"),
+    [
+        ({"Host": "chess.test:8000"}, "chess.test:8000"),
+        ({"Host": "127.0.0.1:8000", "X_Forwarded_Host": "chess.test", "X_Forwarded_Proto": "https"}, "chess.test"),
+        ({"Host": "[::1]:8000"}, None),
+        ({"Host": "club_pc"}, None),
+    ],
+)
+def test_the_policy_names_the_socket_for_safari_15_where_a_policy_can(start, headers, named):
+    policy = start(behind_proxy=True).web().get("/login", **headers).headers["Content-Security-Policy"]
+    directives = dict(one.split(" ", 1) for one in policy.split("; "))
+    assert directives.get("connect-src") == (named and f"'self' ws://{named} wss://{named}")
+
+
+def test_a_host_header_cannot_add_to_the_policy(start):
+    browser = start(behind_proxy=True).web()
+    for header in ("Host", "X_Forwarded_Host"):
+        for host in ("chess.test; script-src *", "chess.test *", "*"):
+            page = browser.get("/login", **{header: host})
+            assert (page.status, page.headers["Content-Security-Policy"]) == (400, None)
+
+
 def test_a_private_server_shows_nothing_without_a_login(start):
     server = start(private=True)
     correspondence_game(server)

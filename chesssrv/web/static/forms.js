@@ -1,13 +1,13 @@
-// Forms that are on their way. One may end this browser's login, and then only its answer has the new cookie.
+// Forms: whether one is on its way, and which fields a new game's needs.
 
-import { remember, remembered } from "./dom.js";
+import { byId, remember, remembered } from "./dom.js";
 
 // Nothing tells a page that its visitor has stopped a form.
 const POSTING_MS = 30000;
 
 let ownUntil = 0;
 
-// In any tab of this browser, since they share the cookie.
+// In any tab of this browser. A form may end the login that they share, and only its answer has the new cookie.
 export const isPosting = () => Date.now() < Math.max(ownUntil, remembered("posting until"));
 
 function setPosting(until) {
@@ -25,3 +25,15 @@ addEventListener("submit", (event) => {
 addEventListener("pagehide", () => {
   if (ownUntil) setPosting(0);
 });
+
+function noteChoices(form) {
+  Object.assign(form.dataset, { kind: form.elements.kind.value, time: form.elements.clock.value });
+}
+
+const newGame = byId("new-game");
+if (newGame) {
+  noteChoices(newGame);
+  newGame.addEventListener("change", () => noteChoices(newGame));
+  // A browser puts back the choices of a page from its history, and tells of no change.
+  addEventListener("pageshow", () => noteChoices(newGame));
+}

@@ -54,11 +54,15 @@ export function send(action, fields = {}) {
 export async function post(path, fields = {}) {
   const game = new URLSearchParams(live).get("game") ?? "";
   const body = new URLSearchParams({ game, csrf: document.body.dataset.csrf, ...fields });
+  const patience = new AbortController();
+  const deadline = setTimeout(() => patience.abort(), SILENCE_MS);
   try {
-    const options = { method: "POST", body, headers: { Accept: "application/json" } };
-    return await (await fetch(path, { ...options, signal: AbortSignal.timeout(SILENCE_MS) })).json();
+    const options = { method: "POST", body, headers: { Accept: "application/json" }, signal: patience.signal };
+    return await (await fetch(path, options)).json();
   } catch {
     return { error: UNREACHABLE, isLost: true };
+  } finally {
+    clearTimeout(deadline);
   }
 }
 
@@ -122,7 +126,12 @@ function shouldTryStream() {
 }
 
 function openSocket() {
-  connection = new WebSocket(`${location.origin.replace("http", "ws")}/socket?${query()}`);
+  try {
+    connection = new WebSocket(`${location.origin.replace("http", "ws")}/socket?${query()}`);
+  } catch {
+    // Safari throws where a policy forbids the socket.
+    return onFailure();
+  }
   connection.onopen = () => (hasHadSocket = true);
   connection.onmessage = ({ data }) => onMessage(...JSON.parse(data));
   connection.onclose = onFailure;

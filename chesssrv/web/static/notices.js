@@ -15,6 +15,17 @@ export function toast(text) {
 
 byId("toast").addEventListener("click", () => toast(""));
 
+// The styles make room for the notices that are up.
+function markNotices() {
+  const { classList } = document.body;
+  classList.toggle("has-urgent", byId("urgent").children.length > 0);
+  classList.toggle("has-toast", byId("toast").textContent !== "");
+  classList.toggle("is-offline", !byId("offline").hidden);
+}
+
+markNotices();
+new MutationObserver(markNotices).observe(byId("notices"), { subtree: true, childList: true, attributeFilter: ["hidden"] });
+
 export function speak(text) {
   const log = byId("spoken");
   log.append(element("p", text));

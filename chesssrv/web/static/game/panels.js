@@ -24,6 +24,7 @@ export function drawPanels(latest, isWhole) {
   setText(byId("headline"), state.headline);
   setText(byId("result"), RESULTS[state.result] ?? "");
   if (state.status === "cancelled") byId("invitation")?.remove();
+  byId("game").classList.toggle("inviting", state.status === "waiting");
   byId("controls").hidden = !isPlaying;
   byId("entry").hidden = !isPlaying && !state.result;
   byId("abort").hidden = !state.canAbort;
@@ -42,6 +43,7 @@ export function drawPanels(latest, isWhole) {
 // The second step is never where the first was, and "Resign" pressed again means "Play on". So a double tap is harmless.
 export function askToResign(isAsking) {
   byId("confirm-resign").hidden = !isAsking;
+  byId("offers").hidden = isAsking;
   setText(byId("resign"), isAsking ? "Play on" : "Resign");
   if (isAsking) byId("confirm-resign").focus({ preventScroll: true });
 }

@@ -12,17 +12,34 @@ const SOUNDS = {
   notice: [[740, 0, 0.18]],
 };
 
+const LATE_MS = 500;
+
 let audio = null;
 
 export const isMuted = () => Boolean(remembered("muted"));
 export const toggleMute = () => remember("muted", !isMuted());
 
-export function play(name) {
-  if (isMuted()) return;
-  audio ??= new AudioContext();
-  // Until the visitor has touched the site a browser holds sounds back, and would later play them all at once.
-  if (audio.state === "suspended" && navigator.userActivation?.hasBeenActive === false) return;
-  audio.resume();
+// Resolves to whether sounds can be made, which is not before the visitor has touched the site.
+async function wake() {
+  if (isMuted()) return false;
+  try {
+    audio ??= new AudioContext();
+    await audio.resume();
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+// Safari lets sound begin only during a touch, a click or a key press.
+addEventListener("touchend", wake);
+addEventListener("click", wake);
+addEventListener("keydown", wake);
+
+export async function play(name) {
+  const askedAt = performance.now();
+  // Sounds that were held back must not all come at once.
+  if (!(await wake()) || performance.now() - askedAt > LATE_MS) return;
   for (const [frequency, start, length] of SOUNDS[name]) {
     const tone = new OscillatorNode(audio, { type: "triangle", frequency });
     const volume = new GainNode(audio, { gain: 0 });
