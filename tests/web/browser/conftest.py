@@ -45,7 +45,7 @@ def problems():
 
 @pytest.fixture
 def visit(site, chromium, problems):
-    def open_browser(name=None, base_url=None, **options):
+    def open_browser(name=None, base_url=None, at="/", **options):
         base_url = base_url or site.url()
         contexts.append(chromium.new_context(base_url=base_url, **options))
         contexts[-1].set_default_timeout(PATIENCE * 1000)
@@ -56,7 +56,8 @@ def visit(site, chromium, problems):
         if name:
             cookie_name, _, value = site.web(name).cookie.partition("=")
             contexts[-1].add_cookies([{"name": cookie_name, "value": value, "url": base_url}])
-        page.goto("/")
+        if at is not None:
+            page.goto(at)
         return page
 
     contexts = []
