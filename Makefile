@@ -8,7 +8,7 @@ SYSTEMS := $(addprefix manylinux_2_28:,3.11 3.12 3.13 3.14) $(addprefix apple-da
 # Hundreds of tests start a process, and without bytecode each would compile the source again.
 PYTEST := PYTHONDONTWRITEBYTECODE= $(BIN)/python -m pytest
 
-.PHONY: run test test-slow lint bench kill-test check-wheels
+.PHONY: run test test-slow lint lint-browsers bench kill-test check-wheels
 
 run: .venv/.run
 	@exec $(BIN)/python server.py $(ARGS)
@@ -23,6 +23,9 @@ lint: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+lint-browsers:
+	npm --prefix tests/browser_floor test
 
 bench: .venv/.dev
 	$(BIN)/python -m benchmarks $(ARGS)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import chess
 
 from chesssrv.formats.findings import BadFile
-from chesssrv.rules.board import make_board, why_impossible
+from chesssrv.rules.board import has_counters_above, make_board, why_impossible
 from chesssrv.rules.variant import Variant
 
 
@@ -15,7 +15,7 @@ def require_possible(board: chess.Board, line: int | None) -> None:
 
 
 def require_small_counters(board: chess.Board, line: int, most: int) -> None:
-    if max(board.fullmove_number, board.halfmove_clock) > most:
+    if has_counters_above(board, most):
         raise BadFile(f"a position's move number and halfmove clock are at most {most:,}", line)
 
 

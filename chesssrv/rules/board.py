@@ -67,12 +67,14 @@ def push_stored(board: chess.Board, uci: str) -> None:
         raise ValueError("a move is a null move")
 
 
-def has_counters_above(fen: str, most: int) -> bool:
-    """Whether the halfmove clock or the move number is too large, in a FEN that python-chess wrote.
+def has_counters_above(position: chess.Board | str, most: int) -> bool:
+    """Whether the halfmove clock or the move number is too large. python-chess takes any, but no protocol can.
 
-    python-chess takes numbers of any size, but no protocol can carry them.
+    It takes a stored FEN too, which spares a list of games the making of their boards.
     """
-    return any(len(counter) > len(str(most)) or int(counter) > most for counter in fen.split()[4:])
+    if isinstance(position, str):
+        return any(int(counter) > most for counter in position.split()[4:])
+    return max(position.halfmove_clock, position.fullmove_number) > most
 
 
 def why_impossible(board: chess.Board) -> str:

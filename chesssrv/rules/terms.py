@@ -158,7 +158,7 @@ class Terms:
         if self.start_fen == chess.STARTING_FEN:
             return self.start_fen
         board = _playable(self.start_fen, self.variant)
-        if has_counters_above(board.fen(), limits.MOVE_NUMBER):
+        if has_counters_above(board, limits.MOVE_NUMBER):
             if self.pairing_id is None and self.rematch_of is None:
                 raise errors.BadPosition(f"A start position's move number is at most {limits.MOVE_NUMBER}.")
             # The position is stored already, and its players could do nothing about a refusal.
