@@ -15,10 +15,13 @@ _ALWAYS_PUBLIC = {"static", "auth.login", "auth.signup", "auth.setup", "monitori
 _FOR_PROGRAMS = ("/api/", "/events", "/socket")
 
 
+def limit_body() -> None:
+    request.max_content_length = request.max_form_memory_size = body_limit(request.path)
+
+
 def admit() -> None:
     """Before every request: find the account, check a form's CSRF token, and keep a private site private."""
     g.account = None
-    request.max_content_length = request.max_form_memory_size = body_limit(request.path)
     if request.endpoint == "static":
         return
     account = core().accounts.with_id(session["account"]) if "account" in session else None
@@ -29,6 +32,7 @@ def admit() -> None:
         sent, expected = request.form.get("csrf", "").encode(), session.get("csrf", "").encode()
         if not expected or not hmac.compare_digest(sent, expected):
             _refuse_stale_form()
+        g.is_form_valid = True
     if core().settings.private and request.endpoint not in _ALWAYS_PUBLIC:
         require_account()
 

@@ -19,6 +19,7 @@ from chesssrv.web.live import routes as live
 from chesssrv.web.organiser import routes as organiser
 from chesssrv.web.pages import auth, blocks, games, lobby, players, review, tournaments
 from chesssrv.web.proxy_headers import check_headers
+from chesssrv.web.repeated_posts import RepeatedPosts
 from chesssrv.web.request_context import Site, peer
 
 log = logging.getLogger(__name__)
@@ -31,6 +32,11 @@ _POLICY = (
 )
 # A policy has no way to name any other host, such as an IPv6 address.
 _POLICY_HOST = re.compile(r"[A-Za-z0-9.-]+(:[0-9]+)?")
+_OWN_WORDS = {
+    404: "There is no page at this address. Check it for a slip, or start again from the home page.",
+    405: "This address only takes a form, or takes none. Go back, and use the page's own button.",
+    413: "That is more than the server takes at once. Go back, and send less.",
+}
 
 
 class _Sessions(SecureCookieSessionInterface):
@@ -53,6 +59,9 @@ def create_app(site: Site) -> Flask:
     app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
     app.jinja_env.globals.update(display.TEMPLATE_HELPERS, settings=site.core.settings)
     assets.serve_from(app)
+    app.before_request(access.limit_body)
+    # Before the check of a form's token, which the first of two posts may have renewed.
+    RepeatedPosts(app, site.core.time)
     app.before_request(access.admit)
     app.after_request(_add_headers)
     app.register_error_handler(Exception, _explain)
@@ -83,6 +92,8 @@ def _explain(error: Exception) -> ResponseReturnValue:
     headers = []
     if isinstance(error, HTTPException):
         status, message = error.code or 500, error.description
+        if message == type(error).description:
+            message = _OWN_WORDS.get(status, message)
         headers = [header for header in error.get_headers() if header[0] != "Content-Type"]
     elif isinstance(error, Failure):
         status, message = display.status_of(error), str(error)

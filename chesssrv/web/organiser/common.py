@@ -9,9 +9,11 @@ from chesssrv.core.admin.base import Admin
 from chesssrv.errors import Failure
 from chesssrv.settings import whole_number
 from chesssrv.web import access
+from chesssrv.web.repeated_posts import KEY_FIELD
 from chesssrv.web.request_context import core
 
 _LARGEST_NUMBER = 10_000_000
+_NOT_PASSED_ON = ("ask", "csrf", KEY_FIELD)
 
 A = TypeVar("A", bound=Admin)
 
@@ -51,6 +53,6 @@ def named_players() -> list[Account]:
 def ask_first(question: str, answer: str, back: str) -> None:
     """If the form has the field `ask`, end the request with a page that asks, and can post the same form without it."""
     if field("ask"):
-        fields = [(name, value) for name, value in request.form.items(multi=True) if name not in ("ask", "csrf")]
+        fields = [(name, value) for name, value in request.form.items(multi=True) if name not in _NOT_PASSED_ON]
         page = render_template("organiser/confirm.html", question=question, answer=answer, back=back, fields=fields)
         abort(make_response(page))

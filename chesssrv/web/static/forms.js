@@ -1,4 +1,4 @@
-// Forms: whether one is on its way, and which fields a new game's needs.
+// Forms: whether one is on its way, when a second post is no repeat, and which fields a new game's needs.
 
 import { byId, remember, remembered } from "./dom.js";
 
@@ -18,9 +18,14 @@ function setPosting(until) {
 addEventListener("submit", (event) => {
   const form = event.target;
   if (event.defaultPrevented || form.getAttribute("method") !== "post") return;
-  // A second press would give up the first one's answer, and be refused itself.
-  if (Date.now() < ownUntil && form.querySelector("[type=password]")) event.preventDefault();
-  else setPosting(Date.now() + POSTING_MS);
+  setPosting(Date.now() + POSTING_MS);
+});
+// Someone who goes Back and posts again means it, so a page that the browser has kept becomes a new one.
+addEventListener("pageshow", (event) => {
+  if (!event.persisted) return;
+  const key = [...crypto.getRandomValues(new Uint8Array(8))].map((byte) => byte.toString(16).padStart(2, "0")).join("");
+  document.body.dataset.pageKey = key;
+  for (const field of document.getElementsByName("page_key")) field.value = key;
 });
 addEventListener("pagehide", () => {
   if (ownUntil) setPosting(0);

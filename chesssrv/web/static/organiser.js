@@ -1,4 +1,4 @@
-// The organiser's pages: Manage keeps its place, a class's members are ticked together, and slips are printed.
+// The organiser's pages: Manage keeps its place, and a class's members are ticked together.
 
 import { byId, remember, remembered } from "./dom.js";
 
@@ -23,4 +23,3 @@ if (byId("manage")) keepPlace(byId("manage"));
 byId("everyone")?.addEventListener("change", ({ target }) => {
   for (const box of document.getElementsByName("member")) box.checked = target.checked;
 });
-byId("print")?.addEventListener("click", () => print());

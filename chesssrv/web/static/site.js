@@ -76,7 +76,7 @@ async function refresh() {
   try {
     while (isBehind) {
       isBehind = false;
-      const response = await fetch(location.href);
+      const response = await fetch(location.href, { headers: { "Page-Key": document.body.dataset.pageKey } });
       if (!response.ok) return;
       const page = new DOMParser().parseFromString(await response.text(), "text/html");
       for (const part of page.querySelectorAll("[data-part]")) {
