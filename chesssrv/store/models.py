@@ -435,9 +435,22 @@ class ChatReport(Model):
     reporter = ForeignKeyField(Account)
     reported = ForeignKeyField(Account)
     reported_at = TextField()
+    reported_name = TextField(null=True)
 
     class Meta:
         table_name = "chat_reports"
+
+
+class HeldLine(Model):
+    account_id = IntegerField()
+    blocked_id = IntegerField()
+    number = IntegerField()
+    is_by_blocker = BooleanField()
+    text = TextField()
+
+    class Meta:
+        table_name = "held_lines"
+        primary_key = CompositeKey("account_id", "blocked_id", "number")
 
 
 class ReportedLine(Model):

@@ -174,6 +174,7 @@ TEMPLATE_HELPERS = {
     "bye_text": bye_text,
     "color_names": chess.COLOR_NAMES,
     "counted": counted,
+    "count_reports": lambda: core().chat.reports.count(),
     "csrf_token": access.csrf_token,
     "date_text": date_text,
     "guest_color_text": guest_color_text,

@@ -19,6 +19,7 @@ def test_an_empty_server_says_how_to_begin(start):
     assert "No game is in play" in home
     programs = server.web().get("/programs").words
     assert [name for name, port in server.ports.items() if f"127.0.0.1:{port}" in programs] == [
+        "web",
         "classic",
         "android",
         "xml",

@@ -15,9 +15,6 @@ class ChatAdmin(Admin):
         audit = self._audit("mute account" if is_muted else "unmute account", account)
         self._core.store.writer.write(account_rows.change(account.id, is_muted=is_muted), audit)
 
-    def count_reports(self) -> int:
-        return chat_reports.count(self._core.store)
-
     def reports(self, count: int, before_id: int | None) -> list[ReportRow]:
         return self._core.store.read_quickly(chat_reports.page, count, before_id)
 

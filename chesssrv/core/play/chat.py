@@ -1,37 +1,25 @@
-"""Chat between two accounts. The latest lines stay in memory, and are stored only if one of the two reports them."""
+"""Chat between two accounts. The latest lines stay in memory, unless one of the two reports or blocks the other."""
 
 import unicodedata
-from collections import deque
-from typing import NamedTuple
-
-from cachetools import LRUCache
 
 from chesssrv import limits
 from chesssrv.core.accounts.account import Account
 from chesssrv.core.accounts.blocks import Blocks
 from chesssrv.core.accounts.rate_limit import RateLimit
 from chesssrv.core.archive.game_archive import GameArchive
+from chesssrv.core.play.chat_reports import ChatReports
+from chesssrv.core.play.conversations import Conversations
 from chesssrv.core.play.game import Game
 from chesssrv.core.play.presence import ChatLine, Presence
-from chesssrv.errors import BadMessage, NotAllowed, NotAvailable
+from chesssrv.errors import BadMessage, NotAvailable
 from chesssrv.rules.variant import Variant
 from chesssrv.store import accounts as account_rows
-from chesssrv.store import chat_reports, server_state
-from chesssrv.store.chat_reports import LineRow
+from chesssrv.store import server_state
 from chesssrv.store.database import Store
 from chesssrv.store.statements import Job
 from chesssrv.timekeeper import Timekeeper
 
-_CONVERSATIONS = 500
 _LINES_SHOWN = 50
-# Many more are kept for a report, so that a burst of short lines does not push out what came before.
-_LINES_KEPT = 500
-_CHARACTERS_KEPT = _LINES_SHOWN * limits.CHAT_CHARACTERS
-
-
-class _KeptLine(NamedTuple):
-    sender_id: int
-    line: ChatLine
 
 
 class Chat:
@@ -45,8 +33,8 @@ class Chat:
         self._blocks = blocks
         self._time = time
         self._rate = RateLimit(time, per_minute, 60, "messages")
-        self._reports = RateLimit(time, limits.REPORTS_AN_HOUR, 3600, "reports")
-        self._latest: LRUCache[frozenset[int], deque[_KeptLine]] = LRUCache(_CONVERSATIONS)
+        self._conversations = Conversations(time)
+        self.reports = ChatReports(store, self._conversations, time)
 
     def is_open_in(self, game: Game) -> bool:
         """Whether its players can still write in a game. They can until a little after its end."""
@@ -79,35 +67,18 @@ class Chat:
         self._rate.spend(sender.id)
         game_id, variant = (game.id, game.terms.variant) if game else (None, Variant.STANDARD)
         line = ChatLine(sender.name, recipient.name, text, game_id, variant)
-        conversation = self._latest.setdefault(frozenset((sender.id, recipient.id)), deque(maxlen=_LINES_KEPT))
-        conversation.append(_KeptLine(sender.id, line))
-        while sum(len(kept.line.text) for kept in conversation) > _CHARACTERS_KEPT:
-            conversation.popleft()
+        self._conversations.add(sender, recipient, line)
         self._presence.pass_on(recipient.id, line)
         self._presence.pass_on(sender.id, line)
-
-    def can_report(self, reporter: Account, other_id: int) -> bool:
-        """Whether the other has lately written to the reporter."""
-        return any(kept.sender_id == other_id for kept in self._latest.get(frozenset((reporter.id, other_id)), ()))
-
-    def report(self, reporter: Account, other: Account) -> None:
-        """Store the latest lines between the two, from all their games, for organisers to read."""
-        if not self.can_report(reporter, other.id):
-            raise NotAllowed(f"The server holds no message from {other.name} to you, so there is nothing to report.")
-        self._reports.spend(reporter.id)
-        conversation = self._latest[frozenset((reporter.id, other.id))]
-        lines = [LineRow(sender_id == reporter.id, line.text) for sender_id, line in conversation]
-        self._store.writer.write(chat_reports.add(reporter.id, other.id, self._time.stamp(), lines))
 
     def switch(self, *extra_jobs: Job, is_off: bool) -> None:
         self._store.writer.write(server_state.change(is_chat_off=is_off), *extra_jobs)
         self.is_off = is_off
 
     def forget(self, account_id: int) -> None:
-        for pair in [pair for pair in self._latest if account_id in pair]:
-            del self._latest[pair]
+        self._conversations.forget(account_id)
 
     def lines_of(self, game: Game) -> list[ChatLine]:
         """Return the lines that a game's two players, and nobody else, may see with it."""
-        pair = frozenset(seat.account_id for seat in game.seats if seat.account_id is not None)
-        return [line for _, line in self._latest.get(pair, ()) if line.belongs_in(game)][-_LINES_SHOWN:]
+        kept = self._conversations.between(*(seat.account_id for seat in game.seats if seat.account_id is not None))
+        return [one.line for one in kept if one.line.belongs_in(game)][-_LINES_SHOWN:]

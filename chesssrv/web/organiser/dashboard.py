@@ -27,7 +27,6 @@ def home() -> ResponseReturnValue:
         health=core().health,
         is_chat_off=core().chat.is_off,
         classes=core().classes.sizes(),
-        reports=acting_as(ChatAdmin).count_reports(),
     )
 
 

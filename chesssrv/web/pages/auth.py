@@ -89,6 +89,14 @@ def save_preferences() -> ResponseReturnValue:
     return redirect(url_for(".settings"), 303)
 
 
+@blueprint.post("/settings/bot")
+def mark_as_bot() -> ResponseReturnValue:
+    is_bot = not _field("undo")
+    core().accounts.set_roles(access.require_account(), is_bot=is_bot)
+    flash("This account is now a bot." if is_bot else "This account is no longer a bot.")
+    return redirect(url_for(".settings"), 303)
+
+
 @blueprint.post("/settings/revoke")
 def revoke() -> ResponseReturnValue:
     account = access.require_account()

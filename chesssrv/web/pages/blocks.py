@@ -33,11 +33,14 @@ def unblock() -> ResponseReturnValue:
 def report() -> ResponseReturnValue:
     account, other = access.require_account(), _named_player()
     try:
-        core().chat.report(account, other)
+        if request.form.get("what") == "name":
+            core().chat.reports.report_name(account, other)
+            flash("The organisers have been told of this name.")
+        else:
+            core().chat.reports.report_chat(account, other)
+            flash("The organisers can now read your latest messages with each other.")
     except Refusal as refusal:
         flash(str(refusal), "error")
-    else:
-        flash("The organisers can now read your latest messages with each other.")
     return access.go_on(player_url(other.name))
 
 

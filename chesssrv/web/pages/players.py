@@ -49,7 +49,7 @@ def page(name: str) -> ResponseReturnValue:
         "player.html",
         player=account,
         is_blocked=visitor is not None and core().blocks.has_blocked(visitor.id, account.id),
-        can_report=visitor is not None and core().chat.can_report(visitor, account.id),
+        can_report=visitor is not None and core().chat.reports.can_report_chat(visitor, account.id),
         variant=variant,
         has_chess960=variant == Variant.CHESS960 or core().ratings.standing(account.id, Variant.CHESS960).games > 0,
         rating=core().ratings.standing(account.id, variant).rating if history else None,
