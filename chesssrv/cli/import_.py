@@ -54,9 +54,10 @@ def run(arguments: argparse.Namespace, settings: Settings) -> int:
     findings = Findings()
     reader = TextReader(findings, settings.max_import_mib * limits.MIB, arguments.encoding)
     with ExitStack() as stack:
-        if arguments.dry_run and not DataFolder(settings.data_dir).database.exists():
+        if is_scratch := arguments.dry_run and not DataFolder(settings.data_dir).database.exists():
             settings = replace(settings, data_dir=Path(stack.enter_context(tempfile.TemporaryDirectory())))
-        checked = _check(stack.enter_context(open_core(settings, create=True)), reader, arguments)
+        core = stack.enter_context(open_core(settings, create=True, is_scratch=is_scratch))
+        checked = _check(core, reader, arguments)
         print_findings(findings)
         problems = counted(len(findings.problems), "problem")
         if findings.problems and not arguments.skip_bad:

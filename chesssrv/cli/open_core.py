@@ -21,10 +21,10 @@ def existing_folder(settings: Settings) -> DataFolder:
 
 
 @contextmanager
-def open_core(settings: Settings, *, create: bool = False) -> Iterator[Core]:
+def open_core(settings: Settings, *, create: bool = False, is_scratch: bool = False) -> Iterator[Core]:
     folder = DataFolder(settings.data_dir) if create else existing_folder(settings)
     with closing(Store(folder)) as store:
-        if store.is_new:
+        if store.is_new and not is_scratch:
             warn(f"note: created a new database at {folder.database}")
         core = Core(store, settings, Timekeeper(), hashing_threads=os.cpu_count() or 1)
         with closing(core.passwords):

@@ -109,13 +109,12 @@ class Imports:
         hashes = legacy_folders.imported_hashes(self._store, account.id)
         return any(self._core.passwords.verify(password, one) for one in hashes)
 
-    def is_from_folder(self, account: Account, folder_id: int | None) -> bool:
-        """Whether the account came from a folder, and nobody else can have taken its name in this one.
+    def is_from_folder(self, account: Account) -> bool:
+        """Whether the account came from a folder, and nobody else can have taken its name there.
 
-        Somebody can once an export has found the name free there, or anywhere if this folder is at a new path.
+        Somebody can once an export has found the name free in any folder, since that may be copied over another.
         """
-        free_in = legacy_folders.folders_without(self._store, account.id)
-        if folder_id in free_in or (folder_id is None and free_in):
+        if legacy_folders.was_ever_missing(self._store, account.id):
             return False
         row = account_rows.with_id(self._store, account.id)
         return bool(row and row.is_imported) or legacy_folders.has_seat_via(self._store, account.id, FOLDER_CLIENT.via)

@@ -20,10 +20,9 @@ _LAST_UPDATE_SECONDS = 1.5
 class BackgroundExport:
     def __init__(self, core: Core, path: Path) -> None:
         self._stop = Event()
-        self._reported: set[str] = set()
         sync = FolderSync(core, ExportFolder(path, classic=False), GameFilter())
         core.health.export = sync
-        self._greenlet = gevent.spawn(sync.follow, self._stop, self._report)
+        self._greenlet = gevent.spawn(sync.follow, self._stop, _report)
 
     def stop(self) -> None:
         """Write the last moves out, unless the folder is too slow."""
@@ -31,8 +30,7 @@ class BackgroundExport:
         self._greenlet.join(_LAST_UPDATE_SECONDS)
         self._greenlet.kill()
 
-    def _report(self, findings: Findings) -> None:
-        for line in (*findings.problems, *findings.notes):
-            if line not in self._reported:
-                self._reported.add(line)
-                log.warning("%s", line)
+
+def _report(findings: Findings) -> None:
+    for line in (*findings.problems, *findings.notes):
+        log.warning("%s", line)

@@ -119,8 +119,8 @@ def has_seat_via(store: Reader, account_id: int, via: str) -> bool:
     return bool(store.database.execute_sql(_IMPORTED_SEAT, {"account": account_id, "via": via}).fetchall())
 
 
-def folders_without(store: Reader, account_id: int) -> list[int]:
-    return [folder_id for (folder_id,) in _MISSING_FROM.rows(store.database, account=account_id)]
+def was_ever_missing(store: Reader, account_id: int) -> bool:
+    return bool(_MISSING_FROM.rows(store.database, account=account_id))
 
 
 def account_names(store: Reader) -> list[tuple[int, str]]:

@@ -20,14 +20,15 @@ _LOGS = ("-wal", "-journal")
 
 def restore(folder: DataFolder, backup: Path) -> Path | None:
     """Return the file in which the replaced database is kept, if there was one. The backup is only read."""
-    _check_source(backup, folder)
-    folder.prepare()
     incoming = folder.path / f"{folder.database.name}.restoring"
+    _check_source(backup, folder.database, incoming)
+    folder.prepare()
     try:
         with folder.setup_lock(), folder.lock_against_servers():
             try:
                 _copy_and_check(backup, incoming)
                 kept = _keep_present_database(folder)
+                _give_to_owner(folder)
                 incoming.replace(folder.database)
                 _sync(folder.path)
             finally:
@@ -37,10 +38,10 @@ def restore(folder: DataFolder, backup: Path) -> Path | None:
     return kept
 
 
-def _check_source(backup: Path, folder: DataFolder) -> None:
+def _check_source(backup: Path, *own_files: Path) -> None:
     if not backup.is_file():
         raise Failure(f"there is no file {backup}")
-    if folder.database.exists() and backup.samefile(folder.database):
+    if any(own.exists() and backup.samefile(own) for own in own_files):
         raise Failure(f"{backup} is the data folder's own database; name a backup, or a copy of this file")
     for log in _logs_of(backup):
         if log.stat().st_size:
@@ -98,6 +99,14 @@ def _close_log(database: Path) -> None:
             ) from None
         if not has_code(error, sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB):
             raise
+
+
+def _give_to_owner(folder: DataFolder) -> None:
+    """Root may restore, as only root can read some backups. The server's own user must still be able to start."""
+    if os.geteuid() == 0:
+        owner = folder.path.stat()
+        for path in (*folder.path.glob(f"{folder.database.name}*"), folder.lock):
+            os.chown(path, owner.st_uid, owner.st_gid, follow_symlinks=False)
 
 
 def _logs_of(database: Path) -> list[Path]:

@@ -1,15 +1,17 @@
 import itertools
+import os
 import shutil
 import signal
 import sqlite3
 import subprocess
 import sys
 from contextlib import closing
+from pathlib import Path
 
 import pytest
 
 from tests.support.hosts import RELEASED_SCHEMAS, Database, restore
-from tests.support.tools import ROOT, files
+from tests.support.tools import FIXTURES, ROOT, files
 
 NAMES = "SELECT group_concat(player) FROM account_list"
 KILLED_AT_A_STEP = """
@@ -79,6 +81,14 @@ def test_an_earlier_releases_backup_goes_into_a_new_folder(tmp_path):
     assert ("all is well" in new.ok("check"), new.sql(NAMES)) == (True, [("ann,bob",)])
 
 
+@pytest.mark.skipif(os.geteuid() != 0, reason="only root can act on another user's folder")
+def test_root_leaves_the_files_to_the_folders_owner(crashed, backup):
+    for path in (crashed.data_dir, *crashed.data_dir.iterdir()):
+        os.chown(path, 65534, 65534)
+    crashed.ok("restore", backup)
+    assert {path.stat().st_uid for path in crashed.data_dir.iterdir()} == {65534}
+
+
 def from_the_future(path):
     with closing(sqlite3.connect(path, isolation_level=None)) as connection:
         connection.execute("INSERT INTO schema_migration (name, applied) VALUES ('9999_future', '2100-01-01')")
@@ -105,7 +115,8 @@ def test_a_bad_file_changes_nothing(crashed, backup, spoil, cause):
 
 
 def test_it_is_refused_while_anything_has_the_database_open(crashed, backup, start):
-    assert "own database" in crashed.cli("restore", crashed.path).err
+    for own in (crashed.path, shutil.copy(backup, crashed.data_dir / "chess.db.restoring")):
+        assert ("own database" in crashed.cli("restore", own).err, Path(own).exists()) == (True, True)
     with closing(sqlite3.connect(crashed.path)) as shell:
         shell.execute(NAMES).fetchall()
         assert "another program" in crashed.cli("restore", backup).err
@@ -134,5 +145,6 @@ def test_a_kill_at_any_step_leaves_the_old_database_or_the_new(crashed, backup, 
 
 def test_a_command_says_when_it_creates_the_database(tmp_path):
     database = Database(tmp_path / "new")
+    assert "created" not in database.cli("import", FIXTURES / "serverdata", "--dry-run").err
     notes = [database.cli("user", "add", name, stdin="secret\n").err for name in ("ann", "bob")]
     assert notes == [f"note: created a new database at {database.path}\n", ""]

@@ -29,14 +29,18 @@ def different_game(game: ImportedGame) -> Conflict:
 def has_same_players(core: Core, record: GameRecord, white: str, black: str | None) -> bool:
     """Whether the folder names the game's players, or only its host."""
 
-    def was_renamed(seat: Seat | None) -> bool:
-        account = seat and seat.account_id and core.accounts.with_id(seat.account_id)
-        return bool(account and account.was_renamed)
+    def may_have_had(seat: Seat | None, name: str) -> bool:
+        if not (account := seat and seat.account_id and core.accounts.with_id(seat.account_id)):
+            return False
+        # A guest's games against the computer go to the account that they log in to.
+        guest = core.accounts.find(name) if record.row.computer_level is not None else None
+        return account.was_renamed or (guest is not None and guest.is_guest and guest.is_erased)
 
     own_white, own_black = game_rows.values_of(record, ("white", "black"))
     if not black:
-        return white in (own_white, record.terms.host.name) or was_renamed(record.terms.host)
-    return (white == own_white or was_renamed(record.white)) and (black == own_black or was_renamed(record.black))
+        return white in (own_white, record.terms.host.name) or may_have_had(record.terms.host, white)
+    has_white = white == own_white or may_have_had(record.white, white)
+    return has_white and (black == own_black or may_have_had(record.black, black))
 
 
 def has_result(record: GameRecord, outcome: Outcome | None) -> bool:

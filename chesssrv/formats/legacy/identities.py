@@ -31,7 +31,6 @@ class Identities:
         self._findings = findings
         self._same_people = same_people
         """The names in the folder that the operator vouches for."""
-        self._folder_id = core.legacy_folders.find(contents.folder) if contents.folder else None
         self.existing_account = cache(self._imports.existing_account)
         self.new: dict[str, str | None] = {}
         """The accounts to add, with their passwords."""
@@ -105,9 +104,7 @@ class Identities:
         if self._imports.was_read_for(account, password):
             return True
         is_trusted = (
-            is_plausible
-            and self._imports.has_nothing_to_compare(account)
-            and self._imports.is_from_folder(account, self._folder_id)
+            is_plausible and self._imports.has_nothing_to_compare(account) and self._imports.is_from_folder(account)
         )
         if is_trusted or name in self._same_people:
             self.logins.append(FolderLogin(name, account, password))

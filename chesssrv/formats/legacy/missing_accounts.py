@@ -26,6 +26,7 @@ _MISSING = (
     "these players are missing, so on the original server they cannot log in, and anyone can take their names: {}. "
     "An export with --new-passwords adds them"
 )
+_DAMAGED = "these players' rows are damaged, so mend or remove each row: {}"
 _TAKEN = (
     "these players' passwords are not known to be theirs, so a stranger may have taken their names: {}. "
     "An import says how to accept them"
@@ -57,7 +58,8 @@ class MissingAccounts:
         missing = [(account_id, name) for account_id, name in fresh if name not in self._rows.passwords]
         present = paced([one for one in fresh if one[1] in self._rows.passwords])
         self._name(findings, _TAKEN, [name for account_id, name in present if self._is_taken(account_id, name)])
-        self._name(findings, _MISSING, [name for _, name in missing])
+        self._name(findings, _MISSING, [name for _, name in missing if name not in self._rows.unreadable])
+        self._name(findings, _DAMAGED, [name for _, name in missing if name in self._rows.unreadable])
         self._checked.update(fresh)
         self._unnoted += [account_id for account_id, _ in missing]
         # The folder is written even while the database takes no writes.
@@ -121,7 +123,7 @@ class MissingAccounts:
         if (owner := folders.owner_of(password)) is not None:
             return owner.id != account_id
         account = self._core.accounts.with_id(account_id)
-        if account is None or self._imports.is_from_folder(account, folders.find(self._folder)):
+        if account is None or self._imports.is_from_folder(account):
             return False
         return not (self._imports.is_password_of(account, password) or self._imports.was_read_for(account, password))
 

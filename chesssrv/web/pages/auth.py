@@ -116,7 +116,11 @@ def _form(template: str, submit: Callable[[], Account], then: str = "lobby.home"
     try:
         account = submit()
         if (guest := _guest()) is not None and guest.id != account.id:
-            core().merge_guest(guest, account)
+            # Logging in must work while the disk is full.
+            try:
+                core().merge_guest(guest, account)
+            except errors.NotSaved:
+                flash("You are logged in, but the server could not keep your games as a guest.", "error")
         access.remember(account)
     except Failure as failure:
         return render_template(template, error=failure), status_of(failure)

@@ -29,6 +29,13 @@ def test_ratios_found_by_another_method(counts, elo0, elo1, llr):
     assert Sprt(elo0, elo1).llr(PairScores(counts)) == pytest.approx(llr, abs=1e-4)
 
 
+def test_estimates_found_by_another_program():
+    """These are from NumPy, by the formulas in the manual."""
+    scores = PairScores((12, 140, 410, 190, 21))
+    found = [figure for one in (scores.elo, scores.normalised_elo) for figure in (one.value, one.margin)]
+    assert found == pytest.approx([15.2916, 9.4265, 28.1376, 17.3188], abs=1e-4)
+
+
 def test_the_reference_values():
     for line in sample("match-statistics.tsv").read_text().splitlines()[1:]:
         counts, quantity, values = line.split("\t")

@@ -157,6 +157,9 @@ def test_a_strangers_resignation_is_stored_only_once_it_is_accepted(server, sour
     elif story == "moved on here":
         assert newcomer[0].client.ask("forfeit game") == 0
 
+    # The stored FEN and ratings follow a little later, by themselves.
+    server.core.games.fen_updater.flush()
+    server.core.ratings.rate_due_games()
     before = server.sql("SELECT * FROM game_list"), server.sql("SELECT * FROM accounts")
     for flags in ([], ["--keep-both"], ["--skip-bad"], ["--skip-bad", "--keep-both"]):
         output = server.cli("import", source, *flags)
@@ -246,7 +249,8 @@ def test_someone_who_has_changed_their_password_here_is_still_known(server, sour
     server.ok("user", "passwd", "bob", stdin="changed\n")
     if story == "in 1.5":
         server.sql("DELETE FROM imported_passwords")
-    server.ok("export", folder)
+    # With no password to compare, he is known only while no export has found his name free.
+    server.ok("export", source if story == "in 1.5" else folder)
     if story == "copied":
         source = shutil.copytree(source, tmp_path / "copy")
     elif story == "accounts copied":
@@ -285,3 +289,35 @@ def test_an_upgrade_keeps_the_passwords_that_imported_accounts_still_have(tmp_pa
     database.ok("check")
     kept = database.sql("SELECT name, password_hash FROM imported_passwords")
     assert kept == database.sql("SELECT name, password_hash FROM accounts WHERE name = 'ann'") != []
+
+
+def test_a_stranger_is_known_in_a_folder_that_an_export_was_copied_over(server, source, tmp_path):
+    server.ok("import", source)
+    server.ok("user", "passwd", "ghost", stdin="ghost-pw\n")
+    server.ok("user", "enable", "ghost")
+    play(correspondence_game(server, names=("ann", "ghost")), ["e2e4", "e7e5"])
+    server.ok("export", tmp_path / "out")
+    shutil.copytree(tmp_path / "out", source, dirs_exist_ok=True)
+    stranger_resigns(source, "ghost")
+    assert ("--same-person ghost" in server.cli("import", source).err, server.ending("game")) == (True, IN_PLAY)
+
+
+def test_a_folder_still_fits_after_a_guest_in_it_has_logged_in(start, folder):
+    server = start(engine="off")
+    server.add_accounts("ann")
+    guest = server.web()
+    guest.game_id(guest.post("/computer"))
+    server.ok("export", folder)
+    guest.csrf = ""
+    guest.log_in("ann")
+    assert "Imported 0 games and 0 accounts" in server.ok("import", folder)
+    server.ok("export", folder)
+    assert (folder / "active_games.csv").read_text().split(",")[1] == "ann"
+
+
+def test_a_damaged_row_is_not_said_to_be_missing(server, folder):
+    server.add_accounts("ann", "bob")
+    folder.mkdir()
+    (folder / "accounts.csv").write_text("bob,bob-pw\nann,a,b\n")
+    notes = server.cli("export", folder, "--new-passwords").err
+    assert (missing(notes), "mend or remove each row: 'ann'" in notes) == ([], True)
