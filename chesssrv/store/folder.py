@@ -97,21 +97,27 @@ class DataFolder:
         if not self.log_bytes():
             return
         with self.setup_lock(), suppress(AlreadyServed), self.lock_against_servers():
-            if self.has_foreign_log():
+            if not self.has_foreign_log():
+                return
+            if not self.database.stat().st_size:
                 raise Failure(
-                    f"{self.database} is a backup, but {self.log.name} is left from the database that it was copied "
-                    "over, and would spoil it. Run `chesssrv restore FILE` with that backup instead"
+                    f"{self.database} is gone, but {self.log.name} still holds its latest changes. Move the database "
+                    "back. If it is lost, run `chesssrv restore FILE` with a backup, or move the log away"
                 )
+            raise Failure(
+                f"{self.database} is a backup, but {self.log.name} is left from the database that it was copied "
+                "over, and would spoil it. Run `chesssrv restore FILE` with that backup instead"
+            )
 
     def has_foreign_log(self) -> bool:
-        """Whether a write-ahead log lies beside a database that uses none, as no backup does.
+        """Whether a write-ahead log lies beside an empty database, or one that uses no log, as no backup does.
 
         Ask only while this process does not have the database open.
         """
         if not self.log_bytes():
             return False
         with self.database.open("rb") as file:
-            return file.read(_JOURNAL_MODE_AT + 1)[_JOURNAL_MODE_AT:] == _ROLLBACK_JOURNAL
+            return file.read(_JOURNAL_MODE_AT + 1)[_JOURNAL_MODE_AT:] in (b"", _ROLLBACK_JOURNAL)
 
     def log_bytes(self) -> int:
         """Return the size of the write-ahead log, which the last program to close the database removes."""

@@ -5,6 +5,7 @@ import shutil
 import sqlite3
 from contextlib import closing
 from pathlib import Path
+from typing import NamedTuple
 
 from peewee import SqliteDatabase
 
@@ -16,17 +17,25 @@ from chesssrv.store.folder import AlreadyServed, DataFolder
 from chesssrv.store.migrate import pending_migrations
 
 _LOGS = ("-wal", "-journal")
+_COUNTS = "SELECT (SELECT count(*) FROM accounts), (SELECT count(*) FROM games)"
 
 
-def restore(folder: DataFolder, backup: Path) -> Path | None:
-    """Return the file in which the replaced database is kept, if there was one. The backup is only read."""
+class Restored(NamedTuple):
+    accounts: int
+    games: int
+    kept: list[Path]
+    """The files that hold what was there before."""
+
+
+def restore(folder: DataFolder, backup: Path) -> Restored:
+    """The backup itself is only read."""
     incoming = folder.path / f"{folder.database.name}.restoring"
     _check_source(backup, folder.database, incoming)
     folder.prepare()
     try:
         with folder.setup_lock(), folder.lock_against_servers():
             try:
-                _copy_and_check(backup, incoming)
+                accounts, games = _copy_and_check(backup, incoming)
                 kept = _keep_present_database(folder)
                 _give_to_owner(folder)
                 incoming.replace(folder.database)
@@ -35,7 +44,7 @@ def restore(folder: DataFolder, backup: Path) -> Path | None:
                 _remove_with_logs(incoming)
     except AlreadyServed:
         raise Failure(f"a server is running on {folder.path}; stop it, and then restore") from None
-    return kept
+    return Restored(accounts, games, kept)
 
 
 def _check_source(backup: Path, *own_files: Path) -> None:
@@ -53,8 +62,8 @@ def _check_source(backup: Path, *own_files: Path) -> None:
         raise Failure(f"{backup} is not a chesssrv database, or is damaged or cut short; nothing was changed")
 
 
-def _copy_and_check(backup: Path, copy: Path) -> None:
-    """The copy is checked, since that is what will be served."""
+def _copy_and_check(backup: Path, copy: Path) -> tuple[int, int]:
+    """Return how many accounts and games it has. The copy is checked, since that is what will be served."""
     _remove_with_logs(copy)
     copy.touch(mode=0o600)
     shutil.copyfile(backup, copy)
@@ -66,23 +75,25 @@ def _copy_and_check(backup: Path, copy: Path) -> None:
         if verdict != "ok":
             raise Failure(f"{backup} is damaged ({' '.join(verdict.split())}); nothing was changed")
         pending_migrations(database, backup)
+        accounts, games = database.execute_sql(_COUNTS).fetchone()
     _sync(copy)
+    return accounts, games
 
 
-def _keep_present_database(folder: DataFolder) -> Path | None:
+def _keep_present_database(folder: DataFolder) -> list[Path]:
     """Copy the database aside, and leave no log that could be taken for the next one's."""
-    if not folder.database.stat().st_size:
-        _remove_logs(folder.database)
-        return None
-    if not folder.has_foreign_log():
-        _close_log(folder.database)
-    kept = unused_name(folder.database, f"{folder.database.name}.replaced")
-    # A log is left only beside a database that cannot be read. An expert might yet get something from the two.
-    for source in (*_logs_of(folder.database), folder.database):
-        with replacing(Path(f"{kept}{source.name.removeprefix(folder.database.name)}"), private=True) as partial:
-            shutil.copyfile(source, partial)
+    database = folder.database
+    if database.stat().st_size and not folder.has_foreign_log():
+        _close_log(database)
+    name, kept = unused_name(database, f"{database.name}.replaced").name, []
+    # A log is left only beside a database that is gone or cannot be read. An expert might yet get something from it.
+    if any(path.stat().st_size for path in (database, *_logs_of(database))):
+        for source in (database, *_logs_of(database)):
+            kept.append(source.with_name(source.name.replace(database.name, name)))
+            with replacing(kept[-1], private=True) as partial:
+                shutil.copyfile(source, partial)
     _sync(folder.path)
-    _remove_logs(folder.database)
+    _remove_logs(database)
     _sync(folder.path)
     return kept
 

@@ -66,6 +66,16 @@ def test_a_backup_that_was_copied_over_a_crashed_database_is_never_opened(crashe
     assert (crashed.sql(NAMES), "all is well" in crashed.ok("check")) == ([("ann",)], True)
 
 
+def test_a_log_whose_database_was_moved_away_is_never_thrown_away(crashed, backup):
+    log = (crashed.data_dir / "chess.db-wal").read_bytes()
+    moved = crashed.path.rename(crashed.data_dir / "chess.db.old")
+    for command in (["serve"], ["user", "add", "cat"]):
+        assert "Move the database back" in crashed.cli(*command, stdin="secret\n").err
+    assert "1 account and 0 games" in crashed.ok("restore", backup)
+    (kept,) = crashed.data_dir.glob("*replaced*-wal")
+    assert (kept.read_bytes(), moved.exists()) == (log, True)
+
+
 def test_a_database_that_cannot_be_read_is_kept_as_it_is(crashed, backup):
     crashed.path.write_bytes(b"ruined" * 1000)
     (crashed.data_dir / "chess.db-wal").unlink()

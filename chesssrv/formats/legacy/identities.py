@@ -114,7 +114,10 @@ class Identities:
     def _refuse(self, name: str, cause: str) -> None:
         self.refused.add(name)
         flag = same_person_flag(name)
-        advice = f"No export wrote this password, so a stranger may have taken the name. If not, add {flag}"
+        advice = (
+            "No export wrote this password, so a stranger may have taken the name; "
+            f"docs/legacy.md has the steps for that. If not, add {flag}"
+        )
         self._findings.problem(*self._contents.passwords[name][0], f"{cause}. {advice}")
 
     def _renamed_players(self, folder_id: int | None) -> dict[str, Account]:

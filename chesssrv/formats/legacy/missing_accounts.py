@@ -1,5 +1,7 @@
 """The accounts that an exported folder lacks: naming them, and adding them to its `accounts.csv`."""
 
+import os
+import shutil
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from itertools import product
@@ -94,6 +96,8 @@ class MissingAccounts:
         # If it is a link, the file that it names is the one that the original server reads.
         with replacing(self._path.resolve(), private=True) as partial:
             partial.write_bytes(accounts_file.with_lines(before, added))
+            if self._path.exists():
+                _keep_readable(self._path, partial)
 
     def _refresh(self, findings: Findings) -> None:
         self._names = self._core.legacy_folders.account_names()
@@ -137,3 +141,13 @@ class MissingAccounts:
         fresh = [text for text in texts if (kind, text) not in self._said]
         self._said.update((kind, text) for text in fresh)
         return fresh
+
+
+def _keep_readable(old: Path, new: Path) -> None:
+    """The original server may run as another user, who must be able to read the new file too."""
+    status = old.stat()
+    try:
+        if status.st_uid != os.geteuid():
+            os.chown(new, status.st_uid, status.st_gid)
+    except PermissionError:
+        shutil.copymode(old, new)

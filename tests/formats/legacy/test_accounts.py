@@ -1,5 +1,6 @@
 """Nobody loses an account, or a game to a stranger, on the way to the original server and back."""
 
+import os
 import shutil
 
 import pytest
@@ -321,3 +322,10 @@ def test_a_damaged_row_is_not_said_to_be_missing(server, folder):
     (folder / "accounts.csv").write_text("bob,bob-pw\nann,a,b\n")
     notes = server.cli("export", folder, "--new-passwords").err
     assert (missing(notes), "mend or remove each row: 'ann'" in notes) == ([], True)
+
+
+@pytest.mark.skipif(os.geteuid() != 0, reason="only root can act on another user's folder")
+def test_new_passwords_leave_the_file_to_the_original_servers_user(server, source, newcomer):
+    os.chown(source / "accounts.csv", 4242, 4242)
+    assert "added 2 accounts" in server.cli("export", source, "--new-passwords").err
+    assert (source / "accounts.csv").stat().st_uid == 4242
