@@ -3,9 +3,40 @@
 import chess
 from playwright.sync_api import expect
 
+from tests.support.tools import eventually
+from tests.support.web_client import Web
+
+NO_LONG_TIMERS = """{
+    const later = setTimeout;
+    window.setTimeout = (action, ms, ...rest) => !(ms >= 2000) && later(action, ms, ...rest);
+}"""
+
 
 def button(page, name):
     return page.get_by_role("button", name=name, exact=True)
+
+
+def press_new(page, name):
+    """Press a button that is about to come up, without waiting out the moment for which it ignores the pointer."""
+    button(page, name).evaluate("() => document.getAnimations().forEach((animation) => animation.finish())")
+    button(page, name).click()
+
+
+def stop_long_timers(page):
+    """From its next load on, the page keeps a toast and its connection, however slow the machine is."""
+    page.add_init_script(NO_LONG_TIMERS)
+
+
+def await_event(page, condition):
+    """Playwright hands over requests, sockets and messages only during one of its own calls."""
+    return eventually(lambda: page.context.cookies() is not None and condition())
+
+
+def over_http(page, port):
+    """A client with the page's login."""
+    browser = Web(port)
+    browser.cookie = "{name}={value}".format(**page.context.cookies()[0])
+    return browser
 
 
 def await_scripts(page):
@@ -81,8 +112,8 @@ def start_game(white, black, *, clock=False):
 def open_game(page, opponent, moves=(), **form):
     """Have the page play White in a casual game that `opponent` hosts over HTTP, and make these moves."""
     game = opponent.new_game(color="black", mode="casual", **form)
+    over_http(page, opponent.port).join(game)
     page.goto(f"/games/{game}")
-    button(page, "Join").click()
     expect(page.locator("#headline")).to_have_text("Your turn to move")
     await_scripts(page)
     for ply, uci in enumerate(moves):
@@ -101,9 +132,8 @@ def premove(page, uci):
 
 
 def pair_up(one, other, preset="1+0"):
-    """Both press the same time. Return the pages as White and Black."""
+    """Both press the same time on their home pages. Return the pages as White and Black."""
     for page in (one, other):
-        page.goto("/")
         page.locator(f'button[value="{preset}"]').click()
         page.wait_for_url("**/games/*")
     for page in (one, other):

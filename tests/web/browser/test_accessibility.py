@@ -6,15 +6,16 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from tests.support import games
-from tests.support.pages import button, is_in_sight, make_move, pair_up, type_move
+from tests.support.pages import button, is_in_sight, make_move, pair_up, stop_long_timers, type_move
 from tests.support.seats import arena_game, correspondence_game, play
 
 LONG = "W" * 64
 
 
 def tab_to(page, control):
+    found = control.element_handle()
     for _ in range(60):
-        if control.evaluate("one => one === document.activeElement"):
+        if found.evaluate("one => one === document.activeElement"):
             return
         page.keyboard.press("Tab")
     pytest.fail(f"the Tab key does not reach {control}")
@@ -55,7 +56,7 @@ def test_a_game_by_keyboard_and_screen_reader_alone(site, visit):
 
 
 def test_axe_finds_nothing_on_the_main_pages(site, visit):
-    page = visit("ann", bypass_csp=True)
+    page = visit("ann", at=None, bypass_csp=True)
     correspondence_game(site)
     for path in ("/", "/games/game"):
         page.goto(path)
@@ -89,6 +90,7 @@ def test_axe_finds_nothing_on_any_page(site, visit, problems, scheme):
 )
 def test_board_clocks_and_buttons_stay_in_sight_and_in_place(site, visit, width, height):
     page, other = visit("ann", viewport={"width": width, "height": height}), visit(LONG)
+    stop_long_timers(page)
     players, board = pair_up(page, other, "10+0"), chess.Board()
     for ply, uci in enumerate(games.uci("e4 e5")):
         make_move(players[ply % 2], board, uci, type_move)

@@ -5,7 +5,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support.chess960 import seeded_game
-from tests.support.pages import await_scripts, button, click_move, drag_move, open_game, type_move
+from tests.support.pages import await_scripts, button, click_move, drag_move, open_game, press_new, type_move
 from tests.support.tools import program
 
 REPLAY = """async (games) => {
@@ -35,25 +35,26 @@ def test_the_page_and_python_chess_agree_on_games_from_the_start_positions(visit
     assert sum(ply[1].startswith("O-O") for plies in games.values() for ply in plies) > len(games) / 2
     # White's moves go in UCI, and Black's in SAN.
     given = [[fen, [ply[at % 2] for at, ply in enumerate(plies)]] for fen, plies in games.items()]
-    assert json.loads(visit().evaluate(REPLAY, given)) == list(games.values())
+    assert json.loads(visit(at="/programs").evaluate(REPLAY, given)) == list(games.values())
 
 
-@pytest.mark.parametrize(
-    ("rank", "castling", "after"),
-    [("1R4KR", "g1h1", "1R3RK1"), ("1R3KR1", "f1g1", "1R3RK1"), ("RK5R", "b1a1", "2KR3R"), ("RK5R", "b1g1", "R4RK1")],
-    ids=["no square", "changing places", "one square", "to the king's new square"],
-)
-def test_castling_on_the_board(site, visit, rank, castling, after):
-    page = visit("ann")
-    open_game(page, site.web("bob"), variant="chess960", fen=f"4k3/pppppppp/8/8/8/8/8/{rank} w KQ - 0 1")
-    (drag_move if rank == "RK5R" else click_move)(page, castling)
-    expect(page.get_by_label("FEN")).to_have_value(f"4k3/pppppppp/8/8/8/8/8/{after} b - - 1 1")
-    expect(page.locator("#moves button")).to_contain_text("O-O")
-    expect(page.locator("#board piece.white:not(.ghost)")).to_have_count(3)
+def test_castling_on_the_board(site, visit):
+    page, bob = visit("ann", at=None), site.web("bob")
+    for rank, castling, after in (
+        ("1R4KR", "g1h1", "1R3RK1"),  # The king goes nowhere.
+        ("1R3KR1", "f1g1", "1R3RK1"),  # The two change places.
+        ("RK5R", "b1a1", "2KR3R"),  # The king goes one square.
+        ("RK5R", "b1g1", "R4RK1"),  # It is moved to its new square.
+    ):
+        open_game(page, bob, variant="chess960", fen=f"4k3/pppppppp/8/8/8/8/8/{rank} w KQ - 0 1")
+        (drag_move if rank == "RK5R" else click_move)(page, castling)
+        expect(page.get_by_label("FEN")).to_have_value(f"4k3/pppppppp/8/8/8/8/8/{after} b - - 1 1")
+        expect(page.locator("#moves button")).to_contain_text("O-O")
+        expect(page.locator("#board piece.white:not(.ghost)")).to_have_count(3)
 
 
 def test_a_board_opens_in_its_own_position_and_does_not_slide_into_it(site, visit):
-    page = visit("ann")
+    page = visit("ann", at=None)
     page.add_init_script("""new MutationObserver(() => {
         window.piecesAtFirst ||= document.querySelectorAll("#board piece:not(.ghost)").length;
     }).observe(document, { childList: true, subtree: true })""")
@@ -74,7 +75,7 @@ def test_against_the_computer_with_a_review_and_a_rematch(site, visit):
     expect(page.locator("#moves button")).to_have_count(2)
     button(page, "Resign").click()
     button(page, "Yes, resign").click()
-    button(page, "Review with the engine").click()
+    press_new(page, "Review with the engine")
     expect(page.locator("#graph")).to_be_visible()
     button(page, "Rematch").click()
     expect(page.locator(".game.flipped .status .terms")).to_have_text("Chess960, untimed, casual")
@@ -82,8 +83,7 @@ def test_against_the_computer_with_a_review_and_a_rematch(site, visit):
 
 
 def test_a_rated_game_counts_on_a_leaderboard_of_its_own(site, visit):
-    ann, bob = visit("ann"), site.web("bob")
-    ann.goto("/new")
+    ann, bob = visit("ann", at="/new"), site.web("bob")
     ann.get_by_label("Chess960: the back rank").check()
     button(ann, "Create game").click()
     expect(ann.locator("#invitation")).to_be_visible()

@@ -17,17 +17,23 @@ CLASS = "Zoë José Åsa Björn Chloé Dara Émile Fay Gül Hana Iñigo Jürgen 
 
 
 def test_a_round_takes_a_page_to_its_game_and_back(site, visit):
-    desk, pupil, opponent = visit("teacher"), visit("ann"), site.web("bob")
+    desk, pupil, opponent = visit("teacher", at=None), visit("ann", at=None), site.web("bob")
     site.ok("user", "promote", "teacher")
     site.ok("tournament", "create", "cup", "ann", "bob", "--clock", "10+0")
+    pupil.clock.install(time=0)
+    pupil.clock.pause_at(3600)
     pupil.goto("/tournaments/cup")
     desk.goto("/organise/tournament?name=cup")
+    expect(button(desk, "Swap")).to_be_hidden()
     button(desk, "Start round 1").click()
+    expect(button(desk, "Swap")).to_be_visible()
     ((game, _, _),) = await_boards(site, 1, 1)
     expect(pupil).to_have_url(site.url(f"/games/{game}"))
     make_move(pupil, chess.Board(), "e2e4", type_move)
     eventually(lambda: site.moves(game))
     assert opponent.act(game, "resign") is None
+    expect(pupil.locator("#ending")).to_have_text("You won")
+    pupil.clock.fast_forward(4000)
     expect(pupil.locator("#standings")).to_contain_text("Finished after 1 round")
 
 

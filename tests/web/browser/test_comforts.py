@@ -4,14 +4,14 @@ import chess
 from playwright.sync_api import expect
 
 from tests.support import games
-from tests.support.pages import await_scripts, button, centre, click_move, open_game, premove, type_move
+from tests.support.pages import await_scripts, button, centre, click_move, open_game, premove, press_new, type_move
 from tests.support.tools import program
 
 
 def test_a_premove_ends_with_a_takeback_and_with_the_game(site, visit):
-    page, bob = visit("ann"), site.web("bob")
+    page, bob = visit("ann", at=None), site.web("bob")
     game, marks = open_game(page, bob, games.uci("e4 e5 Nf3")), page.locator("square.current-premove:visible")
-    button(page, "Take back").click()
+    press_new(page, "Take back")
     expect(page.locator("#prompt")).to_contain_text("You have asked for a takeback.")
     premove(page, "d2d4")
     assert bob.act(game, "accept-takeback") is None
@@ -28,14 +28,14 @@ def test_a_premove_ends_with_a_takeback_and_with_the_game(site, visit):
 
 
 def test_the_count_of_turns_is_live_on_every_page_and_a_draw_says_what_is_next(site, visit):
-    page, bob = visit("ann"), site.web("bob")
+    page, bob = visit("ann", at=None), site.web("bob")
     other = open_game(page, bob, ["e2e4"])
     game = open_game(page, bob)
     expect(page).to_have_title("(1) Your turn · ann against bob · chesssrv")
     assert bob.act(other, "move", "e5") is None
     expect(page.locator("#turns")).to_have_text("Your turn: 2")
     assert bob.act(game, "offer") is None
-    button(page, "Accept").click()
+    press_new(page, "Accept")
     expect(page.locator("#ending")).to_have_text("Draw")
     expect(page).to_have_title("(1) ann against bob · chesssrv")
     expect(button(page, "Rematch")).to_be_enabled()
@@ -63,7 +63,7 @@ def test_a_guest_gets_a_hint_and_finds_the_level_remembered(site, visit):
     page = visit()
     page.get_by_label("Level").select_option(label="2: Beginner")
     button(page, "Play the computer").click()
-    button(page, "Hint").click()
+    press_new(page, "Hint")
     expect(page.locator("#verdict")).to_contain_text("Hint: ")
     expect(page.locator("#board svg line")).to_have_count(1)
     type_move(page, page.locator("#verdict").inner_text().split()[1])
@@ -74,8 +74,7 @@ def test_a_guest_gets_a_hint_and_finds_the_level_remembered(site, visit):
 
 
 def test_always_queen_confirming_moves_and_hiding_legal_ones(site, visit):
-    page, fen = visit("ann"), "7k/1P6/8/8/8/8/8/K7 w - - 0 1"
-    page.goto("/settings")
+    page, fen = visit("ann", at="/settings"), "7k/1P6/8/8/8/8/8/K7 w - - 0 1"
     page.get_by_label("Always promote to a queen").check()
     page.get_by_label("Confirm each move").check()
     page.get_by_label("Show legal moves").uncheck()
@@ -99,19 +98,19 @@ def test_always_queen_confirming_moves_and_hiding_legal_ones(site, visit):
 
 def test_trying_again_accepts_any_good_move_and_can_show_the_answer(site, visit):
     program("stockfish")
-    page, bob, fen = visit("ann"), site.web("bob"), "7k/6pp/8/8/8/8/8/q1R1R2K w - - 0 1"
+    page, bob, fen = visit("ann", at=None), site.web("bob"), "7k/6pp/8/8/8/8/8/q1R1R2K w - - 0 1"
     game = open_game(page, bob, fen=fen)
     type_move(page, "Re2")
     expect(page.locator("#headline")).to_have_text("Black to move")
     assert bob.act(game, "resign") is None
-    button(page, "Review with the engine").click()
-    button(page, "Try again").click()
-    button(page, "Show answer").click()
+    press_new(page, "Review with the engine")
+    press_new(page, "Try again")
+    press_new(page, "Show answer")
     best = page.locator("#verdict").inner_text().split()[-1].rstrip(".")
     expect(page.locator("#board svg line")).to_have_count(1)
     page.reload()
     await_scripts(page)
-    button(page, "Try again").click()
+    press_new(page, "Try again")
     mate = "Re8#" if best.startswith("Rc8") else "Rc8#"
     click_move(page, chess.Board(fen).parse_san(mate).uci())
     expect(page.locator("#verdict")).to_contain_text(f"is good. The best was {best}.")

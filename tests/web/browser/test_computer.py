@@ -4,7 +4,7 @@ import chess
 from playwright.sync_api import expect
 
 from tests.support import games
-from tests.support.pages import button, click_move, type_move
+from tests.support.pages import button, click_move, press_new, type_move
 from tests.support.tools import program
 
 
@@ -26,7 +26,7 @@ def test_a_newcomer_plays_the_computer_and_reviews_the_game(site, visit):
     button(page, "Resign").click()
     button(page, "Yes, resign").click()
 
-    button(page, "Review with the engine").click()
+    press_new(page, "Review with the engine")
     expect(page.locator("#mistakes")).to_contain_text(re.compile(r"White: .* [12] blunder"))
     page.locator("#moves .blunder").first.click()
     expect(page.locator("#verdict")).to_have_text(re.compile(r"Q\S+ is a blunder; \S+ was better"))

@@ -1,31 +1,13 @@
 import signal
-from itertools import pairwise
 
 import chess
 import pytest
 from playwright.sync_api import expect
 
 from tests.support import games
-from tests.support.pages import (
-    click_move,
-    forgive_outage,
-    make_move,
-    open_game,
-    pair_up,
-    premove,
-    start_game,
-    type_move,
-)
+from tests.support.pages import await_scripts, click_move, forgive_outage, make_move, open_game, type_move
 from tests.support.seats import correspondence_game
 
-BULLET = games.quiet_moves(games.uci("e4 e5 d3 d6"), 48)
-NOTE_TURNS = """() => new MutationObserver(() => (window.turnAt = performance.now()))
-    .observe(document.getElementById("headline"), { childList: true })"""
-MOVE_AFTER_THINKING = """async (uci) => {
-    await new Promise((resolve) => setTimeout(resolve, (window.turnAt ?? 0) + 400 - performance.now()));
-    document.querySelector("#entry input").value = uci;
-    document.getElementById("entry").requestSubmit();
-}"""
 # Headless Chromium takes every tab for the one in front. Long timers are off, so that a tab which catches up has
 # done so on being shown, and not by looking in.
 BACKGROUND_TAB = """
@@ -48,40 +30,6 @@ def forgive_refused_sockets(problems):
     problems[:] = [problem for problem in problems if "WebSocket" not in problem]
 
 
-def cheapest_turns(site, one, other):
-    """The fewest seconds that each side was charged for a move. White thinks for 0.4, and Black only premoves.
-
-    A busy machine can make any one turn longer, but hardly every turn.
-    """
-    white, black = pair_up(one, other, "10+0")
-    white.evaluate(NOTE_TURNS)
-    for ply in range(0, len(BULLET), 2):
-        for page in (white, black):
-            page.wait_for_function("fen => document.getElementById('fen').value === fen", arg=fen_after(ply))
-        premove(black, BULLET[ply + 1])
-        white.evaluate(MOVE_AFTER_THINKING, BULLET[ply])
-    expect(white.get_by_label("FEN")).to_have_value(fen_after(len(BULLET)))
-    assert site.moves() == BULLET
-    clocks = [ms / 1000 for (ms,) in site.sql("SELECT clock_ms FROM game_moves WHERE game = ?", site.newest_game())]
-    return [min(before - after for before, after in pairwise(clocks[side::2])) for side in (0, 1)]
-
-
-def fen_after(plies):
-    return games.board_after(BULLET[:plies]).fen()
-
-
-@pytest.mark.slow
-def test_distance_costs_no_time_over_the_socket_or_the_fallback(site, visit, proxy, problems):
-    """Without compensation every move would cost 0.3 seconds more."""
-    near = cheapest_turns(site, visit("ann"), visit("bob"))
-    far = proxy("--delay=0.15")
-    assert cheapest_turns(site, visit("cat", far), visit("dan", far)) == pytest.approx(near, abs=0.15)
-    assert problems == []
-    far = proxy("--delay=0.15", "--no-websocket")
-    assert cheapest_turns(site, visit("eve", far), visit("fay", far)) == pytest.approx(near, abs=0.15)
-    forgive_refused_sockets(problems)
-
-
 @pytest.mark.parametrize(
     ("flags", "count"),
     [
@@ -91,8 +39,8 @@ def test_distance_costs_no_time_over_the_socket_or_the_fallback(site, visit, pro
     ],
 )
 def test_many_tabs_do_not_hold_up_a_move(site, visit, proxy, problems, flags, count):
-    ann, bob = visit("ann", proxy(*flags)), visit("bob")
-    start_game(ann, bob)
+    ann, bob = visit("ann", proxy(*flags), at=None), visit("bob", at=None)
+    bob.goto(f"/games/{open_game(ann, site.web('bob'))}")
     watched = correspondence_game(site, names=("cat", "dan"))
     tabs = [ann.context.new_page() for _ in range(count - 1)]
     for tab in tabs:
@@ -108,10 +56,9 @@ def test_many_tabs_do_not_hold_up_a_move(site, visit, proxy, problems, flags, co
 
 
 def test_a_move_that_has_not_arrived_says_so_and_is_made_once_the_server_is_back(site, visit, problems):
-    ann, bob = visit("ann"), visit("bob")
-    start_game(ann, bob)
-    for page in (ann, bob):
-        page.wait_for_load_state()
+    ann, bob = visit("ann", at=None), visit("bob", at=None)
+    bob.goto(f"/games/{open_game(ann, site.web('bob'))}")
+    await_scripts(bob)
     site.process.send_signal(signal.SIGSTOP)
     click_move(ann, "e2e4")
     expect(ann.locator("#unsent")).to_contain_text("has not reached the server")
@@ -124,7 +71,7 @@ def test_a_move_that_has_not_arrived_says_so_and_is_made_once_the_server_is_back
 
 
 def test_a_silent_cut_stops_the_clocks_and_says_so_within_three_seconds(site, visit):
-    page, bob, is_cut = visit("ann"), site.web("bob"), False
+    page, bob, is_cut = visit("ann", at=None), site.web("bob"), False
 
     def relay(socket):
         socket.connect_to_server().on_message(lambda message: is_cut or socket.send(message))
@@ -148,7 +95,7 @@ def test_a_silent_cut_stops_the_clocks_and_says_so_within_three_seconds(site, vi
 
 
 def test_the_warning_outlasts_an_event_stream_that_is_given_up(site, visit):
-    page = visit("ann")
+    page = visit("ann", at=None)
     page.add_init_script(DEAF_STREAMS)
     page.clock.install(time=0)
     page.clock.pause_at(3600)

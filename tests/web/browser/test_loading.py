@@ -6,9 +6,9 @@ import sys
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.pages import await_scripts, button, forgive_outage
+from tests.support.pages import await_event, await_scripts, button, forgive_outage
 from tests.support.seats import correspondence_game
-from tests.support.tools import ROOT, eventually
+from tests.support.tools import ROOT
 
 NOTE_RELOAD = """navigation.addEventListener("navigate", (event) => {
     window.isReloaded = true;
@@ -18,7 +18,7 @@ NOTE_RELOAD = """navigation.addEventListener("navigate", (event) => {
 
 def test_moves_arrive_while_an_image_is_still_loading(site, visit):
     white, _ = correspondence_game(site)
-    page, held = visit(), []
+    page, held = visit(at=None), []
     page.route("**/icon.svg", lambda route: held.append(route))
     page.goto("/games/game", wait_until="domcontentloaded")
     white.move("e2e4")
@@ -29,25 +29,25 @@ def test_moves_arrive_while_an_image_is_still_loading(site, visit):
         route.continue_()
 
 
-@pytest.mark.parametrize("script", ["site.js", "game/board.js"])
-def test_a_script_that_fails_to_load_is_explained_and_can_be_tried_again(site, visit, problems, script):
+def test_a_script_that_fails_to_load_is_explained_and_can_be_tried_again(site, visit, problems):
     correspondence_game(site)
-    page = visit()
-    page.route(f"**/{script}", lambda route: route.abort())
-    page.goto("/games/game")
-    page.evaluate("document.getAnimations().forEach((animation) => animation.finish())")
-    expect(page.locator("#unloaded")).to_be_visible()
-    page.unroute(f"**/{script}")
-    page.get_by_role("link", name="Try again").click()
-    expect(page.locator("#board piece.pawn")).to_have_count(16)
-    expect(page.locator("#unloaded")).to_have_count(0)
+    page = visit(at=None)
+    for script in ("site.js", "game/board.js"):
+        page.route(f"**/{script}", lambda route: route.abort())
+        page.goto("/games/game")
+        page.evaluate("document.getAnimations().forEach((animation) => animation.finish())")
+        expect(page.locator("#unloaded")).to_be_visible()
+        page.unroute(f"**/{script}")
+        page.get_by_role("link", name="Try again").click()
+        expect(page.locator("#board piece.pawn")).to_have_count(16)
+        expect(page.locator("#unloaded")).to_have_count(0)
     forgive_outage(problems)
 
 
 def test_so_is_one_on_a_projector(site, visit, problems):
     site.add_accounts("ann", "bob")
     site.ok("tournament", "create", "cup", "ann", "bob", "--clock", "3+2")
-    page = visit()
+    page = visit(at=None)
     page.route("**/site.js", lambda route: route.abort())
     page.goto("/tournaments/cup?projector")
     page.evaluate("document.getAnimations().forEach((animation) => animation.finish())")
@@ -56,8 +56,7 @@ def test_so_is_one_on_a_projector(site, visit, problems):
 
 
 def test_a_reader_without_scripts_is_not_asked_to_try_again(site, visit):
-    page = visit(java_script_enabled=False)
-    page.goto("/login")
+    page = visit(at="/login", java_script_enabled=False)
     expect(page.locator("#unloaded")).to_have_css("display", "none")
 
 
@@ -81,8 +80,7 @@ def test_a_form_from_before_a_login_leads_back_to_one_that_works(site, visit):
 
 def test_a_second_visit_fetches_only_the_page(site, visit):
     white, _ = correspondence_game(site)
-    page = visit("ann")
-    page.goto("/games/game")
+    page = visit("ann", at="/games/game")
     await_scripts(page)
     page.goto("about:blank")
     page.goto("/games/game")
@@ -97,7 +95,7 @@ def test_a_second_visit_fetches_only_the_page(site, visit):
 
 @pytest.mark.parametrize("is_half_filled", [True, False])
 def test_an_upgrade_waits_for_typed_text_wherever_the_focus_is_but_not_for_a_checkbox(visit, is_half_filled):
-    page, sockets = visit("ann"), []
+    page, sockets = visit("ann", at=None), []
     page.route_web_socket("**/socket?*", lambda socket: sockets.append(socket))
     page.clock.install(time=0)
     page.clock.pause_at(3600)
@@ -107,8 +105,7 @@ def test_an_upgrade_waits_for_typed_text_wherever_the_focus_is_but_not_for_a_che
         page.get_by_label("What it is for").fill("my bot")
     page.get_by_role("checkbox").first.focus()
     page.evaluate(NOTE_RELOAD)
-    # Playwright hands over a socket only during one of its own calls.
-    (socket,) = eventually(lambda: page.title() and sockets)
+    (socket,) = await_event(page, lambda: sockets)
     socket.send('["logout", "upgrade"]')
     socket.send('["notice", "Heard"]')
     expect(page.locator("#toast")).to_have_text("Heard")
@@ -123,8 +120,7 @@ def test_a_page_that_is_open_over_an_upgrade_gets_the_new_scripts(site, launch, 
     site.stop()
     site = launch(command=(sys.executable, shutil.copy(ROOT / "server.py", copy)))
     correspondence_game(site)
-    page = visit(base_url=site.url())
-    page.goto("/games/game")
+    page = visit(base_url=site.url(), at="/games/game")
     await_scripts(page)
     with (copy / "chesssrv" / "web" / "static" / "game" / "words.js").open("a") as script:
         script.write("document.body.dataset.isNewer = true;\n")

@@ -1,13 +1,15 @@
 """Forms that end the login of the very page that posts them, and the other tabs of that browser."""
 
+import re
+
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.pages import await_scripts, button, type_move
-from tests.support.tools import eventually
+from tests.support.pages import await_event, await_scripts, button, over_http, type_move
 
-# A reload of a page that waits for an answer gives that answer up, so this is the worst that a slow link can do.
+# The date stands still, so that a page's patience with a form never runs out.
 HEAR_LOGOUT = """
+    Date.now = () => 1;
     const parse = JSON.parse;
     JSON.parse = (text) => {
         if (text === '["logout",null]') setTimeout(() => console.info("heard logout"));
@@ -27,16 +29,17 @@ def post_over_a_slow_link(site, page, label, *other_tabs):
     held, heard = [], set()
     for tab in (page, *other_tabs):
         tab.on("console", lambda message: message.text == "heard logout" and heard.add(message.page))
-    page.route("**", lambda route: held.append(route) if route.request.method == "POST" else route.continue_())
-    browser = site.web()
-    browser.cookie = "{name}={value}".format(**page.context.cookies()[0])
+    page.route(
+        re.compile("/(signup|login|password|logout)$"),
+        lambda route: held.append(route) if route.request.method == "POST" else route.continue_(),
+    )
+    browser = over_http(page, site.ports["web"])
     button(page, label).evaluate("one => setTimeout(() => one.click())")
-    # Playwright hands over its events only during one of its own calls.
-    (route,) = eventually(lambda: page.context.cookies() and held)
+    (route,) = await_event(page, lambda: held)
     browser.csrf = route.request.post_data_json["csrf"]
     answer = browser.post(route.request.url.removeprefix(site.url()), **route.request.post_data_json)
     assert answer.status == 303, answer.words
-    eventually(lambda: page.context.cookies() and len(heard) == 1 + len(other_tabs))
+    await_event(page, lambda: len(heard) == 1 + len(other_tabs))
     route.fulfill(status=303, headers={name: answer.headers[name] for name in ("Location", "Set-Cookie")})
 
 
@@ -69,7 +72,7 @@ def test_a_guest_lands_in_the_site_with_the_game_and_plays_on_in_another_tab(sit
 
 
 def test_a_new_password_and_a_logout_lead_on_and_another_tab_follows(site, visit):
-    other = visit("ann")
+    other = visit("ann", at=None)
     other.context.add_init_script(HEAR_LOGOUT)
     page = other.context.new_page()
     open_connected(page, "/password")
@@ -79,7 +82,7 @@ def test_a_new_password_and_a_logout_lead_on_and_another_tab_follows(site, visit
     expect(page).to_have_url(site.url("/"))
     expect(page.locator("header .name")).to_have_text("ann")
 
-    other.wait_for_function("() => window.isConnected")
+    open_connected(other, "/my-games")
     open_connected(page, "/settings")
     post_over_a_slow_link(site, page, "Log out", other)
     expect(page).to_have_url(site.url("/"))
@@ -88,7 +91,7 @@ def test_a_new_password_and_a_logout_lead_on_and_another_tab_follows(site, visit
 
 
 def test_a_second_press_does_not_give_up_the_answer_to_the_first(visit):
-    page = visit()
+    page = visit(at=None)
     page.clock.install(time=0)
     page.clock.pause_at(3600)
     page.goto("/signup")

@@ -34,7 +34,7 @@ def tap(page, name):
 
 def test_a_game_and_its_review_by_touch_alone_without_scrolling(site, visit):
     program("stockfish")
-    page, bob = visit("ann", bypass_csp=True, **UPRIGHT), site.web("bob")
+    page, bob = visit("ann", at=None, bypass_csp=True, **UPRIGHT), site.web("bob")
     game, board = open_game(page, bob, clock="timed", minutes=10), chess.Board()
     for ours, theirs in (("e2e4", "e7e5"), ("d1h5", "b8c6"), ("f1c4", "g8f6"), ("a2a3", "f6h5")):
         expect(page.locator("#headline")).to_have_text("Your turn to move")
@@ -81,7 +81,7 @@ def test_a_game_and_its_review_by_touch_alone_without_scrolling(site, visit):
 
 @pytest.mark.parametrize(("width", "height"), SIZES)
 def test_no_control_moves_when_pressed_and_a_double_tap_does_not_resign(site, visit, width, height):
-    page = visit("ann", viewport={"width": width, "height": height}, has_touch=True)
+    page = visit("ann", at=None, viewport={"width": width, "height": height}, has_touch=True)
     open_game(page, site.web("bob"), games.uci("e4 e5 Nf3 Nc6"))
     page.evaluate("scrollTo(0, 0)")
     places = page.evaluate(PLACES)
@@ -100,7 +100,7 @@ def test_no_control_moves_when_pressed_and_a_double_tap_does_not_resign(site, vi
 
 
 def test_a_question_that_is_left_or_has_just_come_up_is_not_answered_by_a_stray_tap(site, visit):
-    page, bob = visit("ann", bypass_csp=True, **UPRIGHT), site.web("bob")
+    page, bob = visit("ann", at=None, bypass_csp=True, **UPRIGHT), site.web("bob")
     game = open_game(page, bob, games.uci("e4 e5"))
     page.evaluate("scrollTo(0, 0)")
     tap(page, "Resign")
@@ -118,7 +118,7 @@ def test_a_question_that_is_left_or_has_just_come_up_is_not_answered_by_a_stray_
 
 
 def test_nothing_on_a_games_page_is_clipped_or_covered(site, visit):
-    page = visit("a" * 40, color_scheme="dark", **UPRIGHT)
+    page = visit("a" * 40, at=None, color_scheme="dark", **UPRIGHT)
     open_game(page, site.web("bob"), clock="timed", minutes=90, fen="4k3/8/8/8/8/8/PPPPPPP1/RNBQKBNR w KQ - 0 1")
     material = page.locator('[data-side="white"] .material')
     expect(material).to_contain_text("+38")
@@ -150,12 +150,17 @@ def test_lists_charts_and_forms_on_a_phone(site, visit):
     date, card = row.locator("td").last.bounding_box(), page.locator(".card:has(.results)").bounding_box()
     assert date["x"] + date["width"] <= card["x"] + card["width"] <= 390
     expect(row.locator(".result")).to_have_text(re.compile("^Lost"))
+    # As in Safari, which ignores it on a row.
+    row.evaluate("one => (one.style.position = 'static')")
+    page.evaluate("scrollTo(0, 0)")
+    assert is_in_sight(page, "h1")
+    row.scroll_into_view_if_needed()
     page.touchscreen.tap(*middle(row.locator("td").first))
     page.wait_for_url("**/games/game")
 
 
 def test_an_organiser_reads_whole_names_where_two_could_be_mixed_up(site, visit):
-    page = visit("teacher", **UPRIGHT)
+    page = visit("teacher", at=None, **UPRIGHT)
     site.ok("user", "promote", "teacher")
 
     def assert_names_are_whole():

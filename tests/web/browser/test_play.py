@@ -1,4 +1,4 @@
-import re
+import math
 
 import berserk
 import chess
@@ -7,15 +7,28 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support import games
-from tests.support.pages import button, click_move, drag_move, forgive_outage, make_move, pair_up, start_game, type_move
+from tests.support.pages import (
+    await_scripts,
+    button,
+    click_move,
+    drag_move,
+    forgive_outage,
+    make_move,
+    open_game,
+    pair_up,
+    press_new,
+    start_game,
+    stop_long_timers,
+    type_move,
+)
 from tests.support.seats import XmlSeat, arena_game, correspondence_game, play
 from tests.support.tools import PATIENCE, eventually
 
 
 def test_a_promotion_by_mouse_mates_before_a_spectator(site, visit):
-    page, watcher, fen = visit("ann"), visit(), "7k/1P6/6K1/8/8/8/8/8 w - - 0 1"
-    game = site.web("bob").new_game(fen=fen, color="black", clock="timed", minutes=10)
-    button(page, "Join").click()
+    page, fen = visit("ann", at=None), "7k/1P6/6K1/8/8/8/8/8 w - - 0 1"
+    game = open_game(page, site.web("bob"), fen=fen, clock="timed", minutes=10)
+    watcher = visit()
     watcher.locator("a.mini").click()
     make_move(page, chess.Board(fen), "b7b8r", click_move)
     for one in (page, watcher):
@@ -41,7 +54,9 @@ def test_a_whole_game_between_two_browsers(site, visit):
 
     expect(watcher.locator("square.check:visible")).to_have_count(1)
     expect(watcher.locator("square.last-move:visible")).to_have_count(2)
-    expect(watcher.locator('[data-side="white"] .clock')).to_have_text(re.compile(r"1\d:\d\d"))
+    ((left_ms,),) = site.sql("SELECT clock_ms FROM game_moves WHERE ply = 41")
+    minutes, seconds = divmod(math.ceil(left_ms / 1000), 60)
+    expect(watcher.locator('[data-side="white"] .clock')).to_have_text(f"{minutes}:{seconds:02}")
     for key, plies in (("ArrowLeft", 41), ("ArrowLeft", 40), ("ArrowRight", 41), ("Home", 0), ("End", 42)):
         watcher.keyboard.press(key)
         expect(watcher.get_by_label("FEN")).to_have_value(games.board_after(site.moves()[:plies]).fen())
@@ -81,18 +96,20 @@ def test_signing_up_and_logging_out(visit):
 
 def test_a_mistake_and_an_agreed_draw(site, visit):
     page, opponent = visit("ann"), site.web("bob")
+    stop_long_timers(page)
     game = opponent.new_game(color="black")
     button(page, "Join").click()
     type_move(page, "Ke2")
     expect(page.get_by_role("alert")).to_have_text("That move is not legal.")
     assert opponent.act(game, "offer") is None
-    button(page, "Accept").click()
+    press_new(page, "Accept")
     expect(page.locator("#headline")).to_have_text("Drawn by agreement")
 
 
 @pytest.mark.slow
 def test_draws_mistakes_and_resigning(site, visit):
     ann, bob = visit("ann"), visit("bob")
+    stop_long_timers(ann)
     start_game(ann, bob)
     type_move(ann, "Ke2")
     expect(ann.get_by_role("alert")).to_have_text("That move is not legal.")
@@ -121,8 +138,7 @@ def test_draws_mistakes_and_resigning(site, visit):
 
 def test_a_page_catches_up_after_the_server_restarts(site, visit, problems):
     correspondence_game(site)
-    page = visit()
-    page.goto("/games/game")
+    page = visit(at="/games/game")
     site.stop()
     expect(page.locator("#offline")).to_be_visible()
     site.start(keeping="web")
@@ -135,8 +151,7 @@ def test_a_page_catches_up_after_the_server_restarts(site, visit, problems):
 def test_a_tournaments_standings_are_live(site, visit):
     site.add_accounts("ann", "bob")
     site.ok("tournament", "create", "cup", "ann", "bob", "--games", 1, "--movetime", 60_000)
-    page = visit()
-    page.goto("/tournaments/cup")
+    page = visit(at="/tournaments/cup")
     expect(page.locator("#standings")).to_contain_text("running: 0 of 1 games")
     play(arena_game(site), games.FOOLS_MATE.moves, "0-1")
     expect(page.locator("#standings")).to_contain_text("finished: 1 of 1 games")
@@ -158,9 +173,9 @@ def test_the_home_page_is_live_and_no_page_overflows_a_phone(site, visit):
 
 def test_abort_takeback_rematch_and_rating_change(site, visit):
     ann, bob = pair_up(visit("ann"), visit("bob"), "3+2")
-    button(bob, "Abort").click()
-    button(ann, "Rematch").click()
-    button(bob, "Accept").click()
+    press_new(bob, "Abort")
+    press_new(ann, "Rematch")
+    press_new(bob, "Accept")
     expect(bob.locator("#headline")).to_have_text("Your turn to move")
     board = chess.Board()
     for ply, uci in enumerate(games.FOOLS_MATE.moves):
@@ -176,7 +191,7 @@ def test_abort_takeback_rematch_and_rating_change(site, visit):
         make_move((ann, bob)[ply % 2], board, uci, type_move)
     expect(bob.locator('[data-side="white"] .material')).to_have_text("+1")
     button(ann, "Take back").click()
-    button(bob, "Accept").click()
+    press_new(bob, "Accept")
     expect(bob.locator("#moves button")).to_have_text(["e4", "d5"])
     board.pop()
     make_move(ann, board, "e4e5", click_move)
@@ -184,20 +199,23 @@ def test_abort_takeback_rematch_and_rating_change(site, visit):
 
 
 def test_castling_by_king_then_rook_from_a_set_position(site, visit):
-    ann, bob = visit("ann"), visit("bob")
-    ann.goto("/new?fen=r3k2r/8/8/8/8/8/8/R3K2R b KQkq - 0 20")
+    ann, bob = visit("ann", at="/new?fen=r3k2r/8/8/8/8/8/8/R3K2R b KQkq - 0 20"), visit("bob", at=None)
     button(ann, "Create game").click()
+    expect(ann.locator("#invitation")).to_be_visible()
+    bob.goto(ann.url)
     button(bob, "Join").click()
     expect(bob.locator("#headline")).to_have_text("Your turn to move")
+    await_scripts(bob)
     click_move(bob, "e8a8")
     expect(ann.locator("#headline")).to_have_text("Your turn to move")
+    await_scripts(ann)
     drag_move(ann, "e1h1")
     expect(bob.locator("#moves")).to_have_text("20.…O-O-O21.O-O")
     assert site.moves() == ["e8c8", "e1g1"]
 
 
 def test_the_page_and_python_chess_agree_on_notation_positions_and_legal_moves(visit):
-    page, lines = visit(), [games.EVERY_SPECIAL_MOVE.moves]
+    page, lines = visit(at="/programs"), [games.EVERY_SPECIAL_MOVE.moves]
     lines += [[move.uci() for move in games.random_game(seed).move_stack] for seed in range(5)]
     replay = """async ([fen, moves]) => {
         const { after, startAt, waysToMove } = await import("/static/game/positions.js");

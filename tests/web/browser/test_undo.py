@@ -101,7 +101,7 @@ def test_from_a_schools_workbook_through_every_undo_to_next_weeks_copy(site, vis
 
 
 def test_manage_keeps_its_place_and_tells_an_organiser_of_their_own_game(site, visit):
-    desk, players = visit("teacher"), [f"p{number:02}" for number in range(23)]
+    desk, players = visit("teacher", at=None), [f"p{number:02}" for number in range(23)]
     site.ok("user", "promote", "teacher")
     site.add_accounts(*players)
     site.ok("tournament", "create", "cup", "teacher", *players, "--format", "swiss", "--clock", "5+0")
@@ -128,8 +128,9 @@ def test_the_projector_shows_whole_names_on_one_screen_and_turns_its_pages(site,
     long_names = ["Bartholomew Papadopoulos", "Bartholomew Featherstonehaugh", "Christopher Abdul-Rahman"]
     create(site, [*long_names, *(f"Charlotte Lee {number:02}" for number in range(3, 2 * boards))], "--format", "swiss")
     await_boards(site, 1, boards)
-    page = visit(viewport=PROJECTOR)
-    page.clock.install()
+    page = visit(at=None, viewport=PROJECTOR)
+    page.clock.install(time=0)
+    page.clock.pause_at(3600)
     page.goto("/tournaments/cup?projector")
     names = page.locator(".boards.shown .name")
     expect(names).to_have_count(2 * min(boards, 20))
