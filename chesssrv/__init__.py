@@ -1,3 +1,3 @@
 """A self-hosted chess server. docs/architecture.md is the map."""
 
-__version__ = "1.5.0"
+__version__ = "1.6.0"

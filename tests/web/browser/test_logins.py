@@ -90,20 +90,11 @@ def test_a_new_password_and_a_logout_lead_on_and_another_tab_follows(site, visit
         expect(tab.locator("header").get_by_role("link", name="Log in")).to_be_visible()
 
 
-def test_a_second_press_does_not_give_up_the_answer_to_the_first(visit):
-    page = visit(at=None)
-    page.clock.install(time=0)
-    page.clock.pause_at(3600)
-    page.goto("/signup")
-    await_scripts(page)
+@pytest.mark.parametrize("has_scripts", [True, False])
+def test_a_second_press_while_the_answer_is_on_its_way_signs_up_once(site, visit, proxy, has_scripts):
+    page = visit(base_url=proxy("--delay", "0.1"), at="/signup", java_script_enabled=has_scripts)
     page.get_by_label("Name").fill("ann")
     page.get_by_label("Password").fill("ann-pw")
-    were_stopped = button(page, "Sign up").evaluate("""(one) => {
-        const stopped = [];
-        addEventListener("submit", (event) => stopped.push(event.defaultPrevented));
-        one.click();
-        one.click();
-        return stopped;
-    }""")
-    assert were_stopped == [False, True]
-    expect(page.locator("header .name")).to_have_text("ann")
+    button(page, "Sign up").dblclick(delay=75)
+    expect(page.locator("header").get_by_role("link", name="ann")).to_be_visible()
+    assert (page.locator(".error").count(), site.sql("SELECT player FROM account_list")) == (0, [("ann",)])
