@@ -9,7 +9,15 @@ from chesssrv import limits
 from chesssrv.formats.findings import BadFile
 from chesssrv.formats.pgn import move_spelling, remarks
 from chesssrv.formats.pgn.results import NO_WINNER, result_of
-from chesssrv.formats.pgn.tags import CHESS960_TAG, Note, read_tags, read_variant, start_position, start_time
+from chesssrv.formats.pgn.tags import (
+    CHESS960_TAG,
+    PLAYED_RESULT,
+    Note,
+    read_tags,
+    read_variant,
+    start_position,
+    start_time,
+)
 from chesssrv.formats.pgn.tokens import Token
 from chesssrv.rules.board import make_board
 from chesssrv.rules.outcome import WINNERS, Outcome, Termination
@@ -206,6 +214,9 @@ def _outcome(
 ) -> Outcome:
     tagged, marked = tag.value.strip() if tag else "*", last.text if last.kind == "result" else "*"
     results, on_board = {result_of(tagged), result_of(marked)} - {"*"}, Outcome.on_board(board)
+    if on_board is not None and game.tags.get(PLAYED_RESULT) == on_board.result and on_board.result not in results:
+        # The file knows how the game ended, and says that an arbiter has overruled that.
+        on_board = None
     if not results and on_board is not None:
         note(last.line, f"it has no result, but the position decides it: {on_board}")
     if not results:

@@ -80,6 +80,7 @@ def text_of(game_data: GameData, detail: Detail, pace: Pace) -> str:
     )
     # A long remark is wrapped like the moves.
     opening = opening[0].split() if len(game_data.opening_remark) > _COLUMNS else opening
+    closing = closing[0].split() if closing and len(closing[0]) > _COLUMNS else closing
     words = [*opening, *move_words(start, moves, clocks=detail.clocks), *closing] if detail.moves else []
     fen = game_data.start_fen if game_data.start_fen == chess.STARTING_FEN else start.fen()
     head = _tag_section(game_data.tags, game_data.result, fen, game_data.variant) if detail.tags else ""

@@ -10,6 +10,7 @@ from chesssrv.formats.findings import Findings, Progress, WouldLose, listed
 from chesssrv.formats.pgn.duplicates import players_of
 from chesssrv.formats.pgn.game import PgnGame
 from chesssrv.formats.pgn.reader import read_games
+from chesssrv.formats.pgn.tags import PLAYED_RESULT
 from chesssrv.formats.text import TextReader
 
 
@@ -40,7 +41,9 @@ class _Holdings:
             return False
         for game_id in self._candidates(game):
             record = self._archive.find(game_id)
-            if record is None or game.outcome.result not in ("*", record.result):
+            if record is None:
+                continue
+            if game.outcome.result not in ("*", record.result) and game.tags.get(PLAYED_RESULT) != record.result:
                 continue
             known = {(ply, uci) for ply, (uci, _) in enumerate(self._archive.moves(record), 1)}
             for _, moves in self._archive.earlier_moves(record):

@@ -4,6 +4,7 @@ import re
 
 import chess
 
+from chesssrv.rules.correction import ALL_CORRECTIONS, Correction
 from chesssrv.rules.outcome import WINNERS, Outcome, Termination
 
 EARLIER_MOVES = "Earlier moves: "
@@ -13,8 +14,8 @@ AND_LATER = ", and later "
 _NUMBER_OR_MOVE = re.compile(r"\d+\.|(\d+\.\.\.)?([KQRBN]?[a-h]?[1-8]?x?[a-h][1-8](=[QRBN])?|O-O(-O)?)[+#]?")
 
 
-def on_ending(outcome: Outcome) -> str:
-    return str(outcome)
+def on_ending(outcome: Outcome, correction: Correction | None = None) -> str:
+    return f"{outcome}. {correction.sentence.removesuffix('.')}" if correction else str(outcome)
 
 
 def on_pending_promotion(square: chess.Square) -> str:
@@ -22,7 +23,12 @@ def on_pending_promotion(square: chess.Square) -> str:
 
 
 _OWN_COMMENTS = {
-    *(f"{on_ending(Outcome(termination, winner))}." for termination in Termination for winner in WINNERS.values()),
+    *(
+        f"{on_ending(Outcome(termination, winner), correction)}."
+        for termination in Termination
+        for winner in WINNERS.values()
+        for correction in (None, *ALL_CORRECTIONS)
+    ),
     *(f"{on_pending_promotion(square)}." for square in chess.SquareSet(chess.BB_BACKRANKS)),
 }
 

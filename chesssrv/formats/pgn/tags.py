@@ -18,6 +18,8 @@ Note = Callable[[int, str], None]
 """Takes a line, and what was dropped or guessed there."""
 
 ROSTER = {"Event": "?", "Site": "?", "Date": "????.??.??", "Round": "?", "White": "?", "Black": "?", "Result": "*"}
+PLAYED_RESULT = "PlayedResult"
+"""The tag for how a game ended, where `Result` has what an organiser has made of that."""
 CHESS960_TAG = {"Variant": "Chess960"}
 
 _KNOWN = (*ROSTER, "FEN", "SetUp", "Variant", "UTCDate", "UTCTime", "Termination", "GameId", "TimeControl")
