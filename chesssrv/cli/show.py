@@ -23,8 +23,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace, settings: Settings) -> int:
     with open_core(settings) as core:
         record = core.archive.get(arguments.game)
+        correction = core.tournaments.correction_of(record.row.pairing_id, record.outcome)
         if arguments.json:
-            print_json(game_json.details(core.archive, record))
+            details = game_json.details(core.archive, record)
+            if correction is not None:
+                details["correction"] = {"result": correction.result, "text": correction.sentence}
+            print_json(details)
             return 0
         moves = list(map(chess.Move.from_uci, core.archive.replay(record).moves))
         earlier = earlier_moves_text(core, record)
@@ -41,6 +45,8 @@ def run(arguments: argparse.Namespace, settings: Settings) -> int:
         for line in textwrap.wrap(text, 78, break_on_hyphens=False):
             say(line)
     say(_state(record))
+    if correction is not None:
+        say(correction.sentence)
     say(f"FEN {record.board.fen()}")
     return 0
 

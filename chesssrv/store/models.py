@@ -109,6 +109,7 @@ class Entry(Model):
     number = IntegerField()
     rating = IntegerField(null=True)
     is_withdrawn = BooleanField()
+    is_wooden = BooleanField()
     place = IntegerField(null=True)
     buchholz = FloatField(null=True)
     sonneborn_berger = FloatField(null=True)
@@ -127,6 +128,15 @@ class Bye(Model):
     class Meta:
         table_name = "byes"
         primary_key = CompositeKey("tournament", "account", "round")
+
+
+class WoodenBoard(Model):
+    tournament = ForeignKeyField(Tournament)
+    number = IntegerField()
+
+    class Meta:
+        table_name = "wooden_boards"
+        primary_key = CompositeKey("tournament", "number")
 
 
 class Game(Model):
@@ -340,6 +350,14 @@ class Rating(Model):
     class Meta:
         table_name = "ratings"
         primary_key = CompositeKey("account", "number")
+
+
+class RatingToCorrect(Model):
+    id = IntegerField(primary_key=True)
+    game = ForeignKeyField(Game)
+
+    class Meta:
+        table_name = "ratings_to_correct"
 
 
 class LatestRating(Model):

@@ -7,8 +7,17 @@ from peewee import JOIN, SQL, Case, fn
 
 from chesssrv.rules.variant import Variant
 from chesssrv.store.database import Reader
-from chesssrv.store.models import Account, Chess960Rating, Game, LatestChess960Rating, LatestRating, Rating
-from chesssrv.store.statements import Job, Prepared, arg, insert_many, update
+from chesssrv.store.models import (
+    Account,
+    Chess960Rating,
+    Game,
+    LatestChess960Rating,
+    LatestRating,
+    Pairing,
+    Rating,
+    RatingToCorrect,
+)
+from chesssrv.store.statements import Job, Prepared, arg, as_job, delete, insert_many, update
 
 
 class RatingRow(NamedTuple):
@@ -31,6 +40,13 @@ class DueGame(NamedTuple):
     variant: str
 
 
+class History(NamedTuple):
+    """One account's ratings from some moment on, oldest first, and its last before then."""
+
+    before: RatingRow | None
+    since: list[RatingRow]
+
+
 class _Tables:
     """Where one variant's ratings are kept, and the queries that are run most on them."""
 
@@ -50,7 +66,14 @@ _TABLES = {
     Variant.STANDARD: _Tables(Rating, LatestRating),
     Variant.CHESS960: _Tables(Chess960Rating, LatestChess960Rating),
 }
-_IS_DUE = Prepared(Game.select(Game.id).where(Game.id == arg("game"), SQL("rating_due")))
+_IS_TO_CORRECT = Game.id.in_(RatingToCorrect.select(RatingToCorrect.game))
+_IS_DUE = Prepared(Game.select(Game.id).where(Game.id == arg("game"), SQL("rating_due") | _IS_TO_CORRECT))
+_RULED_COLUMNS = Game._meta.columns | {"result": fn.coalesce(Pairing.ruling, Game.result)}
+_AS_RULED = Prepared(
+    Game.select(*(_RULED_COLUMNS[name] for name in DueGame._fields))
+    .join(Pairing, JOIN.LEFT_OUTER)
+    .where(Game.id.in_(SQL("(SELECT value FROM json_each(:ids))")))
+)
 _DUE = Prepared(
     Game.select(*(Game._meta.columns[name] for name in DueGame._fields))
     .where(SQL("rating_due"))
@@ -86,6 +109,40 @@ def add(ratings: list[RatingRow], variant: Variant = Variant.STANDARD) -> list[J
     games = {rating.game_id for rating in ratings if rating.game_id}
     marks = [update(Game, game_id, rating_due=False) for game_id in games]
     return [insert_many(_TABLES[variant].ratings, RatingRow._fields, ratings), *marks]
+
+
+def to_correct(store: Reader) -> list[tuple[int, str]]:
+    """Return the number of each correction that the ratings have yet to follow, with its game's ID."""
+    game_id = Game.select(Game.public_id).where(Game.id == RatingToCorrect.game)
+    return store.rows(RatingToCorrect.select(RatingToCorrect.id, game_id).order_by(RatingToCorrect.id))
+
+
+def mark_corrected(number: int) -> Job:
+    return delete(RatingToCorrect, number)
+
+
+def as_ruled(store: Reader, game_ids: list[int]) -> dict[int, DueGame]:
+    """Return games by row ID, each with its organiser's ruling for a result if it has one."""
+    return {row[0]: DueGame._make(row) for row in _AS_RULED.rows(store.database, ids=str(game_ids))}
+
+
+def histories_since(store: Reader, stamp: str, variant: Variant, also_of: set[int]) -> dict[int, History]:
+    """Return the history of every account that has been rated at this time or later, and of some others."""
+    ratings, columns = _TABLES[variant].ratings, _TABLES[variant].columns
+    firsts = ratings.select(ratings.account, fn.min(ratings.number)).where(ratings.played_at >= stamp)
+    histories = {one: History(next(iter(newest(store, one, 1, variant)), None), []) for one in also_of}
+    for account_id, first in store.rows(firsts.group_by(ratings.account)):
+        own = ratings.select(*columns).where(ratings.account == account_id, ratings.number >= first - 1)
+        found = [RatingRow._make(row) for row in store.rows(own.order_by(ratings.number))]
+        before = found.pop(0) if found[0].number < first else None
+        histories[account_id] = History(before, found)
+    return histories
+
+
+def replace_history(account_id: int, old: History, new: list[RatingRow], variant: Variant) -> list[Job]:
+    ratings, kept = _TABLES[variant].ratings, old.before.number if old.before else 0
+    removal = as_job(ratings.delete().where(ratings.account == account_id, ratings.number > kept))
+    return [removal, insert_many(ratings, RatingRow._fields, new)]
 
 
 def leaders(store: Reader, count: int, variant: Variant) -> list[tuple[str, RatingRow]]:

@@ -72,6 +72,16 @@ class PairingRow(NamedTuple):
     start_fen: str
 
 
+class RulingRow(NamedTuple):
+    """What has become of a pairing, apart from its game."""
+
+    ruling: str | None
+    is_forfeit: bool
+    is_void: bool
+    is_wooden: bool
+    is_taken_back: bool
+
+
 class StandingRow(NamedTuple):
     place: int
     player: str
@@ -98,6 +108,9 @@ _COUNTED_GAME = Game.select(SQL("1")).where(Game.pairing == Pairing.id, SQL("sta
 _PLAYED = ~Pairing.is_wooden & fn.EXISTS(_COUNTED_GAME.where(Game.result.is_null(False)))
 _DECIDED = Pairing.is_void | Pairing.ruling.is_null(False) | _PLAYED
 _ROUND = Prepared(Pairing.select(Tournament.name, Pairing.round).join(Tournament).where(Pairing.id == arg("id")))
+_RULING = Prepared(
+    Pairing.select(*(getattr(Pairing, name) for name in RulingRow._fields)).where(Pairing.id == arg("id"))
+)
 _STATE = Prepared(Pairing.select(_DECIDED, fn.EXISTS(_COUNTED_GAME)).where(Pairing.id == arg("id")))
 # Only a tournament on the API seats its players under that name.
 _API_GAMES_IN_PLAY = """
@@ -202,6 +215,10 @@ def progress(store: Reader, tournament_id: int) -> tuple[int, int]:
 def name_and_round(store: Reader, pairing_id: int) -> tuple[str, int]:
     name, number = _ROUND.rows(store.database, id=pairing_id)[0]
     return name, number
+
+
+def ruling(store: Reader, pairing_id: int) -> RulingRow:
+    return RulingRow._make(_RULING.rows(store.database, id=pairing_id)[0])
 
 
 def standings(store: Reader, name: str) -> list[StandingRow]:

@@ -2,18 +2,17 @@
 
 A game is marked `rating_due` in the commit that ends it, and unmarked in the commit that rates it, so it
 counts exactly once wherever the server is killed. Each variant has ratings of its own.
+A correction is noted in its own commit in the same way, and followed in one commit.
 """
 
 from collections import defaultdict
-from datetime import datetime, timedelta
-from typing import NamedTuple
 
-import chess
 from gevent.lock import BoundedSemaphore
 
 from chesssrv.core.game_faults import GameFaults
 from chesssrv.core.ratings.glicko import Rating
-from chesssrv.rules.outcome import score_of
+from chesssrv.core.ratings.rerating import rerating_jobs
+from chesssrv.core.ratings.standing import Standing, after_game, standing_at
 from chesssrv.rules.variant import Variant
 from chesssrv.store import ratings as rows
 from chesssrv.store.database import Store
@@ -23,12 +22,6 @@ from chesssrv.timekeeper import Timekeeper
 __all__ = ["RatingRow", "Ratings", "Standing"]
 
 _GAMES_PER_CHANGE = 20
-_PERIOD = timedelta(weeks=1)
-
-
-class Standing(NamedTuple):
-    rating: Rating
-    games: int
 
 
 class Ratings:
@@ -44,9 +37,10 @@ class Ratings:
 
     def standing(self, account_id: int, variant: Variant = Variant.STANDARD) -> Standing:
         """Return an account's rating today, with the deviation that its absence has brought."""
-        return _standing(self._latest(account_id, variant), self._time.stamp())
+        return standing_at(self._latest(account_id, variant), self._time.stamp())
 
     def is_due(self, game_number: int) -> bool:
+        """Whether a game has yet to be rated, or to be rated again after a correction."""
         return rows.is_due(self._store, game_number)
 
     def before_and_after(
@@ -63,7 +57,7 @@ class Ratings:
     def leaderboard(self, count: int, variant: Variant = Variant.STANDARD) -> list[tuple[str, Standing]]:
         now = self._time.stamp()
         leaders = self._store.read_in_thread(rows.leaders, count, variant)
-        return [(name, _standing(row, now)) for name, row in leaders]
+        return [(name, standing_at(row, now)) for name, row in leaders]
 
     def win_draw_loss(self, account_id: int) -> tuple[int, int, int]:
         return self._store.read_in_thread(rows.win_draw_loss, account_id)
@@ -84,26 +78,22 @@ class Ratings:
                 if jobs := [job for variant, new in new_rows.items() if new for job in rows.add(new, variant)]:
                     self._store.writer.write(*jobs)
 
+    def to_correct(self) -> list[tuple[int, str]]:
+        """Return the number of each correction that the ratings have yet to follow, with its game's ID."""
+        return rows.to_correct(self._store)
+
+    def correct(self, correction_number: int, game_number: int, *, is_rated: bool) -> None:
+        """Rate a game by its ruling, or take it out of the ratings, and rate the games since then again."""
+        self.rate_due_games()
+        with self._lock:
+            jobs = self._store.read_in_thread(rerating_jobs, game_number, is_rated=is_rated)
+            self._store.writer.write(*jobs, rows.mark_corrected(correction_number))
+
     def _rate(self, game: DueGame, variant: Variant, unstored: list[RatingRow]) -> list[RatingRow]:
         """Return both players' ratings after a game. Those that are `unstored` are newer than any that is stored."""
-        white, black, ended_at = game.white_account_id, game.black_account_id, game.ended_at
         latest = {row.account_id: row for row in unstored}
-        before = {one: _standing(latest.get(one) or self._latest(one, variant), ended_at) for one in (white, black)}
-        score, new_rows = score_of(game.result, chess.WHITE), []
-        for player, opponent, points in ((white, black, score), (black, white, 1 - score)):
-            new = before[player].rating.after([(before[opponent].rating, points)])
-            number = before[player].games + 1
-            new_rows.append(RatingRow(player, number, game.id, new.rating, new.deviation, new.volatility, ended_at))
-        return new_rows
+        players = (game.white_account_id, game.black_account_id)
+        return after_game(game, {one: latest.get(one) or self._latest(one, variant) for one in players})
 
     def _latest(self, account_id: int, variant: Variant) -> RatingRow | None:
         return next(iter(self.history(account_id, 1, variant)), None)
-
-
-def _standing(row: RatingRow | None, now: str) -> Standing:
-    # First, so that a time that cannot be read is never stored with a rating.
-    moment = datetime.fromisoformat(now)
-    if row is None:
-        return Standing(Rating(), 0)
-    periods = (moment - datetime.fromisoformat(row.played_at or now)) // _PERIOD
-    return Standing(Rating(row.rating, row.deviation, row.volatility).after_absence(max(0, periods)), row.number)

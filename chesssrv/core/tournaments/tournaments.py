@@ -9,13 +9,17 @@ from gevent.lock import Semaphore
 from chesssrv import limits
 from chesssrv.core.accounts.account import Account
 from chesssrv.core.accounts.rate_limit import RateLimit
+from chesssrv.core.archive.game_archive import GameArchive
 from chesssrv.core.ratings.ratings import Ratings
+from chesssrv.core.tournaments import corrections
 from chesssrv.core.tournaments.fide import tie_breaks
 from chesssrv.core.tournaments.fide.trf import to_trf
 from chesssrv.core.tournaments.report import TournamentReport
 from chesssrv.core.tournaments.schedules import schedule_of
 from chesssrv.core.tournaments.snapshot import TournamentSnapshot
 from chesssrv.errors import BadTournament, NoSuchTournament, NotSaved
+from chesssrv.rules.correction import Correction
+from chesssrv.rules.outcome import Outcome
 from chesssrv.store import rounds as round_rows
 from chesssrv.store import tournaments as rows
 from chesssrv.store.database import Reader, Store
@@ -60,6 +64,23 @@ class Tournaments:
 
     def name_and_round(self, pairing_id: int) -> tuple[str, int]:
         return rows.name_and_round(self._store, pairing_id)
+
+    def correction_of(self, pairing_id: int | None, outcome: Outcome | None) -> Correction | None:
+        """Return what counts in place of any game's outcome. It is None unless that was corrected or taken back."""
+        if pairing_id is None or outcome is None:
+            return None
+        return corrections.correction_of(outcome, rows.ruling(self._store, pairing_id))
+
+    def correct_ratings(self, archive: GameArchive) -> None:
+        """Bring the ratings into line with each correction that they have yet to follow."""
+        for number, game_id in self._ratings.to_correct():
+            with archive.faults.skip(game_id):
+                record = archive.get(game_id)
+                correction = self.correction_of(record.row.pairing_id, record.outcome)
+                was_rated = record.outcome is not None and record.terms.counts_for_ratings(record.outcome, record.plies)
+                self._ratings.correct(
+                    number, record.number, is_rated=was_rated and (not correction or correction.is_rated)
+                )
 
     def report(self, name: str) -> TournamentReport:
         return self._store.read_in_thread(lambda reader: TournamentReport.read(reader, _get(reader, name)))

@@ -10,7 +10,9 @@ from chesssrv.core.core import Core
 from chesssrv.errors import DamagedGame
 from chesssrv.formats.pgn import game_text, remarks
 from chesssrv.formats.pgn.game_text import Detail, GameData, GameText, TimedMove
+from chesssrv.formats.pgn.tags import PLAYED_RESULT
 from chesssrv.rules.board import make_board
+from chesssrv.rules.correction import Correction
 from chesssrv.rules.outcome import Termination
 from chesssrv.workers.children import map_in_children
 from chesssrv.workers.pacing import paced
@@ -52,8 +54,10 @@ def all_to_pgn(core: Core, records: Iterable[GameRecord]) -> Iterator[GameText]:
 def game_data_of(core: Core, record: GameRecord) -> GameData:
     moves, fen, promotion = core.archive.all_moves(record), record.row.start_fen, record.promotion
     is_from_pgn = record.is_imported and record.white.account_id is None
-    tags = core.archive.tags(record) if is_from_pgn else _tags(core, record)
-    game_data = GameData(record.id, tags, fen, moves, record.result, variant=record.variant)
+    correction = core.tournaments.correction_of(record.row.pairing_id, record.outcome)
+    tags = core.archive.tags(record) if is_from_pgn else _tags(core, record, correction)
+    result = correction.result if correction else record.result
+    game_data = GameData(record.id, tags, fen, moves, result, variant=record.variant)
     if promotion is not None and promotion.from_square is None:
         # No PGN reader would take a position with a pawn on its last rank.
         remark = remarks.on_pending_promotion(promotion.to_square)
@@ -63,7 +67,7 @@ def game_data_of(core: Core, record: GameRecord) -> GameData:
     return (
         game_data
         if record.outcome is None or is_from_pgn
-        else game_data._replace(closing_remark=remarks.on_ending(record.outcome))
+        else game_data._replace(closing_remark=remarks.on_ending(record.outcome, correction))
     )
 
 
@@ -88,7 +92,7 @@ def with_pauses(moves: list[TimedMove]) -> Iterator[TimedMove]:
     return paced(moves, _MOVES_BETWEEN_PAUSES)
 
 
-def _tags(core: Core, record: GameRecord) -> dict[str, str]:
+def _tags(core: Core, record: GameRecord, correction: Correction | None) -> dict[str, str]:
     row = record.row
     is_rated = record.terms.counts_for_ratings(record.outcome, record.plies) if record.outcome else row.is_rated
     event, number = "Rated game" if is_rated else "Casual game", "-"
@@ -106,4 +110,6 @@ def _tags(core: Core, record: GameRecord) -> dict[str, str]:
         tags |= {"TimeControl": "?", "WhiteTimeControl": white_time, "BlackTimeControl": black_time}
     outcome = record.outcome
     tags["Termination"] = _TERMINATIONS.get(outcome.termination, "normal") if outcome else "unterminated"
+    if correction is not None and record.result != "*":
+        tags |= {"Termination": "adjudication", PLAYED_RESULT: record.result}
     return tags
