@@ -7,7 +7,6 @@ import gevent
 from chesssrv.cli import options, tournament_bots, tournament_rounds, tournament_undo
 from chesssrv.cli.open_core import open_core
 from chesssrv.cli.output import clear_terminal, print_table, say
-from chesssrv.core.admin.tournaments import TournamentAdmin
 from chesssrv.core.core import Core
 from chesssrv.core.tournaments.match_report import MatchReport
 from chesssrv.core.tournaments.pair_scores import PAIR_POINTS
@@ -122,7 +121,8 @@ def _show(core: Core, arguments: argparse.Namespace) -> None:
 
 def _cancel(core: Core, arguments: argparse.Namespace) -> None:
     """Start no more games. Those in play finish, and count."""
-    TournamentAdmin(core).cancel(arguments.name)
+    question = f"{arguments.name} will be cancelled."
+    tournament_rounds.ask_and_do(core, arguments, question, lambda admin: admin.cancel(arguments.name))
     say(f"Cancelled {arguments.name}.")
 
 

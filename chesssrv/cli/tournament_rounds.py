@@ -2,15 +2,17 @@
 
 import argparse
 from collections.abc import Callable, Mapping
+from functools import partial
 
 from chesssrv.cli import options
 from chesssrv.cli.output import print_table, say, warn
 from chesssrv.core.accounts.account import Account
 from chesssrv.core.admin.command_queue import CommandQueue
-from chesssrv.core.admin.tournaments import TournamentAdmin
+from chesssrv.core.admin.tournaments import Action, TournamentAdmin, TournamentTrial
 from chesssrv.core.core import Core
 from chesssrv.core.tournaments.plan import Kind, Plan, plan_of
 from chesssrv.core.tournaments.report import TournamentReport
+from chesssrv.core.tournaments.rounds import length_warning
 from chesssrv.core.tournaments.rulings import WOODEN
 from chesssrv.core.tournaments.snapshot import TournamentSnapshot
 from chesssrv.errors import Failure
@@ -40,11 +42,16 @@ def add_arguments(commands: Mapping[str, argparse.ArgumentParser]) -> None:
     create.add_argument("--casual", action="store_true", help="its games are not rated")
     create.add_argument("--class", dest="class_name", metavar="NAME", help="enter this class too")
     commands["copy"].add_argument("new_name", metavar="NEW_NAME")
-    for name in ("start", "result"):
+    for name in ("start", "result", "withdraw", "finish", "cancel"):
         options.add_yes_flag(commands[name])
     for name in ("enter", "withdraw", "bye"):
         commands[name].add_argument("players", nargs="+", metavar="PLAYER")
     commands["bye"].add_argument("--round", type=positive, metavar="N", help="default: the next")
+    commands["wooden"].add_argument("players", nargs="*", metavar="PLAYER")
+    commands["wooden"].add_argument(
+        "--board", dest="boards", type=positive, action="append", default=[], metavar="N", help="may be repeated"
+    )
+    commands["wooden"].add_argument("--off", action="store_true", help="have them play online again")
     commands["result"].add_argument("round", type=positive, metavar="ROUND")
     commands["result"].add_argument("player", metavar="PLAYER", help="either of the two")
     commands["result"].add_argument("result", choices=_RESULTS, help="White's score is first")
@@ -76,6 +83,19 @@ def read_clock(arguments: argparse.Namespace) -> TimeControl | None:
     return None if arguments.clock == "untimed" else TimeControl.from_words(arguments.clock)
 
 
+def ask_and_do(core: Core, arguments: argparse.Namespace, question: str, action: Action) -> None:
+    """Ask first, unless the question is empty or the action would be refused."""
+    if question and options.would_ask(arguments):
+        action(TournamentTrial(core))
+        options.ask_first(arguments, f"{question} Go ahead?")
+    action(TournamentAdmin(core))
+
+
+def warn_of_length(snapshot: TournamentSnapshot) -> None:
+    if warning := length_warning(snapshot):
+        warn(f"note: {warning}")
+
+
 def _print_back_rank(snapshot: TournamentSnapshot) -> None:
     if snapshot.chess960_back_rank:
         say(f"Chess960, with White's pieces from a1 to h1: {snapshot.chess960_back_rank}")
@@ -85,11 +105,13 @@ def print_boards(snapshot: TournamentSnapshot) -> None:
     tournament, players = snapshot.tournament, snapshot.by_account
     say(f"Round {tournament.round} of {tournament.rounds}")
     _print_back_rank(snapshot)
-    boards = enumerate(snapshot.boards_of(tournament.round), 1)
+    boards = list(enumerate(snapshot.boards_of(tournament.round), 1))
     print_table(
         ("Board", "White", "Black"),
         ((at, players[one.white_id].name, players[one.black_id].name) for at, one in boards),
     )
+    if wooden := [str(at) for at, one in boards if one.is_wooden]:
+        warn(f"note: these boards are wooden: {', '.join(wooden)}")
     for bye in snapshot.byes:
         if bye.round == tournament.round:
             warn(f"note: {players[bye.account_id].name} has a bye, worth {standings.half_points(bye.points)}")
@@ -112,6 +134,7 @@ def _create_and_tell(core: Core, name: str, players: list[Account], plan: Plan) 
     TournamentAdmin(core).create(name, players, plan)
     say(f"Created {name} with {counted(len(players), 'player')}. `tournament start` begins it.")
     say(f"Others can join at the web address /join/{core.tournaments.get(name).join_code}")
+    warn_of_length(core.tournaments.snapshot(name))
 
 
 def _copy(core: Core, arguments: argparse.Namespace) -> None:
@@ -122,7 +145,7 @@ def _copy(core: Core, arguments: argparse.Namespace) -> None:
 
 
 def _absent(core: Core, arguments: argparse.Namespace) -> None:
-    """List those who are to play in the next round, and have no page or program open."""
+    """List those who are to play online in the next round, and have no page or program open."""
     for name in CommandQueue(core).run(TournamentAdmin(core).absent_players, arguments.name):
         say(name)
 
@@ -133,7 +156,9 @@ def _start(core: Core, arguments: argparse.Namespace) -> None:
     if options.would_ask(arguments) and (absent := CommandQueue(core).run(admin.absent_players, arguments.name)):
         options.ask_first(arguments, f"Not here: {', '.join(absent)}. Start the round?")
     admin.start_round(arguments.name)
-    print_boards(core.tournaments.snapshot(arguments.name))
+    snapshot = core.tournaments.snapshot(arguments.name)
+    print_boards(snapshot)
+    warn_of_length(snapshot)
 
 
 def _enter(core: Core, arguments: argparse.Namespace) -> None:
@@ -146,7 +171,8 @@ def _enter(core: Core, arguments: argparse.Namespace) -> None:
 def _withdraw(core: Core, arguments: argparse.Namespace) -> None:
     """Pair players in no more rounds."""
     for player in [core.accounts.get_as_typed(name) for name in arguments.players]:
-        TournamentAdmin(core).withdraw(arguments.name, player)
+        action = partial(TournamentAdmin.withdraw, name=arguments.name, player=player)
+        ask_and_do(core, arguments, f"{player.name} will be paired in no more rounds.", action)
         say(f"Withdrew {player.name}.")
 
 
@@ -157,23 +183,39 @@ def _bye(core: Core, arguments: argparse.Namespace) -> None:
         say(f"{player.name} has a bye.")
 
 
+def _wooden(core: Core, arguments: argparse.Namespace) -> None:
+    """Put players, or boards by number, on wood in the rounds to come. No online game is started for them."""
+    admin, name = TournamentAdmin(core), arguments.name
+    players = [core.accounts.get_as_typed(one) for one in arguments.players]
+    if boards := set(arguments.boards):
+        marked = core.tournaments.snapshot(name).wooden_numbers
+        admin.set_wooden_boards(name, marked - boards if arguments.off else marked | boards)
+    for player in players:
+        admin.set_wooden_player(name, player, is_wooden=not arguments.off)
+    snapshot = core.tournaments.snapshot(name)
+    say(f"Players on wood: {', '.join(entry.name for entry in snapshot.entries if entry.is_wooden) or 'none'}")
+    say(f"Wooden boards: {', '.join(map(str, sorted(snapshot.wooden_numbers))) or 'none'}")
+
+
 def _result(core: Core, arguments: argparse.Namespace) -> None:
     """Give or correct a result, or move a game to a wooden board."""
     player, ruling = core.accounts.get_as_typed(arguments.player), _RESULTS[arguments.result]
     snapshot = core.tournaments.snapshot(arguments.name)
     board = snapshot.board_of(player, arguments.round)
+    question = "Its result will no longer count." if ruling == WOODEN and board.is_decided else ""
     if board.is_in_play:
-        options.ask_first(arguments, "That game is in play. End it?")
-    elif ruling == WOODEN and board.is_decided:
-        options.ask_first(arguments, "Its result will no longer count. Go ahead?")
-    TournamentAdmin(core).set_result(arguments.name, arguments.round, player, ruling)
+        question = "That game is in play, and this ends it."
+    ask_and_do(
+        core, arguments, question, lambda admin: admin.set_result(arguments.name, arguments.round, player, ruling)
+    )
     core.tournaments.scored_snapshot(arguments.name)
     say(f"Stored {arguments.result}.")
 
 
 def _finish(core: Core, arguments: argparse.Namespace) -> None:
     """Make the round that has just ended the last."""
-    TournamentAdmin(core).finish(arguments.name)
+    question = f"{arguments.name} will end with the rounds that have been played."
+    ask_and_do(core, arguments, question, lambda admin: admin.finish(arguments.name))
     say(f"Ended {arguments.name}.")
 
 
@@ -184,6 +226,7 @@ ACTIONS: dict[str, Callable[[Core, argparse.Namespace], None]] = {
     "enter": _enter,
     "withdraw": _withdraw,
     "bye": _bye,
+    "wooden": _wooden,
     "result": _result,
     "finish": _finish,
 }

@@ -5,11 +5,10 @@ from collections.abc import Callable, Mapping
 
 from chesssrv.cli import options
 from chesssrv.cli.output import say
-from chesssrv.cli.tournament_rounds import print_boards
+from chesssrv.cli.tournament_rounds import ask_and_do, print_boards, warn_of_length
 from chesssrv.core.admin.tournaments import TournamentAdmin
 from chesssrv.core.core import Core
 from chesssrv.core.tournaments import undo
-from chesssrv.core.tournaments.snapshot import BoardRow
 from chesssrv.formats.findings import counted
 from chesssrv.settings import whole_number
 
@@ -20,7 +19,7 @@ def add_arguments(commands: Mapping[str, argparse.ArgumentParser]) -> None:
     commands["swap"].add_argument("other", metavar="OTHER")
     commands["pair"].add_argument("opponent", nargs="?", metavar="OPPONENT", help="default: whoever has the bye")
     commands["rounds"].add_argument("count", type=options.checked(whole_number(1)), metavar="N")
-    for name in ("unpair", "swap", "replay", "remove"):
+    for name in ("unpair", "swap", "pair", "replay", "remove"):
         options.add_yes_flag(commands[name])
 
 
@@ -28,8 +27,8 @@ def _unpair(core: Core, arguments: argparse.Namespace) -> None:
     """Take back the latest round, and abort its unfinished games. `start` pairs it again."""
     snapshot = core.tournaments.snapshot(arguments.name)
     number = snapshot.tournament.round
-    _ask_if_anything_is_lost(arguments, snapshot.boards_of(number))
-    TournamentAdmin(core).unpair(arguments.name, number)
+    loss = undo.what_is_lost(snapshot.boards_of(number))
+    ask_and_do(core, arguments, loss, lambda admin: admin.unpair(arguments.name, number))
     core.tournaments.scored_snapshot(arguments.name)
     say(f"Took back round {number}.")
 
@@ -38,8 +37,8 @@ def _swap(core: Core, arguments: argparse.Namespace) -> None:
     """Have two players change places in the latest round. Two on one board change colours."""
     one, other = map(core.accounts.get_as_typed, (arguments.player, arguments.other))
     snapshot = core.tournaments.snapshot(arguments.name)
-    _ask_if_anything_is_lost(arguments, snapshot.latest_boards_of(one, other))
-    TournamentAdmin(core).swap(arguments.name, snapshot.tournament.round, one, other)
+    loss = undo.what_is_lost(snapshot.latest_boards_of(one, other))
+    ask_and_do(core, arguments, loss, lambda admin: admin.swap(arguments.name, snapshot.tournament.round, one, other))
     print_boards(core.tournaments.scored_snapshot(arguments.name))
 
 
@@ -47,15 +46,17 @@ def _pair(core: Core, arguments: argparse.Namespace) -> None:
     """Give a latecomer a game in the latest round, entering them if need be."""
     player = core.accounts.get_as_typed(arguments.player)
     opponent = core.accounts.get_as_typed(arguments.opponent) if arguments.opponent else None
-    TournamentAdmin(core).pair_late(arguments.name, core.tournaments.get(arguments.name).round, player, opponent)
+    snapshot = core.tournaments.snapshot(arguments.name)
+    question, number = undo.what_late_pairing_does(snapshot), snapshot.tournament.round
+    ask_and_do(core, arguments, question, lambda admin: admin.pair_late(arguments.name, number, player, opponent))
     print_boards(core.tournaments.scored_snapshot(arguments.name))
 
 
 def _replay(core: Core, arguments: argparse.Namespace) -> None:
     """Play a player's board of the latest round again, or bring it back online from a wooden board."""
     player, snapshot = core.accounts.get_as_typed(arguments.player), core.tournaments.snapshot(arguments.name)
-    _ask_if_anything_is_lost(arguments, snapshot.latest_boards_of(player))
-    TournamentAdmin(core).replay(arguments.name, snapshot.tournament.round, player)
+    loss = undo.what_is_lost(snapshot.latest_boards_of(player))
+    ask_and_do(core, arguments, loss, lambda admin: admin.replay(arguments.name, snapshot.tournament.round, player))
     core.tournaments.scored_snapshot(arguments.name)
     say(f"{player.name} has a new game.")
 
@@ -63,9 +64,9 @@ def _replay(core: Core, arguments: argparse.Namespace) -> None:
 def _remove(core: Core, arguments: argparse.Namespace) -> None:
     """Take out an entrant who has no games."""
     player, snapshot = core.accounts.get_as_typed(arguments.player), core.tournaments.snapshot(arguments.name)
-    if snapshot.has_points(snapshot.entry_of(player).account_id):
-        options.ask_first(arguments, f"{player.name} will lose what their byes are worth. Go ahead?")
-    TournamentAdmin(core).remove(arguments.name, player)
+    has_points = snapshot.has_points(snapshot.entry_of(player).account_id)
+    question = f"{player.name} will lose what their byes are worth." if has_points else ""
+    ask_and_do(core, arguments, question, lambda admin: admin.remove(arguments.name, player))
     core.tournaments.scored_snapshot(arguments.name)
     say(f"Removed {player.name}.")
 
@@ -73,19 +74,14 @@ def _remove(core: Core, arguments: argparse.Namespace) -> None:
 def _rounds(core: Core, arguments: argparse.Namespace) -> None:
     """Change the number of rounds, even after the last."""
     TournamentAdmin(core).set_length(arguments.name, arguments.count)
-    core.tournaments.scored_snapshot(arguments.name)
     say(f"{arguments.name} has {counted(arguments.count, 'round')}.")
+    warn_of_length(core.tournaments.scored_snapshot(arguments.name))
 
 
 def _reopen(core: Core, arguments: argparse.Namespace) -> None:
     """Go on with a tournament that was cancelled, or finished early."""
     TournamentAdmin(core).reopen(arguments.name)
     say(f"{arguments.name} is running again.")
-
-
-def _ask_if_anything_is_lost(arguments: argparse.Namespace, boards: list[BoardRow]) -> None:
-    if loss := undo.what_is_lost(boards):
-        options.ask_first(arguments, f"{loss} Go ahead?")
 
 
 ACTIONS: dict[str, Callable[[Core, argparse.Namespace], None]] = {

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from peewee import JOIN, SQL, SqliteDatabase, fn
 
 from chesssrv.store.database import Reader
-from chesssrv.store.models import Account, BarredPlayer, Bye, Entry, Game, Pairing, Tournament
+from chesssrv.store.models import Account, BarredPlayer, Bye, Entry, Game, Pairing, Tournament, WoodenBoard
 from chesssrv.store.statements import Job, Prepared, arg, as_job, insert, insert_many, update
 from chesssrv.store.tournaments import PairingRow, TournamentRow
 
@@ -26,6 +26,8 @@ class EntryRow(NamedTuple):
     is_withdrawn: bool
     is_out: bool
     """Withdrawn, or unable to log in."""
+    is_wooden: bool
+    """Whether the player is paired on wooden boards."""
     place: int | None
     buchholz: float | None
     sonneborn_berger: float | None
@@ -96,6 +98,7 @@ def entries(store: Reader, tournament_id: int) -> list[EntryRow]:
         Entry.rating,
         Entry.is_withdrawn,
         Entry.is_withdrawn | Account.is_disabled,
+        Entry.is_wooden,
         Entry.place,
         Entry.buchholz,
         Entry.sonneborn_berger,
@@ -131,6 +134,11 @@ def byes(store: Reader, tournament_id: int) -> list[ByeRow]:
 def barred_ids(store: Reader, tournament_id: int) -> set[int]:
     query = BarredPlayer.select(BarredPlayer.account).where(BarredPlayer.tournament == tournament_id)
     return {account_id for (account_id,) in store.rows(query)}
+
+
+def wooden_numbers(store: Reader, tournament_id: int) -> set[int]:
+    query = WoodenBoard.select(WoodenBoard.number).where(WoodenBoard.tournament == tournament_id)
+    return {number for (number,) in store.rows(query)}
 
 
 def count_changes(store: Reader) -> int:
@@ -184,8 +192,20 @@ def remove_bye(tournament_id: int, bye: ByeRow) -> Job:
     )
 
 
-def add_boards(tournament_id: int, number: int, pairs: Iterable[tuple[int, int]], start_fen: str) -> Job:
-    return insert_many(Pairing, PairingRow._fields[1:], [(tournament_id, number, *pair, start_fen) for pair in pairs])
+def change_bye(tournament_id: int, bye: ByeRow) -> Job:
+    query = Bye.update(points=bye.points)
+    return as_job(query.where(Bye.tournament == tournament_id, Bye.account == bye.account_id, Bye.round == bye.round))
+
+
+def add_boards(tournament_id: int, number: int, boards: Iterable[tuple[int, int, bool]], start_fen: str) -> Job:
+    """Each board is White's account, Black's, and whether it is wooden."""
+    found = [(tournament_id, number, white, black, start_fen, is_wooden) for white, black, is_wooden in boards]
+    return insert_many(Pairing, (*PairingRow._fields[1:], "is_wooden"), found)
+
+
+def set_wooden_numbers(tournament_id: int, numbers: Iterable[int]) -> list[Job]:
+    removal = as_job(WoodenBoard.delete().where(WoodenBoard.tournament == tournament_id))
+    return [removal, insert_many(WoodenBoard, ("tournament_id", "number"), [(tournament_id, one) for one in numbers])]
 
 
 def change_board(pairing_id: int, **columns: object) -> Job:

@@ -1,10 +1,10 @@
 """What an organiser can do to a tournament."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Sequence
 
 from chesssrv.core.accounts.account import Account
 from chesssrv.core.admin.base import Admin
-from chesssrv.core.tournaments import entries, plan, rounds, rulings, undo
+from chesssrv.core.tournaments import entries, plan, rounds, rulings, undo, wood
 from chesssrv.core.tournaments.plan import Plan
 from chesssrv.core.tournaments.snapshot import BoardRow, TournamentSnapshot
 from chesssrv.core.tournaments.tournaments import JobsFor, require_running
@@ -20,7 +20,7 @@ class TournamentAdmin(Admin):
         """Add a tournament. A cancelled one of the same name is renamed, to make way."""
         audit = self._audit("create tournament", detail=name)
         try:
-            self._core.store.writer.write(rows.free_name(name), plan.create(name, players, chosen), audit)
+            self._write(rows.free_name(name), plan.create(name, players, chosen), audit)
         except Conflict:
             raise BadTournament(f"There is a tournament named {name} already.") from None
 
@@ -29,7 +29,7 @@ class TournamentAdmin(Admin):
         tournament = self._core.tournaments.get(name)
         require_running(tournament)
         audit = self._audit("cancel tournament", detail=name)
-        self._core.store.writer.write(rows.end(tournament.id, "cancelled"), audit)
+        self._write(rows.end(tournament.id, "cancelled"), audit)
 
     def start_round(self, name: str, number: int | None = None) -> None:
         """Start this round, by default the one that is next when this is called."""
@@ -61,13 +61,21 @@ class TournamentAdmin(Admin):
         self._change(name, lambda snapshot: [*entries.remove(snapshot, player), _bar(snapshot, player)], audit)
 
     def absent_players(self, name: str) -> list[str]:
-        """Return the names of those who are to play in the next round, and have no page or program open."""
-        expected = self._core.tournaments.snapshot(name).expected_in_next_round()
+        """Return the names of those who are to play online in the next round, and have no page or program open."""
+        expected = self._core.tournaments.snapshot(name).expected_online()
         return [entry.name for entry in expected if not self._core.presence.is_present(entry.account_id)]
 
     def set_bye(self, name: str, player: Account, number: int | None, *, is_wanted: bool = True) -> None:
         audit = self._audit("give bye" if is_wanted else "take bye back", player, name)
         self._change(name, lambda snapshot: entries.set_bye(snapshot, player, number, is_wanted=is_wanted), audit)
+
+    def set_wooden_player(self, name: str, player: Account, *, is_wooden: bool) -> None:
+        audit = self._audit("mark player wooden" if is_wooden else "mark player online", player, name)
+        self._change(name, lambda snapshot: wood.mark_player(snapshot, player, is_wooden=is_wooden), audit)
+
+    def set_wooden_boards(self, name: str, numbers: Collection[int]) -> None:
+        audit = self._audit("set wooden boards", detail=f"{name}: {' '.join(map(str, sorted(set(numbers)))) or 'none'}")
+        self._change(name, lambda snapshot: wood.mark_boards(snapshot, numbers), audit)
 
     def set_result(self, name: str, number: int, player: Account, ruling: str, newest_seen: int | None = None) -> None:
         """Give or correct the result of a player's board in a round, even after the end."""
@@ -120,10 +128,29 @@ class TournamentAdmin(Admin):
             audits = [self._audit(act, player, detail) for player in players] or [self._audit(act, detail=detail)]
             return [*jobs_for(snapshot), *audits]
 
-        self._core.tournaments.change(name, checked_jobs_for, even_if_over=True)
+        self._commit(name, checked_jobs_for, even_if_over=True)
 
     def _change(self, name: str, jobs_for: JobsFor, audit: Job, *, even_if_over: bool = False) -> None:
-        self._core.tournaments.change(name, lambda snapshot: [*jobs_for(snapshot), audit], even_if_over=even_if_over)
+        self._commit(name, lambda snapshot: [*jobs_for(snapshot), audit], even_if_over=even_if_over)
+
+    def _commit(self, name: str, jobs_for: JobsFor, *, even_if_over: bool) -> None:
+        self._core.tournaments.change(name, jobs_for, even_if_over=even_if_over)
+
+    def _write(self, *jobs: Job) -> None:
+        self._core.store.writer.write(*jobs)
+
+
+class TournamentTrial(TournamentAdmin):
+    """Refuses what `TournamentAdmin` would, but changes nothing. So nobody is asked about what cannot be done."""
+
+    def _commit(self, name: str, jobs_for: JobsFor, *, even_if_over: bool) -> None:
+        self._core.tournaments.try_out(name, jobs_for, even_if_over=even_if_over)
+
+    def _write(self, *jobs: Job) -> None:
+        pass
+
+
+Action = Callable[[TournamentAdmin], None]
 
 
 def _require_seen(boards: list[BoardRow], newest_seen: int | None) -> None:

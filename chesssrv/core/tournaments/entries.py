@@ -70,11 +70,25 @@ def set_bye(snapshot: TournamentSnapshot, player: Account, number: int | None, *
     if not tournament.round < bye.round <= (tournament.rounds or limits.TOURNAMENT_ROUNDS):
         raise BadTournament(f"Round {bye.round} is not one that is still to come.")
     others = [one.points for one in snapshot.byes if one.account_id == player.id and one.round != bye.round]
-    if 0.5 not in others and bye.round != tournament.rounds:
+    if 0.5 not in others and bye.round != schedule_of(tournament).planned_rounds(snapshot):
         bye = bye._replace(points=0.5)
     jobs = [rows.remove_bye(tournament.id, bye)]
     if is_wanted:
         jobs.append(rows.add_bye(tournament.id, bye))
+    return jobs
+
+
+def fit_byes(snapshot: TournamentSnapshot, rounds: int) -> list[Job]:
+    """Give the byes to come their worth by `set_bye`'s rule, since it was not yet known which round is the last."""
+    key, paired = snapshot.tournament.id, snapshot.tournament.round
+    jobs = [rows.remove_bye(key, bye) for bye in snapshot.byes if bye.round > rounds]
+    with_a_half = {bye.account_id for bye in snapshot.byes if bye.points == 0.5 and bye.round < rounds}
+    for bye in sorted(one for one in snapshot.byes if one.round > paired):
+        if bye.round == rounds:
+            jobs.append(rows.change_bye(key, bye._replace(points=0)))
+        elif bye.round < rounds and bye.account_id not in with_a_half:
+            jobs.append(rows.change_bye(key, bye._replace(points=0.5)))
+            with_a_half.add(bye.account_id)
     return jobs
 
 
@@ -84,8 +98,7 @@ def _fit_length(snapshot: TournamentSnapshot, players: int) -> list[Job]:
     if tournament.round != 1 or schedule.is_fixed or tournament.is_length_chosen:
         return []
     rounds = schedule.count_rounds(players)
-    too_late = [rows.remove_bye(tournament.id, bye) for bye in snapshot.byes if bye.round > rounds]
-    return [*too_late, rows.change(tournament.id, rounds=rounds)]
+    return [*fit_byes(snapshot, rounds), rows.change(tournament.id, rounds=rounds)]
 
 
 def _format_of(snapshot: TournamentSnapshot) -> str:

@@ -47,7 +47,7 @@ class _RoundState:
     changes: int = -1
     games: list[Game] = field(default_factory=list)
     expected_ids: list[int] = field(default_factory=list)
-    """The accounts that are to play in the next round."""
+    """The accounts that are to play online in the next round."""
     starts_by_itself: bool = False
     idle_since: float | None = None
     """When the last result of a round came in, while the next has not begun."""
@@ -119,7 +119,7 @@ class RoundRunner(Runner):
         tournament = snapshot.tournament
         games = [self._advance_board(snapshot, board) for board in snapshot.boards]
         state.games = [game for game in games if game is not None]
-        state.expected_ids = [entry.account_id for entry in snapshot.expected_in_next_round()]
+        state.expected_ids = [entry.account_id for entry in snapshot.expected_online()]
         state.starts_by_itself = snapshot.starts_by_itself
         if tournament.status != "running" or not tournament.round or not snapshot.is_between_rounds:
             state.idle_since = None
@@ -172,6 +172,10 @@ class RoundRunner(Runner):
             return
         try:
             self._tournaments.change(tournament.name, start)
+        except rounds.TooManyByes:
+            # Until the tournament next changes, as when a bye is taken back.
+            state.starts_by_itself = False
+            return
         except errors.NoPairing:
             self._finish(tournament.name, tournament.changes)
         except errors.BadTournament as failure:

@@ -6,7 +6,8 @@ from dataclasses import replace
 from anyascii import anyascii
 
 from chesssrv import limits
-from chesssrv.core.tournaments import undo
+from chesssrv.core.tournaments import entries, undo, wood
+from chesssrv.core.tournaments.schedule import Pair
 from chesssrv.core.tournaments.schedules import schedule_of
 from chesssrv.core.tournaments.snapshot import TournamentSnapshot
 from chesssrv.core.tournaments.start_positions import new_start_fen
@@ -18,6 +19,10 @@ from chesssrv.store.statements import Job
 
 RatingOf = Callable[[int], int | None]
 """Gives an account's rating, or None if it has played no rated game."""
+
+
+class TooManyByes(BadTournament):
+    """The next round cannot be paired from those who play in it, but might be if fewer sat it out."""
 
 
 def start_round(snapshot: TournamentSnapshot, number: int, rating_of: RatingOf) -> list[Job]:
@@ -37,7 +42,9 @@ def start_round(snapshot: TournamentSnapshot, number: int, rating_of: RatingOf) 
         rows.change_entry(snapshot.tournament.id, entry.account_id, number=entry.number, rating=entry.rating)
         for entry in snapshot.entries
     ]
-    return seeds + _pair(snapshot)
+    return (
+        seeds + entries.fit_byes(snapshot, schedule_of(snapshot.tournament).planned_rounds(snapshot)) + _pair(snapshot)
+    )
 
 
 def finish(snapshot: TournamentSnapshot) -> list[Job]:
@@ -66,23 +73,53 @@ def set_length(snapshot: TournamentSnapshot, rounds: int) -> list[Job]:
     return [*jobs, rows.change(tournament.id, cycles=rounds // cycle, rounds=rounds if tournament.round else None)]
 
 
+def length_warning(snapshot: TournamentSnapshot) -> str:
+    """Say so if the players who are still in may run out of pairings before the last round. Otherwise it is empty."""
+    tournament, players = snapshot.tournament, sum(not entry.is_out for entry in snapshot.entries)
+    if tournament.status != "running" or not snapshot.has_round_left or tournament.rounds is None or players < 2:
+        return ""
+    safe = schedule_of(tournament).safe_rounds(players)
+    if safe is None or tournament.rounds <= safe:
+        return ""
+    return (
+        f"{tournament.rounds} rounds may be too many: a Swiss of {players} players can run out of pairings in round "
+        f"{max(safe, tournament.round) + 1}."
+    )
+
+
 def _pair(snapshot: TournamentSnapshot) -> list[Job]:
     tournament, schedule = snapshot.tournament, schedule_of(snapshot.tournament)
     number = tournament.round + 1
-    expected = {entry.number for entry in snapshot.expected_in_next_round()}
-    absent = [entry.number for entry in snapshot.entries if entry.number not in expected]
-    if len(expected) < 2:
-        raise NoPairing("A round needs two or more players.")
     account_ids = {entry.number: entry.account_id for entry in snapshot.entries}
-    jobs, boards = [], []
-    for white, black in schedule.pair(snapshot, absent):
+    jobs = []
+    boards: list[tuple[int, int, bool]] = []
+    for white, black in _next_pairs(snapshot):
         if black is None:
             jobs.append(rows.add_bye(tournament.id, ByeRow(account_ids[white], number, schedule.bye_points)))
-        else:
-            boards.append((account_ids[white], account_ids[black]))
+            continue
+        pair = (account_ids[white], account_ids[black])
+        # The board of one who has withdrawn is forfeited, and must not wait for a result.
+        is_forfeit = any(snapshot.by_account[one].is_out for one in pair)
+        boards.append((*pair, wood.is_marked(snapshot, len(boards) + 1, *pair) and not is_forfeit))
     jobs.append(rows.add_boards(tournament.id, number, boards, new_start_fen(tournament.variant)))
     jobs.append(rows.change(tournament.id, round=number, rounds=tournament.rounds, is_held=False))
     return jobs
+
+
+def _next_pairs(snapshot: TournamentSnapshot) -> list[Pair]:
+    expected = {entry.number for entry in snapshot.expected_in_next_round()}
+    absent = [entry.number for entry in snapshot.entries if entry.number not in expected]
+    try:
+        if len(expected) < 2:
+            raise NoPairing("A round needs two or more players.")
+        return schedule_of(snapshot.tournament).pair(snapshot, absent)
+    except NoPairing:
+        if snapshot.has_byes_in_next_round:
+            raise TooManyByes(
+                f"Too many players sit out round {snapshot.tournament.round + 1} for it to be paired. "
+                "Take a bye back, enter someone, or finish the tournament."
+            ) from None
+        raise
 
 
 def _seeded(snapshot: TournamentSnapshot, rating_of: RatingOf) -> TournamentSnapshot:
@@ -93,8 +130,8 @@ def _seeded(snapshot: TournamentSnapshot, rating_of: RatingOf) -> TournamentSnap
     rounds = schedule_of(tournament).planned_rounds(snapshot)
     if rounds > limits.TOURNAMENT_ROUNDS:
         raise BadTournament(f"That tournament would have {rounds} rounds; the most is {limits.TOURNAMENT_ROUNDS}.")
-    entries = [entry._replace(number=number) for number, entry in enumerate(rated, 1)]
-    return replace(snapshot, tournament=tournament._replace(rounds=rounds), entries=entries)
+    numbered = [entry._replace(number=number) for number, entry in enumerate(rated, 1)]
+    return replace(snapshot, tournament=tournament._replace(rounds=rounds), entries=numbered)
 
 
 def _require_all_results(snapshot: TournamentSnapshot) -> None:

@@ -36,6 +36,10 @@ class Schedule(ABC):
         tournament = snapshot.tournament
         return tournament.rounds or self.count_rounds(max(2, len(snapshot.entries))) * tournament.cycles
 
+    def safe_rounds(self, players: int) -> int | None:
+        """Return how many rounds can be played with no risk of running out of opponents, or None if all can."""
+        return None
+
     def trf_code(self, snapshot: TournamentSnapshot) -> str:
         """Return the name of this format in a TRF file."""
         return "CUSTOM_ROUNDROBIN"

@@ -42,6 +42,8 @@ class TournamentSnapshot:
     """They include those asked for in rounds to come."""
     barred_ids: set[int]
     """The accounts that an organiser has taken out, and that cannot enter again by themselves."""
+    wooden_numbers: set[int]
+    """The boards that are wooden in each round to come, counted from 1."""
 
     @classmethod
     def read(cls, reader: Reader, tournament: TournamentRow) -> "TournamentSnapshot":
@@ -52,6 +54,7 @@ class TournamentSnapshot:
             rows.boards(reader, key),
             rows.byes(reader, key),
             rows.barred_ids(reader, key),
+            rows.wooden_numbers(reader, key),
         )
 
     @property
@@ -91,6 +94,15 @@ class TournamentSnapshot:
     def starts_by_itself(self) -> bool:
         """Whether the next round follows after a pause. It does not after one was taken back, or nobody played."""
         return self.tournament.pause_seconds is not None and not self.tournament.is_held and not self.nobody_played
+
+    @property
+    def has_byes_in_next_round(self) -> bool:
+        return any(bye.round == self.tournament.round + 1 for bye in self.byes)
+
+    @property
+    def too_many_sit_out(self) -> bool:
+        """Whether byes leave fewer than two players for the next round."""
+        return self.has_byes_in_next_round and len(self.expected_in_next_round()) < 2
 
     @cached_property
     def by_account(self) -> dict[int, EntryRow]:
@@ -151,6 +163,12 @@ class TournamentSnapshot:
         number = self.tournament.round + 1
         excused = {bye.account_id for bye in self.byes if bye.round == number}
         return [entry for entry in self.entries if not entry.is_out and entry.account_id not in excused]
+
+    def expected_online(self) -> list[EntryRow]:
+        return [entry for entry in self.expected_in_next_round() if not entry.is_wooden]
+
+    def board_number(self, board: BoardRow) -> int:
+        return self.boards_of(board.round).index(board) + 1
 
     def coming_byes(self, account_id: int) -> list[ByeRow]:
         return [bye for bye in self.byes if bye.account_id == account_id and bye.round > self.tournament.round]

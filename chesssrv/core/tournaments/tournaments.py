@@ -125,6 +125,10 @@ class Tournaments:
                 with suppress(NotSaved):
                     self._store.writer.write(round_rows.change(self.get(name).id, frozen_until=None))
 
+    def try_out(self, name: str, jobs_for: JobsFor, *, even_if_over: bool = False) -> None:
+        """Raise whatever `change` would, and change nothing."""
+        jobs_for(self._snapshot_to_change(name, even_if_over=even_if_over))
+
     def change_own_entry(self, name: str, player: Account, jobs_for: JobsFor) -> None:
         """As `change`, for what a player does about their own place. It gives way to an organiser and to pairing."""
 
@@ -147,10 +151,14 @@ class Tournaments:
     def _is_frozen(self, tournament: TournamentRow) -> bool:
         return (tournament.frozen_until or "") > self._time.stamp()
 
-    def _try_change(self, name: str, jobs_for: JobsFor, *, even_if_over: bool) -> bool:
+    def _snapshot_to_change(self, name: str, *, even_if_over: bool) -> TournamentSnapshot:
         snapshot = self.snapshot(name)
         if not even_if_over:
             require_running(snapshot.tournament)
+        return snapshot
+
+    def _try_change(self, name: str, jobs_for: JobsFor, *, even_if_over: bool) -> bool:
+        snapshot = self._snapshot_to_change(name, even_if_over=even_if_over)
         try:
             self._store.writer.write(round_rows.unless_changed(snapshot.tournament), *jobs_for(snapshot))
         except round_rows.TournamentChanged:

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import chess
 
 from chesssrv.core.accounts.account import Account
-from chesssrv.core.tournaments import entries
+from chesssrv.core.tournaments import entries, wood
 from chesssrv.core.tournaments.schedules import schedule_of
 from chesssrv.core.tournaments.snapshot import TournamentSnapshot
 from chesssrv.errors import BadTournament
@@ -37,10 +37,12 @@ def unpair(snapshot: TournamentSnapshot) -> list[Job]:
 
 
 def replay(snapshot: TournamentSnapshot, player: Account) -> list[Job]:
-    """Have a player's board in the latest round played again online, whatever has become of it."""
+    """Have a player's board in the latest round played again. A wooden one that has no result comes back online."""
     jobs = _jobs_for_any_undo(snapshot)
     board = snapshot.board_of(player, snapshot.tournament.round)
-    return jobs + _replace(snapshot, board, board.white_id, board.black_id, is_wooden=False)
+    is_marked = wood.is_marked(snapshot, snapshot.board_number(board), board.white_id, board.black_id)
+    is_wooden = is_marked and (board.is_decided or not board.is_wooden)
+    return jobs + _replace(snapshot, board, board.white_id, board.black_id, is_wooden=is_wooden)
 
 
 def swap(snapshot: TournamentSnapshot, one: Account, other: Account) -> list[Job]:
@@ -68,7 +70,9 @@ def swap(snapshot: TournamentSnapshot, one: Account, other: Account) -> list[Job
             if schedule_of(tournament).is_fixed:
                 raise BadTournament("In a round robin everyone meets everyone, so only colours can be swapped.")
             _require_new_opponents(snapshot, white_id, black_id)
-        jobs += _replace(snapshot, board, white_id, black_id, is_wooden=board.is_wooden and not board.is_decided)
+        jobs += _replace(
+            snapshot, board, white_id, black_id, is_wooden=_is_wooden_after_swap(snapshot, board, white_id, black_id)
+        )
     return jobs
 
 
@@ -95,7 +99,8 @@ def pair_late(snapshot: TournamentSnapshot, player: Account, opponent: Account |
     is_due_black = colors.count(chess.WHITE) > colors.count(chess.BLACK)
     pair = (player.id, rival.account_id) if is_due_black else (rival.account_id, player.id)
     jobs += entries.enter(snapshot, player, rating)
-    return [*jobs, rows.add_boards(tournament.id, tournament.round, [pair], snapshot.latest_start_fen)]
+    is_wooden = wood.is_marked(snapshot, len(snapshot.boards_of(tournament.round)) + 1, *pair)
+    return [*jobs, rows.add_boards(tournament.id, tournament.round, [(*pair, is_wooden)], snapshot.latest_start_fen)]
 
 
 def free_opponent(snapshot: TournamentSnapshot, account_id: int) -> EntryRow | None:
@@ -138,6 +143,14 @@ def what_is_lost(boards: Sequence[BoardRow]) -> str:
     return " ".join(f"{what}: {count}." for what, count in losses.items() if count)
 
 
+def what_late_pairing_does(snapshot: TournamentSnapshot) -> str:
+    """Say what is surprising about `pair_late` now, for asking first. It is empty while the round is in play."""
+    if not snapshot.is_between_rounds:
+        return ""
+    number = snapshot.tournament.round
+    return f"Round {number} is over. This adds a game to it, in place of any bye, which starts at once."
+
+
 def _jobs_for_any_undo(snapshot: TournamentSnapshot) -> list[Job]:
     """Return the jobs that reopen a finished tournament and clear its places. There must be a round to change."""
     if not snapshot.tournament.round:
@@ -151,6 +164,16 @@ def _odd_players_bye(snapshot: TournamentSnapshot) -> ByeRow | None:
     tournament = snapshot.tournament
     points = schedule_of(tournament).bye_points
     return next((bye for bye in snapshot.byes if bye.round == tournament.round and bye.points == points), None)
+
+
+def _is_wooden_after_swap(snapshot: TournamentSnapshot, board: BoardRow, white_id: int, black_id: int) -> bool:
+    """A board stays as it is, unless a player who is marked as wooden comes to it or leaves it."""
+    is_waiting_on_wood = board.is_wooden and not board.is_decided
+    if {white_id, black_id} == {board.white_id, board.black_id} and not board.is_decided:
+        return is_waiting_on_wood
+    was_for_a_player = wood.has_marked_player(snapshot, board.white_id, board.black_id)
+    is_marked = wood.is_marked(snapshot, snapshot.board_number(board), white_id, black_id)
+    return is_marked or (is_waiting_on_wood and not was_for_a_player)
 
 
 def _replace(

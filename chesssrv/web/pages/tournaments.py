@@ -1,6 +1,7 @@
 """Tournaments as everyone sees them, and what a player can do about their own place in one."""
 
 import time
+from functools import partial
 from typing import NamedTuple
 from weakref import WeakValueDictionary
 
@@ -20,6 +21,7 @@ from chesssrv.core.tournaments.tournaments import TournamentRow
 from chesssrv.formats import standings
 from chesssrv.formats.spreadsheet import to_csv
 from chesssrv.web import access
+from chesssrv.web.organiser.common import ask_first
 from chesssrv.web.pages.elo_chart import EloChart
 from chesssrv.web.pages.games import pgn_download
 from chesssrv.web.request_context import core, cursor
@@ -94,7 +96,10 @@ def join(code: str) -> ResponseReturnValue:
 def withdraw() -> ResponseReturnValue:
     name = request.form.get("name", "")
     account = access.require_account()
-    core().tournaments.change_own_entry(name, account, lambda snapshot: entries.withdraw(snapshot, account))
+    jobs_for = partial(entries.withdraw, player=account)
+    core().tournaments.try_out(name, jobs_for)
+    ask_first(f"You will be paired in no more rounds of {name}.", "Yes, withdraw me", url_for(".page", name=name))
+    core().tournaments.change_own_entry(name, account, jobs_for)
     return redirect(url_for(".page", name=name), 303)
 
 

@@ -113,6 +113,7 @@ def test_a_class_list_becomes_a_five_round_swiss(site, visit, problems, tmp_path
             expect(desk.locator(".pairings .result").first).to_have_text("½-½")
         if number == 3:
             desk.locator("#entries li", has_text="Kai").get_by_role("button", name="Withdraw").click()
+            button(desk, "Yes, withdraw them").click()
             expect(button(desk, "Bring back")).to_be_visible()
 
     expect(teacher.locator("#standings")).to_contain_text("Finished after 5 rounds")

@@ -29,4 +29,15 @@ def ranks(snapshot: TournamentSnapshot, schedule: Schedule) -> dict[int, Rank]:
     report.parse_file(to_trf(snapshot, schedule), 0)
     event, options = report.get_tournament(1), {"tiebreak": [], "check": False}
     ranked = tiebreak(event, snapshot.tournament.round, options).compute_tiebreaks(event, options)["competitors"]
-    return {player["cid"]: rank_of(player["rank"], player["tiebreakScore"]) for player in ranked}
+    by_fide = {player["cid"]: rank_of(player["rank"], player["tiebreakScore"]) for player in ranked}
+    return by_fide if snapshot.is_between_rounds else _in_mid_round(snapshot, by_fide)
+
+
+def _in_mid_round(snapshot: TournamentSnapshot, by_fide: dict[int, Rank]) -> dict[int, Rank]:
+    """Among equal points, put those who still play first. By Buchholz, the winner's point would lift the loser."""
+    keys = {}
+    for entry in snapshot.entries:
+        points = [one.points for one in snapshot.player_rounds[entry.account_id]]
+        keys[entry.number] = (-sum(filter(None, points)), None not in points, by_fide[entry.number].place)
+    order = sorted(keys.values())
+    return {number: rank._replace(place=order.index(keys[number]) + 1) for number, rank in by_fide.items()}

@@ -23,6 +23,11 @@ class Swiss(Schedule):
         all_meet = players if players % 2 else players - 1
         return min(all_meet, max(_FEWEST_ROUNDS, math.ceil(math.log2(players))))
 
+    def safe_rounds(self, players: int) -> int:
+        """Pairing fails at the earliest when those yet to meet form two odd groups. The bye counts as a player."""
+        boards = math.ceil(players / 2)
+        return boards if boards % 2 else boards + 1
+
     def pair(self, snapshot: TournamentSnapshot, absent: list[int]) -> list[Pair]:
         return dutch_pairs(to_trf(snapshot, self), snapshot.tournament.round + 1, absent)
 
