@@ -130,7 +130,7 @@ class Bye(Model):
         primary_key = CompositeKey("tournament", "account", "round")
 
 
-class WoodenBoard(Model):
+class WoodenBoardNumber(Model):
     tournament = ForeignKeyField(Tournament)
     number = IntegerField()
 

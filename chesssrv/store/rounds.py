@@ -6,7 +6,7 @@ from typing import NamedTuple
 from peewee import JOIN, SQL, SqliteDatabase, fn
 
 from chesssrv.store.database import Reader
-from chesssrv.store.models import Account, BarredPlayer, Bye, Entry, Game, Pairing, Tournament, WoodenBoard
+from chesssrv.store.models import Account, BarredPlayer, Bye, Entry, Game, Pairing, Tournament, WoodenBoardNumber
 from chesssrv.store.statements import Job, Prepared, arg, as_job, insert, insert_many, update
 from chesssrv.store.tournaments import PairingRow, TournamentRow
 
@@ -137,7 +137,7 @@ def barred_ids(store: Reader, tournament_id: int) -> set[int]:
 
 
 def wooden_numbers(store: Reader, tournament_id: int) -> set[int]:
-    query = WoodenBoard.select(WoodenBoard.number).where(WoodenBoard.tournament == tournament_id)
+    query = WoodenBoardNumber.select(WoodenBoardNumber.number).where(WoodenBoardNumber.tournament == tournament_id)
     return {number for (number,) in store.rows(query)}
 
 
@@ -204,8 +204,11 @@ def add_boards(tournament_id: int, number: int, boards: Iterable[tuple[int, int,
 
 
 def set_wooden_numbers(tournament_id: int, numbers: Iterable[int]) -> list[Job]:
-    removal = as_job(WoodenBoard.delete().where(WoodenBoard.tournament == tournament_id))
-    return [removal, insert_many(WoodenBoard, ("tournament_id", "number"), [(tournament_id, one) for one in numbers])]
+    removal = as_job(WoodenBoardNumber.delete().where(WoodenBoardNumber.tournament == tournament_id))
+    return [
+        removal,
+        insert_many(WoodenBoardNumber, ("tournament_id", "number"), [(tournament_id, one) for one in numbers]),
+    ]
 
 
 def change_board(pairing_id: int, **columns: object) -> Job:
