@@ -47,7 +47,7 @@ class _RoundState:
     changes: int = -1
     games: list[Game] = field(default_factory=list)
     expected_ids: list[int] = field(default_factory=list)
-    """The accounts that are to play in the next round."""
+    """The accounts that are to play online in the next round."""
     starts_by_itself: bool = False
     idle_since: float | None = None
     """When the last result of a round came in, while the next has not begun."""
@@ -101,6 +101,7 @@ class RoundRunner(Runner):
         # First, so that a player's old game has ended before their new one begins.
         if (changes := rows.count_changes(self._store)) != self._changes_seen:
             self._end_overruled_games()
+            self._tournaments.correct_ratings(self._archive)
             self._changes_seen = changes
         for tournament in tournaments:
             state = self._states.setdefault(tournament.id, _RoundState())
@@ -118,7 +119,7 @@ class RoundRunner(Runner):
         tournament = snapshot.tournament
         games = [self._advance_board(snapshot, board) for board in snapshot.boards]
         state.games = [game for game in games if game is not None]
-        state.expected_ids = [entry.account_id for entry in snapshot.expected_in_next_round()]
+        state.expected_ids = [entry.account_id for entry in snapshot.expected_online()]
         state.starts_by_itself = snapshot.starts_by_itself
         if tournament.status != "running" or not tournament.round or not snapshot.is_between_rounds:
             state.idle_since = None
@@ -171,6 +172,10 @@ class RoundRunner(Runner):
             return
         try:
             self._tournaments.change(tournament.name, start)
+        except rounds.TooManyByes:
+            # Until the tournament next changes, as when a bye is taken back.
+            state.starts_by_itself = False
+            return
         except errors.NoPairing:
             self._finish(tournament.name, tournament.changes)
         except errors.BadTournament as failure:
