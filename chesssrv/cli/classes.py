@@ -4,7 +4,7 @@ import argparse
 
 from chesssrv.cli import options
 from chesssrv.cli.open_core import open_core
-from chesssrv.cli.output import print_table, say
+from chesssrv.cli.output import print_table, say, warn
 from chesssrv.cli.user_import import print_slips
 from chesssrv.core.accounts.account import Account
 from chesssrv.core.admin.accounts import AccountAdmin
@@ -75,6 +75,8 @@ def _remove(core: Core, arguments: argparse.Namespace) -> None:
 def _delete(core: Core, arguments: argparse.Namespace) -> None:
     """Erase their accounts for good."""
     pupils = _pupils(core, arguments)
+    for effect in ClassAdmin(core).effects_of_deleting(arguments.name, pupils):
+        warn(effect)
     options.ask_first(arguments, f"Erase {counted(len(pupils), 'account')} for good?")
     for pupil in pupils:
         CommandQueue(core).run(AccountAdmin(core).delete_account, pupil.name)

@@ -23,6 +23,12 @@ def member_ids(store: Reader, name: str) -> list[int]:
     return [account_id for (account_id,) in store.rows(query.order_by(Account.name))]
 
 
+def memberships(store: Reader) -> list[tuple[str, int]]:
+    """Return each class's name with each of its members' IDs, in order of class."""
+    query = SchoolClass.select(SchoolClass.name, ClassMember.account).join(ClassMember)
+    return store.rows(query.order_by(SchoolClass.name))
+
+
 def add(name: str) -> Job:
     """Add a class, unless it exists."""
     return as_job(SchoolClass.insert(name=name).on_conflict_ignore())

@@ -63,6 +63,15 @@ class Classes:
         """Return the members that a tournament for the class is to have."""
         return [one for one in self.members(name) if not (one.is_disabled or one.is_spectator or one.is_organiser)]
 
+    def names_by_class(self, accounts: Sequence[Account]) -> dict[str, list[str]]:
+        """Return the classes that any of these accounts are in, each with those accounts' names."""
+        names = {account.id: account.name for account in accounts}
+        found: dict[str, list[str]] = {}
+        for class_name, account_id in paced(self._store.read_quickly(rows.memberships), 1000):
+            if account_id in names:
+                found.setdefault(class_name, []).append(names[account_id])
+        return found
+
     def match(self, name: str, people: Sequence[ListedPerson]) -> list[Match]:
         """Find what can become of each person in this class. No account or new name is offered to two of them."""
         members: dict[str, list[Account]] = {}

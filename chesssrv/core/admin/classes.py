@@ -12,6 +12,9 @@ from chesssrv.errors import BadName, NameTaken, NotAllowed
 from chesssrv.store import accounts as account_rows
 from chesssrv.store import classes as rows
 from chesssrv.store.errors import Conflict
+from chesssrv.workers.pacing import paced
+
+_MOST_NAMED = 10
 
 
 @dataclass(frozen=True)
@@ -69,6 +72,25 @@ class ClassAdmin(Admin):
             raise NotAllowed("That is not done to organisers together with a class. Use their own accounts' pages.")
         return pupils
 
+    def effects_of_deleting(self, name: str, accounts: Sequence[Account]) -> list[str]:
+        """Return sentences on the other classes and the games in play that deleting these members would touch."""
+        classes = self._core.classes.names_by_class(accounts)
+        classes.pop(self._core.classes.resolve_name(name), None)
+        effects = [f"The class {other} also loses {_some(sorted(lost))}." for other, lost in classes.items()]
+        if len(effects) > _MOST_NAMED:
+            effects[_MOST_NAMED:] = [f"In all, {len(classes)} other classes lose members."]
+        games = {
+            record.id: f"{record.white.name} against {record.black.name}"
+            for account in paced(accounts)
+            for record in self._core.archive.of_account.unfinished(account.id)
+            if record.black is not None
+        }
+        if len(games) == 1:
+            effects.append(f"One game in play is aborted: {_some(list(games.values()))}.")
+        elif games:
+            effects.append(f"{len(games)} games in play are aborted: {_some(list(games.values()))}.")
+        return effects or ["No other class and no game in play is touched."]
+
     def reset_passwords(self, accounts: Sequence[Account]) -> list[Slip]:
         slips = [Slip.of(account.name, "", account.real_name) for account in accounts]
         credentials = self._core.accounts.credentials_for([slip.password for slip in slips])
@@ -84,6 +106,11 @@ class ClassAdmin(Admin):
         for account in accounts:
             jobs += [rows.remove_member(name, account.id), self._audit("remove from class", account, name)]
         self._core.store.writer.write(*jobs)
+
+
+def _some(items: list[str]) -> str:
+    named = ", ".join(items[:_MOST_NAMED])
+    return named if len(items) <= _MOST_NAMED else f"{named} and {len(items) - _MOST_NAMED} more"
 
 
 def check_class_name(name: str) -> str:

@@ -64,7 +64,9 @@ def _remove(name: str) -> ResponseReturnValue:
 def _delete(name: str) -> ResponseReturnValue:
     pupils = _ticked_pupils(name)
     count = counted(len(pupils), "account")
-    ask_first(f"This erases {count} for good, with names and ratings.", "Yes, delete", url_for(".page", name=name))
+    effects = acting_as(ClassAdmin).effects_of_deleting(name, pupils)
+    question = " ".join([f"This erases {count} for good, with names and ratings.", *effects])
+    ask_first(question, "Yes, delete", url_for(".page", name=name))
     for pupil in pupils:
         acting_as(AccountAdmin).delete_account(pupil.name)
     return _done(name, f"Deleted {count}.")

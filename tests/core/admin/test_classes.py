@@ -3,7 +3,7 @@ import io
 
 import pytest
 
-from tests.support.club import organiser, rule_all
+from tests.support.club import await_boards, organiser, rule_all
 
 LIST = "First name,Last name,Username\nAnn,Varga,ann\nBob,de Wit,bob\nCat,Okafor,cat\n"
 MEMBERS = "SELECT player FROM class_players ORDER BY player"
@@ -85,3 +85,18 @@ def test_only_organisers_see_real_names(server, passwords):
     assert [
         path for path in own + shared for browser in (pupil, server.web()) if "Varga" in browser.get(path).text
     ] == []
+
+
+def test_deleting_first_says_which_other_classes_and_games_that_touches(server, passwords, tmp_path):
+    (tmp_path / "club.csv").write_text("ann\nbob\ndan\n")
+    server.ok("user", "import", tmp_path / "club.csv", "--taken", "existing")
+    server.ok("tournament", "create", "cup", "ann", "bob", "--clock", "3d")
+    server.ok("tournament", "start", "cup")
+    [(_, white, black)] = await_boards(server, 1, 1)
+    effects = ["The class club also loses ann, bob.", f"One game in play is aborted: {white} against {black}."]
+    boss = organiser(server)
+    assert " ".join(effects) in boss.post("/organise/members/delete", name="7b", member=["ann", "bob"], ask=1).words
+    assert "No other class and no game" in boss.post("/organise/members/delete", name="7b", member="cat", ask=1).words
+    assert len(server.sql(MEMBERS)) == 6
+    assert server.cli("class", "delete", "7B").err.splitlines()[:2] == effects
+    assert server.sql(MEMBERS) == [("dan",)]
