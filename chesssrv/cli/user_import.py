@@ -15,11 +15,12 @@ from chesssrv.core.core import Core
 from chesssrv.errors import BadName, Failure
 from chesssrv.formats.class_list.columns import Layout, chosen_layout, guess_layout
 from chesssrv.formats.class_list.headings import Meaning
-from chesssrv.formats.class_list.people import passwords_csv, read_people
-from chesssrv.formats.class_list.rows import Row
+from chesssrv.formats.class_list.people import Entry, note_left_out, passwords_csv, read_entries, take_people
+from chesssrv.formats.class_list.rows import MOST_ROWS_WITH_EMPTY_ONES, Row
 from chesssrv.formats.class_list.table import read_table
 from chesssrv.formats.findings import BadFile, Findings, counted
 from chesssrv.formats.text import TextReader
+from chesssrv.settings import whole_number
 
 _MEANINGS = ", ".join(Meaning)
 
@@ -38,12 +39,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         choices=("existing", "variant"),
         help="for a name that is taken: put that account in the class, or make one such as ann2 (default: neither)",
     )
+    parser.add_argument(
+        "--include",
+        type=options.checked(_row_numbers),
+        default=[],
+        metavar="ROWS",
+        help="the doubtful rows to add after all, as in 7,12, or all",
+    )
     options.add_encoding_flag(parser)
 
 
 def import_class(core: Core, arguments: argparse.Namespace) -> None:
     """Create the accounts on a class list. Missing passwords are made up, and printed once as CSV."""
-    path, people = arguments.file, _read_list(core, arguments)
+    path = arguments.file
+    people, doubtful = _read_list(core, arguments)
     class_name = core.classes.resolve_name(_class_name(arguments))
     new, existing, left_out = [], [], 0
     for match in core.classes.match(class_name, people):
@@ -65,7 +74,7 @@ def import_class(core: Core, arguments: argparse.Namespace) -> None:
             )
     print_slips(ClassAdmin(core).add(class_name, new, existing))
     members = len(people) - len(new) - len(existing) - left_out
-    others = {"with an existing account": len(existing), "in it already": members, "left out": left_out}
+    others = {"with an existing account": len(existing), "in it already": members, "left out": left_out + doubtful}
     rest = "".join(f"; {count} {what}" for what, count in others.items() if count)
     added = f"Added {counted(len(new), 'account')} to the class {class_name}{rest}."
     warn(f"{added} The passwords above cannot be shown again." if new else added)
@@ -82,20 +91,37 @@ def print_slips(slips: Sequence[Slip]) -> None:
         ) from None
 
 
-def _read_list(core: Core, arguments: argparse.Namespace) -> list[ListedPerson]:
-    path, findings, people = arguments.file, Findings(), []
+def _read_list(core: Core, arguments: argparse.Namespace) -> tuple[list[ListedPerson], int]:
+    """Return the people to add, and how many doubtful rows are left out."""
+    path, findings, people, doubtful = arguments.file, Findings(), [], []
     most_bytes = min(core.settings.max_import_mib * limits.MIB, limits.CLASS_COMMAND_FILE_BYTES)
     reader = TextReader(findings, most_bytes, arguments.encoding)
     try:
         with reader.open(path) as file:
             rows = read_table(file.read(), path, reader)
-        people = read_people(rows, _layout(rows, arguments), path, findings)
+        entries = read_entries(rows, _layout(rows, arguments), path, findings)
+        choices = _choices(entries, arguments.include)
+        people = take_people(entries, choices, path, findings)
+        note_left_out(entries, choices, path, findings)
+        doubtful = [entry for entry in entries if not entry.is_taken(choices)]
     except BadFile as fault:
         findings.problem(path, fault.line, fault)
+    if possible := [str(entry.row.number) for entry in doubtful if entry.people]:
+        findings.note(path, None, f"to add any of them, run this again with their rows: --include {','.join(possible)}")
     print_findings(findings)
     if findings.problems:
         raise Failure(f"nobody was added, because of {counted(len(findings.problems), 'problem')}")
-    return people
+    if not people:
+        raise Failure("nobody was added, since every row is left out")
+    return people, len(doubtful)
+
+
+def _choices(entries: Sequence[Entry], included: list[int] | None) -> dict[int, bool]:
+    if included is None:
+        return {entry.row.number: True for entry in entries if entry.people}
+    if entries and (unknown := set(included) - {entry.row.number for entry in entries}):
+        raise BadFile(f"--include names row {min(unknown)}, which is empty, or is not below the header")
+    return dict.fromkeys(included, True)
 
 
 def _layout(rows: list[Row], arguments: argparse.Namespace) -> Layout:
@@ -126,6 +152,13 @@ def _class_name(arguments: argparse.Namespace) -> str:
         return check_class_name(arguments.file.stem)
     except BadName:
         return "imported"
+
+
+def _row_numbers(text: str) -> list[int] | None:
+    """None stands for all."""
+    if text == "all":
+        return None
+    return [whole_number(1, MOST_ROWS_WITH_EMPTY_ONES)(number.strip()) for number in text.split(",")]
 
 
 def _columns(text: str) -> list[Meaning]:

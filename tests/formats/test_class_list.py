@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from chesssrv.core.accounts.names import check_name
 from chesssrv.formats.class_list.columns import guess_layout
-from chesssrv.formats.class_list.people import read_people
+from chesssrv.formats.class_list.people import read_entries, take_people
 from chesssrv.formats.class_list.table import read_table
 from chesssrv.formats.findings import BadFile, Findings
 from chesssrv.formats.spreadsheet import to_csv, unguarded
@@ -164,7 +164,7 @@ def test_the_limit_is_exact_with_or_without_a_header(header):
         findings, path = Findings(), Path("list")
         text = header + "".join(f"p{number}\n" for number in range(count))
         rows = read_table(text.encode(), path, TextReader(findings, len(text)))
-        read_people(rows, guess_layout(rows), path, findings)
+        take_people(read_entries(rows, guess_layout(rows), path, findings), {}, path, findings)
         return findings.problems
 
     assert (problems(1000), problems(1001)) == ([], ["list: a list has at most 1000 rows"])
@@ -177,9 +177,10 @@ def test_any_table_gives_valid_names_or_a_problem(cells):
         rows = read_table(to_csv(cells).encode(), path, TextReader(findings, 1_000_000))
     except BadFile:
         return
-    people = read_people(rows, guess_layout(rows), path, findings)
-    assert people or findings.problems
-    for person in people:
+    entries = read_entries(rows, guess_layout(rows), path, findings)
+    assert entries or findings.problems
+    assert all(entry.people or entry.fault for entry in entries)
+    for person in (person for entry in entries for person in entry.people):
         check_name(person.name)
 
 

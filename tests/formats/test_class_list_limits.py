@@ -10,7 +10,7 @@ import pytest
 from chesssrv import limits
 from chesssrv.core.accounts.classes import ListedPerson
 from chesssrv.core.accounts.lookalikes import folded
-from chesssrv.formats.class_list import columns, headings, people, table, workbook_child
+from chesssrv.formats.class_list import cells, columns, headings, people, table, workbook_child
 from chesssrv.formats.class_list.rows import Row
 from chesssrv.formats.findings import BadFile, Findings
 from chesssrv.formats.spreadsheet import to_csv, unguarded
@@ -46,7 +46,7 @@ def test_a_long_cell_is_judged_without_backtracking():
     assert headings.key_of("[" * 1_000_000 + "Surname") == "surname"
     assert not columns._is_plain_row(["ann", "1" * 1_000_000 + " x"])
     assert not columns._is_other_data(["<@" * 500_000])
-    assert not people._is_summary(Row(1, [":" * 1_000_000 + "\nx"]), [headings.Meaning.FULL])
+    assert not cells.NUMBER.fullmatch("1" * 1_000_000 + "x")
 
 
 def test_a_name_far_longer_than_any_is_compared_by_its_start():
@@ -93,13 +93,17 @@ def test_many_names_on_each_row_count_towards_the_limit(database, tmp_path):
 
 
 def test_formatted_cells_in_the_last_column_do_not_widen_their_rows(monkeypatch):
-    cells = []
-    monkeypatch.setattr(workbook_child, "_cell_text", lambda value: cells.append(value) or value or "")
+    texts = []
+    monkeypatch.setattr(workbook_child, "_cell_text", lambda value: texts.append(value) or value)
     data = workbook_with("".join(f'<row r="{row}"><c r="XFD{row}" s="0"/></row>' for row in range(2, 50)))
-    assert (workbook_child.read_sheets(data), len(cells)) == ({"Sheet": [Row(1, ["Ann"])]}, 101)
+    assert (workbook_child.read_list(data), texts) == (([Row(1, ["Ann"])], []), ["Ann"])
 
 
-@pytest.mark.parametrize("rows", ['<row r="999999999999"/>', f"<row>{'<c/>' * 1_000_000}</row>"], ids=["far", "many"])
+@pytest.mark.parametrize(
+    "rows",
+    ['<row r="999999999999"/>', f"<row>{'<c/>' * 1_000_000}</row>", '<row><c r="XFD1048576"><v>1</v></c></row>'],
+    ids=["far", "many", "corner"],
+)
 def test_a_small_workbook_that_stands_for_a_huge_one_is_refused(rows):
     with pytest.raises(BadFile, match="far too large for a class list"):
         read(workbook_with(rows))

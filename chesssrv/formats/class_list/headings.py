@@ -25,6 +25,7 @@ class Meaning(StrEnum):
         return _DESCRIPTIONS[self]
 
 
+PERSONAL = (Meaning.FIRST, Meaning.LAST, Meaning.FULL)
 _DESCRIPTIONS = {
     Meaning.NAME: "the name to log in with",
     Meaning.PASSWORD: "the password",
@@ -51,7 +52,7 @@ _FIRST_NAMES = """
     first; first name; first names; forename; forenames; given name; given names; christian name; Vorname; Vornamen;
     Rufname; prénom; prénom 1; prénoms; primer nombre; nombre de pila; primeiro nome; nome próprio; voornaam; roepnaam;
     förnamn; fornavn; etunimi; kutsumanimi; imię; imiona; křestní jméno; keresztnév; utónév; prenume; ad; adi; vardas;
-    eesnimi; vārds
+    eesnimi; vārds; prename; premier prénom; prénom usuel
 """
 _LAST_NAMES = """
     last; last name; surname; family name; second name; Nachname; Familienname; Zuname; Langname; long name;
@@ -84,6 +85,14 @@ _OTHERS = """
     date of birth; dob; Geburtsdatum; date de naissance; gender; sex; Geschlecht; age; rating; elo; middle name;
     institution; department; phone
 """
+_SECOND_PARTS = "segundo apellido; apellido 2; apellido materno; tussenvoegsel; voorvoegsel"
+"""These add to a last name. Any other second column of last names repeats the first."""
+_GROUPS = """
+    total; totals; subtotal; average; count; class; group; team; club; school; teacher; tutor; printed; boys; girls;
+    Summe; gesamt; Anzahl; Klasse; Gruppe; effectif; moyenne; classe; groupe; grupo; totale; totaal; razem; итого; всего
+"""
+"""The last resort, for a title or a total that has just the shape of a pupil's row."""
+_LABELS = "test; date; points; possible; number; first; last"
 _FILLER = "legal; preferred; s; of; the; and; und; des; der; de; do; du; del; la; l; et; y; e; en; och; og; ja; i; a"
 
 
@@ -97,6 +106,10 @@ def _keys(headings: str) -> set[str]:
 
 PLAIN_NAMES = _keys(_NAMES)
 _PEOPLE_KEYS, _FILLER_KEYS = _keys(_PEOPLE), _keys(_FILLER)
+SECOND_PARTS = _keys(_SECOND_PARTS)
+ALSO_PEOPLES_NAMES = ("nick", "ad", "adi", "ime", "meno", "neve")
+_GROUP_KEYS = _keys(_GROUPS)
+_LABEL_KEYS = _keys(_LABELS) | _GROUP_KEYS | _PEOPLE_KEYS | PLAIN_NAMES | _keys(_FIRST_NAMES) | _keys(_LAST_NAMES)
 _MEANINGS = {
     **dict.fromkeys(_keys(_OTHERS), Meaning.SKIP),
     **dict.fromkeys(_keys(_LOGINS) | PLAIN_NAMES, Meaning.NAME),
@@ -127,3 +140,17 @@ def key_of(heading: str) -> str | None:
 def meaning_of(heading: str) -> Meaning | None:
     """Return what a heading means by itself, or None if it is not known."""
     return _MEANINGS.get(key_of(heading) or "")
+
+
+def is_label(text: str) -> bool:
+    """Whether it has only the words of headings and totals, as "Test Student" has."""
+    words = set(words_of(text))
+    return bool(words) and words <= _LABEL_KEYS and words.isdisjoint(ALSO_PEOPLES_NAMES)
+
+
+def mentions_a_group(text: str) -> bool:
+    return not _GROUP_KEYS.isdisjoint(words_of(text))
+
+
+def mentions_a_pupil(text: str) -> bool:
+    return not _PEOPLE_KEYS.isdisjoint(words_of(text))

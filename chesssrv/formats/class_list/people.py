@@ -1,8 +1,7 @@
 """Turns a class list's rows into people, and writes their passwords out again."""
 
-import re
-import unicodedata
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 from chesssrv import limits
@@ -11,52 +10,66 @@ from chesssrv.core.accounts.classes import ListedPerson
 from chesssrv.core.accounts.lookalikes import lookalike_keys
 from chesssrv.core.admin.classes import Slip
 from chesssrv.errors import Refusal
+from chesssrv.formats.class_list.cells import bare_name
 from chesssrv.formats.class_list.columns import Layout, check_columns
+from chesssrv.formats.class_list.doubts import Doubt, find_doubts
 from chesssrv.formats.class_list.headings import Meaning
-from chesssrv.formats.class_list.rows import TOO_MANY_ROWS, Row
+from chesssrv.formats.class_list.rows import MOST_ROWS, TOO_MANY_ROWS, Row
 from chesssrv.formats.findings import BadFile, Findings
 from chesssrv.formats.spreadsheet import to_csv
 
-_SUMMARY = re.compile(r"date|(max )?points|(class )?average|(totals?|printed)\b.*|[^:\n]*:.*", re.IGNORECASE)
-_NUMBER_OR_ADDRESS = re.compile(r"^\d{1,3}[.)] | ?<[^<>@]+@[^<>@]+>$")
-"""What is round the name in "1. Ann Lee <ann@school.test>"."""
+
+@dataclass(frozen=True)
+class Entry:
+    """A row below the header, and what it would give if it were taken."""
+
+    row: Row
+    text: str
+    """What to call it. This holds no password."""
+    people: list[ListedPerson]
+    doubt: Doubt | None = None
+    """Why it may be no pupil."""
+    fault: str = ""
+    """Why it cannot be taken."""
+
+    def is_taken(self, choices: Mapping[int, bool]) -> bool:
+        """`choices` says, by their numbers, which rows someone has taken in or left out."""
+        return choices.get(self.row.number, self.doubt is None)
 
 
-def read_people(rows: Sequence[Row], layout: Layout, path: Path, findings: Findings) -> list[ListedPerson]:
-    """Return everyone on the list. It is fit to use only if no problem was added to `findings`."""
-    try:
-        check_columns(layout.columns)
-    except BadFile as fault:
-        findings.problem(path, None, fault)
-        return []
+def read_entries(rows: Sequence[Row], layout: Layout, path: Path, findings: Findings) -> list[Entry]:
+    """Return the list's rows, or none if a problem with the whole list was added to `findings`."""
     header = rows[layout.first_row - 1] if layout.has_header else None
     if header is not None and layout.first_row > 1:
         findings.note(path, header.number, "the rows above this header are left out")
     # A list of several pages repeats its header.
     body = [row for row in rows[layout.first_row :] if header is None or row.cells != header.cells]
-    if len(body) > limits.CLASS_ROWS:
-        findings.problem(path, None, TOO_MANY_ROWS)
+    try:
+        check_columns(layout.columns)
+        return _entries(body, layout)
+    except BadFile as fault:
+        findings.problem(path, None, fault)
         return []
-    people, rows_by_key, problems = list[ListedPerson](), dict[str, int](), len(findings.problems)
-    for row in body:
-        if header is not None and _is_summary(row, layout.columns):
-            findings.note(path, row.number, "this row is no person, and is left out")
-            continue
-        try:
-            for person in _people_in(row, layout.columns):
-                # Two pupils may well have one name, but nobody gives two of them one login on purpose.
-                if Meaning.NAME in layout.columns and (person.password or " " not in person.name):
-                    _require_unique(person, rows_by_key)
-                people.append(person)
-        except (BadFile, Refusal) as fault:
-            findings.problem(path, row.number, fault)
-        # A row may hold many names.
-        if len(people) > limits.CLASS_ROWS:
-            findings.problem(path, None, f"a list has at most {limits.CLASS_ROWS} people")
-            return []
-    if not people and len(findings.problems) == problems:
-        findings.problem(path, None, "there is no name in the list")
+
+
+def take_people(
+    entries: Sequence[Entry], choices: Mapping[int, bool], path: Path, findings: Findings
+) -> list[ListedPerson]:
+    """Return everyone who is to be added. That is fit to use only if no problem was added to `findings`."""
+    taken = [entry for entry in entries if entry.is_taken(choices)]
+    for entry in taken:
+        if entry.fault:
+            findings.problem(path, entry.row.number, entry.fault)
+    people = [person for entry in taken for person in entry.people]
+    if len(people) > limits.CLASS_ROWS:
+        findings.problem(path, None, TOO_MANY_ROWS)
     return people
+
+
+def note_left_out(entries: Sequence[Entry], choices: Mapping[int, bool], path: Path, findings: Findings) -> None:
+    for entry in entries:
+        if entry.doubt and not entry.is_taken(choices):
+            findings.note(path, entry.row.number, f"{entry.text!r} is left out. {entry.doubt}")
 
 
 def passwords_csv(slips: Iterable[Slip]) -> str:
@@ -65,10 +78,36 @@ def passwords_csv(slips: Iterable[Slip]) -> str:
     return to_csv([("name", "password", "real name"), *rows])
 
 
-def _is_summary(row: Row, columns: Sequence[Meaning]) -> bool:
-    """Whether it is one of the rows of dates, totals or averages that a school's export adds."""
-    words = " ".join(cell for cell, column in zip(row.cells, columns, strict=False) if column != Meaning.SKIP).strip()
-    return not words or (Meaning.NAME not in columns and bool(_SUMMARY.fullmatch(words)))
+def _entries(body: Sequence[Row], layout: Layout) -> list[Entry]:
+    if not body:
+        raise BadFile("there is no name in the list")
+    doubts = find_doubts(body, layout)
+    if len(body) - len(doubts) > limits.CLASS_ROWS:
+        raise BadFile(TOO_MANY_ROWS)
+    entries, rows_by_key, count = list[Entry](), dict[str, int](), 0
+    # A doubtful row comes last, so that of two with one login it is the one at fault.
+    for row in sorted(body, key=lambda row: row.number in doubts):
+        people, fault = [], ""
+        try:
+            people = list(_people_in(row, layout.columns))
+            for person in people:
+                # Two pupils may well have one name, but nobody gives two of them one login on purpose.
+                if Meaning.NAME in layout.columns and (person.password or " " not in person.name):
+                    _require_unique(person, rows_by_key)
+        except (BadFile, Refusal) as error:
+            people, fault = [], str(error)
+        text = ", ".join(person.name for person in people) or _text_of(row, layout.columns)
+        entries.append(Entry(row, text, people, doubts.get(row.number), fault))
+        # A row may hold many names.
+        count += len(people)
+        if count > (MOST_ROWS if row.number in doubts else limits.CLASS_ROWS):
+            raise BadFile(f"a list has at most {limits.CLASS_ROWS} people")
+    return sorted(entries, key=lambda entry: entry.row.number)
+
+
+def _text_of(row: Row, columns: Sequence[Meaning]) -> str:
+    shown = [cell for cell, column in zip(row.cells, columns, strict=False) if cell and column != Meaning.PASSWORD]
+    return bare_name(" ".join(shown)[: limits.NAME_CHARACTERS])
 
 
 def _people_in(row: Row, columns: Sequence[Meaning]) -> Iterator[ListedPerson]:
@@ -84,9 +123,9 @@ def _people_in(row: Row, columns: Sequence[Meaning]) -> Iterator[ListedPerson]:
     if password:
         names.check_password(password)
     whole_name = _whole_name(cells(Meaning.FIRST), cells(Meaning.LAST), "".join(cells(Meaning.FULL)))
-    real_name = _tidy(" ".join(cells(Meaning.REAL))) or whole_name
+    real_name = bare_name(" ".join(cells(Meaning.REAL))) or whole_name
     names.check_real_name(real_name)
-    for name in [_first_name_first(_tidy(cell)) for cell in cells(Meaning.NAME)] or [whole_name]:
+    for name in [_first_name_first(bare_name(cell)) for cell in cells(Meaning.NAME)] or [whole_name]:
         if not name:
             raise BadFile("The row has no name.")
         names.check_name(name)
@@ -102,7 +141,7 @@ def _whole_name(first: list[str], last: list[str], full: str) -> str:
         parts = [full]
     else:
         parts = [*first, full, *last]
-    return _first_name_first(_tidy(" ".join(parts)))
+    return _first_name_first(bare_name(" ".join(parts)))
 
 
 def _require_unique(person: ListedPerson, rows_by_key: dict[str, int]) -> None:
@@ -116,8 +155,3 @@ def _first_name_first(name: str) -> str:
     """Turn "Last, First" round. Whatever follows a second comma, such as "Jr.", goes to the end."""
     last, *rest = (part.strip() for part in name.split(","))
     return " ".join(filter(None, [*rest[:1], last, *rest[1:]]))
-
-
-def _tidy(text: str) -> str:
-    spaced = " ".join(names.visible(text).split())
-    return unicodedata.normalize("NFC", _NUMBER_OR_ADDRESS.sub("", spaced))

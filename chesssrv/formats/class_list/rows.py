@@ -1,6 +1,7 @@
 """A class list's rows, and the bounds on them, whatever kind of file they come from."""
 
 from collections.abc import Iterable
+from itertools import pairwise
 from typing import NamedTuple
 
 from chesssrv import limits
@@ -17,21 +18,35 @@ MOST_ROWS_WITH_EMPTY_ONES = 1_100_000
 class Row(NamedTuple):
     number: int
     cells: list[str]
+    is_hidden: bool = False
+    follows_gap: bool = False
+    """Whether an empty row parts it from the rows above."""
+
+    def cell(self, index: int) -> str:
+        return self.cells[index] if index < len(self.cells) else ""
 
 
 def tidy_rows(rows: Iterable[Row]) -> list[Row]:
     """Return the rows that are not empty, without empty cells at their ends."""
     kept = []
-    for number, cells in rows:
+    for row in rows:
+        cells = row.cells
         while cells and not cells[-1]:
             cells.pop()
         if len(cells) > limits.CLASS_COLUMNS:
-            raise BadFile(f"a list has at most {limits.CLASS_COLUMNS} columns", number)
+            raise BadFile(f"a list has at most {limits.CLASS_COLUMNS} columns", row.number)
         if cells:
-            kept.append(Row(number, list(map(_cut_short, cells))))
+            kept.append(row._replace(cells=list(map(_cut_short, cells))))
         if len(kept) > MOST_ROWS:
             raise BadFile(TOO_MANY_ROWS)
     return kept
+
+
+def with_gaps_marked(rows: list[Row]) -> list[Row]:
+    marked = rows[:1]
+    for above, row in pairwise(rows):
+        marked.append(row._replace(follows_gap=row.number > above.number + 1))
+    return marked
 
 
 def _cut_short(cell: str) -> str:

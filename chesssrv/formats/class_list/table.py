@@ -16,6 +16,7 @@ from chesssrv.formats.class_list.rows import (
     TOO_MANY_ROWS,
     Row,
     tidy_rows,
+    with_gaps_marked,
 )
 from chesssrv.formats.findings import BadFile
 from chesssrv.formats.spreadsheet import unguarded
@@ -26,6 +27,8 @@ from chesssrv.workers.threads import in_thread
 _PADDING = " \r\n"
 """What may be stripped from a line. A tab at its start stands for an empty cell."""
 _QUOTED = re.compile(r'"[^"]*"')
+_MARKUP = re.compile(r"\s*<(?:[!?]|[a-z][a-z0-9]*[\s>])|MIME-Version:", re.IGNORECASE)
+"""School software often saves a web page under a name that ends in .xls."""
 _ZIP_MARK = b"PK\x03\x04"
 _OLD_EXCEL_MARK = b"\xd0\xcf\x11\xe0"
 
@@ -35,27 +38,28 @@ def read_table(data: bytes, path: Path, reader: TextReader) -> list[Row]:
     if data.startswith(_OLD_EXCEL_MARK):
         raise BadFile(NOT_A_WORKBOOK)
     if data.startswith(_ZIP_MARK):
-        sheets = _read_workbook(data)
-        rows = next(iter(sheets.values()), [])
-        if len(sheets) > 1:
-            reader.findings.note(path, None, f"only the sheet {next(iter(sheets))!r} is read")
+        rows, notes = _read_workbook(data)
+        for note in notes:
+            reader.findings.note(path, None, note)
     else:
         rows = in_thread(_read_text, data, path, reader)
     if not rows:
         raise BadFile("there is no name in the list")
-    return rows
+    return with_gaps_marked(rows)
 
 
-def _read_workbook(data: bytes) -> dict[str, list[Row]]:
-    """A child process reads it, since a small workbook can keep openpyxl busy for hours, and a child can be ended."""
+def _read_workbook(data: bytes) -> tuple[list[Row], list[str]]:
+    """A child process reads it, since a small workbook can take hours or all memory, and a child can be ended."""
     try:
         with closing(Child("chesssrv.formats.class_list.workbook_child")) as child:
-            sheets: dict[str, list[Row]] | BadFile = child.call("read_sheets", data, seconds=limits.WORKBOOK_SECONDS)
+            child.call("limit_memory", seconds=limits.WORKBOOK_SECONDS)
+            answer = child.call("read_list", data, seconds=limits.WORKBOOK_SECONDS)
     except ChildFailed as failure:
         raise BadFile(f"the workbook's reader has failed ({failure}); save the list as plain text (CSV)") from None
-    if isinstance(sheets, BadFile):
-        raise sheets
-    return sheets
+    if isinstance(answer, BadFile):
+        raise answer
+    rows, notes = answer
+    return rows, notes
 
 
 def _read_text(data: bytes, path: Path, reader: TextReader) -> list[Row]:
@@ -65,6 +69,8 @@ def _read_text(data: bytes, path: Path, reader: TextReader) -> list[Row]:
     # A list that was copied out of a message may still have a code fence round it.
     lines = (line for line in source if not line[1].startswith("```"))
     first = list(islice(lines, MOST_ROWS))
+    if first and _MARKUP.match(first[0][1]):
+        raise BadFile("this is a web page or XML, whatever its name; open it in a spreadsheet, and save it as CSV")
     if first and (stated := re.fullmatch(r'"?sep=(.)"?', first[0][1])):
         delimiter, first = stated[1], first[1:]
     else:

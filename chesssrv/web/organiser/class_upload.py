@@ -7,6 +7,7 @@ import base64
 import binascii
 import hashlib
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path, PurePath
 
 from flask import Blueprint, flash, redirect, render_template, request, url_for
@@ -19,7 +20,7 @@ from chesssrv.core.admin.classes import ClassAdmin
 from chesssrv.errors import Failure
 from chesssrv.formats.class_list.columns import Layout, chosen_layout, guess_layout
 from chesssrv.formats.class_list.headings import Meaning
-from chesssrv.formats.class_list.people import read_people
+from chesssrv.formats.class_list.people import Entry, note_left_out, read_entries, take_people
 from chesssrv.formats.class_list.rows import Row
 from chesssrv.formats.class_list.table import read_table
 from chesssrv.formats.findings import BadFile, UploadFindings
@@ -43,8 +44,27 @@ class Preview:
     class_name: str
     rows: list[Row]
     layout: Layout
+    entries: list[Entry]
+    choices: dict[int, bool]
+    """The rows that the organiser has ticked or unticked."""
     matches: list[Match]
+    """For every row, ticked or not, so that a tick changes nothing else that was shown."""
     findings: UploadFindings
+
+    @cached_property
+    def ticked(self) -> set[int]:
+        return {entry.row.number for entry in self.entries if entry.is_taken(self.choices)}
+
+    @cached_property
+    def matches_by_row(self) -> dict[int, list[tuple[int, Match]]]:
+        """Each comes with its index, which names its field."""
+        by_row: dict[int, list[tuple[int, Match]]] = {}
+        for index, match in enumerate(self.matches):
+            by_row.setdefault(match.person.row, []).append((index, match))
+        return by_row
+
+    def row_numbers(self, *, doubtful: bool) -> str:
+        return ",".join(str(entry.row.number) for entry in self.entries if bool(entry.doubt) == doubtful)
 
     @property
     def width(self) -> int:
@@ -67,7 +87,8 @@ class Preview:
     @property
     def is_plain(self) -> bool:
         """Whether it holds only free names, perhaps with passwords and real names, and leaves nothing to choose."""
-        are_free = all(match.free_name == match.person.name and match.existing is None for match in self.matches)
+        matches = [match for match in self.matches if match.person.row in self.ticked]
+        are_free = all(match.free_name == match.person.name and match.existing is None for match in matches)
         return are_free and not self.layout.doubt and set(self.layout.columns) <= _PLAIN_COLUMNS
 
 
@@ -115,8 +136,21 @@ def _read(findings: UploadFindings) -> Preview:
     class_name = core().classes.resolve_name(
         field("class") or PurePath(file_name).stem.replace(",", "") or _dated_class_name()
     )
-    matches = core().classes.match(class_name, in_thread(read_people, rows, layout, _PATH, findings))
-    return Preview(data, class_name, rows, layout, matches, findings)
+    entries = in_thread(read_entries, rows, layout, _PATH, findings)
+    choices = _changed_ticks(entries)
+    take_people(entries, choices, _PATH, findings)
+    # A doubtful row must not take a name away from a sure one.
+    people = [person for entry in sorted(entries, key=lambda one: bool(one.doubt)) for person in entry.people]
+    return Preview(data, class_name, rows, layout, entries, choices, core().classes.match(class_name, people), findings)
+
+
+def _changed_ticks(entries: list[Entry]) -> dict[int, bool]:
+    """Return the ticks that differ from those proposed. Other rows follow the reader, also when the columns change."""
+    ticked = set(request.form.getlist("row"))
+    taken_in = set(field("doubtful-rows").split(",")) & ticked
+    left_out = set(field("sure-rows").split(",")) - ticked
+    changed = taken_in | left_out
+    return {entry.row.number: str(entry.row.number) in ticked for entry in entries if str(entry.row.number) in changed}
 
 
 def _posted_file() -> tuple[bytes, str]:
@@ -138,6 +172,8 @@ def _dated_class_name() -> str:
 def _add(preview: Preview) -> ResponseReturnValue:
     new, existing = [], []
     for index, match in enumerate(preview.matches):
+        if match.person.row not in preview.ticked:
+            continue
         choice = field(f"taken-{index}") if match.needs_choice else "variant"
         if match.existing is not None and choice == "existing":
             existing.append(match.existing)
@@ -146,6 +182,7 @@ def _add(preview: Preview) -> ResponseReturnValue:
     if not new and not existing:
         raise Failure("There is nobody to add.")
     if slips := acting_as(ClassAdmin).add(preview.class_name, new, existing):
+        note_left_out(preview.entries, preview.choices, _PATH, preview.findings)
         return render_slips(slips, preview.class_name, preview.findings.notes)
     flash("They are in the class, and keep their passwords.")
     return redirect(url_for("organiser.classes.page", name=preview.class_name), 303)
