@@ -22,6 +22,7 @@ const HARMLESS = {
   "Notification.close in notices.js": "Only where `canNotify`.",
   "Notification.permission in notices.js": "Only where `canNotify`.",
   "Notification.requestPermission in notices.js": "Only where `canNotify`.",
+  "beforeunload event in slips.js": "The page's links and forms ask for themselves too.",
   "touchend event": "A Mac has no touch screen.",
   [`touchstart event in ${CHESSGROUND}`]: "A Mac has no touch screen.",
   [`.targetTouches in ${CHESSGROUND}`]: "A Mac has no touch screen.",

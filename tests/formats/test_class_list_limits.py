@@ -16,6 +16,7 @@ from chesssrv.formats.findings import BadFile, Findings
 from chesssrv.formats.spreadsheet import to_csv, unguarded
 from chesssrv.formats.text import TextReader
 from tests.support.club import organiser, workbook
+from tests.support.hosts import Database
 
 
 def read(data):
@@ -141,3 +142,10 @@ def test_an_upload_is_not_parsed_on_the_event_loop(server, monkeypatch):
         watch(module, name)
     assert "1 on the list" in organiser(server).post("/organise/class", step="preview", text="ann").words
     assert on_the_loop == {"tidy_rows": False, "_find_header": False, "check_columns": False}
+
+
+@pytest.mark.parametrize("rest", ["bob,Bo\ncat,Cy\n", 'bob,Bo\ncat,"Cy"\ndan,Di\n'])
+def test_a_stray_quote_swallows_nobody(tmp_path, rest):
+    (tmp_path / "list.csv").write_text(f'Username,Real name\nann,"Al\n{rest}')
+    output = Database(tmp_path / "data").cli("user", "import", tmp_path / "list.csv")
+    assert (output.status, "list.csv:2: a quotation mark" in output.err, output.out) == (1, True, "")

@@ -80,18 +80,28 @@ def _read_text(data: bytes, path: Path, reader: TextReader) -> list[Row]:
 
 
 def _split(lines: Iterable[tuple[int, str]], delimiter: str) -> Iterator[Row]:
-    numbers_in_row: list[int] = []
+    in_row: dict[int, str] = {}
 
     def texts() -> Iterator[str]:
         for number, text in lines:
-            numbers_in_row.append(number)
-            yield f"{text}\n"
+            in_row[number] = f"{text}\n"
+            yield in_row[number]
 
     try:
         for cells in csv.reader(texts(), delimiter=delimiter, skipinitialspace=True):
+            if len(in_row) > 1:
+                _require_closed_quotes(in_row, delimiter)
             if any(cells):
-                yield Row(numbers_in_row[0], [unguarded(cell.strip()) for cell in cells])
-            numbers_in_row.clear()
+                yield Row(min(in_row), [unguarded(cell.strip()) for cell in cells])
+            in_row.clear()
     except (csv.Error, ValueError) as error:
         # From Python 3.13, a `sep=` line that names a quote or a space is a `ValueError`.
-        raise BadFile(f"this is not CSV: {error}", next(iter(numbers_in_row), None)) from None
+        raise BadFile(f"this is not CSV: {error}", min(in_row, default=None)) from None
+
+
+def _require_closed_quotes(lines: dict[int, str], delimiter: str) -> None:
+    """A cell in quotes may run over several lines. But one stray quote would swallow the pupils below it."""
+    try:
+        list(csv.reader(lines.values(), delimiter=delimiter, skipinitialspace=True, strict=True))
+    except csv.Error:
+        raise BadFile('a quotation mark (") opens a cell and is not closed', min(lines)) from None

@@ -60,7 +60,7 @@ def test_chat_stays_on_if_its_row_cannot_be_stored(server):
 def test_a_backup_that_cannot_be_made_leaves_no_row(server, monkeypatch):
     boss = organiser(server)
     monkeypatch.setattr(server.core.store, "copy", lambda reader, path: (path / "no folder").touch())
-    assert boss.post("/organise/backup").status == 500
+    assert boss.post("/organise/backup").status == 503
     assert [act for _, act, _ in server.sql(ROWS)] == ["make organiser"]
 
 
