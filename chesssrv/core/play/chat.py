@@ -56,20 +56,29 @@ class Chat:
         ended_at = record.row.ended_at if record else None
         return ended_at is not None and ended_at > self._time.stamp(-limits.CHAT_AFTER_GAME_SECONDS)
 
+    def may_write(self, sender_id: int, recipient_id: int, game: Game) -> bool:
+        """Whether chat is on and open in the game, and no muting or block is in the way."""
+        return self._obstacle(sender_id, recipient_id, "", game) is None
+
+    def _obstacle(self, sender_id: int, recipient_id: int, recipient_name: str, game: Game | None) -> str | None:
+        if self.is_off:
+            return "An organiser has turned chat off."
+        if sender_id == recipient_id:
+            return "You cannot write to yourself."
+        # A connection's own copy of its account may be from before it was muted.
+        if (row := account_rows.with_id(self._store, sender_id)) and row.is_muted:
+            return "An organiser has muted you."
+        if self._blocks.keep_apart(sender_id, recipient_id):
+            return f"You cannot write to {recipient_name}."
+        if game is not None and not self.is_open_in(game):
+            return "This game is long over, so its chat is closed."
+        return None
+
     def send(
         self, sender: Account, recipient: Account, text: str, game: Game | None, *, even_if_away: bool = False
     ) -> None:
-        if self.is_off:
-            raise NotAvailable("An organiser has turned chat off.")
-        if sender.id == recipient.id:
-            raise NotAvailable("You cannot write to yourself.")
-        # A connection's own copy of its account may be from before it was muted.
-        if (row := account_rows.with_id(self._store, sender.id)) and row.is_muted:
-            raise NotAvailable("An organiser has muted you.")
-        if self._blocks.keep_apart(sender.id, recipient.id):
-            raise NotAvailable(f"You cannot write to {recipient.name}.")
-        if game is not None and not self.is_open_in(game):
-            raise NotAvailable("This game is long over, so its chat is closed.")
+        if obstacle := self._obstacle(sender.id, recipient.id, recipient.name, game):
+            raise NotAvailable(obstacle)
         if not (even_if_away or self._presence.is_listening(recipient.id)):
             raise NotAvailable(f"{recipient.name} is not online.")
         if not 0 < len(text) <= limits.CHAT_CHARACTERS:
