@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from typing import NamedTuple
 
 import chess
 
@@ -17,14 +18,20 @@ from chesssrv.workers.children import ChildFailed
 _HINT_SECONDS, _HINT_DEPTH = 0.2, 12
 
 
+class Hint(NamedTuple):
+    uci: str | None
+    is_from_stand_in: bool
+    """The engine failed, so this is the built-in opponent's choice."""
+
+
 class Advice:
     def __init__(self, pool: EnginePool, reviews: Reviews) -> None:
         self._pool = pool
         self._reviews = reviews
         self._asking: set[int] = set()
 
-    def hint(self, game: Game, account: Account) -> str | None:
-        """Return a good move, in UCI, for someone whose turn it is against the computer."""
+    def hint(self, game: Game, account: Account) -> Hint:
+        """Return a good move for someone whose turn it is against the computer."""
         color, position = game.color_of(account.id), game.position
         if game.terms.computer_level is None:
             raise errors.NotAllowed("There are hints only against the computer.")
@@ -36,8 +43,8 @@ class Advice:
         with self._one_question_from(account):
             if self._pool.has_engine:
                 with suppress(ChildFailed):
-                    return self._pool.ask(request._replace(depth=_HINT_DEPTH)).move
-            return self._pool.ask(request).move
+                    return Hint(self._pool.ask(request._replace(depth=_HINT_DEPTH)).move, is_from_stand_in=False)
+            return Hint(self._pool.ask(request).move, is_from_stand_in=self._pool.has_engine)
 
     def judge(self, game: Game, account: Account, ply: int, uci: str) -> str | None:
         """Return what a reviewed game's review would have called this move after `ply` moves, or None if it is good."""

@@ -5,6 +5,7 @@ import random
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
+from weakref import WeakSet
 
 import chess
 from gevent.pool import Group
@@ -65,6 +66,7 @@ class ComputerPlayer:
         self._pool = pool
         self._time = time
         self._thinking: set[Game] = set()
+        self._engine_failed_in: WeakSet[Game] = WeakSet()
         self._greenlets = Group()
 
     @property
@@ -74,6 +76,11 @@ class ComputerPlayer:
     def strength_of(self, level: int) -> str:
         """Return a few words on whom a level is a match for."""
         return _LEVELS[level].strength
+
+    def is_standing_in(self, game: Game) -> bool:
+        """Whether the built-in opponent plays for the game's engine, which has gone or failed at its latest move."""
+        wants_engine = game.terms.computer_level not in (None, BUILT_IN)
+        return wants_engine and (not self._pool.has_engine or game in self._engine_failed_in)
 
     def play(self, terms: Terms, level: int) -> Game:
         """Start a game at once. Someone with too many of them going has the oldest aborted."""
@@ -146,9 +153,11 @@ class ComputerPlayer:
         if level.depth is not None and pool.has_engine:
             try:
                 if uci := pool.ask(request._replace(depth=level.depth, skill=level.skill)).move:
+                    self._engine_failed_in.discard(game)
                     return chess.Move.from_uci(uci)
             except ChildFailed as failure:
                 log.warning("the engine failed (%s), so the built-in opponent moves in game %r", failure, game.id)
+            self._engine_failed_in.add(game)
         return chess.Move.from_uci(pool.ask(request).move or "0000")
 
 

@@ -29,7 +29,8 @@ def try_again() -> ResponseReturnValue:
 @blueprint.post("/hint")
 def hint() -> ResponseReturnValue:
     account = access.require_account(or_guest=True)
-    return jsonify(uci=core().advice.hint(_game(), account))
+    uci, is_from_stand_in = core().advice.hint(_game(), account)
+    return jsonify(uci=uci, isFromStandIn=True) if is_from_stand_in else jsonify(uci=uci)
 
 
 def _game() -> Game:

@@ -72,7 +72,7 @@ def test_thirty_pupils_at_every_level_share_a_few_low_priority_processes(server)
         await_plies(server, game, 1)
     thinkers = [process.pid for process in server.core.engines.children._idle]
     assert 1 <= len(thinkers) <= 4
-    assert {os.getpriority(os.PRIO_PROCESS, pid) for pid in thinkers} == {min(os.getpriority(os.PRIO_PROCESS, 0) + 5, 19)}
+    assert {os.getpriority(os.PRIO_PROCESS, pid) for pid in thinkers} == {min(os.nice(0) + 5, 19)}
     server.stop()
     for pid in thinkers:
         with pytest.raises(ProcessLookupError):
