@@ -1,9 +1,18 @@
-"""What a player can do on a game's page, whichever way the page sends it."""
+"""What a player can do on a game's page, whichever way the page sends it.
 
-from collections.abc import Callable
+A page that gets no answer sends its action again. So that nothing is done twice, a move names its position, and any
+other action has a random key, by which a repeat gets the first one's answer.
+"""
+
+import logging
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from http import HTTPStatus
+from typing import NamedTuple
 
 import chess
+from cachetools import LRUCache
+from gevent.event import AsyncResult
 
 from chesssrv import errors
 from chesssrv.core.accounts.account import Account
@@ -11,8 +20,39 @@ from chesssrv.core.core import Core
 from chesssrv.core.play import draws, endings, joining, moves, takebacks
 from chesssrv.core.play.game import Game, Moment
 from chesssrv.rules.position import parse_uci
-from chesssrv.web.live.game_view import can_chat, reads_later
+from chesssrv.web.display import status_of
+from chesssrv.web.live.game_view import reads_later, would_read
 from chesssrv.web.request_context import BROWSER
+
+log = logging.getLogger(__name__)
+
+_ACCOUNTS_KEPT = 2000
+_ANSWERS_KEPT = 50
+_LONGEST_KEY = 40
+_ALREADY_SO = (errors.GameOver, errors.NoOffer, errors.AlreadyOffered, errors.NothingToPromote)
+
+
+class Answer(NamedTuple):
+    error: str | None = None
+    status: int = HTTPStatus.OK
+
+
+class Sent(NamedTuple):
+    """An action as the page sends it."""
+
+    action: str
+    text: str
+    at: Moment | None
+    """The game as the page had it."""
+    key: str
+    is_repeat: bool
+
+    @classmethod
+    def read(cls, action: str, fields: Mapping[str, object]) -> "Sent":
+        text, at, key = (str(fields.get(name, "")) for name in ("text", "at", "key"))
+        plies, _, takebacks = at.partition(".")
+        moment = (int(plies), int(takebacks)) if plies.isdecimal() and takebacks.isdecimal() and len(at) < 20 else None
+        return cls(action, text.strip(), moment, key, "again" in fields)
 
 
 @dataclass(slots=True)
@@ -23,15 +63,47 @@ class Request:
     color: chess.Color
     text: str
     at: Moment | None
-    """For a move: the game as its page had it, so that one that is sent again can never be made twice."""
 
 
-def perform(core: Core, account: Account, game: Game, action: str, text: str, at: str) -> None:
-    if action not in ACTIONS:
-        raise errors.NotAllowed("There is no such action.")
-    plies, _, takebacks = at.partition(".")
-    moment = (int(plies), int(takebacks)) if plies.isdecimal() and takebacks.isdecimal() and len(at) < 20 else None
-    ACTIONS[action](Request(core, account, game, game.color_of(account.id), text.strip(), moment))
+class PageActions:
+    def __init__(self, core: Core) -> None:
+        self._core = core
+        # By account, so that one who sends many cannot push out another's.
+        self._answers: LRUCache[int, LRUCache[str, AsyncResult[Answer]]] = LRUCache(_ACCOUNTS_KEPT)
+
+    def answer(self, account: Account, game: Game, sent: Sent) -> Answer:
+        if not sent.key:
+            return self._perform(account, game, sent)
+        if len(sent.key) > _LONGEST_KEY:
+            return Answer(f"An action's key has at most {_LONGEST_KEY} characters.", HTTPStatus.BAD_REQUEST)
+        answers = self._answers.setdefault(account.id, LRUCache(_ANSWERS_KEPT))
+        if (first := answers.get(sent.key)) is None:
+            first = answers[sent.key] = AsyncResult()
+            first.set(self._perform(account, game, sent))
+        answer = first.get()
+        assert answer is not None
+        return answer
+
+    def _perform(self, account: Account, game: Game, sent: Sent) -> Answer:
+        try:
+            if sent.action not in ACTIONS:
+                raise errors.NotAllowed("There is no such action.")
+            ACTIONS[sent.action](Request(self._core, account, game, game.color_of(account.id), sent.text, sent.at))
+        except errors.Failure as failure:
+            if not (sent.is_repeat and _may_have_been_done(game, sent, failure)):
+                return Answer(str(failure), status_of(failure))
+        except Exception:
+            log.exception("%r failed in game %r", sent.action, game.id)
+            return Answer("Something went wrong on the server. It has been logged.", HTTPStatus.INTERNAL_SERVER_ERROR)
+        return Answer()
+
+
+def _may_have_been_done(game: Game, sent: Sent, failure: errors.Failure) -> bool:
+    """Whether a repeat may have failed just because the first arrived. The game's state then tells the page the rest.
+
+    Moves have no keys, and a restart forgets those of other actions.
+    """
+    return isinstance(failure, _ALREADY_SO) or (sent.action == "move" and sent.at != game.moment)
 
 
 def parse_move(board: chess.Board, text: str) -> chess.Move:
@@ -64,6 +136,13 @@ def _promote(request: Request) -> None:
     )
 
 
+def _offer_takeback(request: Request) -> None:
+    # If a move has been taken back since the page asked, it has its wish. The computer would grant a second at once.
+    request.game.await_commit()
+    if request.at is None or request.at[1] == request.game.takebacks:
+        takebacks.offer(request.game, request.color)
+
+
 def _rematch(request: Request) -> None:
     core, game, seat = request.core, request.game, request.account.seat(BROWSER)
     if game.terms.computer_level is None:
@@ -79,13 +158,13 @@ def _cancel_rematch(request: Request) -> None:
 
 
 def _chat(request: Request) -> None:
-    core = request.core
-    # The core gives its own reason if chat is off or closed.
-    if not core.chat.is_off and core.chat.is_open_in(request.game) and not can_chat(core, request.game, request.color):
+    core, game, opponent = request.core, request.game, request.game.seat(not request.color)
+    # The core gives its own reason if it forbids the line.
+    is_forbidden = opponent.account_id and not core.chat.may_write(request.account.id, opponent.account_id, game)
+    if not is_forbidden and not would_read(core, opponent):
         raise errors.NotAvailable("Your opponent's program has no chat.")
-    opponent = request.game.seat(not request.color)
     recipient = core.accounts.get(opponent.name)
-    core.chat.send(request.account, recipient, request.text, request.game, even_if_away=reads_later(opponent))
+    core.chat.send(request.account, recipient, request.text, game, even_if_away=reads_later(opponent))
 
 
 def _plain(action: Callable[[Game, chess.Color], None]) -> Callable[[Request], None]:
@@ -100,7 +179,7 @@ ACTIONS: dict[str, Callable[[Request], None]] = {
     "decline": _plain(draws.decline),
     "resign": _plain(endings.resign),
     "abort": _plain(endings.abort),
-    "offer-takeback": _plain(takebacks.offer),
+    "offer-takeback": _offer_takeback,
     "accept-takeback": _plain(takebacks.accept),
     "decline-takeback": _plain(takebacks.decline),
     "claim-win": lambda request: request.core.absences.claim(request.game, request.color, as_draw=False),

@@ -32,11 +32,9 @@ def reads_later(seat: Seat) -> bool:
     return seat.via in (VIA, round_runner.VIA)
 
 
-def can_chat(core: Core, game: Game, color: chess.Color) -> bool:
-    opponent = game.lineup[not color] if game.lineup else None
-    if opponent is None or opponent.account_id is None or core.chat.is_off or not core.chat.is_open_in(game):
-        return False
-    return reads_later(opponent) or core.presence.is_listening(opponent.account_id)
+def would_read(core: Core, seat: Seat) -> bool:
+    """Whether a chat line would reach this seat's player, now or later."""
+    return seat.account_id is not None and (reads_later(seat) or core.presence.is_listening(seat.account_id))
 
 
 class GameView:
@@ -94,10 +92,12 @@ class GameView:
         color, is_playing = self.color, game.status == "playing"
         promotion = game.position.promotion if is_playing else None
         self._is_promoting = promotion is not None
+        may_write = self._may_write()
         # The latest position is sent again, since an imported promotion replaces it.
         state = self._turn_state(resend=1) | {
             "status": "cancelled" if game.is_cancelled else game.status,
             "result": game.outcome.result if game.outcome else None,
+            "correction": None,
             "you": _side(color),
             "isChess960": game.position.variant == Variant.CHESS960,
             "isFast": self.is_fast,
@@ -110,7 +110,8 @@ class GameView:
             "firstMoveLeft": game.first_move_left(game.position.turn) if is_playing else None,
             "gone": {_side(side): core.absences.claim_in(game, side) for side in chess.COLORS},
             "ratings": self._rated_seats() if game.lineup else {},
-            "canChat": color is not None and can_chat(core, game, color),
+            "mayWrite": may_write,
+            "canChat": may_write and would_read(core, game.seat(not color)),
         }
         if color is not None and is_playing:
             offers, can_answer = game.offers, game.seat(not color).can(Ability.ANSWER_OFFER)
@@ -146,7 +147,14 @@ class GameView:
             "clocks": {"white": self._seconds_left(chess.WHITE), "black": self._seconds_left(chess.BLACK)},
             "running": _side(turn) if is_playing and not game.is_paused else None,
             "canClaim": is_playing and color is not None and draws.claimable(game) is not None,
+            "hasStandIn": is_playing and self._core.computer.is_standing_in(game),
         }
+
+    def _may_write(self) -> bool:
+        account, opponent_id = self._account, self.opponent_id
+        if account is None or opponent_id is None:
+            return False
+        return self._core.chat.may_write(account.id, opponent_id, self.game)
 
     def _seconds_left(self, color: chess.Color) -> float | None:
         game, outcome = self.game, self.game.outcome

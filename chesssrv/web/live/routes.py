@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from contextlib import closing
 from typing import NoReturn
 
-from flask import Blueprint, Response, abort, jsonify, request
+from flask import Blueprint, Response, abort, current_app, jsonify, request
 from flask.typing import ResponseReturnValue
 
 from chesssrv import errors
 from chesssrv.web import access, assets
 from chesssrv.web.display import status_of
-from chesssrv.web.live import actions
+from chesssrv.web.live.actions import PageActions, Sent
 from chesssrv.web.live.feed import Feed
 from chesssrv.web.live.latency import LatencyProbe
 from chesssrv.web.live.websocket import Session
@@ -27,7 +27,7 @@ def socket() -> NoReturn:
     if origin is not None and origin.partition("://")[2].lower() != request.host.lower():
         abort(403, "A WebSocket must be opened by a page of this site.")
     headers = [(name.encode("latin-1"), value.encode("latin-1")) for name, value in request.headers.items()]
-    raise TakeOverSocket(Session(core(), peer(), _feed(), headers).serve)
+    raise TakeOverSocket(Session(core(), peer(), _feed(), _actions(), headers).serve)
 
 
 @blueprint.get("/events")
@@ -51,14 +51,18 @@ def pong() -> ResponseReturnValue:
 @blueprint.post("/game/<action>")
 def act(action: str) -> ResponseReturnValue:
     account = access.require_account(or_guest=True)
-    game_id, text, at = (request.form.get(name, "") for name in ("game", "text", "at"))
     try:
-        actions.perform(core(), account, core().games.get(game_id), action, text, at)
+        game = core().games.get(request.form.get("game", ""))
     except errors.Refusal as refusal:
-        # A mistyped move is part of playing, and no reason for the browser to report a failed request.
-        status = status_of(refusal)
-        return jsonify(error=str(refusal)), 200 if status == 400 else status
-    return jsonify(error=None)
+        return jsonify(error=str(refusal)), status_of(refusal)
+    error, status = _actions().answer(account, game, Sent.read(action, request.form))
+    # A mistyped move is part of playing, and no reason for the browser to report a failed request.
+    return jsonify(error=error), 200 if status == 400 else status
+
+
+def _actions() -> PageActions:
+    actions: PageActions = current_app.extensions.setdefault("page actions", PageActions(core()))
+    return actions
 
 
 def _feed() -> Feed:

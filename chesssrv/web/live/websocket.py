@@ -1,11 +1,10 @@
 """A page's feed over a WebSocket. wsproto does the framing, behind the same connection as the TCP protocols.
 
-The server sends `[name, data]`. The page sends `{"action", "text", "at", "id"}`, and gets `["done", ...]` with
-any error; a move that is made needs no such answer, since the new position is one.
+The server sends `[name, data]`. The page sends `{"action", "text", "at", "key", "id"}`, and gets `["done", ...]`
+with any error; a move that is made needs no such answer, since the new position is one.
 """
 
 import json
-import logging
 from collections.abc import Iterator
 
 import gevent
@@ -21,11 +20,9 @@ from chesssrv.core.core import Core
 from chesssrv.errors import Failure, NotAPlayer
 from chesssrv.net.addresses import Peer
 from chesssrv.net.connection import Connection
-from chesssrv.web.live import actions
+from chesssrv.web.live.actions import PageActions, Sent
 from chesssrv.web.live.feed import Feed, Message
 from chesssrv.web.live.latency import LatencyProbe
-
-log = logging.getLogger(__name__)
 
 _encode = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
 
@@ -67,10 +64,13 @@ class _Framer:
 
 
 class Session:
-    def __init__(self, core: Core, peer: Peer, feed: Feed, headers: list[tuple[bytes, bytes]]) -> None:
+    def __init__(
+        self, core: Core, peer: Peer, feed: Feed, actions: PageActions, headers: list[tuple[bytes, bytes]]
+    ) -> None:
         self._core = core
         self._peer = peer
         self._feed = feed
+        self._actions = actions
         self._wire = WSConnection(ConnectionType.SERVER)
         try:
             self._wire.initiate_upgrade_connection(headers, "/")
@@ -116,24 +116,17 @@ class Session:
     def _answer(self, message: str) -> None:
         try:
             fields = json.loads(message)
-            action, text, at, number = [str(fields.get(name, "")) for name in ("action", "text", "at", "id")]
+            sent, number = Sent.read(str(fields.get("action", "")), fields), str(fields.get("id", ""))
         except (ValueError, AttributeError, RecursionError):
             self._close(CloseReason.INVALID_FRAME_PAYLOAD_DATA)
             return
-        if action == "pong":
-            LatencyProbe.answer(text)
-        elif (error := self._perform(action, text, at)) is not None or action != "move":
+        if sent.action == "pong":
+            LatencyProbe.answer(sent.text)
+        elif (error := self._perform(sent)) is not None or sent.action != "move":
             self._connection.reply(self._frame(("done", {"id": number, "error": error})))
 
-    def _perform(self, action: str, text: str, at: str) -> str | None:
+    def _perform(self, sent: Sent) -> str | None:
         account, view = self._feed.account, self._feed.view
-        try:
-            if account is None or view is None:
-                raise NotAPlayer
-            actions.perform(self._core, account, view.game, action, text, at)
-        except Failure as failure:
-            return str(failure)
-        except Exception:
-            log.exception("%s: %r failed", self._peer, action[:20])
-            return "Something went wrong on the server. It has been logged."
-        return None
+        if account is None or view is None:
+            return str(NotAPlayer())
+        return self._actions.answer(account, view.game, sent).error
