@@ -10,9 +10,10 @@ const SILENCE_MS = 11000;
 // During a fast game the server sends something every second.
 const FAST_DOUBT_MS = 2200;
 const FAST_SILENCE_MS = 6000;
+const ANSWER_MS = 4000;
 const POLL_MS = 15000;
 const BLOCKED_MS = 5 * 60 * 1000;
-const UNREACHABLE = "The server cannot be reached. Please try again.";
+const LOST = { error: "The server cannot be reached. Please try again.", isLost: true };
 
 const { live, version } = document.body.dataset;
 // On the first connection the server is told what the page shows, so that it need not be fetched again.
@@ -41,14 +42,20 @@ export function on(name, handler) {
   handlers.set(name, [...(handlers.get(name) ?? []), handler]);
 }
 
-// Resolves to { error }, with isLost if nobody knows whether it arrived. A move over the socket that is made never
-// resolves: the new position is its answer.
+// Resolves to { error }, with isLost if nobody knows whether it arrived. That is also what becomes of a move over
+// the socket that is made, since the new position is its only answer.
 export function send(action, fields = {}) {
   const hasOpenSocket = connection instanceof WebSocket && connection.readyState === WebSocket.OPEN;
   if (!hasOpenSocket) return post(`/game/${action}`, fields);
   const id = String(++lastId);
   connection.send(JSON.stringify({ action, id, ...fields }));
+  setTimeout(settle, ANSWER_MS, id, LOST);
   return new Promise((resolve) => awaitedAnswers.set(id, resolve));
+}
+
+function settle(id, answer) {
+  awaitedAnswers.get(id)?.(answer);
+  awaitedAnswers.delete(id);
 }
 
 export async function post(path, fields = {}) {
@@ -60,7 +67,7 @@ export async function post(path, fields = {}) {
     const options = { method: "POST", body, headers: { Accept: "application/json" }, signal: patience.signal };
     return await (await fetch(path, options)).json();
   } catch {
-    return { error: UNREACHABLE, isLost: true };
+    return LOST;
   } finally {
     clearTimeout(deadline);
   }
@@ -89,10 +96,7 @@ export function disconnect() {
 
 function dispatch(name, data) {
   hasHeard = true;
-  if (name === "done") {
-    awaitedAnswers.get(data.id)?.(data);
-    awaitedAnswers.delete(data.id);
-  }
+  if (name === "done") settle(data.id, data);
   for (const handler of handlers.get(name) ?? []) handler(data);
 }
 
@@ -177,8 +181,7 @@ function closeConnection() {
   if (connection) connection.onclose = connection.onmessage = connection.onerror = null;
   connection?.close();
   connection = null;
-  for (const resolve of awaitedAnswers.values()) resolve({ error: UNREACHABLE, isLost: true });
-  awaitedAnswers.clear();
+  for (const id of awaitedAnswers.keys()) settle(id, LOST);
 }
 
 on("ping", (text) => {

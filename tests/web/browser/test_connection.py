@@ -114,7 +114,7 @@ def test_a_move_that_has_not_arrived_says_so_and_is_made_once_the_server_is_back
         page.wait_for_load_state()
     site.process.send_signal(signal.SIGSTOP)
     click_move(ann, "e2e4")
-    expect(ann.locator("#unsent")).to_contain_text("has not reached the server")
+    expect(ann.locator("#unsent")).to_contain_text("Waiting for the server to confirm your move")
     site.stop(signal.SIGKILL)
     site.start(keeping="web")
     expect(bob.locator("#moves button")).to_have_text(["e4"])

@@ -5,6 +5,7 @@ import { byId, squaresOf } from "../dom.js";
 
 const picker = byId("picker");
 let ways = new Map();
+let ownPremoves = new Map();
 let promoting = null;
 let alwaysQueen;
 let report;
@@ -23,13 +24,18 @@ export function createBoard(orientation, preferences, onMove) {
     // A premove is played unasked, which someone who confirms each move does not want.
     premovable: { enabled: !preferences.confirm_moves, showDests },
   });
+  // chessground knows a king's new square only in standard chess. While it has any list of ours it marks no other
+  // piece's premoves, so it gets ours only while the king is chosen.
+  const customDests = () => (ownPremoves.has(ground.state.selected) ? ownPremoves : undefined);
+  Object.defineProperty(ground.state.premovable, "customDests", { get: customDests });
   // chessground measures the board once, so it must be told when anything may have moved it.
   new ResizeObserver(() => ground.state.dom.bounds.clear()).observe(document.body);
 }
 
 // `moves` is from `waysToMove`. `mover` is the side that can be moved, or premoved while there are no moves.
-export function showPosition({ fen, turn, check, highlight, moves = new Map(), mover, arrow, mustPromote = false }) {
+export function showPosition({ fen, turn, check, highlight, moves = new Map(), mover, kingPremoves, arrow, mustPromote = false }) {
   ways = moves;
+  ownPremoves = kingPremoves ?? new Map();
   if (!ways.size) promoting = null;
   ground.set({ fen, turnColor: turn, check, lastMove: highlight, movable: { color: mover } });
   ground.set({ movable: { dests: destinations() } });

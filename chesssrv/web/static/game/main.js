@@ -1,17 +1,19 @@
 // The game page. It draws the state that the server sends, and sends what the player does.
 
 import { byId, capitalized, opposite, setText, squaresOf } from "../dom.js";
-import { disconnect, expectBeats, on, post, scriptReady, send } from "../live.js";
+import { disconnect, expectBeats, on, post, scriptReady } from "../live.js";
 import { canNotify, notifyTurn, speak, toast, toggleNotifications, wantsNotifications } from "../notices.js";
 import { cancelMove, createBoard, flip, playPremove, showPosition } from "./board.js";
-import { allowChat } from "./chat.js";
+import { allowChat, sendChat } from "./chat.js";
 import { setClocks } from "./clocks.js";
+import { report } from "./errors.js";
+import { isEnabled, keepingFocus } from "./focus.js";
 import { drawMoves, markCurrent } from "./moves.js";
 import { askToResign, drawPanels } from "./panels.js";
-import { after, lineText, startAt, waysToMove } from "./positions.js";
+import { after, kingPremoves, lineText, startAt, waysToMove } from "./positions.js";
 import { attempt, isRetrying, retryArrow, retryText, stopRetrying } from "./retry.js";
 import { betterMove, markPly, openReview, verdictOn } from "./review.js";
-import { isSending, sendMove, stopSending } from "./sending.js";
+import { dropActionsInPlay, isSending, press, sendMove, stopSending } from "./sending.js";
 import { isMuted, play, toggleMute } from "./sounds.js";
 import { describePosition, moveInWords } from "./words.js";
 
@@ -45,11 +47,12 @@ function update(changes) {
   }
   // A premove was meant for a position that will now never come.
   if (state.takebacks !== before.takebacks || state.status !== before.status) cancelMove();
+  if (state.status !== before.status) dropActionsInPlay();
   if (state.status === "cancelled") disconnect();
   if (state.rematch?.stage === "begun" && before.rematch?.stage !== "begun") return location.assign(state.rematch.url);
   expectBeats(state.isFast);
   drawPanels(state, "status" in changes);
-  allowChat(state.canChat);
+  allowChat(state);
   drawMoves(positions);
   if (!state.result) setClocks(state.clocks, state.firstMoveLeft === null ? state.running : null, state.you);
   if (!isSending()) draw();
@@ -96,6 +99,7 @@ function draw({ takeFocus = false } = {}) {
     highlight: promotion ? [promotion.square] : uci && squaresOf(uci),
     moves: mayMove && !state.promotion ? waysToMove(shown()) : undefined,
     mover: isLive ? (state.you ?? undefined) : analysingSide,
+    kingPremoves: isLive && state.isChess960 && state.you === opposite(turn) ? kingPremoves(shown(), state.you) : undefined,
     mustPromote: isLive && state.mustPromote,
     arrow: arrowAt(ply),
   });
@@ -107,8 +111,14 @@ function draw({ takeFocus = false } = {}) {
   const isElsewhere = viewed !== null || variation.length > 0;
   root.classList.toggle("behind", isElsewhere && !state.result);
   setText(byId("verdict"), noteAt(ply));
+  root.classList.toggle("has-note", isElsewhere || noteAt(ply) !== "");
   byId("elsewhere").hidden = !isElsewhere;
   setText(byId("elsewhere-text"), variation.length ? `Trying ${lineText(variation)}` : "An earlier position");
+  drawProposal();
+}
+
+function drawProposal() {
+  root.classList.toggle("confirming", Boolean(proposed));
   byId("confirm-move").hidden = !proposed;
   if (proposed) setText(byId("proposed"), `Play ${proposed.san}?`);
 }
@@ -163,8 +173,8 @@ function step(direction) {
 // Makes a move on a finished game's board, and returns whether it was legal.
 function tryMove(text) {
   const next = after(shown(), text);
+  report("move", next ? null : "That move is not legal.");
   if (!next) {
-    toast("That move is not legal.");
     draw();
     return false;
   }
@@ -181,9 +191,8 @@ function makeMove(text, onRefusal) {
   if (isSending()) return;
   viewed = proposed = null;
   askToResign(false);
-  byId("confirm-move").hidden = true;
-  sendMove(text, moment(), (error) => {
-    toast(error);
+  drawProposal();
+  sendMove(text, moment(), () => {
     onRefusal?.();
     draw();
   });
@@ -191,21 +200,20 @@ function makeMove(text, onRefusal) {
 
 async function askForHint() {
   if (isAwaitingHint) return;
+  if (hint) return view(latest());
   const at = moment();
   isAwaitingHint = true;
-  const { error, uci } = await post("/hint");
+  const { error, uci, isFromStandIn } = await post("/hint");
   isAwaitingHint = false;
   if (at !== moment() || state.result) return;
-  if (error) return toast(error);
+  report("hint", error);
+  if (error) return;
+  if (isFromStandIn) toast("The engine has failed, so this hint is from the built-in opponent.");
   hint = uci && after(positions[latest()], uci);
   view(latest());
 }
 
-async function act(action, text = "") {
-  const { error } = await send(action, { text });
-  if (error) toast(error);
-  return !error;
-}
+const act = (action, text = "") => press(action, { text, at: moment() });
 
 function onBoardMove({ move, piece }) {
   if (move && state.result) return tryMove(move);
@@ -221,15 +229,16 @@ function drawSwitches() {
   byId("notify").hidden = !canNotify || !state.you;
 }
 
-root.addEventListener("click", async ({ target }) => {
+root.addEventListener("click", async ({ target, detail: clicks }) => {
   const button = target.closest("button");
   // Resigning takes a second click, on another button. Any other click calls it off.
   askToResign(button?.id === "resign" && byId("confirm-resign").hidden);
-  if (!button) return;
+  if (!button || !isEnabled(button)) return;
   if (button.id === "hint") askForHint();
-  if (button.id === "confirm") makeMove(proposed.uci);
+  if (button.id === "confirm" && proposed) makeMove(proposed.uci);
   if (button.id === "unconfirm") view(latest());
-  if (button.dataset.ply) view(Number(button.dataset.ply));
+  // The first click of a double one may have closed a question, and so put a move under the pointer.
+  if (button.dataset.ply && clicks < 2) view(Number(button.dataset.ply));
   if (button.dataset.step) step(button.dataset.step);
   if (button.dataset.action) act(button.dataset.action);
   if (button.id === "flip") {
@@ -248,14 +257,16 @@ for (const form of root.querySelectorAll("form[data-action]")) {
   form.addEventListener("submit", async (event) => {
     event.preventDefault();
     const input = form.elements.text;
-    const text = input.value;
+    const text = input.value.trim();
+    // The second click of a double one finds the field empty.
+    if (!text) return input.focus();
     const restore = () => {
       input.value ||= text;
       input.select();
     };
     input.value = "";
     if (form.dataset.action === "chat") {
-      if (!(await act("chat", text))) restore();
+      if (!(await sendChat(text))) restore();
     } else if (!state.result) {
       makeMove(text, restore);
     } else if (!tryMove(text)) {
@@ -274,7 +285,7 @@ addEventListener("keydown", (event) => {
 
 createBoard(state.you ?? "white", preferences, onBoardMove);
 drawSwitches();
-on("game", update);
+on("game", (changes) => keepingFocus(() => update(changes)));
 on("review", (review) => openReview({ id: root.dataset.id, you: state.you, positions, view, show, redraw: draw }, review));
 update(state);
 if (state.status === "playing" && state.you && latest() < 2) play("start");

@@ -38,8 +38,22 @@ export function markCurrent(ply, { takeFocus }) {
   list.querySelector("[aria-current]")?.removeAttribute("aria-current");
   current?.setAttribute("aria-current", "step");
   if (hadFocus && takeFocus) current?.focus({ preventScroll: true });
-  list.scrollTop = current ? current.offsetTop - list.clientHeight / 2 : 0;
+  scrollToCurrent();
 }
+
+const rowHeight = () => parseFloat(getComputedStyle(list).gridAutoRows);
+
+function scrollToCurrent() {
+  const top = list.querySelector("[aria-current]")?.offsetTop ?? 0;
+  const row = rowHeight();
+  list.scrollTop = Math.round((top - list.clientHeight / 2) / row) * row;
+}
+
+// The list takes as many whole rows as its card has room for, so that none is sliced.
+new ResizeObserver(([{ contentRect }]) => {
+  list.style.height = `${Math.floor(contentRect.height / rowHeight()) * rowHeight()}px`;
+  scrollToCurrent();
+}).observe(list.parentElement);
 
 export function markJudgements(plies) {
   plies.forEach(({ judgement }, ply) => {

@@ -4,6 +4,7 @@ import { byId, capitalized, element, opposite, setText } from "../dom.js";
 import { formatTime } from "../format.js";
 import { speak } from "../notices.js";
 import { setTurnHere } from "../turns.js";
+import { keepingFocus, setEnabled } from "./focus.js";
 import { play } from "./sounds.js";
 
 const COUNTDOWN_MS = 250;
@@ -23,6 +24,8 @@ export function drawPanels(latest, isWhole) {
   drawEnding();
   setText(byId("headline"), state.headline);
   setText(byId("result"), RESULTS[state.result] ?? "");
+  setText(byId("correction"), state.correction ?? "");
+  setText(byId("stand-in"), state.hasStandIn ? "The engine has failed, so the built-in opponent is playing instead." : "");
   if (state.status === "cancelled") byId("invitation")?.remove();
   byId("game").classList.toggle("inviting", state.status === "waiting");
   byId("controls").hidden = !isPlaying;
@@ -31,11 +34,11 @@ export function drawPanels(latest, isWhole) {
   byId("resign").hidden = Boolean(state.canAbort);
   if (state.canAbort) askToResign(false);
   byId("hint").hidden = !state.hasHints;
-  byId("hint").disabled = !state.canMove;
+  setEnabled(byId("hint"), state.canMove);
   byId("takeback").hidden = !state.hasTakebacks;
-  byId("takeback").disabled = !state.canTakeBack;
+  setEnabled(byId("takeback"), state.canTakeBack);
   setText(byId("draw"), state.canClaim ? "Claim draw" : "Offer draw");
-  byId("draw").disabled = !state.canClaim && (state.offeredBy !== null || !state.canOffer);
+  setEnabled(byId("draw"), state.canClaim || (state.offeredBy === null && state.canOffer));
   for (const side of ["white", "black"]) drawSeat(side);
   drawPrompt();
 }
@@ -54,9 +57,11 @@ function drawEnding() {
   const kind = result === "1/2-1/2" ? "drawn" : winner && you && (winner === you ? "won" : "lost");
   setText(byId("ending"), ENDINGS[kind] ?? "");
   byId("ending").className = kind ?? "";
+  byId("game").classList.toggle("ended", Boolean(result));
+  byId("status").dataset.ending = kind || "";
   byId("next").hidden = !result && status !== "cancelled";
   byId("rematch").hidden = !rematch || rematch.stage === "begun";
-  byId("rematch").disabled = rematch?.stage === "offered";
+  setEnabled(byId("rematch"), rematch?.stage !== "offered");
 }
 
 const signed = (number) => (number < 0 ? `−${-number}` : `+${number}`);
@@ -102,12 +107,10 @@ function drawPrompt() {
       button.dataset.action = action;
       return button;
     });
-    const hadFocus = prompt.contains(document.activeElement);
     const words = element("p", `${text} `);
     words.append(element("b"));
-    prompt.replaceChildren(words, ...made);
+    keepingFocus(() => prompt.replaceChildren(words, ...made));
     prompt.hidden = !text;
-    if (hadFocus) byId("headline").focus();
     if (text) speak(`${text} ${countdown}`);
     if (made.length) play("notice");
   }

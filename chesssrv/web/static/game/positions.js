@@ -43,6 +43,19 @@ export function waysToMove({ board, isChess960 }) {
   return ways;
 }
 
+// The king's square, and those to which it may be premoved: its moves if it and its castling rooks stood alone.
+export function kingPremoves({ board: real }, side) {
+  const board = real.clone();
+  const king = board.board.kingOf(side);
+  const kept = [king, ...Object.values(board.castles.rook[side])].filter(Number.isInteger);
+  board.board.clear();
+  for (const square of kept) board.board.set(square, real.board.get(square));
+  Object.assign(board, { turn: side, epSquare: undefined });
+  const from = makeUci({ from: king, to: king }).slice(0, 2);
+  const ways = [...waysToMove({ board, isChess960: true }).keys()];
+  return new Map([[from, ways.filter((way) => way.startsWith(from)).map((way) => way.slice(2))]]);
+}
+
 // The position after a move in UCI or SAN, or nothing if it is not legal.
 export function after({ board: before, isChess960 }, text) {
   const board = before.clone();

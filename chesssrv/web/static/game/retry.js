@@ -2,7 +2,7 @@
 
 import { byId, setText } from "../dom.js";
 import { post } from "../live.js";
-import { toast } from "../notices.js";
+import { report } from "./errors.js";
 import { after } from "./positions.js";
 
 let game;
@@ -67,7 +67,7 @@ async function judge(tried) {
   const question = asked;
   const { error, judgement } = await post("/review/try", { ply: mistake.ply, text: tried.uci });
   if (question !== asked) return;
-  if (error) toast(error);
+  report("try", error);
   if (error || judgement) present(index, error ? "" : `${tried.san} is not good enough.`);
   else solve(`Yes, ${tried.san} is good. The best was ${bestSan()}.`, tried);
 }

@@ -1,11 +1,12 @@
 // The engine's review of a finished game: asking for it, its graph, and what it says of each move.
 
 import { byId, capitalized, element, opposite } from "../dom.js";
-import { post } from "../live.js";
-import { toast } from "../notices.js";
+import { report } from "./errors.js";
+import { keepingFocus } from "./focus.js";
 import { markJudgements } from "./moves.js";
 import { after } from "./positions.js";
 import { offerRetry } from "./retry.js";
+import { sendReviewRequest } from "./sending.js";
 
 const POLL_MS = 700;
 const [WIDTH, HEIGHT] = [300, 80];
@@ -14,6 +15,7 @@ const KINDS = { inaccuracy: "inaccuracies", mistake: "mistakes", blunder: "blund
 const graph = byId("graph");
 let plies = [];
 let game;
+let isAsking = false;
 
 export function openReview(options, review) {
   if (game) return;
@@ -47,7 +49,11 @@ async function load() {
 }
 
 function show(answer, wasQueued) {
-  if (answer.error) return toast(answer.error);
+  report("review", answer.error);
+  if (!answer.error) keepingFocus(() => draw(answer, wasQueued));
+}
+
+function draw(answer, wasQueued) {
   plies = answer.plies;
   const isQueued = answer.progress !== null && !plies.length;
   byId("review").hidden = !plies.length;
@@ -55,7 +61,7 @@ function show(answer, wasQueued) {
   Object.assign(byId("review-progress"), { hidden: !isQueued, value: answer.progress ?? 0 });
   if (isQueued) setTimeout(load, POLL_MS);
   else if (plies.length) drawReview();
-  else if (wasQueued) toast("The engine could not review this game.");
+  else if (wasQueued) report("review", "The engine could not review this game.");
 }
 
 const xOf = (ply) => (ply * WIDTH) / Math.max(1, plies.length - 1);
@@ -92,7 +98,16 @@ function mistakeCounts(side) {
   return `${capitalized(side)}: ${counts.join(", ")}`;
 }
 
-byId("ask-review").addEventListener("click", async () => show(await post("/review"), false));
+async function ask() {
+  if (isAsking) return;
+  isAsking = true;
+  const answer = await sendReviewRequest();
+  isAsking = false;
+  if (answer.error || answer.plies) show(answer, false);
+}
+
+// A visitor has a link to the login instead.
+document.querySelector("button#ask-review")?.addEventListener("click", ask);
 graph.addEventListener("click", ({ clientX }) => {
   const { left, width } = graph.getBoundingClientRect();
   game.view(Math.round(((clientX - left) / width) * (plies.length - 1)));
