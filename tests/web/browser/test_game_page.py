@@ -64,6 +64,7 @@ def test_a_chess960_kings_premove_to_its_new_square_castles(site, visit, rank, w
     expect(page.get_by_label("FEN")).to_have_value(f"4k3/1ppppppp/p7/8/8/4P3/8/{after} b - - 1 2")
 
 
+@pytest.mark.slow
 def test_after_a_block_the_lines_can_be_reported_but_there_is_no_chat_box(site, visit):
     page, bob = visit("ann", at=None), site.web("bob")
     assert bob.act(open_game(page, bob), "chat", "boo") is None

@@ -104,8 +104,9 @@ def test_a_double_click_sends_one_action(site, visit):
     sent.clear()
 
     def double_click(name):
-        # The second click comes after the first one's answer, as it does on a quick network.
-        button(page, name).click()
+        # A second click may come before the first one's answer, or after it. Here there is one of each.
+        button(page, name).hover()
+        button(page, name).evaluate("one => { one.click(); one.click(); }")
         expect(page.locator(".sending")).to_have_count(0)
         page.mouse.down(click_count=2)
         page.mouse.up(click_count=2)
@@ -148,6 +149,7 @@ def test_a_double_click_takes_back_one_move_from_a_stand_in_that_says_what_it_is
     assert site.sql("SELECT takebacks FROM games") == [(1,)]
 
 
+@pytest.mark.slow
 def test_an_error_goes_when_its_action_next_succeeds(site, visit):
     page = visit("ann", at=None)
     page.clock.install(time=0)
