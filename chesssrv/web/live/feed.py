@@ -110,7 +110,7 @@ class Feed:
         if watch and (boards := watch.changed_boards()):
             yield "boards", boards
         # Nothing below may pause, or a move that is pushed meanwhile could overtake this state.
-        if view and ("game" in due or view.awaits_rating):
+        if view and ("game" in due or view.awaits_rating or view.is_newly_corrected):
             yield "game", view.whole()
         elif view and "move" in due:
             yield "game", view.after_move() if self.push else view.whole()

@@ -10,6 +10,7 @@ from chesssrv.core.ratings.glicko import Rating
 from chesssrv.core.tournaments import round_runner
 from chesssrv.errors import NotAPlayer
 from chesssrv.rules.board import make_board
+from chesssrv.rules.correction import Correction
 from chesssrv.rules.offers import Kind
 from chesssrv.rules.outcome import Termination
 from chesssrv.rules.seat import Ability, Seat
@@ -51,6 +52,7 @@ class GameView:
         self._is_promoting = False
         self._ratings: dict[str, State] | None = None
         self._is_rating_final = False
+        self._correction: Correction | None = None
 
     @property
     def opponent_id(self) -> int | None:
@@ -73,6 +75,11 @@ class GameView:
     def awaits_rating(self) -> bool:
         return self.game.outcome is not None and not self._is_rating_final
 
+    @property
+    def is_newly_corrected(self) -> bool:
+        """A command may correct a result, so no event tells of it."""
+        return self._present_correction() != self._correction
+
     def after_move(self) -> State:
         """Return what a move changes, or the whole state if it may have changed more."""
         game = self.game
@@ -92,12 +99,15 @@ class GameView:
         color, is_playing = self.color, game.status == "playing"
         promotion = game.position.promotion if is_playing else None
         self._is_promoting = promotion is not None
+        if self.is_newly_corrected:
+            self._correction, self._is_rating_final = self._present_correction(), False
+        counted = self._correction or game.outcome
         may_write = self._may_write()
         # The latest position is sent again, since an imported promotion replaces it.
         state = self._turn_state(resend=1) | {
             "status": "cancelled" if game.is_cancelled else game.status,
-            "result": game.outcome.result if game.outcome else None,
-            "correction": None,
+            "result": counted.result if counted else None,
+            "correction": self._correction.sentence if self._correction else None,
             "you": _side(color),
             "isChess960": game.position.variant == Variant.CHESS960,
             "isFast": self.is_fast,
@@ -130,6 +140,10 @@ class GameView:
         if game.outcome is not None and not game.is_cancelled:
             state |= {"rematch": self._rematch(), "pastClocks": self._past_clocks()}
         return state
+
+    def _present_correction(self) -> Correction | None:
+        game = self.game
+        return None if game.is_cancelled else self._core.tournaments.correction_of(game.terms.pairing_id, game.outcome)
 
     def _turn_state(self, resend: int) -> State:
         game, color = self.game, self.color
@@ -168,7 +182,7 @@ class GameView:
         if game.is_cancelled:
             return "This game was deleted" if game.outcome else "This game was declined or withdrawn"
         if game.outcome is not None:
-            return str(game.outcome)
+            return f"As played: {game.outcome}" if self._correction else str(game.outcome)
         if game.lineup is None:
             return f"Waiting for {game.terms.guest.name if game.terms.guest else 'an opponent'}"
         task = "promote" if game.position.promotion else "move"

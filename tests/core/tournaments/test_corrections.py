@@ -160,3 +160,16 @@ def test_a_kill_while_ratings_are_corrected_leaves_them_whole_and_it_is_done_aga
     assert (killed.returncode, server.sql(HISTORY)) == (-signal.SIGKILL, before)
     server.start()
     assert settled(server) == history_after(("ann", "bob", 1))
+
+
+def test_a_games_page_shows_what_counts_even_if_it_is_open(server, monkeypatch):
+    monkeypatch.setattr("chesssrv.web.live.feed._HEARTBEAT_SECONDS", 0.05)
+    game = played(server, games.FOOLS_MATE.moves)
+    page = server.web("ann").socket(game=game)
+    page.until("game", lambda state: state["ratings"]["white"].get("change") == -162)
+    do(server, "result", 1, "ann", "1-0")
+    state = page.until("game", lambda state: state["ratings"]["white"].get("change") == 162)
+    assert (state["result"], state["correction"]) == ("1-0", "An organiser corrected the result to 1-0.")
+    do(server, "unpair")
+    state = server.web().state(game)
+    assert (state["result"], state["headline"]) == ("*", "As played: Black won by checkmate")
