@@ -46,9 +46,12 @@ class Presser:
             route.continue_()
 
         page.route("**", post_twice)
-        with page.expect_response(
-            lambda one: one.request.method == "POST" and one.request.is_navigation_request()
-        ) as got, page.expect_navigation():
+        with (
+            page.expect_response(
+                lambda one: one.request.method == "POST" and one.request.is_navigation_request()
+            ) as got,
+            page.expect_navigation(),
+        ):
             (button(page, target) if isinstance(target, str) else target).first.click()
         page.unroute("**")
         status, location, body = first["answer"]
