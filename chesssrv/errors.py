@@ -76,6 +76,10 @@ class HostAway(NoSuchGame):
     message = "That game's host is not here just now."
 
 
+class HostBusy(NoSuchGame):
+    message = "That player is in another timed game just now."
+
+
 class DamagedGame(Refusal):
     def __init__(self, game_id: str, cause: object) -> None:
         super().__init__(f"The stored game {game_id} is damaged ({cause}). The operator can abort or delete it.")

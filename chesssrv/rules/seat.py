@@ -89,5 +89,10 @@ class Seat:
     def via(self) -> str:
         return self.client.via
 
+    @property
+    def is_in_browser(self) -> bool:
+        """Whether a person plays it on a page, and so can attend to only one fast game."""
+        return self.can(Ability.FAIR_START) and not (self.can(Ability.MANY_GAMES) or self.can(Ability.AUTOMATIC_DRAW))
+
     def can(self, ability: Ability) -> bool:
         return ability in self.client.abilities

@@ -366,6 +366,8 @@ class ServerState(Model):
     id = IntegerField(primary_key=True)
     play_seconds = FloatField()
     is_chat_off = BooleanField()
+    club_name = TextField()
+    notice = TextField()
 
     class Meta:
         table_name = "server_state"
@@ -419,6 +421,17 @@ class ClassMember(Model):
     class Meta:
         table_name = "class_members"
         primary_key = CompositeKey("school_class", "account")
+
+
+class ChallengeAnswer(Model):
+    id = IntegerField(primary_key=True)
+    host = ForeignKeyField(Account)
+    guest = ForeignKeyField(Account)
+    public_id = TextField()
+    is_accepted = BooleanField()
+
+    class Meta:
+        table_name = "challenge_answers"
 
 
 class Block(Model):
