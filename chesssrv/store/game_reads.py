@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-from peewee import JOIN, SQL, Value, fn
+from peewee import JOIN, SQL, NodeList, Value, fn
 
 from chesssrv.store.database import Reader
 from chesssrv.store.models import (
@@ -23,6 +23,7 @@ from chesssrv.store.models import (
     TakenBack,
 )
 from chesssrv.store.statements import Prepared, arg
+from chesssrv.store.text_search import contains
 
 
 class GameRow(NamedTuple):
@@ -74,6 +75,7 @@ class GameRow(NamedTuple):
 @dataclass(frozen=True)
 class GameFilter:
     player: str | None = None
+    any_of_players: tuple[str, ...] | None = None
     status: str | None = None
     public_ids: tuple[str, ...] = ()
     since: str | None = None
@@ -302,15 +304,33 @@ def liveliest(store: Reader, among_newest: int, idle_since: str) -> list[tuple[i
     return list(store.database.execute_sql(_LIVELIEST, (among_newest, idle_since)))
 
 
+def player_names(store: Reader, text: str) -> list[str]:
+    """Return the names in games, imported ones too, that hold this text in any case."""
+    names = set[str]()
+    for column in ("white_name", "black_name"):
+        # This steps through the index from one name to the next, so it does not grow with their games.
+        every_name = SQL(
+            f"""(WITH RECURSIVE names (name) AS (
+                SELECT min({column}) FROM games UNION ALL
+                SELECT (SELECT min({column}) FROM games WHERE {column} > name) FROM names WHERE name IS NOT NULL
+            ) SELECT name FROM names)"""
+        )
+        query = Game.select(SQL("name")).from_(every_name).where(contains(SQL("name"), text))
+        names.update(name for (name,) in store.rows(query))
+    return sorted(names)
+
+
 def page(store: Reader, wanted: GameFilter, count: int, before_id: int | None = None) -> list[GameRow]:
     """Return the newest matching games, starting below a row ID."""
     if wanted.since or wanted.before:
         return _page_by_date(store, wanted, count, before_id)
     # Each side's index gives a player's games in order, where both at once would sort all of them.
-    query = _matching(replace(wanted, player=None), has_better_index=wanted.player is not None).select(Game.id)
+    names = wanted.any_of_players if wanted.player is None else (wanted.player,)
+    query = _matching(replace(wanted, player=None, any_of_players=None), has_better_index=names is not None)
+    query = query.select(Game.id)
     query = query if before_id is None else query.where(Game.id < before_id)
     sides = (Game.white_name, Game.black_name)
-    queries = [query] if wanted.player is None else [query.where(side == wanted.player) for side in sides]
+    queries = [query] if names is None else [query.where(side.in_(_json_list(names))) for side in sides]
     rows = [row for one in queries for row in store.rows(one.order_by(Game.id.desc()).limit(count))]
     return with_ids(store, _newest(rows, count))
 
@@ -368,14 +388,18 @@ def count_removed_without_trace(store: Reader) -> int:
     return int(store.database.execute_sql(query).fetchone()[0])
 
 
-def _json_list(values: list[int]) -> SQL:
-    return SQL("(SELECT value FROM json_each(?))", [str(values)])
+def _json_list(values: Sequence[int | str]) -> SQL:
+    return SQL("(SELECT value FROM json_each(?))", [json.dumps(values)])
 
 
 def _matching(wanted: GameFilter, *, has_better_index: bool = False) -> Any:
     query = _ROWS
     if wanted.player is not None:
         query = query.where((Game.white_name == wanted.player) | (Game.black_name == wanted.player))
+    if wanted.any_of_players is not None:
+        names = _json_list(wanted.any_of_players)
+        # Unary + keeps SQLite from fetching and sorting all the games of many players.
+        query = query.where(NodeList((SQL("(+white_name IN"), names, SQL("OR +black_name IN"), names, SQL(")"))))
     if wanted.status is not None:
         # Unary + stops SQLite choosing the status index.
         column = "+status" if has_better_index or wanted.player else "status"

@@ -26,6 +26,10 @@ class GameSearch:
         """Return the newest matching games, starting below a row ID."""
         return list(self._loader.from_rows(self._store.read_in_thread(game_reads.page, wanted, count, before_id)))
 
+    def player_names(self, text: str) -> list[str]:
+        """Return the names in games that hold this text, in any case."""
+        return self._store.read_in_thread(game_reads.player_names, text)
+
     def stream(self, wanted: GameFilter) -> Iterator[GameRecord]:
         """Yield every matching game, oldest first. For commands, since it holds the event loop."""
         return self._loader.from_rows(game_reads.stream(self._store, wanted))

@@ -3,6 +3,7 @@
 import { Chessground } from "./vendor/chessground/chessground.min.js";
 import { setText, squaresOf } from "./dom.js";
 import { formatTime } from "./format.js";
+import { keepingFocus } from "./focus.js";
 import { isPosting } from "./forms.js";
 import { disconnect, on, scriptReady } from "./live.js";
 import { notifyTurn, toast } from "./notices.js";
@@ -62,7 +63,7 @@ function drawClocks() {
 // What has been chosen from a list, and not yet sent, stays chosen.
 function replacePart(old, part) {
   const chosen = new Map([...old.querySelectorAll("select")].map((list) => [list.ariaLabel, list.value]));
-  old.replaceChildren(...part.childNodes);
+  keepingFocus(old, () => old.replaceChildren(...part.childNodes));
   for (const list of old.querySelectorAll("select")) {
     if (chosen.get(list.ariaLabel)) list.value = chosen.get(list.ariaLabel);
   }
