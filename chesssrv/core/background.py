@@ -38,7 +38,9 @@ class BackgroundWork:
         hasher()
         # The computer plays only in a server, never in a command.
         core.games.on_load = core.computer.attach
-        self._restarts.after_start(core.invitations.register, core.matchmaker.register)
+        self._restarts.after_start(
+            core.invitations.register, core.matchmaker.register, core.admission.register, core.withdrawals.register
+        )
         self._tasks = [
             gevent.spawn(_attempt, core.api_runner.after_restart),
             gevent.spawn(core.time.keep_play_time, core.store.writer.is_stalled),
@@ -49,6 +51,7 @@ class BackgroundWork:
             gevent.spawn(self._poll, core.ratings.rate_due_games),
             gevent.spawn(self._poll, core.absences.review),
             gevent.spawn(self._poll, core.matchmaker.start_due_challenges),
+            gevent.spawn(self._poll, core.withdrawals.withdraw_deserted),
             gevent.spawn(_repeat, _SLOW_POLL_SECONDS, core.games.save_total_play_time),
             gevent.spawn(_repeat, _SLOW_POLL_SECONDS, core.engines.close_idle),
             gevent.spawn(_repeat, _SLOW_POLL_SECONDS, core.health.check_wal_size),
@@ -97,7 +100,7 @@ class BackgroundWork:
                 log.info("%s: logged out %r, whose account changed", client.via, client.account.name)
         for account_id, _, is_disabled in paced(revised):
             if is_disabled:
-                core.invitations.withdraw_all(account_id)
+                core.withdrawals.withdraw_challenges(account_id)
         self._revision_seen = max((revision for _, revision, _ in revised), default=self._revision_seen)
 
 

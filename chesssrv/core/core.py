@@ -21,9 +21,13 @@ from chesssrv.core.computer.reviews import Reviews
 from chesssrv.core.game_faults import GameFaults
 from chesssrv.core.health import Health
 from chesssrv.core.legacy_folders import LegacyFolders
+from chesssrv.core.lobby.admission import Admission
+from chesssrv.core.lobby.answers import Answers
 from chesssrv.core.lobby.invitations import Invitations
 from chesssrv.core.lobby.matchmaker import Matchmaker
+from chesssrv.core.lobby.noticeboard import Noticeboard
 from chesssrv.core.lobby.open_games import OpenGames
+from chesssrv.core.lobby.withdrawals import Withdrawals
 from chesssrv.core.play.absences import Absences
 from chesssrv.core.play.chat import Chat
 from chesssrv.core.play.game import Game
@@ -82,11 +86,17 @@ class Core:
         self.round_runner = RoundRunner(store, self.tournaments, self.games, self.archive, self.presence, time)
         self.api_runner = ApiRunner(store, self.games, self.accounts, self.presence, time)
         self.runners: tuple[Runner, ...] = (self.arena_runner, self.round_runner, self.api_runner)
-        self.matchmaker = Matchmaker(self.games, self.arena_runner, self.presence, mixed=settings.mixed_pairing)
-        self.invitations = Invitations(
-            self.games, self.archive, self.accounts, self.matchmaker, self.presence, self.blocks, time
+        self.withdrawals = Withdrawals(self.games, self.archive, self.presence, self.blocks, time)
+        self.admission = Admission(self.games, self.accounts, self.presence, self.blocks, self.withdrawals, time)
+        self.matchmaker = Matchmaker(
+            self.games, self.arena_runner, self.presence, self.admission, mixed=settings.mixed_pairing
         )
-        self.open_games = OpenGames(self.games, self.archive, self.accounts, self.presence, self.blocks)
+        self.invitations = Invitations(
+            self.games, self.archive, self.accounts, self.matchmaker, self.presence, self.admission
+        )
+        self.open_games = OpenGames(self.games, self.archive, self.admission)
+        self.answers = Answers(store)
+        self.noticeboard = Noticeboard(store)
         self.engines = EnginePool(engine)
         self.computer = ComputerPlayer(self.games, self.archive, self.engines, time)
         self.reviews = Reviews(store, self.engines)

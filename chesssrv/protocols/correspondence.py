@@ -134,7 +134,9 @@ class Session:
     def opengames(self) -> bytes:
         # These clients cannot show a clock, so they are offered one only in a challenge that leaves days to move.
         open_games, client = self._core.open_games, self._revision.client
-        return self._listing([*open_games.challenges_to(self._account.id, client), *open_games.untimed_for(client)])
+        account_id = self._account.id
+        challenges = open_games.challenges_to(account_id, client)
+        return self._listing([*challenges, *open_games.untimed_for(account_id, client)])
 
     def loadgames(self) -> bytes:
         account_id, is_classic = self._account.id, self._revision.is_classic

@@ -339,7 +339,7 @@ class Session:
         self._core.invitations.invite(terms, self._core.accounts.get(name))
 
     def accept(self, command: Element, name: str) -> None:
-        joining.join(self._invitation_from(name), self._account.seat(_CLIENT))
+        self._core.admission.join(self._invitation_from(name), self._account.seat(_CLIENT))
 
     def decline(self, command: Element, name: str) -> None:
         joining.cancel(self._invitation_from(name), self._account.id)

@@ -10,6 +10,7 @@ from chesssrv.store.database import Reader
 from chesssrv.store.models import (
     Account,
     Block,
+    ChallengeAnswer,
     ChatReport,
     Chess960Rating,
     ClassMember,
@@ -19,6 +20,7 @@ from chesssrv.store.models import (
     Token,
 )
 from chesssrv.store.statements import Job, Prepared, arg, insert, update
+from chesssrv.store.text_search import contains
 
 
 class AccountRow(NamedTuple):
@@ -67,6 +69,8 @@ _FORGET = [
         ClassMember.account,
         Block.account,
         Block.blocked,
+        ChallengeAnswer.host,
+        ChallengeAnswer.guest,
         ChatReport.reporter,
         ChatReport.reported,
     )
@@ -103,9 +107,9 @@ def page(store: Reader, text: str, count: int, after: str, *, for_organiser: boo
     """Return accounts in order of name. Only an organiser finds disabled ones, or any by its real name."""
     query = _ALL.where(~Account.is_erased, ~Account.is_guest, Account.name > after)
     if for_organiser:
-        query = query.where(Account.name.contains(text) | Account.real_name.contains(text))
+        query = query.where(contains(Account.name, text) | contains(Account.real_name, text))
     else:
-        query = query.where(Account.name.contains(text), ~Account.is_disabled)
+        query = query.where(contains(Account.name, text), ~Account.is_disabled)
     return [AccountRow._make(row) for row in store.rows(query.order_by(Account.name).limit(count))]
 
 

@@ -1,4 +1,4 @@
-"""The one row of the server's own state: total play time, and whether chat is off."""
+"""The one row of the server's own state: total play time, whether chat is off, and the club's name and notice."""
 
 from chesssrv.store.database import Reader
 from chesssrv.store.models import ServerState
@@ -11,6 +11,11 @@ def play_seconds(store: Reader) -> float:
 
 def is_chat_off(store: Reader) -> bool:
     return bool(store.rows(ServerState.select(ServerState.is_chat_off))[0][0])
+
+
+def club_name_and_notice(store: Reader) -> tuple[str, str]:
+    club_name, notice = store.rows(ServerState.select(ServerState.club_name, ServerState.notice))[0]
+    return club_name, notice
 
 
 def change(**columns: object) -> Job:

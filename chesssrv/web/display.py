@@ -11,6 +11,7 @@ from chesssrv import errors, limits
 from chesssrv.core.accounts.account import Account
 from chesssrv.core.archive.record import GameRecord
 from chesssrv.core.core import Core
+from chesssrv.core.lobby.answers import AnswerRow
 from chesssrv.core.tournaments.schedules import schedule_of
 from chesssrv.core.tournaments.snapshot import BoardRow
 from chesssrv.core.tournaments.tournaments import TournamentRow
@@ -23,16 +24,18 @@ from chesssrv.rules.outcome import score_of
 from chesssrv.rules.terms import Terms
 from chesssrv.rules.variant import Variant
 from chesssrv.web import access, room
-from chesssrv.web.request_context import core
+from chesssrv.web.request_context import BROWSER, core
 from chesssrv.workers.pacing import paced
 
 # Browsers and proxies rewrite such text inside a path, and `.pgn` means the download.
 _UNFIT_FOR_A_PATH = re.compile(r"^\.+$|[/\\]|\.pgn$").search
 _FORFEITS = {"1-0": "+ −", "0-1": "− +", None: "− −"}  # noqa: RUF001
 _URGENT_GAMES = 3
+_ANSWERS = 2
 _BOARDS = 12
 _IDLE_SECONDS = 600
 _STATUSES = (
+    (errors.HostBusy, HTTPStatus.CONFLICT),
     ((errors.NoSuchGame, errors.NoSuchAccount, errors.NoSuchTournament, errors.NoSuchClass), HTTPStatus.NOT_FOUND),
     ((errors.NotAPlayer, errors.SignupClosed, errors.WrongPassword), HTTPStatus.FORBIDDEN),
     (errors.DamagedGame, HTTPStatus.CONFLICT),
@@ -144,9 +147,22 @@ def urgent_games(source: Core, account: Account | None) -> list[GameRecord]:
     return source.archive.of_account.urgent(account.id, _URGENT_GAMES) if account else []
 
 
-def fingerprint(records: list[GameRecord]) -> str:
-    """Return a few characters by which a page's list of games can be told from a newer one."""
-    return ".".join(f"{record.number}{record.status[0]}" for record in records)
+def unseen_answers(source: Core, account: Account | None) -> list[AnswerRow]:
+    return source.answers.unseen(account.id)[:_ANSWERS] if account else []
+
+
+def fingerprint(records: list[GameRecord], answers: list[AnswerRow]) -> str:
+    """Return a few characters by which a page's notices can be told from newer ones."""
+    games = [f"{record.number}{record.status[0]}" for record in records]
+    return ".".join(games + [answer.public_id for answer in answers])
+
+
+def may_challenge(guest: Account | None) -> bool:
+    """Whether to show the visitor a button that challenges this player. One who is not logged in is asked to."""
+    visitor = access.current_account()
+    if guest is None or guest.is_disabled:
+        return False
+    return visitor is None or core().admission.may_challenge(visitor.seat(BROWSER), guest)
 
 
 def people_online(source: Core, viewer: Account | None) -> list[str]:
@@ -191,6 +207,8 @@ TEMPLATE_HELPERS = {
     "time_text": time_text,
     "tournament_text": tournament_text,
     "urgent_games": lambda: urgent_games(core(), access.current_account()),
+    "unseen_answers": lambda: unseen_answers(core(), access.current_account()),
+    "may_challenge": may_challenge,
     "count_own_turns": lambda account_id, but: core().archive.of_account.count_own_turns(account_id, but),
     "fingerprint": fingerprint,
     "level_text": level_text,

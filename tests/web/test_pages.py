@@ -75,7 +75,12 @@ def test_my_games_puts_my_turn_first(server):
     correspondence_game(server, game_id="mine")
     page = browser.get("/my-games")
     assert re.findall(r'href="/games/(\w+)"', page.text) == ["mine", "theirs", waiting, "over"]
-    assert re.findall("<h2>(.*?)</h2>", page.text) == ["Your turn", "Their turn", "Not started", "Finished games"]
+    assert re.findall("<h2>(.*?)</h2>", page.text) == [
+        "Your turn",
+        "Their turn",
+        "Waiting for an opponent",
+        "Finished games",
+    ]
 
 
 def test_a_players_page_has_a_rating_chart_and_pages_of_games(server):

@@ -1,5 +1,7 @@
 """One player blocking another. Neither can then write to the other, challenge them or join their games."""
 
+from collections.abc import Callable
+
 from chesssrv.core.accounts.account import Account
 from chesssrv.errors import NotAllowed
 from chesssrv.store import blocks as rows
@@ -8,6 +10,7 @@ from chesssrv.store.database import Store
 
 class Blocks:
     def __init__(self, store: Store) -> None:
+        self.on_block: Callable[[int, int], None] | None = None
         self._store = store
 
     def has_blocked(self, account_id: int, other_id: int) -> bool:
@@ -26,6 +29,8 @@ class Blocks:
         if account.id == other.id:
             raise NotAllowed("You cannot block yourself.")
         self._store.writer.write(rows.add(account.id, other.id))
+        if self.on_block is not None:
+            self.on_block(account.id, other.id)
 
     def unblock(self, account: Account, other: Account) -> None:
         self._store.writer.write(rows.remove(account.id, other.id))

@@ -27,5 +27,10 @@ class ImportHistory:
         """Whether a game with this ID was withdrawn or deleted. With `after_starting`, only a begun game counts."""
         return any(had_started or not after_starting for had_started in game_reads.removals(self._store, game_id))
 
+    def was_called_off(self, game_id: str) -> bool:
+        """Whether a game with this ID was withdrawn or declined, and none ever began."""
+        had_started = game_reads.removals(self._store, game_id)
+        return bool(had_started) and not any(had_started)
+
     def count_removed_without_trace(self) -> int:
         return self._store.read_in_thread(game_reads.count_removed_without_trace)

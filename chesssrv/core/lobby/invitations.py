@@ -4,7 +4,6 @@ Some protocols name a game by its opponent. So that this is never ambiguous, two
 *direct* game between them, waiting or in play: an invitation with a clock, on terms that suit any client.
 """
 
-from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 
@@ -14,11 +13,9 @@ from peewee import SqliteDatabase
 from chesssrv import limits
 from chesssrv.core.accounts.account import Account
 from chesssrv.core.accounts.accounts import Accounts
-from chesssrv.core.accounts.blocks import Blocks
-from chesssrv.core.accounts.rate_limit import RateLimit
 from chesssrv.core.archive.game_archive import GameArchive
+from chesssrv.core.lobby.admission import Admission
 from chesssrv.core.lobby.matchmaker import CLOCK_AGAINST_BOTS, Matchmaker
-from chesssrv.core.play import joining
 from chesssrv.core.play.game import Game
 from chesssrv.core.play.presence import Presence
 from chesssrv.core.play.registry import GameRegistry
@@ -28,7 +25,6 @@ from chesssrv.rules.seat import UNKNOWN_CLIENT, Ability, Client, Seat
 from chesssrv.rules.terms import Terms
 from chesssrv.store import game_writes
 from chesssrv.store.errors import Conflict
-from chesssrv.timekeeper import Timekeeper
 
 _PROGRAM = Client("", frozenset({Ability.MANY_GAMES}))
 _CANCELLED_KEPT = 200
@@ -53,16 +49,14 @@ class Invitations:
         accounts: Accounts,
         matchmaker: Matchmaker,
         presence: Presence,
-        blocks: Blocks,
-        time: Timekeeper,
+        admission: Admission,
     ) -> None:
         self._games = games
         self._archive = archive
         self._accounts = accounts
         self._matchmaker = matchmaker
         self._presence = presence
-        self._blocks = blocks
-        self._failed = RateLimit(time, limits.FAILED_CHALLENGES_AN_HOUR, 3600, "challenges to this player")
+        self._admission = admission
         self.lately_cancelled: LRUCache[str, tuple[Game, events.Cancelled]] = LRUCache(_CANCELLED_KEPT)
         """By ID, since the database keeps nothing of them."""
         self._direct: dict[int | None, dict[str, Game]] = {}
@@ -71,57 +65,28 @@ class Invitations:
 
     def invite(self, terms: Terms, guest: Account) -> Game:
         """Store an invitation. A waiting bot accepts at once, and a busy one when it is free."""
-        if guest.id == terms.host.account_id:
-            raise NotAvailable("You cannot invite yourself.")
-        if self._blocks.keep_apart(terms.host.account_id, guest.id):
-            raise NotAvailable(f"You cannot challenge {guest.name}.")
-        bot = self._matchmaker.client_of(guest.id)
-        is_missed = terms.is_live and bot is None and not self._presence.is_listening(guest.id)
-        if guest.is_disabled or guest.is_guest or is_missed:
-            raise NotAvailable(f"{guest.name} is not online.")
-        time = terms.time or (CLOCK_AGAINST_BOTS if bot else None)
-        is_by_id = self._presence.takes_challenges(guest.id) or self._may_be_one_of_many(terms.host, guest)
-        client = bot or (_PROGRAM if is_by_id else UNKNOWN_CLIENT)
-        terms = replace(terms, guest=guest.seat(client), time=time, is_invitation=True).checked()
-        if bot is not None and terms.variant not in bot.variants:
-            raise NotAvailable(f"{guest.name} is a bot on a protocol that has only standard chess.")
-        if bot is not None and not terms.is_playable_by(bot):
-            raise NotAvailable(f"{guest.name} is a bot that plays one game at a time, so not with days for a move.")
+        terms = self._admitted(terms, guest)
         if not is_direct(terms):
             return self._send(terms, guest)
         pair = frozenset((terms.host.account_id, guest.id))
-        if pair in self._being_stored or self.direct_game(terms.host.account_id, guest.name):
-            raise NotAvailable(f"You already have a game or an invitation with {guest.name}.")
         self._being_stored.add(pair)
         try:
             return self._send(terms, guest)
         finally:
             self._being_stored.remove(pair)
 
-    def require_few_failed(self, host: Account, guest: Account) -> None:
-        """Raise `OverLimit` if many of the host's challenges to this person have lately been withdrawn or declined."""
-        if not self._is_program(guest):
-            self._failed.check((host.id, guest.id))
-
-    def withdraw_all(self, host_id: int, guest_id: int | None = None) -> None:
-        """Withdraw an account's waiting invitations: all of them, or those to one guest."""
-        for record in list(self._archive.of_account.waiting(host_id)):
-            host, guest = record.terms.host, record.terms.guest
-            if host.account_id == host_id and guest is not None and guest_id in (None, guest.account_id):
-                with suppress(Refusal):
-                    joining.cancel(self._games.get(record.id), host_id)
-
     def bots_online(self, count: int) -> list[Account]:
         accounts = filter(None, map(self._accounts.with_id, self._presence.programs()))
         return list(islice((account for account in accounts if account.is_bot), count))
 
     def rematch_terms(self, game: Game, seat: Seat) -> Terms | None:
-        """Return the game's terms with the colours swapped, if it is over and its opponent can be asked."""
-        color = game.lineup.color_of(seat.account_id) if game.lineup and seat.account_id else None
-        if color is None or game.outcome is None or game.terms.pairing_id is not None:
+        """Return the game's terms with the colours swapped, or None if this player would be refused a rematch."""
+        try:
+            terms, opponent = self._rematch(game, seat)
+            self._admitted(terms, opponent)
+        except Refusal:
             return None
-        opponent, terms = game.seat(not color), game.terms.for_rematch(seat, color, game.number)
-        return terms if opponent.can(Ability.INVITATION) and terms.is_playable_by(opponent.client) else None
+        return terms
 
     def rematch_of(self, game: Game) -> Game | None:
         game_id = self._archive.rematch_id(game.number)
@@ -129,10 +94,7 @@ class Invitations:
 
     def ask_for_rematch(self, game: Game, seat: Seat) -> Game:
         """Invite the opponent, or accept if the opponent has asked first."""
-        terms = self.rematch_terms(game, seat)
-        opponent_id = next((one.account_id for one in game.seats if one.account_id != seat.account_id), None)
-        if terms is None or opponent_id is None or (opponent := self._accounts.with_id(opponent_id)) is None:
-            raise NotAllowed("There can be no rematch of this game.")
+        terms, opponent = self._rematch(game, seat)
         if (rematch := self.rematch_of(game)) is None:
             try:
                 return self.invite(terms, opponent)
@@ -141,7 +103,7 @@ class Invitations:
                 if (rematch := self.rematch_of(game)) is None:
                     raise
         if rematch.status == "waiting" and rematch.terms.host.account_id != seat.account_id:
-            joining.join(rematch, seat)
+            self._admission.join(rematch, seat)
         return rematch
 
     def direct_game(self, account_id: int | None, opponent: str) -> Game | None:
@@ -168,6 +130,37 @@ class Invitations:
         for game in all_games:
             self.register(game)
 
+    def _rematch(self, game: Game, seat: Seat) -> tuple[Terms, Account]:
+        """Return the terms and the opponent, if the game is over and of a kind that can be played again."""
+        color = game.lineup.color_of(seat.account_id) if game.lineup and seat.account_id else None
+        if color is not None and game.outcome is not None and game.terms.pairing_id is None:
+            other, terms = game.seat(not color), game.terms.for_rematch(seat, color, game.number)
+            opponent = None if other.account_id is None else self._accounts.with_id(other.account_id)
+            if opponent is not None and other.can(Ability.INVITATION) and terms.is_playable_by(other.client):
+                return terms, opponent
+        raise NotAllowed("There can be no rematch of this game.")
+
+    def _admitted(self, terms: Terms, guest: Account) -> Terms:
+        """Return the terms as this guest would get them, or refuse them."""
+        bot = self._matchmaker.client_of(guest.id)
+        time = terms.time or (CLOCK_AGAINST_BOTS if bot else None)
+        is_by_id = self._presence.takes_challenges(guest.id) or self._may_be_one_of_many(terms.host, guest)
+        client = bot or (_PROGRAM if is_by_id else UNKNOWN_CLIENT)
+        terms = replace(terms, guest=guest.seat(client), time=time, is_invitation=True)
+        self._admission.check_challenge(terms, guest)
+        is_missed = terms.is_live and bot is None and not self._presence.is_listening(guest.id)
+        if guest.is_disabled or guest.is_guest or is_missed:
+            raise NotAvailable(f"{guest.name} is not online.")
+        terms = terms.checked()
+        if bot is not None and terms.variant not in bot.variants:
+            raise NotAvailable(f"{guest.name} is a bot on a protocol that has only standard chess.")
+        if bot is not None and not terms.is_playable_by(bot):
+            raise NotAvailable(f"{guest.name} is a bot that plays one game at a time, so not with days for a move.")
+        is_being_stored = frozenset((terms.host.account_id, guest.id)) in self._being_stored
+        if is_direct(terms) and (is_being_stored or self.direct_game(terms.host.account_id, guest.name)):
+            raise NotAvailable(f"You already have a game or an invitation with {guest.name}.")
+        return terms
+
     def _may_be_one_of_many(self, host: Seat, guest: Account) -> bool:
         """Whether a program may invite someone with whom it has a direct game already.
 
@@ -189,17 +182,11 @@ class Invitations:
             if game_writes.count_unjoined(database, terms.host.account_id, guest.id) > most:
                 raise OverLimit(f"{guest.name} has yet to answer {most} challenges of yours.")
 
-        return self._games.propose(terms, checks=[] if self._is_program(guest) else [check_count])
-
-    def _is_program(self, guest: Account) -> bool:
-        """A program can take any number of challenges, and its author may well want that."""
-        return guest.is_bot or self._presence.takes_challenges(guest.id)
+        return self._games.propose(terms, checks=[] if self._admission.is_program(guest) else [check_count])
 
     def _on_event(self, game: Game, event: events.Event) -> None:
         if isinstance(event, events.Cancelled) and game.terms.is_invitation:
             self.lately_cancelled[game.id] = game, event
-            if game.terms.guest is not None:
-                self._failed.count((game.terms.host.account_id, game.terms.guest.account_id))
         if isinstance(event, events.Created | events.Started):
             self.register(game)
         elif isinstance(event, events.Ended | events.Cancelled):

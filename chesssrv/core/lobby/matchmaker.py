@@ -8,7 +8,7 @@ import chess
 
 from chesssrv import limits
 from chesssrv.core.accounts import names
-from chesssrv.core.play import joining
+from chesssrv.core.lobby.admission import Admission
 from chesssrv.core.play.game import Game, Listener
 from chesssrv.core.play.presence import Presence
 from chesssrv.core.play.registry import GameRegistry
@@ -31,23 +31,27 @@ class QueuePlace:
     id: str
     seeker: Seeker
     seat: Seat
+    queue: str
 
 
 class Matchmaker:
-    def __init__(self, games: GameRegistry, arena_runner: ArenaRunner, presence: Presence, *, mixed: bool) -> None:
+    def __init__(
+        self, games: GameRegistry, arena_runner: ArenaRunner, presence: Presence, admission: Admission, *, mixed: bool
+    ) -> None:
         self.changes = 0
         self._games = games
         self._arena_runner = arena_runner
         self._presence = presence
+        self._admission = admission
         self._mixed = mixed
-        # A second arrival pairs with the first, so no queue is ever longer than one.
-        self._queues: dict[str, QueuePlace] = {}
+        # A second arrival pairs with the first, so a queue is longer than one only if a block keeps them apart.
+        self._places: list[QueuePlace] = []
         self._clients: dict[int, Client] = {}
         self._challenges: dict[int | None, list[Game]] = {}
         games.observers.append(self._on_event)
 
     def waiting(self) -> list[QueuePlace]:
-        return [place for place in self._queues.values() if place.seeker.is_connected()]
+        return [place for place in self._places if place.seeker.is_connected()]
 
     def place_of(self, account_id: int) -> QueuePlace | None:
         self._arena_runner.refresh()
@@ -76,11 +80,14 @@ class Matchmaker:
         self.hand_over_registered()
         self.changes += 1
         queue = self._queue_name(seat, only_if_chosen=only_if_chosen)
-        first = self._queues.pop(queue, None)
-        if first is None or not first.seeker.is_connected():
-            self._queues[queue] = QueuePlace(names.new_game_id(), seeker, seat)
+        self._places = self.waiting()
+        in_queue = (place for place in self._places if place.queue == queue)
+        first = next((place for place in in_queue if self._admission.may_start(Terms(place.seat), seat)), None)
+        if first is None:
+            self._places.append(QueuePlace(names.new_game_id(), seeker, seat, queue))
             seeker.assign(chess.WHITE)
         else:
+            self._unqueue(first.seeker)
             seeker.assign(chess.BLACK)
             self.pair(first.seeker, seeker)
 
@@ -101,8 +108,10 @@ class Matchmaker:
             raise NotAvailable("That player is no longer waiting.")
         if place.seat.account_id == challenger.account_id:
             raise NotAvailable("You cannot play against yourself.")
-        self._unqueue(place.seeker)
         terms = Terms(place.seat, challenger, time=CLOCK_AGAINST_BOTS if place.seat.time else None)
+        # Before the seeker loses its place, since a start that is refused would dismiss it.
+        self._admission.check_start(terms, challenger)
+        self._unqueue(place.seeker)
         return seat_seekers(partial(self._games.start, terms), host=place.seeker, guest=None)
 
     def invite(self, place: QueuePlace, terms: Terms) -> Game:
@@ -118,7 +127,7 @@ class Matchmaker:
 
     def hand_over_registered(self) -> None:
         """Take out of the queues any bot for which a tournament was created while it waited."""
-        for place in list(self._queues.values()):
+        for place in list(self._places):
             if self._arena_runner.adopt(place.seeker):
                 self._unqueue(place.seeker)
 
@@ -127,7 +136,7 @@ class Matchmaker:
         if not self._challenges:
             return
         for place in self.waiting():
-            if place in self._queues.values() and (challenge := self._next_challenge(place.seat)) is not None:
+            if place in self._places and (challenge := self._next_challenge(place.seat)) is not None:
                 self._unqueue(place.seeker)
                 self._accept(challenge, place.seeker)
 
@@ -138,13 +147,15 @@ class Matchmaker:
 
     def _next_challenge(self, seat: Seat) -> Game | None:
         for game in self._challenges.get(seat.account_id, ()):
-            if game.terms.is_playable_by(seat.client) and self._presence.is_present(game.terms.host.account_id):
+            terms = game.terms
+            is_host_here = self._presence.is_present(terms.host.account_id)
+            if is_host_here and terms.is_playable_by(seat.client) and self._admission.may_start(terms, seat):
                 return game
         return None
 
     def _accept(self, game: Game, seeker: Seeker) -> None:
         def start(on_start: Listener) -> Game:
-            joining.join(game, seeker.seat(chess.BLACK), on_start)
+            self._admission.join(game, seeker.seat(chess.BLACK), on_start)
             return game
 
         # If it was withdrawn in this very moment, the bot is dismissed and logs in again.
@@ -161,7 +172,7 @@ class Matchmaker:
                 del self._challenges[guest_id]
 
     def _unqueue(self, seeker: Seeker) -> None:
-        for queue, place in list(self._queues.items()):
-            if place.seeker is seeker:
-                del self._queues[queue]
-                self.changes += 1
+        others = [place for place in self._places if place.seeker is not seeker]
+        if len(others) < len(self._places):
+            self._places = others
+            self.changes += 1

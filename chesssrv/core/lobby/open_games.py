@@ -8,45 +8,41 @@ from dataclasses import replace
 from gevent.lock import BoundedSemaphore
 
 from chesssrv import limits
-from chesssrv.core.accounts.accounts import Accounts
-from chesssrv.core.accounts.blocks import Blocks
 from chesssrv.core.archive.game_archive import GameArchive
 from chesssrv.core.archive.record import GameRecord
+from chesssrv.core.lobby.admission import Admission
 from chesssrv.core.play import joining
 from chesssrv.core.play.game import Game
-from chesssrv.core.play.presence import Presence
 from chesssrv.core.play.registry import GameRegistry
-from chesssrv.errors import HostAway, NoSuchGame, Refusal
+from chesssrv.errors import Refusal
 from chesssrv.rules.board import is_start_position
 from chesssrv.rules.seat import Client, Seat
 from chesssrv.rules.terms import Terms
 
 
 class OpenGames:
-    def __init__(
-        self, games: GameRegistry, archive: GameArchive, accounts: Accounts, presence: Presence, blocks: Blocks
-    ) -> None:
+    def __init__(self, games: GameRegistry, archive: GameArchive, admission: Admission) -> None:
         self._games = games
         self._pairing = BoundedSemaphore()
         self._archive = archive
-        self._accounts = accounts
-        self._presence = presence
-        self._blocks = blocks
+        self._admission = admission
 
-    def newest(self, count: int) -> list[GameRecord]:
-        """Return the newest games on offer, but only a few of any one host's."""
+    def newest(self, count: int, viewer_id: int | None) -> list[GameRecord]:
+        """Return the newest games on offer to a visitor, but only a few of any one host's."""
         shown, by_host = list[GameRecord](), Counter[int | None]()
         for record in self._archive.search.open_games_newest_first():
             host_id = record.white.account_id
-            if by_host[host_id] < limits.HOME_PAGE_GAMES_EACH and self._is_on_offer(record.terms):
+            if by_host[host_id] < limits.HOME_PAGE_GAMES_EACH and self._admission.is_on_offer(record.terms, viewer_id):
                 by_host[host_id] += 1
                 shown.append(record)
                 if len(shown) == count:
                     break
         return shown
 
-    def untimed_for(self, client: Client) -> Iterator[GameRecord]:
-        return (record for record in self._archive.search.open_untimed_games() if record.terms.is_playable_by(client))
+    def untimed_for(self, account_id: int, client: Client) -> Iterator[GameRecord]:
+        for record in self._archive.search.open_untimed_games():
+            if record.terms.is_playable_by(client) and self._admission.is_on_offer(record.terms, account_id):
+                yield record
 
     def challenges_to(self, account_id: int, client: Client) -> Iterator[GameRecord]:
         """Yield the account's challenges that are not fast, for a client that can only list games."""
@@ -62,12 +58,12 @@ class OpenGames:
 
     def join(self, game: Game, seat: Seat) -> None:
         """Join any game that waits, open or not."""
-        is_others = game.status == "waiting" and game.terms.host.account_id != seat.account_id
-        if is_others and game.terms.is_open and not self._is_on_offer(game.terms):
-            raise HostAway
-        if is_others and self._is_barred(game.terms.host, seat):
-            raise NoSuchGame("You cannot join this player's games.")
-        joining.join(game, seat)
+        self._admission.join(game, seat)
+
+    def offer(self, terms: Terms) -> Game:
+        """Add a game that waits for anyone, or for whoever has its link."""
+        self._admission.check_offer(terms)
+        return self._games.propose(terms)
 
     def pair(self, wanted: Terms) -> Game:
         """Join whoever waits on the same terms, with colours that fit, or else wait for them in an open game.
@@ -87,21 +83,12 @@ class OpenGames:
                         self.join(game := self._games.get(record.id), seat)
                         self._withdraw(own, seat)
                         return game
-            return self._games.get(own[0]) if own else self._games.propose(wanted)
+            return self._games.get(own[0]) if own else self.offer(wanted)
 
     def _withdraw(self, game_ids: list[str], seat: Seat) -> None:
         for game_id in game_ids:
             with suppress(Refusal):
                 joining.cancel(self._games.get(game_id), seat.account_id)
-
-    def _is_barred(self, host: Seat, joiner: Seat) -> bool:
-        account = self._accounts.with_id(host.account_id or 0)
-        # An import leaves an account without a password disabled too, but does not revise it.
-        was_disabled = account is not None and account.is_disabled and account.revision > 0
-        return was_disabled or self._blocks.keep_apart(host.account_id, joiner.account_id)
-
-    def _is_on_offer(self, terms: Terms) -> bool:
-        return not terms.is_fast or self._presence.is_present(terms.host.account_id)
 
 
 def _suits(offered: Terms, wanted: Terms, *, takes_any_start: bool) -> bool:

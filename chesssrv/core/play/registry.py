@@ -2,6 +2,7 @@
 
 from collections import OrderedDict
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from weakref import WeakValueDictionary
 
 from peewee import SqliteDatabase
@@ -18,6 +19,7 @@ from chesssrv.core.play.spectators import deliver
 from chesssrv.errors import DamagedGame, GameIdTaken, OverLimit
 from chesssrv.rules import events
 from chesssrv.rules.outcome import Outcome
+from chesssrv.rules.seat import Seat
 from chesssrv.rules.terms import Lineup, Terms
 from chesssrv.store import game_columns, game_writes
 from chesssrv.store.errors import Conflict
@@ -30,6 +32,8 @@ class GameRegistry:
         self.observers: list[Listener] = []
         """These hear of every game's events, except its moves."""
         self.on_load: Callable[[Game], None] | None = None
+        self.admit: Callable[[Terms, Seat], AbstractContextManager[None]] = lambda *_: nullcontext()
+        """It stands around each `start`, and may refuse it."""
         self.moves_played = 0
         self.other_events = 0
         self._game_writer = game_writer
@@ -89,11 +93,12 @@ class GameRegistry:
         """Add a game whose guest has agreed already. `on_start` is the first to hear of it."""
         terms = terms.checked()
         assert terms.guest is not None, "only `propose` can wait for a guest"
-        game = self._add(names.new_game_id(), terms, terms.lineup_with(terms.guest))
-        game.run_clock()
-        if on_start is not None:
-            on_start(game, events.Started())
-        self._publish(game, events.Started())
+        with self.admit(terms, terms.guest):
+            game = self._add(names.new_game_id(), terms, terms.lineup_with(terms.guest))
+            game.run_clock()
+            if on_start is not None:
+                on_start(game, events.Started())
+            self._publish(game, events.Started())
         return game
 
     def end_unplayable(self, record: GameRecord, outcome: Outcome, *extra_jobs: Job) -> None:

@@ -72,7 +72,7 @@ def show(request: ApiRequest, game_id: str) -> Json:
 
 def accept(request: ApiRequest, game_id: str) -> None:
     with suppress(errors.AlreadyInGame):
-        joining.join(_challenge(request, game_id, as_host=False), users.seat_of(request.account))
+        request.core.admission.join(_challenge(request, game_id, as_host=False), users.seat_of(request.account))
 
 
 def decline(request: ApiRequest, game_id: str) -> None:

@@ -129,7 +129,10 @@ class Feed:
         on_page, self._urgent_on_page = self._urgent_on_page, None
         if self._watch or self.account is None:
             return self._watch is not None
-        return on_page is None or on_page != display.fingerprint(display.urgent_games(self._core, self.account))
+        if on_page is None:
+            return True
+        games = display.urgent_games(self._core, self.account)
+        return on_page != display.fingerprint(games, display.unseen_answers(self._core, self.account))
 
     def _longest_wait(self) -> float:
         if self.view and self.view.awaits_rating:
@@ -148,18 +151,24 @@ class Feed:
             self._on_event_here(view, event)
             return
         self._mark("turns")
-        if view is not None and game.terms.rematch_of == view.game.number:
+        # Any other game that comes or goes can change whether there may be a rematch.
+        comes_or_goes = isinstance(event, events.Created | events.Started | events.Cancelled | events.Ended)
+        if view is not None and view.game.outcome is not None and comes_or_goes:
             self._mark("game")
         if isinstance(event, events.Moved) and not event.is_last and event.color != color_of(game, self.account):
             self._tell("turn", {"opponent": game.seat(event.color).name, "url": display.game_url(game.id)})
         if isinstance(event, events.Started) and game.terms.pairing_id is not None:
             self._send_to_game(game)
         is_listed = self._watch is not None and self._watch.kind == "own"
-        if is_listed or isinstance(event, events.Created | events.Started | events.Cancelled | events.Ended):
+        if is_listed or comes_or_goes:
             self._mark("refresh")
 
     def _send_to_game(self, game: Game) -> None:
         """Send the page to a tournament game, unless its player is in the middle of something more urgent."""
+        color = color_of(game, self.account)
+        if color is None or not game.seat(color).is_in_browser:
+            # A program plays it, and its author is only watching.
+            return
         watched = self._watch.kind if self._watch else None
         if watched == "manage":
             # An organiser who also plays has the others to see to first.
@@ -170,6 +179,9 @@ class Feed:
     def _on_event_here(self, view: GameView, event: events.Event) -> None:
         if not isinstance(event, events.Moved):
             self._mark("game")
+            if isinstance(event, events.Cancelled):
+                # Fetching the page again counts the answer as seen, and a tab does that only once it is in sight.
+                self._mark("refresh")
             if isinstance(event, events.DrawDeclined | events.TakebackDeclined) and event.color != view.color:
                 self._tell("notice", _DECLINED[type(event)])
             return

@@ -43,7 +43,8 @@ class PageWatch:
         runners = [runner.changes for runner in core.runners]
         # A move can bring a game onto the home page, and idleness can take one off.
         on_home = (set(_boards(core, None)), _people_online(core)) if self.kind == "boards" else None
-        return core.games.other_events, core.matchmaker.changes, core.presence.changes, runners, on_home
+        club = core.noticeboard.club_name, core.noticeboard.notice
+        return core.games.other_events, core.matchmaker.changes, core.presence.changes, runners, on_home, club
 
 
 @cached(TTLCache(20, _ONLINE_SECONDS))

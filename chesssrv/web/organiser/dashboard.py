@@ -1,13 +1,16 @@
-"""The Organise page: classes, chat, backups, games that need an arbiter, and the audit log."""
+"""The Organise page: the home page's notice, classes, chat, backups, games that need an arbiter, and the audit log."""
 
-from flask import Blueprint, Response, redirect, render_template, url_for
+from flask import Blueprint, Response, flash, redirect, render_template, url_for
 from flask.typing import ResponseReturnValue
 
+from chesssrv import limits
 from chesssrv.core.admin import audit_log
 from chesssrv.core.admin.backups import Backups
 from chesssrv.core.admin.chat import ChatAdmin
 from chesssrv.core.admin.games import GameAdmin
-from chesssrv.web.display import game_url
+from chesssrv.core.admin.noticeboard import NoticeboardAdmin
+from chesssrv.errors import Failure
+from chesssrv.web.display import game_url, status_of
 from chesssrv.web.organiser.common import acting_as, ask_first, field
 from chesssrv.web.request_context import core, cursor
 
@@ -17,10 +20,10 @@ _PAGE = 30
 
 
 @blueprint.get("")
-def home() -> ResponseReturnValue:
+def home(error: Failure | None = None) -> ResponseReturnValue:
     acts = audit_log.newest_rows(core(), _PAGE + 1, cursor())
     older = acts[_PAGE - 1].id if len(acts) > _PAGE else None
-    return render_template(
+    page = render_template(
         "organiser/home.html",
         acts=acts[:_PAGE],
         older=older,
@@ -28,7 +31,21 @@ def home() -> ResponseReturnValue:
         is_chat_off=core().chat.is_off,
         classes=core().classes.sizes(),
         reports=acting_as(ChatAdmin).count_reports(),
+        noticeboard=core().noticeboard,
+        limits=limits,
+        error=error,
     )
+    return page, status_of(error) if error else 200
+
+
+@blueprint.post("")
+def noticeboard() -> ResponseReturnValue:
+    try:
+        acting_as(NoticeboardAdmin).change(field("club_name"), field("notice"))
+    except Failure as failure:
+        return home(failure)
+    flash("The home page is up to date.")
+    return redirect(url_for(".home"), 303)
 
 
 @blueprint.post("/chat")

@@ -16,8 +16,6 @@ blueprint = Blueprint("blocks", __name__)
 def block() -> ResponseReturnValue:
     account, other = access.require_account(), _named_player()
     core().blocks.block(account, other)
-    core().invitations.withdraw_all(account.id, other.id)
-    core().invitations.withdraw_all(other.id, account.id)
     flash(f"{other.name} is blocked, and can no longer write to you or challenge you.")
     return access.go_on(player_url(other.name))
 

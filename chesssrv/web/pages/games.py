@@ -1,17 +1,18 @@
 """The list of games, a game's page, and joining or leaving one that waits."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date
 
 import chess
-from flask import Blueprint, Response, abort, redirect, render_template, request, url_for
+from flask import Blueprint, Response, abort, make_response, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from chesssrv.core.archive.search import GameFilter, end_of_day
 from chesssrv.core.core import Core
 from chesssrv.core.play import joining
 from chesssrv.core.play.game import Game
-from chesssrv.errors import DamagedGame
+from chesssrv.errors import DamagedGame, NoSuchGame
 from chesssrv.formats.pgn.game_text import GameData, in_san, move_words
 from chesssrv.formats.pgn.writer import to_pgn, with_pauses
 from chesssrv.rules.board import make_board
@@ -28,9 +29,19 @@ _PAGE = 50
 
 @blueprint.get("/games")
 def overview() -> ResponseReturnValue:
-    records = core().archive.search.page(_wanted(), _PAGE + 1, cursor())
+    wanted = _wanted()
+    exact_name, names = wanted.player, []
+    if exact_name is not None:
+        names = core().archive.search.player_names(request.args["player"].strip())
+        # What was typed may also be a whole name without its accents.
+        if exact_name not in names and core().accounts.find(exact_name) is not None:
+            names.append(exact_name)
+        wanted = replace(wanted, player=None, any_of_players=tuple(names))
+    records = core().archive.search.page(wanted, _PAGE + 1, cursor())
     older = records[_PAGE - 1].number if len(records) > _PAGE else None
-    return render_template("games.html", records=records[:_PAGE], older=older)
+    # A download is of one player's games.
+    pgn_of = names[0] if len(names) == 1 else exact_name if exact_name in names else None
+    return render_template("games.html", records=records[:_PAGE], older=older, pgn_of=pgn_of, names=names)
 
 
 @blueprint.get("/games.pgn")
@@ -44,12 +55,12 @@ def pgn() -> ResponseReturnValue:
 def page(name: str) -> ResponseReturnValue:
     if name.endswith(".pgn") and (record := core().archive.find(name.removesuffix(".pgn"))):
         return Response(to_pgn(core(), record), content_type=_PGN_TYPE)
-    return _render(core().games.get(name))
+    return _render(_game(name))
 
 
 @blueprint.get("/game")
 def by_query() -> ResponseReturnValue:
-    return _render(core().games.get(request.args.get("id", "")))
+    return _render(_game(request.args.get("id", "")))
 
 
 @blueprint.post("/game/join")
@@ -63,6 +74,12 @@ def join() -> ResponseReturnValue:
 def cancel() -> ResponseReturnValue:
     account, game = access.require_account(), _posted_game()
     joining.cancel(game, account.id)
+    return access.go_on(url_for("lobby.home"))
+
+
+@blueprint.post("/game/seen")
+def dismiss_answer() -> ResponseReturnValue:
+    core().answers.take(access.require_account().id, request.form.get("game", ""))
     return access.go_on(url_for("lobby.home"))
 
 
@@ -97,7 +114,25 @@ def _wanted() -> GameFilter:
 
 
 def _posted_game() -> Game:
-    return core().games.get(request.form.get("game", ""))
+    return _game(request.form.get("game", ""))
+
+
+def _game(game_id: str) -> Game:
+    try:
+        return core().games.get(game_id)
+    except NoSuchGame:
+        if not access.wants_json() and core().archive.history.was_called_off(game_id):
+            abort(_called_off(game_id))
+        raise
+
+
+def _called_off(game_id: str) -> Response:
+    """Return the page that says that a game was withdrawn or declined, and by whom if that is still known."""
+    account = access.current_account()
+    answer = core().answers.take(account.id, game_id) if account else None
+    game, cancelled = core().invitations.lately_cancelled.get(game_id, (None, None))
+    page = render_template("called_off.html", answer=answer, terms=game and game.terms, cancelled=cancelled)
+    return make_response(page, 404 if request.method == "POST" else 200)
 
 
 def page_for_short_link() -> str | None:
@@ -109,6 +144,8 @@ def page_for_short_link() -> str | None:
 
 def _render(game: Game) -> str:
     account = access.current_account()
+    if account is not None and game.terms.host.account_id == account.id:
+        core().answers.take(account.id, game.id)
     view = GameView(core(), game, account)
     chat = core().chat.lines_of(game) if account and view.opponent_id else []
     return render_template(

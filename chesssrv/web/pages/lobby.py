@@ -23,6 +23,7 @@ _OPEN_GAMES = 20
 _RESULTS = 10
 _BOTS = 30
 _PEOPLE = 40
+_TOURNAMENTS = 3
 _PRESETS = {
     "1+0": "Bullet",
     "2+1": "Bullet",
@@ -38,13 +39,17 @@ _PRESETS = {
 @blueprint.get("/")
 def home() -> ResponseReturnValue:
     visitor = access.current_account()
+    visitor_id = visitor.id if visitor else None
+    queued = core().matchmaker.waiting()
     return render_template(
         "home.html",
+        noticeboard=core().noticeboard,
+        tournaments=core().noticeboard.running_tournaments(_TOURNAMENTS),
         presets=_PRESETS,
         levels=core().computer.levels,
         playing=games_on_show(core()),
-        open_games=core().open_games.newest(_OPEN_GAMES),
-        queued=core().matchmaker.waiting(),
+        open_games=core().open_games.newest(_OPEN_GAMES, visitor_id),
+        queued=[place for place in queued if core().admission.is_on_offer(Terms(place.seat), visitor_id)],
         people=people_online(core(), visitor) if visitor and not visitor.is_guest else None,
         most_people=_PEOPLE,
         bots=core().invitations.bots_online(_BOTS),
@@ -101,10 +106,8 @@ def _create(account: Account) -> Game:
     terms = _terms(account)
     if kind == "challenge":
         name = core().accounts.resolve_name(request.form.get("opponent", "").strip())
-        opponent = core().accounts.get(name)
-        core().invitations.require_few_failed(account, opponent)
-        return core().invitations.invite(terms, opponent)
-    return core().games.propose(replace(terms, is_open=kind == "open"))
+        return core().invitations.invite(terms, core().accounts.get(name))
+    return core().open_games.offer(replace(terms, is_open=kind == "open"))
 
 
 def _play_computer(account: Account) -> Game:

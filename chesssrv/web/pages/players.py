@@ -21,16 +21,21 @@ _LEADERS = 100
 @blueprint.get("/my-games")
 def my_games() -> ResponseReturnValue:
     account = access.require_account(or_guest=True)
-    own_turn, their_turn, waiting = [], [], []
+    own_turn, their_turn, received, sent, offered = [], [], [], [], []
     for record in core().archive.of_account.unfinished(account.id):
-        if record.black is None:
-            waiting.append(record)
+        if record.black is None and record.terms.guest is None:
+            offered.append(record)
+        elif record.black is None and record.white.account_id == account.id:
+            sent.append(record)
+        elif record.black is None:
+            received.append(record)
         elif is_turn_of(record, account.id):
             own_turn.append(record)
         else:
             their_turn.append(record)
-    groups = {"Your turn": own_turn, "Their turn": their_turn, "Not started": waiting}
-    return render_template("my_games.html", groups=groups, **_past_games(account))
+    groups = {"Your turn": own_turn, "Their turn": their_turn}
+    waiting = {"received": received, "sent": sent, "offered": offered}
+    return render_template("my_games.html", groups=groups, **waiting, **_past_games(account))
 
 
 @blueprint.get("/players")
