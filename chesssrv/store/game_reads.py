@@ -87,6 +87,8 @@ class GameFilter:
 
 
 _PAGE = 200
+_MANY_NAMES = 200
+"""With more than this, reading the newest games until enough fit is quicker than looking up each name."""
 _AFTER_ANY_DATE = "A"
 _COLUMNS = {**PendingPromotion._meta.columns, **DrawOffer._meta.columns, **Game._meta.columns}
 _LATEST_MOVES = Move.select(fn.group_concat(Move.uci, SQL("' '"))).where(
@@ -326,11 +328,14 @@ def page(store: Reader, wanted: GameFilter, count: int, before_id: int | None = 
         return _page_by_date(store, wanted, count, before_id)
     # Each side's index gives a player's games in order, where both at once would sort all of them.
     names = wanted.any_of_players if wanted.player is None else (wanted.player,)
-    query = _matching(replace(wanted, player=None, any_of_players=None), has_better_index=names is not None)
-    query = query.select(Game.id)
-    query = query if before_id is None else query.where(Game.id < before_id)
-    sides = (Game.white_name, Game.black_name)
-    queries = [query] if names is None else [query.where(side.in_(_json_list(names))) for side in sides]
+    if names is None or len(names) > _MANY_NAMES:
+        queries = [_matching(wanted)]
+    else:
+        query = _matching(replace(wanted, player=None, any_of_players=None), has_better_index=True)
+        queries = [query.where(side.in_(_json_list(names))) for side in (Game.white_name, Game.black_name)]
+    queries = [one.select(Game.id) for one in queries]
+    if before_id is not None:
+        queries = [one.where(Game.id < before_id) for one in queries]
     rows = [row for one in queries for row in store.rows(one.order_by(Game.id.desc()).limit(count))]
     return with_ids(store, _newest(rows, count))
 
@@ -394,15 +399,18 @@ def _json_list(values: Sequence[int | str]) -> SQL:
 
 def _matching(wanted: GameFilter, *, has_better_index: bool = False) -> Any:
     query = _ROWS
+    has_few_names = wanted.any_of_players is not None and len(wanted.any_of_players) <= _MANY_NAMES
     if wanted.player is not None:
         query = query.where((Game.white_name == wanted.player) | (Game.black_name == wanted.player))
     if wanted.any_of_players is not None:
         names = _json_list(wanted.any_of_players)
-        # Unary + keeps SQLite from fetching and sorting all the games of many players.
-        query = query.where(NodeList((SQL("(+white_name IN"), names, SQL("OR +black_name IN"), names, SQL(")"))))
+        # Unary + stops SQLite choosing the names' indexes.
+        plus = "" if has_few_names else "+"
+        white, black = (NodeList((SQL(f"{plus}{side}_name IN"), names)) for side in ("white", "black"))
+        query = query.where(white | black)
     if wanted.status is not None:
         # Unary + stops SQLite choosing the status index.
-        column = "+status" if has_better_index or wanted.player else "status"
+        column = "+status" if has_better_index or wanted.player or has_few_names else "status"
         query = query.where(SQL(f"{column} = ?", [wanted.status]))
     if wanted.public_ids:
         query = query.where(Game.public_id.in_(wanted.public_ids))

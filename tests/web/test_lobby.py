@@ -123,7 +123,9 @@ def test_a_bad_name_or_notice_is_refused_and_stays_in_the_form(server, field, te
     assert server.sql("SELECT club_name, notice FROM server_state") == [("", "")]
 
 
-def test_search_takes_part_of_a_name_in_any_case(server):
+@pytest.mark.parametrize("many_names", [0, 200])
+def test_search_takes_part_of_a_name_in_any_case(server, monkeypatch, many_names):
+    monkeypatch.setattr("chesssrv.store.game_reads._MANY_NAMES", many_names)
     names = {"Émile", "ЖАННА", "Οδυσσέας", "Zoe\u0308", "a[*]^_b", "Iş\u0131k", "ann", "Joanna"}
     boss = organiser(server)
     for name in names:
