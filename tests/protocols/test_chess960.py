@@ -38,6 +38,7 @@ def test_a_correspondence_client_finds_no_such_game(server, revision, no_such_ga
 
 def test_an_xml_client_hears_nothing_of_it(server):
     bob = server.xml("bob")
+    server.web("ann").get("/")
     game = challenge_bob(server, TimeControl(300))
     assert "not invited" in bob.refused("ann", "<inviteaccept />")
     server.core.open_games.join(game, server.core.accounts.get("bob").seat(Client("web", BROWSER_ABILITIES)))

@@ -176,7 +176,8 @@ def test_stored_games_of_every_kind_do_no_harm_and_can_be_deleted(start, tmp_pat
             assert [browser.get(path).status for path in PAGES] == [200] * len(PAGES)
             assert call("/api/challenge").status == 200
             assert "sound" in [game["gameId"] for game in call("/api/account/playing").json["nowPlaying"]]
-    assert server.web("bob").post("/pair", preset="3+2").status == 303
+    # His fast game bars another only if he can still play it.
+    assert server.web("bob").post("/pair", preset="3+2").status == (400 if damage == "no time" else 303)
     server.cli("export", tmp_path / "out.pgn")
     assert '[GameId "sound"]' in (tmp_path / "out.pgn").read_text()
     passed_over = [record.args[0] for record in caplog.records if "passed over" in record.msg]

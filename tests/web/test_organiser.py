@@ -30,7 +30,7 @@ def test_no_organisers_route_works_for_a_visitor_or_a_player(server):
         for method in rule.methods & {"GET", "POST"}
         for word in words.get(rule.endpoint, [""])
     }
-    assert len(routes) == 42
+    assert len(routes) == 43
     form = {
         "name": "bob",
         "game": table.id,
