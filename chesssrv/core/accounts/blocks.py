@@ -6,6 +6,7 @@ from chesssrv.core.accounts.account import Account
 from chesssrv.errors import NotAllowed
 from chesssrv.store import blocks as rows
 from chesssrv.store.database import Store
+from chesssrv.store.statements import Job
 
 
 class Blocks:
@@ -25,10 +26,10 @@ class Blocks:
     def blocked_names(self, account: Account) -> list[str]:
         return rows.blocked_names(self._store, account.id)
 
-    def block(self, account: Account, other: Account) -> None:
+    def block(self, account: Account, other: Account, *extra_jobs: Job) -> None:
         if account.id == other.id:
             raise NotAllowed("You cannot block yourself.")
-        self._store.writer.write(rows.add(account.id, other.id))
+        self._store.writer.write(rows.add(account.id, other.id), *extra_jobs)
         if self.on_block is not None:
             self.on_block(account.id, other.id)
 

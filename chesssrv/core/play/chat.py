@@ -80,6 +80,10 @@ class Chat:
         self._presence.pass_on(recipient.id, line)
         self._presence.pass_on(sender.id, line)
 
+    def block(self, account: Account, other: Account) -> None:
+        """Block someone, and hold the pair's chat in the same commit, so that a report can follow after a restart."""
+        self._blocks.block(account, other, self.reports.holding_job(account.id, other.id))
+
     def switch(self, *extra_jobs: Job, is_off: bool) -> None:
         self._store.writer.write(server_state.change(is_chat_off=is_off), *extra_jobs)
         self.is_off = is_off

@@ -38,7 +38,6 @@ class ChatReports:
         self._add(reporter, other, [], other.name)
 
     def holding_job(self, blocker_id: int, blocked_id: int) -> Job:
-        """Return a job for a block's commit. It holds the pair's chat, so that a report can follow after a restart."""
         return rows.hold(blocker_id, blocked_id, self._lines(blocker_id, blocked_id))
 
     def _add(self, reporter: Account, other: Account, lines: list[LineRow], name: str | None) -> None:

@@ -15,7 +15,7 @@ blueprint = Blueprint("blocks", __name__)
 @blueprint.post("/player/block")
 def block() -> ResponseReturnValue:
     account, other = access.require_account(), _named_player()
-    core().blocks.block(account, other)
+    core().chat.block(account, other)
     flash(f"{other.name} is blocked, and can no longer write to you or challenge you.")
     return access.go_on(player_url(other.name))
 

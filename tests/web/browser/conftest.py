@@ -18,6 +18,13 @@ UNUSED = (
     "HttpsFirstBalancedModeAutoEnable,HttpsUpgrades,LensOverlay,MediaRouter,NetworkTimeServiceQuerying,"
     "OptimizationHints,PaintHolding,PreconnectToSearch,RenderDocument,Translate"
 )
+# On a slow machine, a first move could otherwise come too late.
+UNHURRIED_SERVER = """
+from chesssrv import limits
+from chesssrv.__main__ import main
+limits.FIRST_MOVE_SECONDS = limits.HOST_AWAY_SECONDS = 600
+main()
+"""
 
 
 @pytest.fixture(scope="session")
@@ -33,7 +40,7 @@ def chromium():
 
 @pytest.fixture
 def site(launch):
-    return launch()
+    return launch(command=(sys.executable, "-c", UNHURRIED_SERVER))
 
 
 @pytest.fixture

@@ -115,6 +115,8 @@ def as_an_organiser(site, page, press, game_id):
     page.goto(re.search(r"/setup/\S+", site.process.stdout.readline())[0])
     press(page, "Go on", name="boss", password="boss-pw")
     press(page, "Turn chat off")
+    page.locator("details:has([name=club_name]) > summary").click()
+    press(page, page.locator("form:has([name=club_name]) button"), club_name="Our club")
     page.goto("/organise/reports")
     press(page, "Mute them")
     press(page, "Delete the report", changes=False)
