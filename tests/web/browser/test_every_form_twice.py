@@ -15,7 +15,7 @@ from tests.support.tools import ROOT
 # All that a form can change. What the server does by itself afterwards, such as starting a round's games, is left out.
 STATE = [
     *(f"SELECT * FROM {table}" for table in ("accounts", "acts", "blocks", "byes", "chat_reports", "class_members")),
-    *(f"SELECT * FROM {table}" for table in ("preferences", "tokens")),
+    *(f"SELECT * FROM {table}" for table in ("challenge_answers", "preferences", "tokens")),
     "SELECT player, withdrawn FROM tournament_players",
     "SELECT public_id, status FROM games WHERE pairing_id IS NULL",
 ]
@@ -101,6 +101,13 @@ def as_a_player(site, page, press):
         game_id = bob.new_game(kind="challenge", opponent="ann")
         page.goto("/my-games")
         press(page, label)
+    page.goto("/new?opponent=bob")
+    press(page, "Create game")
+    declined = page.url.rpartition("/")[2]
+    page.goto("/leaderboard")
+    bob.post("/game/cancel", game=declined)
+    page.reload()
+    press(page, "OK")
     assert bob.act(game_id, "chat", "rude") is None
     page.goto("/players/bob")
     for label in ("Report their messages", "Report this name", "Block", "Unblock"):
@@ -115,8 +122,7 @@ def as_an_organiser(site, page, press, game_id):
     page.goto(re.search(r"/setup/\S+", site.process.stdout.readline())[0])
     press(page, "Go on", name="boss", password="boss-pw")
     press(page, "Turn chat off")
-    page.locator("details:has([name=club_name]) > summary").click()
-    press(page, page.locator("form:has([name=club_name]) button"), club_name="Our club")
+    press(page, "Save", club_name="Our club")
     page.goto("/organise/reports")
     press(page, "Mute them")
     press(page, "Delete the report", changes=False)
