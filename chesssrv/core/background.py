@@ -49,6 +49,7 @@ class BackgroundWork:
             gevent.spawn(self._keep_pace),
             gevent.spawn(_repeat, _FEN_SECONDS, core.games.fen_updater.flush_due),
             gevent.spawn(self._poll, core.ratings.rate_due_games),
+            gevent.spawn(self._poll, partial(core.tournaments.correct_ratings, core.archive)),
             gevent.spawn(self._poll, core.absences.review),
             gevent.spawn(self._poll, core.matchmaker.start_due_challenges),
             gevent.spawn(self._poll, core.withdrawals.withdraw_deserted),

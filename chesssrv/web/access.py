@@ -2,7 +2,8 @@
 
 import hmac
 import secrets
-from typing import NoReturn
+from collections.abc import Mapping
+from typing import Any, NoReturn
 from urllib.parse import quote, unquote, urlsplit
 
 from flask import abort, current_app, flash, g, redirect, request, session, url_for
@@ -24,7 +25,7 @@ def admit() -> None:
     g.account = None
     if request.endpoint == "static":
         return
-    account = core().accounts.with_id(session["account"]) if "account" in session else None
+    account = account_in(session)
     if account and (account.uid, account.revision) == (session["uid"], session["revision"]) and not account.is_disabled:
         g.account = account
         core().presence.note_browsing(account.id, BROWSER.variants)
@@ -35,6 +36,11 @@ def admit() -> None:
         g.is_form_valid = True
     if core().settings.private and request.endpoint not in _ALWAYS_PUBLIC:
         require_account()
+
+
+def account_in(cookie: Mapping[str, Any]) -> Account | None:
+    """Return the account that a cookie names, whether or not that still logs it in."""
+    return core().accounts.with_id(cookie["account"]) if "account" in cookie else None
 
 
 def current_account() -> Account | None:

@@ -210,6 +210,7 @@ TEMPLATE_HELPERS = {
     "urgent_games": lambda: urgent_games(core(), access.current_account()),
     "unseen_answers": lambda: unseen_answers(core(), access.current_account()),
     "may_challenge": may_challenge,
+    "is_kept_apart": lambda seat: core().blocks.keep_apart(seat.account_id, access.require_account().id),
     "count_own_turns": lambda account_id, but: core().archive.of_account.count_own_turns(account_id, but),
     "fingerprint": fingerprint,
     "level_text": level_text,

@@ -16,7 +16,9 @@ from flask import Flask, Response, g, request, session
 from gevent.event import Event
 
 from chesssrv import limits
+from chesssrv.core.accounts.account import Account
 from chesssrv.timekeeper import Timekeeper
+from chesssrv.web import access
 
 KEY_FIELD = "page_key"
 
@@ -33,6 +35,7 @@ class _Answer:
     headers: list[tuple[str, str]]
     session: dict[str, Any]
     """The cookie's contents after the post. A browser that has given up the first answer never got them."""
+    account: Account | None
 
 
 class RepeatedPosts:
@@ -56,15 +59,20 @@ class RepeatedPosts:
         # Only the same browser, with its cookie from before or after the first post. A logout renews the token.
         if session.get("csrf") not in (request.form["csrf"], answer.session["csrf"]):
             return None
+        # Nor once the account has been disabled, demoted or given another password.
+        if access.account_in(answer.session) != answer.account:
+            return None
         session.clear()
         session.update(copy.deepcopy(answer.session))
         return Response(answer.body, answer.status, answer.headers)
 
     def _keep_answer(self, response: Response) -> Response:
-        """A refusal has changed nothing, and may be worth trying again. So is a download."""
-        if "post_digest" in g and g.get("is_form_valid") and response.status_code < 400 and not response.is_streamed:
+        """An error has changed nothing, and may be worth trying again. A download may be too large to keep."""
+        is_worth_keeping = response.status_code < 400 and "Content-Disposition" not in response.headers
+        if "post_digest" in g and g.get("is_form_valid") and is_worth_keeping:
             headers, cookie = list(response.headers.items()), copy.deepcopy(dict(session))
-            self._answers[g.post_digest] = _Answer(response.get_data(), response.status_code, headers, cookie)
+            answer = _Answer(response.get_data(), response.status_code, headers, cookie, access.account_in(cookie))
+            self._answers[g.post_digest] = answer
         return response
 
     def _release_repeats(self, error: BaseException | None) -> None:

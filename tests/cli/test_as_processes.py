@@ -83,6 +83,7 @@ SESSIONS = {
     "tournaments": """
         tournament create cup ann bob cat --clock 3+2 --format swiss -> Created cup
         tournament enter cup dan        -> Entered dan
+        tournament wooden cup --board 2 -> wood
         tournament bye cup cat          -> cat has a bye
         tournament withdraw cup dan     -> Withdrew dan
         tournament start cup            -> Round 1 of 3

@@ -141,4 +141,4 @@ def test_a_wheel_installs_a_command_that_serves_from_any_folder(tmp_path, launch
     assets = re.findall(r'(?:href|src)="(/static/[^"]+)"', browser.get("/games/game").text)
     assets += [f"/static/vendor/chessground/{name}" for name in ("chessground.min.js", "NOTICE")]
     assets += [f"/static/vendor/chessops/{name}" for name in ("chessops.min.js", "NOTICE")]
-    assert [browser.get(asset).status for asset in assets] == [200] * 28
+    assert [browser.get(asset).status for asset in assets] == [200] * 33

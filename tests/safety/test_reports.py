@@ -72,3 +72,11 @@ def test_settings_make_an_account_a_bot_and_a_person_again(server):
 def test_a_missing_page_is_explained_in_our_own_words(server):
     page = server.web().get("/no/such/page")
     assert (page.status, "There is no page at this address" in page.words) == (404, True)
+
+
+def test_a_blocked_players_link_offers_no_way_to_join(server):
+    ann, bob = server.web("ann"), server.web("bob")
+    path = f"/games/{ann.new_game(kind='link')}"
+    assert 'action="/game/join"' in bob.get(path).text
+    bob.post("/player/block", name="ann")
+    assert ('action="/game/join"' in bob.get(path).text, "cannot join" in bob.get(path).words) == (False, True)

@@ -3,6 +3,7 @@
 import re
 
 import gevent
+import pytest
 
 from tests.support.club import organiser
 from tests.support.tools import eventually, together
@@ -52,6 +53,15 @@ def test_passwords_are_not_shown_again_to_anyone_else_nor_after_a_logout(server)
     for browser in (boss, other, server.web()):
         page = browser.post("/organise/accounts", **form)
         assert (page.status, password in page.text) == (403, False)
+
+
+@pytest.mark.parametrize("command", ["disable", "demote", "passwd"])
+def test_passwords_are_not_shown_again_to_an_organiser_who_has_been_shut_out(server, command):
+    boss = organiser(server)
+    form = {"name": "pupil", **key_of(boss)}
+    assert boss.post("/organise/accounts", **form).status == 200
+    server.ok("user", command, "boss", stdin="changed\n")
+    assert boss.post("/organise/accounts", **form).status in (303, 403)
 
 
 def test_a_refusal_is_not_kept_and_an_answer_only_for_five_minutes(server):

@@ -1,4 +1,4 @@
-"""The latest chat of each pair of accounts, in memory. No flood can push out what a report would need."""
+"""The latest chat of each pair of accounts, in memory. Neither can push out what a report would need."""
 
 from typing import NamedTuple
 

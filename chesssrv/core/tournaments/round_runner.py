@@ -101,7 +101,6 @@ class RoundRunner(Runner):
         # First, so that a player's old game has ended before their new one begins.
         if (changes := rows.count_changes(self._store)) != self._changes_seen:
             self._end_overruled_games()
-            self._tournaments.correct_ratings(self._archive)
             self._changes_seen = changes
         for tournament in tournaments:
             state = self._states.setdefault(tournament.id, _RoundState())

@@ -59,7 +59,7 @@ def set_length(snapshot: TournamentSnapshot, rounds: int) -> list[Job]:
     tournament, schedule = snapshot.tournament, schedule_of(snapshot.tournament)
     if not max(1, tournament.round) <= rounds <= limits.TOURNAMENT_ROUNDS:
         raise BadTournament(f"It can have from {max(1, tournament.round)} to {limits.TOURNAMENT_ROUNDS} rounds.")
-    jobs = [rows.remove_bye(tournament.id, bye) for bye in snapshot.byes if bye.round > rounds]
+    jobs = entries.fit_byes(snapshot, rounds)
     if rounds > tournament.round or tournament.status == "cancelled":
         jobs += undo.keep_running(snapshot)
     if not schedule.is_fixed:
@@ -107,19 +107,26 @@ def _pair(snapshot: TournamentSnapshot) -> list[Job]:
 
 
 def _next_pairs(snapshot: TournamentSnapshot) -> list[Pair]:
-    expected = {entry.number for entry in snapshot.expected_in_next_round()}
-    absent = [entry.number for entry in snapshot.entries if entry.number not in expected]
     try:
-        if len(expected) < 2:
-            raise NoPairing("A round needs two or more players.")
-        return schedule_of(snapshot.tournament).pair(snapshot, absent)
+        return _pair_those_expected(snapshot)
     except NoPairing:
-        if snapshot.has_byes_in_next_round:
-            raise TooManyByes(
-                f"Too many players sit out round {snapshot.tournament.round + 1} for it to be paired. "
-                "Take a bye back, enter someone, or finish the tournament."
-            ) from None
-        raise
+        if not snapshot.has_byes_in_next_round:
+            raise
+    number = snapshot.tournament.round + 1
+    # This raises `NoPairing` again if the byes are not to blame.
+    _pair_those_expected(replace(snapshot, byes=[bye for bye in snapshot.byes if bye.round != number]))
+    raise TooManyByes(
+        f"Too many players sit out round {number} for it to be paired. "
+        "Take a bye back, enter someone, or finish the tournament."
+    )
+
+
+def _pair_those_expected(snapshot: TournamentSnapshot) -> list[Pair]:
+    expected = {entry.number for entry in snapshot.expected_in_next_round()}
+    if len(expected) < 2:
+        raise NoPairing("A round needs two or more players.")
+    absent = [entry.number for entry in snapshot.entries if entry.number not in expected]
+    return schedule_of(snapshot.tournament).pair(snapshot, absent)
 
 
 def _seeded(snapshot: TournamentSnapshot, rating_of: RatingOf) -> TournamentSnapshot:

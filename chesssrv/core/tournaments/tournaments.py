@@ -20,6 +20,7 @@ from chesssrv.core.tournaments.snapshot import TournamentSnapshot
 from chesssrv.errors import BadTournament, NoSuchTournament, NotSaved
 from chesssrv.rules.correction import Correction
 from chesssrv.rules.outcome import Outcome
+from chesssrv.store import accounts as account_rows
 from chesssrv.store import rounds as round_rows
 from chesssrv.store import tournaments as rows
 from chesssrv.store.database import Reader, Store
@@ -78,9 +79,11 @@ class Tournaments:
                 record = archive.get(game_id)
                 correction = self.correction_of(record.row.pairing_id, record.outcome)
                 was_rated = record.outcome is not None and record.terms.counts_for_ratings(record.outcome, record.plies)
-                self._ratings.correct(
-                    number, record.number, is_rated=was_rated and (not correction or correction.is_rated)
-                )
+                # A deleted player's ratings are gone, so the game cannot be rated again, and only leaves the ratings.
+                players = (account_rows.with_id(self._store, seat.account_id or 0) for seat in record.terms.seats)
+                can_be_rated = was_rated and all(player and not player.is_erased for player in players)
+                is_rated = can_be_rated and (correction is None or correction.is_rated)
+                self._ratings.correct(number, record.number, is_rated=is_rated)
 
     def report(self, name: str) -> TournamentReport:
         return self._store.read_in_thread(lambda reader: TournamentReport.read(reader, _get(reader, name)))

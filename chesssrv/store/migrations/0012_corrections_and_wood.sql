@@ -2,6 +2,10 @@ CREATE TABLE ratings_to_correct (  -- triggers add a row, and the commit that co
     id      INTEGER PRIMARY KEY AUTOINCREMENT,
     game_id INTEGER NOT NULL REFERENCES games (id) ON DELETE CASCADE
 );
+-- Results that were corrected before now.
+INSERT INTO ratings_to_correct (game_id)
+SELECT games.id FROM pairings JOIN games ON pairing_id = pairings.id
+WHERE ruling <> result AND status = 'finished' AND is_rated ORDER BY games.id;
 CREATE TRIGGER pairing_corrected AFTER UPDATE OF ruling, is_forfeit, is_void, is_wooden, is_taken_back ON pairings BEGIN
     INSERT INTO ratings_to_correct (game_id)
     SELECT id FROM games WHERE pairing_id = new.id AND status <> 'aborted' AND +status = 'finished' AND is_rated; END;

@@ -12,9 +12,9 @@ import pytest
 from chesssrv.core.ratings.glicko import Rating
 from tests.support import games
 from tests.support.club import await_boards, create
-from tests.support.hosts import KILLED_AT_A_STATEMENT, Database
+from tests.support.hosts import KILLED_AT_A_STATEMENT, Database, restore
 from tests.support.seats import correspondence_game, play
-from tests.support.tools import eventually
+from tests.support.tools import FIXTURES, eventually
 
 pytestmark = pytest.mark.usefixtures("quick_polls")
 
@@ -173,3 +173,23 @@ def test_a_games_page_shows_what_counts_even_if_it_is_open(server, monkeypatch):
     do(server, "unpair")
     state = server.web().state(game)
     assert (state["result"], state["headline"]) == ("*", "As played: Black won by checkmate")
+
+
+def test_a_result_that_was_corrected_before_the_upgrade_is_rated_again(tmp_path, start):
+    database = restore(tmp_path, FIXTURES / "databases" / "0009_matches.sql")
+    database.sql("UPDATE games SET pairing_id = NULL WHERE pairing_id = 1")
+    database.sql("UPDATE games SET pairing_id = 1 WHERE id = 11")
+    (rated,) = database.sql("SELECT white_account_id, result FROM games WHERE id = 11")
+    database.sql("UPDATE pairings SET ruling = '0-1', is_forfeit = 0, is_void = 0, is_taken_back = 0 WHERE id = 1")
+    assert (rated, database.sql("SELECT rating FROM leaderboard WHERE player = 'ivy'")) == ((3, "1-0"), [(1662,)])
+    assert settled(start(), "SELECT rating FROM leaderboard WHERE player = 'ivy'") == [(1338,)]
+
+
+@pytest.mark.parametrize("first", ["0-1", "both-absent"])
+def test_a_corrected_game_against_a_deleted_player_leaves_the_ratings(server, first):
+    played(server, games.FOOLS_MATE.moves)
+    do(server, "result", 1, "ann", first)
+    settled(server)
+    server.ok("user", "delete", "bob")
+    do(server, "result", 1, "ann", "1-0")
+    assert settled(server) == []

@@ -236,3 +236,20 @@ def test_in_mid_round_one_who_has_lost_is_below_those_who_still_play(server):
     assert places == {"ann": 1, "bob": 2, "cat": 2, "eve": 2, "fay": 2, "dan": 6}
     assert_report_agrees_with_views(server)
     assert "2 fay 0 6 dan 0" in server.web().get("/tournaments/cup").words
+
+
+def test_a_bye_follows_a_change_of_length(server):
+    create(server, NAMES, "--format", "swiss", "--rounds", 4)
+    do(server, "bye", "ann", "--round", 3)
+    for length, points in ((3, 0), (4, 0.5)):
+        do(server, "rounds", length)
+        assert server.sql(BYES) == [(3, points)]
+
+
+def test_a_swiss_in_which_all_have_met_ends_whatever_its_byes(server):
+    create(server, NAMES[:3], "--format", "swiss", "--rounds", 5, "--pause", 0, clock="3d")
+    do(server, "bye", "ann", "--round", 4)
+    for number in (1, 2, 3):
+        await_boards(server, number, 1)
+        rule_all(server, number)
+    await_end(server)
