@@ -26,8 +26,12 @@ settings.register_profile(
 settings.load_profile("quick")
 
 
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """The longest go first, so that the workers finish together."""
+    """A test in a browser is slow unless it is marked `quick`. The longest go first, so that workers end together."""
+    for item in items:
+        if "chromium" in item.fixturenames and not item.get_closest_marker("quick"):
+            item.add_marker("slow")
     items.sort(key=lambda item: (not item.get_closest_marker("slow"), "chromium" not in item.fixturenames))
 
 

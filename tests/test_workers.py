@@ -102,6 +102,7 @@ def test_an_interruption_ends_the_work_that_was_being_waited_for():
 
 def test_a_killed_helper_fails_a_pgn_command_and_changes_nothing(tmp_path, monkeypatch):
     database, source, target = Database(tmp_path / "data"), tmp_path / "in.pgn", tmp_path / "out.pgn"
+    database.add_accounts()
     source.write_text("1. e4 e5 1-0\n\n" * 100)
     message = "chesssrv: a helper process has failed, so nothing was changed: its process died\n"
     with monkeypatch.context() as patch:

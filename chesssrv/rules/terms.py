@@ -116,6 +116,11 @@ class Terms:
     def is_fast(self) -> bool:
         return self.time is not None and not self.time.is_slow
 
+    @property
+    def challenges_a_program(self) -> bool:
+        """Whether it is a challenge to a program that plays many games at once."""
+        return self.is_invitation and self.guest is not None and self.guest.can(Ability.MANY_GAMES)
+
     def is_playable_by(self, client: Client) -> bool:
         """Whether a guest with this client can play on these terms."""
         can, time = client.abilities, self.time

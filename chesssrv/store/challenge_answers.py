@@ -24,6 +24,9 @@ _NEWEST = (
 )
 _UNSEEN = Prepared(_NEWEST)
 _REMOVE = Prepared(ChallengeAnswer.delete().where(_OWN, ChallengeAnswer.public_id == arg("game")))
+_REMOVE_DECLINES = Prepared(
+    ChallengeAnswer.delete().where(_OWN, ChallengeAnswer.guest == arg("guest"), ~ChallengeAnswer.is_accepted)
+)
 _NEWEST_KEPT = SQL("(SELECT id FROM challenge_answers WHERE host_id = :host ORDER BY id DESC LIMIT 20)")
 _TRIM = Prepared(ChallengeAnswer.delete().where(_OWN, ChallengeAnswer.id.not_in(_NEWEST_KEPT)))
 
@@ -34,8 +37,9 @@ def unseen(store: Reader, host_id: int) -> list[AnswerRow]:
 
 
 def add(host_id: int, guest_id: int, public_id: str, *, is_accepted: bool) -> tuple[Job, ...]:
+    """An earlier decline by the same guest is no longer news."""
     adding = insert(ChallengeAnswer, host_id=host_id, guest_id=guest_id, public_id=public_id, is_accepted=is_accepted)
-    return adding, _TRIM.job(host=host_id)
+    return _REMOVE_DECLINES.job(host=host_id, guest=guest_id), adding, _TRIM.job(host=host_id)
 
 
 def remove(host_id: int, public_id: str) -> Job:

@@ -189,6 +189,7 @@ TEMPLATE_HELPERS = {
     "board_result": board_result,
     "bye_text": bye_text,
     "color_names": chess.COLOR_NAMES,
+    "correction_of": lambda record: core().tournaments.correction_of(record.row.pairing_id, record.outcome),
     "counted": counted,
     "count_reports": lambda: core().chat.reports.count(),
     "csrf_token": access.csrf_token,

@@ -122,6 +122,7 @@ def run(folder, arguments, **streams):
     return subprocess.run([*WATCHED, *arguments], input="secret\n", cwd=folder, text=True, timeout=PATIENCE, **streams)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("session", SESSIONS)
 def test_each_command_works_in_a_new_process(folder, session):
     if session in ("tournaments", "undo"):
@@ -187,6 +188,7 @@ def test_sigterm_ends_a_server_that_is_still_starting(tmp_path, hosts):
 
 @pytest.mark.skipif(sys.platform != "linux" or os.cpu_count() == 1, reason="looks for helper processes in /proc")
 def test_ctrl_c_ends_a_pgn_import_and_its_helpers_without_a_word(tmp_path, hosts):
+    Database(tmp_path / "data").add_accounts()
     (tmp_path / "long.pgn").write_text("1. Nf3 Nf6 2. Ng1 Ng8 1-0\n\n" * 50_000)
     command = [*CHESSSRV, "import", tmp_path / "long.pgn", "--data-dir", tmp_path / "data"]
     heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)

@@ -148,4 +148,4 @@ def test_an_upload_is_not_parsed_on_the_event_loop(server, monkeypatch):
 def test_a_stray_quote_swallows_nobody(tmp_path, rest):
     (tmp_path / "list.csv").write_text(f'Username,Real name\nann,"Al\n{rest}')
     output = Database(tmp_path / "data").cli("user", "import", tmp_path / "list.csv")
-    assert (output.status, "list.csv:2: a quotation mark" in output.err, output.out) == (1, True, "")
+    assert (output.status, "list.csv:2: The row runs over several lines" in output.err, output.out) == (1, True, "")

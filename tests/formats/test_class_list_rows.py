@@ -244,3 +244,8 @@ def test_a_row_with_a_problem_holds_up_the_others_only_while_it_is_ticked(server
     assert (boss.post("/organise/class", row=[1, 2, 3], **form).status, server.sql(NAMES)) == (400, [])
     boss.post("/organise/class", row=[1, 3], **form)
     assert server.sql(NAMES) == [("ann",), ("bob",)]
+
+
+def test_rows_below_the_last_numbered_pupil_are_doubtful():
+    text = "Nr.;Name;Vorname\n1;Lee;Ann\n2;Ray;Bob\n3;Fox;Cat\n;Mädchen;Jungen\n;Gesamt;3\n;Lehrerin;Frau Schmidt"
+    assert read(text.encode())[:2] == (["Ann Lee", "Bob Ray", "Cat Fox"], [5, 6, 7])

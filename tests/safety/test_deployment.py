@@ -116,9 +116,7 @@ def test_a_failing_backup_and_export_show_until_they_work_again(start, tmp_path,
     browser = organiser(server)
     eventually(lambda: failing() == [1, 1] and server.time.is_due_in(600))
     words = browser.get("/organise").words
-    assert re.search(
-        r"daily backup is failing.*disk/backups/.*Not a directory.*not being kept current.*disk/out", words
-    )
+    assert re.search(r"daily backup is failing.*disk/backups: Not a directory.*not being kept current.*disk/out", words)
     server.time.advance(600)
     eventually(lambda: server.time.is_due_in(600))
     assert caplog.text.count("cannot back up") == 1

@@ -57,7 +57,7 @@ class Backups(Admin):
                 for old in sorted(folder.glob(_DAILY.format("????-??-??")))[: -limits.DAILY_BACKUPS]:
                     in_thread(old.unlink)
         except _DISK_ERRORS as error:
-            problem = f"cannot back up to {today}: {_cause(error)}"
+            problem = f"cannot back up to {folder}: {_cause(error)}"
             if problem != health.backup_problem:
                 log.error("%s", problem)
             health.backup_problem = problem

@@ -137,6 +137,9 @@ class Admission:
     def _is_busy(self, terms: Terms, seat: Seat) -> bool:
         if not terms.is_fast or not seat.is_in_browser:
             return False
+        # A bot's author tries it so, and no person is kept waiting.
+        if terms.challenges_a_program and seat.account_id == terms.host.account_id:
+            return False
         own = ((game, one) for game in self._fast_games for one in game.seats if one.account_id == seat.account_id)
         # A legacy folder can take a game's clock away.
         is_playing = any(game.terms.is_fast and one.is_in_browser for game, one in own)

@@ -41,7 +41,8 @@ class Withdrawals:
         """Withdraw the fast open games and challenges of someone who has begun to play. A link may be for later."""
 
         def is_meant(terms: Terms) -> bool:
-            return terms.is_fast and terms.host.is_in_browser and (terms.is_open or terms.is_invitation)
+            is_for_a_person = terms.is_open or (terms.is_invitation and not terms.challenges_a_program)
+            return terms.is_fast and terms.host.is_in_browser and is_for_a_person
 
         # The game that has begun is stored, and must not be reported as failed.
         with suppress(NotSaved):

@@ -29,7 +29,10 @@ class ChatReports:
     def report_chat(self, reporter: Account, other: Account) -> None:
         """Store the latest lines between the two, from all their games, for organisers to read."""
         if not self.can_report_chat(reporter, other.id):
-            raise NotAllowed(f"The server holds no message from {other.name} to you, so there is nothing to report.")
+            raise NotAllowed(
+                f"The server has no message from {other.name} to you. It forgets chat when it restarts, "
+                "so please tell an organiser yourself."
+            )
         self._add(reporter, other, self._lines(reporter.id, other.id), None)
 
     def report_name(self, reporter: Account, other: Account) -> None:

@@ -137,12 +137,20 @@ class _Judge:
         tail = list(takewhile(lambda shape: not self._has_alike_cell(shape.row), reversed(self._shapes)))[::-1]
         below_doubt = dropwhile(lambda shape: shape.row.number not in doubts, tail)
         footer = [shape for shape in below_doubt if self._count_missing(shape.row)]
+        footer += self._below_last_number()
         gaps = [at for at in range(1, len(self._shapes)) if self._shapes[at].row.follows_gap]
         if len(gaps) == 1 and len(self._shapes) - gaps[0] <= min(_MOST_FOOTER_ROWS, gaps[0] - 1, len(tail)):
             # What follows a title there is one more group.
             apart = takewhile(lambda shape: shape.row.number not in doubts, self._shapes[gaps[0] :])
             footer += [shape for shape in apart if not shape.is_split or self._count_missing(shape.row)]
         return [shape.row.number for shape in footer if shape.row.number not in doubts]
+
+    def _below_last_number(self) -> list[_Shape]:
+        """In a list whose first column counts its pupils, return the rows after the last that is counted."""
+        numbers = [cell for shape in self._shapes if (cell := shape.row.cell(0))]
+        if 0 in self._name_columns or numbers[:3] not in (["1", "2", "3"], ["1.", "2.", "3."]):
+            return []
+        return list(takewhile(lambda shape: not shape.row.cell(0)[:1].isdigit(), reversed(self._shapes)))
 
     def _shape_of(self, row: Row) -> _Shape:
         filled = {index: cells.bare_name(row.cell(index)) for index in self._name_columns if row.cell(index)}

@@ -81,7 +81,8 @@ def passwords_csv(slips: Iterable[Slip]) -> str:
 def _entries(body: Sequence[Row], layout: Layout) -> list[Entry]:
     if not body:
         raise BadFile("there is no name in the list")
-    doubts = find_doubts(body, layout)
+    # Such a row may hold many pupils, so it must be a problem rather than be left out.
+    doubts = find_doubts([row for row in body if not row.has_open_quote], layout)
     if len(body) - len(doubts) > limits.CLASS_ROWS:
         raise BadFile(TOO_MANY_ROWS)
     entries, rows_by_key, count = list[Entry](), dict[str, int](), 0
@@ -111,6 +112,8 @@ def _text_of(row: Row, columns: Sequence[Meaning]) -> str:
 
 
 def _people_in(row: Row, columns: Sequence[Meaning]) -> Iterator[ListedPerson]:
+    if row.has_open_quote:
+        raise BadFile("The row runs over several lines. Is a quote left open?")
     if any(row.cells[len(columns) :]):
         raise BadFile(f"The row has more than {len(columns)} cells. A cell that holds a comma needs quotes.")
 

@@ -21,6 +21,7 @@ class Row(NamedTuple):
     is_hidden: bool = False
     follows_gap: bool = False
     """Whether an empty row parts it from the rows above."""
+    has_open_quote: bool = False
 
     def cell(self, index: int) -> str:
         return self.cells[index] if index < len(self.cells) else ""

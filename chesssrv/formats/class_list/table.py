@@ -89,19 +89,19 @@ def _split(lines: Iterable[tuple[int, str]], delimiter: str) -> Iterator[Row]:
 
     try:
         for cells in csv.reader(texts(), delimiter=delimiter, skipinitialspace=True):
-            if len(in_row) > 1:
-                _require_closed_quotes(in_row, delimiter)
             if any(cells):
-                yield Row(min(in_row), [unguarded(cell.strip()) for cell in cells])
+                is_open = len(in_row) > 1 and _has_open_quote(in_row.values(), delimiter)
+                yield Row(min(in_row), [unguarded(cell.strip()) for cell in cells], has_open_quote=is_open)
             in_row.clear()
     except (csv.Error, ValueError) as error:
         # From Python 3.13, a `sep=` line that names a quote or a space is a `ValueError`.
         raise BadFile(f"this is not CSV: {error}", min(in_row, default=None)) from None
 
 
-def _require_closed_quotes(lines: dict[int, str], delimiter: str) -> None:
+def _has_open_quote(lines: Iterable[str], delimiter: str) -> bool:
     """A cell in quotes may run over several lines. But one stray quote would swallow the pupils below it."""
     try:
-        list(csv.reader(lines.values(), delimiter=delimiter, skipinitialspace=True, strict=True))
+        list(csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True))
     except csv.Error:
-        raise BadFile('a quotation mark (") opens a cell and is not closed', min(lines)) from None
+        return True
+    return False

@@ -107,7 +107,7 @@ class GameView:
         state = self._turn_state(resend=1) | {
             "status": "cancelled" if game.is_cancelled else game.status,
             "result": counted.result if counted else None,
-            "correction": self._correction.sentence if self._correction else None,
+            "correction": f"As played: {game.outcome}" if self._correction else None,
             "you": _side(color),
             "isChess960": game.position.variant == Variant.CHESS960,
             "isFast": self.is_fast,
@@ -180,14 +180,20 @@ class GameView:
     def _headline(self, turn: chess.Color) -> str:
         game = self.game
         if game.is_cancelled:
-            return "This game was deleted" if game.outcome else "This game was declined or withdrawn"
+            return "This game was deleted" if game.outcome else self._why_called_off()
         if game.outcome is not None:
-            return f"As played: {game.outcome}" if self._correction else str(game.outcome)
+            return self._correction.sentence if self._correction else str(game.outcome)
         if game.lineup is None:
             return f"Waiting for {game.terms.guest.name if game.terms.guest else 'an opponent'}"
         task = "promote" if game.position.promotion else "move"
         headline = f"Your turn to {task}" if self.color == turn else f"{chess.COLOR_NAMES[turn].title()} to {task}"
         return f"{headline}. The clocks wait until both players are back" if game.is_paused else headline
+
+    def _why_called_off(self) -> str:
+        _, cancelled = self._core.invitations.lately_cancelled.get(self.game.id, (None, None))
+        if cancelled is None:
+            return "This game was withdrawn"
+        return "This challenge was withdrawn" if cancelled.by_host else "This challenge was declined"
 
     def _rated_seats(self) -> dict[str, State]:
         game, ratings, variant = self.game, self._core.ratings, self.game.terms.variant

@@ -54,5 +54,5 @@ def ask_first(question: str, answer: str, back: str) -> None:
     """If the form has the field `ask`, end the request with a page that asks, and can post the same form without it."""
     if field("ask"):
         fields = [(name, value) for name, value in request.form.items(multi=True) if name not in _NOT_PASSED_ON]
-        page = render_template("organiser/confirm.html", question=question, answer=answer, back=back, fields=fields)
+        page = render_template("organiser/confirm.html", question=question, answer=answer, page_url=back, fields=fields)
         abort(make_response(page))

@@ -75,9 +75,11 @@ def _wooden_boards(name: str) -> None:
 
 def _board_choice(name: str) -> None:
     """Do what was chosen in a board's list, which besides results has a replay and a swap of colours."""
-    snapshot, player, choice = core().tournaments.snapshot(name), _account("player"), field("result")
+    # `find` has deleted accounts too, whose boards still need a result.
+    snapshot, choice = core().tournaments.snapshot(name), field("result")
+    player = core().accounts.find(field("player")) or _account("player")
     board = snapshot.board_of(player, _round())
-    white, black = (core().accounts.get(snapshot.by_account[one].name) for one in (board.white_id, board.black_id))
+    white, black = filter(None, map(core().accounts.with_id, (board.white_id, board.black_id)))
     loss, shown, seen = undo.what_is_lost([board]), _round(), _newest_seen()
     if choice == "replay":
         _ask_and_do(name, loss, "Yes, play it again", lambda admin: admin.replay(name, shown, player, seen))

@@ -1,4 +1,4 @@
-// Forms: whether one is on its way, when a second post is no repeat, and which fields a new game's needs.
+// Forms: double clicks, whether one is on its way, and which fields a new game's needs.
 
 import { byId, remember, remembered } from "./dom.js";
 
@@ -15,6 +15,14 @@ function setPosting(until) {
   remember("posting until", until);
 }
 
+// The second half of a double click may land on another button, which the first has brought up or the next page has.
+function ignoreSecondClick(event) {
+  if (event.detail < 2 || !event.target.closest(":is(form[method=post], form[target], #controls) button")) return;
+  event.preventDefault();
+  event.stopPropagation();
+}
+
+addEventListener("click", ignoreSecondClick, { capture: true });
 addEventListener("submit", (event) => {
   const form = event.target;
   if (event.defaultPrevented || form.getAttribute("method") !== "post") return;

@@ -169,10 +169,11 @@ def test_a_games_page_shows_what_counts_even_if_it_is_open(server, monkeypatch):
     page.until("game", lambda state: state["ratings"]["white"].get("change") == -162)
     do(server, "result", 1, "ann", "1-0")
     state = page.until("game", lambda state: state["ratings"]["white"].get("change") == 162)
-    assert (state["result"], state["correction"]) == ("1-0", "An organiser corrected the result to 1-0.")
+    assert (state["result"], state["headline"]) == ("1-0", "An organiser corrected the result to 1-0.")
     do(server, "unpair")
     state = server.web().state(game)
-    assert (state["result"], state["headline"]) == ("*", "As played: Black won by checkmate")
+    assert (state["result"], state["correction"]) == ("*", "As played: Black won by checkmate")
+    assert "Does not count" in server.web().get("/players/ann").words
 
 
 def test_a_result_that_was_corrected_before_the_upgrade_is_rated_again(tmp_path, start):

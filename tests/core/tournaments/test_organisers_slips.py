@@ -253,3 +253,15 @@ def test_a_swiss_in_which_all_have_met_ends_whatever_its_byes(server):
         await_boards(server, number, 1)
         rule_all(server, number)
     await_end(server)
+
+
+@pytest.mark.parametrize("deleted", ["ann", "bob"])
+def test_a_board_of_a_deleted_player_takes_a_result(server, deleted):
+    boss = organiser(server)
+    create(server, NAMES[:2], "--games", 2)
+    do(server, "result", 1, "ann", "wooden")
+    server.ok("user", "delete", deleted)
+    page = boss.get("/organise/tournament?name=cup")
+    form = {"name": "cup", "round": 1, "player": page.field("player"), "result": "1/2-1/2"}
+    assert ("Bring back" in page.words, boss.post("/organise/tournament/result", **form).status) == (False, 303)
+    assert server.sql("SELECT result FROM tournament_games WHERE round = 1") == [("1/2-1/2",)]

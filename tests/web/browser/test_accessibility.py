@@ -64,7 +64,6 @@ def test_axe_finds_nothing_on_the_main_pages(site, visit):
         assert found.violations_count == 0, f"{path}: {found.generate_report()}"
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("scheme", ["light", "dark"])
 def test_axe_finds_nothing_on_any_page(site, visit, problems, scheme):
     page, stranger = (visit(name, color_scheme=scheme, bypass_csp=True) for name in ("ann", None))

@@ -1,10 +1,8 @@
-import pytest
 from playwright.sync_api import expect
 
 from tests.support.pages import button
 
 
-@pytest.mark.slow
 def test_ticks_outlast_showing_the_list_again_and_decide_who_is_added(site, visit):
     page = visit("boss", at=None)
     site.ok("user", "promote", "boss")

@@ -4,7 +4,6 @@ import re
 import signal
 
 import chess
-import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
@@ -37,7 +36,6 @@ def test_a_round_takes_a_page_to_its_game_and_back(site, visit):
     expect(pupil.locator("#standings")).to_contain_text("Finished after 1 round")
 
 
-@pytest.mark.slow
 def test_a_class_list_becomes_a_five_round_swiss(site, visit, problems, tmp_path):
     teacher, chooser = visit(bypass_csp=True), random.Random(1)
     teacher.goto(site.process.stdout.readline().split()[-1])

@@ -5,10 +5,9 @@ import re
 from contextlib import closing
 from urllib.parse import urlsplit
 
-import pytest
 from playwright.sync_api import expect
 
-from tests.support.pages import button
+from tests.support.pages import await_scripts, button
 from tests.support.seats import waiting_ccp
 from tests.support.tools import ROOT
 
@@ -162,7 +161,6 @@ def as_an_organiser(site, page, press, game_id):
     press(page, page.get_by_role("button", name="Start round"))
 
 
-@pytest.mark.slow
 def test_every_form_acts_once_and_shows_its_first_answer(site, visit, start, tmp_path):
     """Without scripts, since the server alone sees to it."""
     press = Presser(site)
@@ -180,7 +178,6 @@ def test_every_form_that_posts_carries_the_pages_key():
             assert re.search(r"csrf\(\)|{{ who }}", form), path
 
 
-@pytest.mark.slow
 def test_leaving_slips_asks_first_until_they_are_saved(site, visit):
     page, asked = visit("boss", at=None), []
     site.ok("user", "promote", "boss")
@@ -198,3 +195,28 @@ def test_leaving_slips_asks_first_until_they_are_saved(site, visit):
     page.get_by_role("link", name="Leaderboard").click()
     expect(page).to_have_url(re.compile("/leaderboard"))
     assert asked == ["confirm", "beforeunload"]
+
+
+def test_a_slow_double_click_does_not_press_the_next_pages_button_and_back_works(site, visit):
+    site.add_accounts("ann", "bob", "cat")
+    site.ok("tournament", "create", "cup", "ann", "bob", "cat", "--clock", "3+2")
+    page = visit("boss", at=None)
+    site.ok("user", "promote", "boss")
+    page.goto("/organise/tournament?name=cup")
+    with page.expect_navigation():
+        button(page, "Remove").first.click()
+    await_scripts(page)
+    button(page, "Remove").first.hover()
+    page.evaluate("addEventListener('click', (event) => (window.wasIgnored = event.defaultPrevented))")
+    page.mouse.down(click_count=2)
+    page.mouse.up(click_count=2)
+    assert (page.evaluate("window.wasIgnored"), site.sql("SELECT count(*) FROM entries")) == (True, [(2,)])
+
+    page.get_by_text("End it early").click()
+    page.get_by_role("button", name="Cancel").click()
+    expect(page.get_by_role("heading", name="Are you sure?")).to_be_visible()
+    await_scripts(page)
+    with page.expect_navigation():
+        page.get_by_role("button", name="Yes").click()
+    page.go_back()
+    expect(page.get_by_role("heading", name="cup")).to_be_visible()

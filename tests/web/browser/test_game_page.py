@@ -64,7 +64,6 @@ def test_a_chess960_kings_premove_to_its_new_square_castles(site, visit, rank, w
     expect(page.get_by_label("FEN")).to_have_value(f"4k3/1ppppppp/p7/8/8/4P3/8/{after} b - - 1 2")
 
 
-@pytest.mark.slow
 def test_after_a_block_the_lines_can_be_reported_but_there_is_no_chat_box(site, visit):
     page, bob = visit("ann", at=None), site.web("bob")
     assert bob.act(open_game(page, bob), "chat", "boo") is None
@@ -76,3 +75,17 @@ def test_after_a_block_the_lines_can_be_reported_but_there_is_no_chat_box(site, 
     expect(page.locator("#chat-lines")).to_have_text("bob boo")
     expect(page.get_by_text("Block or report")).to_be_visible()
     expect(page.get_by_label("Chat")).to_be_hidden()
+
+
+def test_a_double_click_on_resign_leaves_the_question_and_a_report_moves_nothing(site, visit):
+    page, bob = visit("ann", at=None), site.web("bob")
+    game = open_game(page, bob, games.uci("e4 e5"))
+    button(page, "Resign").dblclick()
+    expect(button(page, "Yes, resign")).to_be_visible()
+    assert bob.act(game, "chat", "rude") is None
+    before = page.locator("#board").bounding_box()
+    page.get_by_text("Block or report").click()
+    button(page, "Report this chat").click()
+    expect(page.get_by_text("The organisers can now read")).to_be_attached()
+    await_scripts(page)
+    assert page.locator("#board").bounding_box() == before

@@ -1,11 +1,8 @@
 """What a live update does to a page other than a game's."""
 
-import pytest
 from playwright.sync_api import expect
 
 from tests.support.pages import await_scripts, button
-
-pytestmark = pytest.mark.slow
 
 
 def test_a_live_update_keeps_the_focus_and_never_gives_it_to_another_games_button(site, visit):

@@ -58,7 +58,6 @@ class Link:
         self.posts += 1
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("has_socket", [True, False], ids=["socket", "event stream"])
 def test_what_arrives_over_a_cut_link_is_pending_and_then_done_once(site, visit, problems, has_socket):
     page, bob = visit("ann", at=None), site.web("bob")
@@ -92,7 +91,6 @@ def test_what_arrives_over_a_cut_link_is_pending_and_then_done_once(site, visit,
     forgive_outage(problems)
 
 
-@pytest.mark.slow
 def test_a_double_click_sends_one_action(site, visit):
     page, bob, sent = visit("ann", at=None), site.web("bob"), []
     page.on("websocket", lambda socket: socket.on("framesent", lambda frame: sent.append(json.loads(frame)["action"])))
@@ -127,7 +125,6 @@ def test_a_double_click_sends_one_action(site, visit):
     expect(page.locator("#elsewhere")).to_be_hidden()
 
 
-@pytest.mark.slow
 def test_a_double_click_takes_back_one_move_from_a_stand_in_that_says_what_it_is(launch, site, visit):
     site.stop()
     site = launch("--engine", f"{sys.executable} -c pass")
@@ -149,7 +146,6 @@ def test_a_double_click_takes_back_one_move_from_a_stand_in_that_says_what_it_is
     assert site.sql("SELECT takebacks FROM games") == [(1,)]
 
 
-@pytest.mark.slow
 def test_an_error_goes_when_its_action_next_succeeds(site, visit):
     page = visit("ann", at=None)
     page.clock.install(time=0)

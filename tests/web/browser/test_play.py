@@ -25,6 +25,7 @@ from tests.support.seats import XmlSeat, arena_game, correspondence_game, play
 from tests.support.tools import PATIENCE, eventually
 
 
+@pytest.mark.quick
 def test_a_promotion_by_mouse_mates_before_a_spectator(site, visit):
     page, fen = visit("ann", at=None), "7k/1P6/6K1/8/8/8/8/8 w - - 0 1"
     game = open_game(page, site.web("bob"), fen=fen, clock="timed", minutes=10)
@@ -36,7 +37,6 @@ def test_a_promotion_by_mouse_mates_before_a_spectator(site, visit):
     assert site.moves(game) == ["b7b8r"]
 
 
-@pytest.mark.slow
 def test_a_whole_game_between_two_browsers(site, visit):
     players, watcher = (visit("ann"), visit("bob")), visit()
     start_game(*players, clock=True)
@@ -62,7 +62,6 @@ def test_a_whole_game_between_two_browsers(site, visit):
         expect(watcher.get_by_label("FEN")).to_have_value(games.board_after(site.moves()[:plies]).fen())
 
 
-@pytest.mark.slow
 def test_a_whole_game_against_a_raw_xml_socket(site, visit):
     page, xml = visit("bob"), XmlSeat(site.xml("ann"), "bob")
     xml.client.do("bob", '<create timers="300" />')
@@ -106,7 +105,6 @@ def test_a_mistake_and_an_agreed_draw(site, visit):
     expect(page.locator("#headline")).to_have_text("Drawn by agreement")
 
 
-@pytest.mark.slow
 def test_draws_mistakes_and_resigning(site, visit):
     ann, bob = visit("ann"), visit("bob")
     stop_long_timers(ann)

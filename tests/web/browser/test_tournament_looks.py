@@ -1,4 +1,3 @@
-import pytest
 from playwright.sync_api import expect
 
 from tests.support.club import create
@@ -6,7 +5,6 @@ from tests.support.club import create
 BOTTOM = "(all) => Math.max(...all.map((one) => one.getBoundingClientRect().bottom))"
 
 
-@pytest.mark.slow
 def test_the_projector_numbers_its_boards_and_fills_the_screen_and_a_phone_has_standings_first(site, visit):
     create(site, [f"p{number}" for number in range(18)])
     page = visit(at="/tournaments/cup?projector", viewport={"width": 1280, "height": 720})

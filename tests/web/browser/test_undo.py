@@ -24,7 +24,6 @@ def set_result(desk, board, result):
     button(row, "Set").click()
 
 
-@pytest.mark.slow
 def test_from_a_schools_workbook_through_every_undo_to_next_weeks_copy(site, visit, problems, tmp_path):
     desk = visit("teacher", bypass_csp=True)
     site.ok("user", "promote", "teacher")
@@ -124,6 +123,7 @@ def test_manage_keeps_its_place_and_tells_an_organiser_of_their_own_game(site, v
 
 
 @pytest.mark.parametrize("boards", [21, pytest.param(13, marks=pytest.mark.slow)])
+@pytest.mark.quick
 def test_the_projector_shows_whole_names_on_one_screen_and_turns_its_pages(site, visit, boards):
     long_names = ["Bartholomew Papadopoulos", "Bartholomew Featherstonehaugh", "Christopher Abdul-Rahman"]
     create(site, [*long_names, *(f"Charlotte Lee {number:02}" for number in range(3, 2 * boards))], "--format", "swiss")
