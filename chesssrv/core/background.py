@@ -77,7 +77,7 @@ class BackgroundWork:
         flushes = [gevent.spawn(_attempt, task) for task in last_writes]
         self._restarts.before_stop()
         gevent.joinall(flushes, timeout=1)
-        core.store.writer.close()
+        core.store.writer.stop()
 
     def _keep_pace(self) -> None:
         while True:

@@ -103,7 +103,7 @@ class LegacyFolders:
 
     def register(self, path: Path, *, is_followed: bool = False, copy_of: int | None = None) -> int:
         used_at = None if is_followed else self._time.stamp()
-        self._store.writer.write(rows.add_folder(_stored_path(path), used_at, copy_of))
+        self._store.writer.write(rows.add_folder(_stored_path(path), used_at, copy_of), even_if_stopping=True)
         folder_id = self.find(path)
         assert folder_id is not None, "it has just been stored"
         return folder_id
@@ -118,7 +118,8 @@ class LegacyFolders:
         while some := list(islice(source, _STATES_PER_COMMIT)):
             saved = rows.save_states(folder_id, [state for _, state in some if state])
             forgotten = rows.forget_states(folder_id, [number for number, state in some if not state])
-            self._store.writer.write(saved, forgotten)
+            # A stopping server exports its last moves, and an import must know that the folder has them.
+            self._store.writer.write(saved, forgotten, even_if_stopping=True)
 
     def note_passwords(self, passwords: Mapping[Account, str]) -> None:
         """Remember the passwords that accounts were given in a folder, by which an import knows them again."""

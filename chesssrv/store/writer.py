@@ -57,11 +57,12 @@ class Writer:
         self._busy_since: float | None = None
         self._give_up_at = 0.0
         self._is_failing = False
+        self._is_stopping = False
         self._is_closed = False
 
-    def write(self, *jobs: Job) -> Any:
+    def write(self, *jobs: Job, even_if_stopping: bool = False) -> Any:
         """Store the jobs as one change, and return what the last one returned."""
-        batch = self._open_batch()
+        batch = self._open_batch(even_if_stopping=even_if_stopping)
         index = len(batch.changes)
         batch.changes.append(jobs)
         _wait_for(batch)
@@ -96,16 +97,20 @@ class Writer:
         """Make a real write that changes nothing."""
         self.write(_touch)
 
-    def close(self) -> None:
-        """Refuse new changes, finish the accepted ones, and close the connection."""
-        self._is_closed = True
+    def stop(self) -> None:
+        """Refuse new changes, and finish the accepted ones. Only last notes can then be written."""
+        self._is_stopping = True
         if self._committer is not None:
             self._committer.join()
+
+    def close(self) -> None:
+        self._is_closed = True
+        self.stop()
         self._thread.close()
         self._database.close()
 
-    def _open_batch(self) -> _Batch:
-        if self._is_closed:
+    def _open_batch(self, *, even_if_stopping: bool = False) -> _Batch:
+        if self._is_stopping and (self._is_closed or not even_if_stopping):
             raise Stopping
         if self._next is None:
             self._next = _Batch()
@@ -151,7 +156,7 @@ class Writer:
             except Exception as error:
                 if not has_code(error, sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED):
                     batch.error = error
-                elif self._is_closed or time.monotonic() > self._give_up_at:
+                elif self._is_stopping or time.monotonic() > self._give_up_at:
                     batch.error = error
                     return
                 else:

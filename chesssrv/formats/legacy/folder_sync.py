@@ -17,7 +17,7 @@ from gevent.event import Event
 from chesssrv.core.archive.search import GameFilter
 from chesssrv.core.core import Core
 from chesssrv.core.legacy_folders import StateRow
-from chesssrv.errors import Failure, NotSaved
+from chesssrv.errors import Failure, NotSaved, Stopping
 from chesssrv.formats.findings import Findings
 from chesssrv.formats.legacy import faults
 from chesssrv.formats.legacy.exporter import ExportFolder, GameFiles
@@ -108,6 +108,9 @@ class FolderSync:
         """Return what went wrong, if anything. It is logged unless it is the same as before."""
         try:
             report(self.update())
+        except Stopping:
+            # A stop has cut its reads short, and one more round follows.
+            return previous
         except Exception as error:
             current = getattr(error, "strerror", None) or str(error)
             if current != previous:

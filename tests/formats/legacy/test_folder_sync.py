@@ -6,6 +6,7 @@ import pytest
 from chesssrv.core.archive import change_watcher
 from chesssrv.formats.legacy import folder_sync
 from tests.support import games
+from tests.support.original_server import OriginalServer
 from tests.support.seats import correspondence_game, play
 from tests.support.tools import FIXTURES, eventually, files
 
@@ -100,3 +101,17 @@ def test_another_servers_folder_is_left_alone_until_it_has_been_imported(start, 
     assert files(source) == before
     server.ok("import", source)
     eventually((source / "games" / "game.txt").exists)
+
+
+def test_moves_that_are_exported_only_at_the_stop_can_be_played_on_from(start, folder, monkeypatch):
+    monkeypatch.setattr(folder_sync, "_ROUND_SECONDS", 3600)
+    server = start(export_dir=folder)
+    correspondence_game(server)
+    server.restart()
+    server.await_export(folder)
+    for name, uci in zip(("ann", "bob") * 3, ("e2e4", "e7e5", "g1f3", "b8c6", "f1b5"), strict=False):
+        server.classic(name).move("game", uci)
+    server.stop()
+    OriginalServer(folder).play("game", ["a7a6"])
+    server.ok("import", folder)
+    assert server.moves()[4:] == ["f1b5", "a7a6"]
