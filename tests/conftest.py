@@ -28,9 +28,12 @@ settings.load_profile("quick")
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """A test in a browser is slow unless it is marked `quick`. The longest go first, so that workers end together."""
+    """A test that launches a server's process, as all in a browser do, is slow unless it is marked `quick`.
+
+    The longest go first, so that the workers finish together.
+    """
     for item in items:
-        if "chromium" in item.fixturenames and not item.get_closest_marker("quick"):
+        if {"chromium", "launch"} & set(item.fixturenames) and not item.get_closest_marker("quick"):
             item.add_marker("slow")
     items.sort(key=lambda item: (not item.get_closest_marker("slow"), "chromium" not in item.fixturenames))
 

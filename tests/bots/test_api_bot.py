@@ -15,6 +15,8 @@ from chesssrv.web.lichess import game_routes
 from tests.support.hosts import CHESSSRV
 from tests.support.tools import PATIENCE, ROOT, eventually, program
 
+pytestmark = pytest.mark.slow
+
 ENGINE = shlex.join([sys.executable, str(ROOT / "tests" / "support" / "stand_in_engine.py")])
 GATED_ENGINE = shlex.join([sys.executable, str(ROOT / "tests" / "bots" / "gated_engine.py")])
 BLITZ = {"clock.limit": 600, "clock.increment": 2}
@@ -134,7 +136,6 @@ def test_it_accepts_challenges_while_it_has_room_and_declines_offers(server, dic
     assert (process.wait(PATIENCE), len(server.moves(drawish))) == (0, 3)
 
 
-@pytest.mark.slow
 def test_a_failing_engine_resigns_and_three_in_a_row_end_the_bot(server, dice, ann):
     process, ann = dice(server, habits="crash fine a1a8 hang '(none)'"), ann(server)
     for number, verdict in enumerate(("lost", "won", "lost", "lost", "lost"), 1):
@@ -157,7 +158,6 @@ def test_a_crashing_engine_resigns_and_is_started_again(server, dice, ann):
     eventually(lambda: server.moves(game))
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(("clock", "answers", "status"), [(600, 1, 0), (5, 0, 1)])
 def test_an_engine_whose_flag_falls_has_failed_only_if_it_hangs(server, dice, ann, gate, clock, answers, status):
     process, ann = dice(server, *gate.flags, "--games", 1), ann(server)

@@ -12,6 +12,8 @@ from chesssrv.bots.thinking import thinking_time
 from tests.support import games
 from tests.support.tools import PATIENCE, ROOT, eventually, program
 
+pytestmark = pytest.mark.slow
+
 FAKE_ENGINE = """#!/bin/sh
 while read -r line; do
   case $line in uci) echo uciok;; isready) echo readyok;; go*) %s;; esac
@@ -92,7 +94,6 @@ def test_an_unknown_engine_option_is_named(server, bot):
     assert (status, "does not support option Wit" in err) == (1, True)
 
 
-@pytest.mark.slow
 def test_four_stockfish_bots_finish_a_double_round_robin_across_a_kill(launch, bot, tmp_path):
     stockfish, server, levels = program("stockfish"), launch(), (0, 5, 10, 20)
     (tmp_path / "book.pgn").write_text("1. e4 e5 2. f4 *")

@@ -5,6 +5,8 @@ import pytest
 
 from tests.support.tools import PATIENCE, ROOT, eventually
 
+pytestmark = pytest.mark.slow
+
 ENGINE = shlex.join([sys.executable, str(ROOT / "tests" / "support" / "stand_in_engine.py")])
 
 
@@ -51,7 +53,6 @@ def test_an_engine_gets_ready_before_its_clock_runs(server, engine, tmp_path):
     assert (process.wait(PATIENCE), (tmp_path / "games").read_text()) == (0, "xx")
 
 
-@pytest.mark.slow
 def test_an_engine_that_takes_longer_than_its_flag_allows_is_not_said_to_refuse_an_option(server, engine):
     process = engine(server, "slow60", "--engine-timeout", 15)
     assert (process.wait(PATIENCE), "did not get ready" in process.stderr.read()) == (1, True)

@@ -19,6 +19,8 @@ from tests.support.club import organiser, workbook
 from tests.support.hosts import CHESSSRV, FREE_PORTS, Database
 from tests.support.tools import FIXTURES, PATIENCE, ROOT, eventually, together
 
+pytestmark = pytest.mark.slow
+
 WATCHED = (sys.executable, str(ROOT / "tests" / "support" / "watched_chesssrv.py"))
 
 # Each line is a command, and what it must print.
@@ -122,7 +124,6 @@ def run(folder, arguments, **streams):
     return subprocess.run([*WATCHED, *arguments], input="secret\n", cwd=folder, text=True, timeout=PATIENCE, **streams)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("session", SESSIONS)
 def test_each_command_works_in_a_new_process(folder, session):
     if session in ("tournaments", "undo"):

@@ -73,6 +73,7 @@ def through_legacy_folder(server, folder, fen, number):
 DOORS = [through_page, through_api, through_pgn, through_book, through_legacy_folder]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("door", DOORS)
 @settings(max_examples=settings().max_examples // 5)
 @example(number=str(limits.MOVE_NUMBER), is_move_number=True)
@@ -141,7 +142,9 @@ DAMAGE = {
 }
 
 
-@pytest.mark.parametrize("damage", DAMAGE)
+@pytest.mark.parametrize(
+    "damage", [pytest.param(kind, marks=() if kind.startswith("move") else pytest.mark.slow) for kind in DAMAGE]
+)
 @pytest.mark.expects_errors
 def test_stored_games_of_every_kind_do_no_harm_and_can_be_deleted(start, tmp_path, caplog, damage):
     server = start(export_dir=tmp_path / "current")

@@ -214,9 +214,17 @@ class InProcess(Host):
         self.time = ManualTime()
         self.server = Server(self.settings, self.time)
         self.core, self.ports = self.server.core, self.server.ports
+        self._connection = sqlite3.connect(self.path, isolation_level=None)
+
+    def sql(self, query, *values):
+        """While the server runs, one connection serves, since each new one would parse the whole schema."""
+        if self.server is None:
+            return super().sql(query, *values)
+        return self._connection.execute(query, values).fetchall()
 
     def stop(self):
         if self.server is not None:
+            self._connection.close()
             self.server.stop()
             self.server = None
 

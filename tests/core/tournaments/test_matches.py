@@ -18,7 +18,7 @@ from tests.support.matches import IN_PLAY, OPENINGS, Programs, fen_after, next_j
 from tests.support.seats import Table, hang_up
 from tests.support.tools import eventually
 
-pytestmark = pytest.mark.usefixtures("quick_polls")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("quick_polls")]
 
 GAMES = "SELECT status FROM games ORDER BY id"
 VERDICT = "SELECT sprt_verdict, sprt_pairs, sprt_llr FROM match_statistics"
@@ -171,7 +171,6 @@ def test_a_game_is_played_again_if_a_bot_stays_away_after_a_restart(server, bots
     assert server.sql(GAMES) == [("aborted",)] * 2 + [("playing",)] * 2
 
 
-@pytest.mark.slow
 def test_kills_count_no_game_twice_and_lose_none(launch):
     host = launch()
     bots = Programs(host, "ann", "bob")

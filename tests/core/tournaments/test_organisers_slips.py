@@ -16,7 +16,7 @@ from tests.support.club import (
 )
 from tests.support.tools import eventually
 
-pytestmark = pytest.mark.usefixtures("quick_polls")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("quick_polls")]
 
 NAMES = ("ann", "bob", "cat", "dan", "eve", "fay")
 SWISS = ("--format", "swiss", "--clock", "3+2")

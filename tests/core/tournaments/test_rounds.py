@@ -17,6 +17,8 @@ from tests.support.club import (
 )
 from tests.support.tools import eventually
 
+pytestmark = pytest.mark.slow
+
 NAMES = ("ann", "bob", "cat", "dan", "eve")
 POINTS = "SELECT player, points FROM tournament_standings ORDER BY player"
 

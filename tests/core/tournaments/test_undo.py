@@ -17,6 +17,8 @@ from tests.support.club import (
 from tests.support.hosts import KILLED_AT_A_STATEMENT
 from tests.support.tools import eventually
 
+pytestmark = pytest.mark.slow
+
 NAMES = ("ann", "bob", "cat", "dan", "eve")
 SWISS = ("--format", "swiss")
 LENGTH = "SELECT round, rounds, status FROM tournaments"

@@ -1,7 +1,6 @@
 import re
 
 import chess
-import pytest
 from playwright.sync_api import expect
 
 from tests.support import games
@@ -9,7 +8,6 @@ from tests.support.pages import button, click_move, press_new, type_move
 from tests.support.tools import program
 
 
-@pytest.mark.quick
 def test_a_newcomer_plays_the_computer_and_reviews_the_game(site, visit):
     program("stockfish")
     page = visit()

@@ -122,8 +122,7 @@ def test_manage_keeps_its_place_and_tells_an_organiser_of_their_own_game(site, v
     )
 
 
-@pytest.mark.parametrize("boards", [21, pytest.param(13, marks=pytest.mark.slow)])
-@pytest.mark.quick
+@pytest.mark.parametrize("boards", [pytest.param(21, marks=pytest.mark.quick), 13])
 def test_the_projector_shows_whole_names_on_one_screen_and_turns_its_pages(site, visit, boards):
     long_names = ["Bartholomew Papadopoulos", "Bartholomew Featherstonehaugh", "Christopher Abdul-Rahman"]
     create(site, [*long_names, *(f"Charlotte Lee {number:02}" for number in range(3, 2 * boards))], "--format", "swiss")
