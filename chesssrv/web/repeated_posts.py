@@ -16,7 +16,6 @@ from flask import Flask, Response, g, request, session
 from gevent.event import Event
 
 from chesssrv import limits
-from chesssrv.core.accounts.account import Account
 from chesssrv.timekeeper import Timekeeper
 from chesssrv.web import access
 
@@ -35,7 +34,7 @@ class _Answer:
     headers: list[tuple[str, str]]
     session: dict[str, Any]
     """The cookie's contents after the post. A browser that has given up the first answer never got them."""
-    account: Account | None
+    rights: object
 
 
 class RepeatedPosts:
@@ -60,7 +59,7 @@ class RepeatedPosts:
         if session.get("csrf") not in (request.form["csrf"], answer.session["csrf"]):
             return None
         # Nor once the account has been disabled, demoted or given another password.
-        if access.account_in(answer.session) != answer.account:
+        if _rights_in(answer.session) != answer.rights:
             return None
         session.clear()
         session.update(copy.deepcopy(answer.session))
@@ -71,7 +70,7 @@ class RepeatedPosts:
         is_worth_keeping = response.status_code < 400 and "Content-Disposition" not in response.headers
         if "post_digest" in g and g.get("is_form_valid") and is_worth_keeping:
             headers, cookie = list(response.headers.items()), copy.deepcopy(dict(session))
-            answer = _Answer(response.get_data(), response.status_code, headers, cookie, access.account_in(cookie))
+            answer = _Answer(response.get_data(), response.status_code, headers, cookie, _rights_in(cookie))
             self._answers[g.post_digest] = answer
         return response
 
@@ -86,6 +85,11 @@ def page_key() -> str:
         sent = request.headers.get("Page-Key", "")
         g.page_key = sent if _KEY.fullmatch(sent) else secrets.token_urlsafe(12)
     return str(g.page_key)
+
+
+def _rights_in(cookie: dict[str, Any]) -> object:
+    account = access.account_in(cookie)
+    return account and (account.uid, account.revision, account.is_disabled, account.is_organiser)
 
 
 def _digest_of_post() -> bytes:

@@ -149,3 +149,9 @@ def test_a_stray_quote_swallows_nobody(tmp_path, rest):
     (tmp_path / "list.csv").write_text(f'Username,Real name\nann,"Al\n{rest}')
     output = Database(tmp_path / "data").cli("user", "import", tmp_path / "list.csv")
     assert (output.status, "list.csv:2: The row runs over several lines" in output.err, output.out) == (1, True, "")
+
+
+def test_a_stray_quote_in_the_header_swallows_nobody(tmp_path):
+    (tmp_path / "list.csv").write_text('Name,"Class\nAnn Lee,5b\nBob Ray,"5b"\nCat Fox,5b\nDan Day,5b\n')
+    output = Database(tmp_path / "data").cli("user", "import", tmp_path / "list.csv")
+    assert (output.status, "list.csv:1: The row runs over several lines" in output.err) == (1, True)

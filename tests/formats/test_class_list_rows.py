@@ -249,3 +249,5 @@ def test_a_row_with_a_problem_holds_up_the_others_only_while_it_is_ticked(server
 def test_rows_below_the_last_numbered_pupil_are_doubtful():
     text = "Nr.;Name;Vorname\n1;Lee;Ann\n2;Ray;Bob\n3;Fox;Cat\n;Mädchen;Jungen\n;Gesamt;3\n;Lehrerin;Frau Schmidt"
     assert read(text.encode())[:2] == (["Ann Lee", "Bob Ray", "Cat Fox"], [5, 6, 7])
+    with_classes = "Nr.;Name;Vorname;Klasse\n1;Lee;Ann;5b\n2;Ray;Bob;5b\n3;Fox;Cat;5b\n;Day;Dan;5b"
+    assert read(with_classes.encode())[0][-1] == "Dan Day"

@@ -137,7 +137,7 @@ class Admission:
     def _is_busy(self, terms: Terms, seat: Seat) -> bool:
         if not terms.is_fast or not seat.is_in_browser:
             return False
-        # A bot's author tries it so, and no person is kept waiting.
+        # A bot's author tries it with several games at once.
         if terms.challenges_a_program and seat.account_id == terms.host.account_id:
             return False
         own = ((game, one) for game in self._fast_games for one in game.seats if one.account_id == seat.account_id)

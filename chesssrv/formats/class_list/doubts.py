@@ -150,7 +150,8 @@ class _Judge:
         numbers = [cell for shape in self._shapes if (cell := shape.row.cell(0))]
         if 0 in self._name_columns or numbers[:3] not in (["1", "2", "3"], ["1.", "2.", "3."]):
             return []
-        return list(takewhile(lambda shape: not shape.row.cell(0)[:1].isdigit(), reversed(self._shapes)))
+        below = takewhile(lambda shape: not shape.row.cell(0)[:1].isdigit(), reversed(self._shapes))
+        return [shape for shape in below if not self._has_alike_cell(shape.row)]
 
     def _shape_of(self, row: Row) -> _Shape:
         filled = {index: cells.bare_name(row.cell(index)) for index in self._name_columns if row.cell(index)}

@@ -18,6 +18,8 @@ from chesssrv.formats.class_list.rows import MOST_ROWS, TOO_MANY_ROWS, Row
 from chesssrv.formats.findings import BadFile, Findings
 from chesssrv.formats.spreadsheet import to_csv
 
+_OPEN_QUOTE = "The row runs over several lines. Is a quote left open?"
+
 
 @dataclass(frozen=True)
 class Entry:
@@ -39,6 +41,9 @@ class Entry:
 
 def read_entries(rows: Sequence[Row], layout: Layout, path: Path, findings: Findings) -> list[Entry]:
     """Return the list's rows, or none if a problem with the whole list was added to `findings`."""
+    if swallowing := next((row for row in rows[: layout.first_row] if row.has_open_quote), None):
+        findings.problem(path, swallowing.number, _OPEN_QUOTE)
+        return []
     header = rows[layout.first_row - 1] if layout.has_header else None
     if header is not None and layout.first_row > 1:
         findings.note(path, header.number, "the rows above this header are left out")
@@ -113,7 +118,7 @@ def _text_of(row: Row, columns: Sequence[Meaning]) -> str:
 
 def _people_in(row: Row, columns: Sequence[Meaning]) -> Iterator[ListedPerson]:
     if row.has_open_quote:
-        raise BadFile("The row runs over several lines. Is a quote left open?")
+        raise BadFile(_OPEN_QUOTE)
     if any(row.cells[len(columns) :]):
         raise BadFile(f"The row has more than {len(columns)} cells. A cell that holds a comma needs quotes.")
 

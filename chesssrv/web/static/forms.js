@@ -16,8 +16,9 @@ function setPosting(until) {
 }
 
 // The second half of a double click may land on another button, which the first has brought up or the next page has.
+// On Resign it is let through, since there it only takes the question back.
 function ignoreSecondClick(event) {
-  if (event.detail < 2 || !event.target.closest(":is(form[method=post], form[target], #controls) button")) return;
+  if (event.detail < 2 || !event.target.closest(":is(form[method=post], form[target], #controls) button:not(#resign)")) return;
   event.preventDefault();
   event.stopPropagation();
 }

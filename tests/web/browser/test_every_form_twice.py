@@ -145,7 +145,7 @@ def as_an_organiser(site, page, press, game_id):
     page.get_by_label("I am sure").check()
     press(page, "Delete the account")
     page.goto("/organise")
-    page.locator("a.name").first.click()
+    page.locator("main a.name").first.click()
     page.get_by_label("cat").check()
     press(page, page.locator("[formaction$=disable]"))
 
@@ -207,7 +207,7 @@ def test_a_slow_double_click_does_not_press_the_next_pages_button_and_back_works
         button(page, "Remove").first.click()
     await_scripts(page)
     button(page, "Remove").first.hover()
-    page.evaluate("addEventListener('click', (event) => (window.wasIgnored = event.defaultPrevented))")
+    page.evaluate("addEventListener('click', (event) => (window.wasIgnored = event.defaultPrevented), true)")
     page.mouse.down(click_count=2)
     page.mouse.up(click_count=2)
     assert (page.evaluate("window.wasIgnored"), site.sql("SELECT count(*) FROM entries")) == (True, [(2,)])

@@ -77,15 +77,17 @@ def test_after_a_block_the_lines_can_be_reported_but_there_is_no_chat_box(site, 
     expect(page.get_by_label("Chat")).to_be_hidden()
 
 
-def test_a_double_click_on_resign_leaves_the_question_and_a_report_moves_nothing(site, visit):
+def test_a_second_click_offers_no_draw_and_a_report_moves_nothing(site, visit):
     page, bob = visit("ann", at=None), site.web("bob")
     game = open_game(page, bob, games.uci("e4 e5"))
-    button(page, "Resign").dblclick()
-    expect(button(page, "Yes, resign")).to_be_visible()
+    # As where the first click was on "Yes, resign", whose place this button takes.
+    button(page, "Offer draw").hover()
+    page.mouse.down(click_count=2)
+    page.mouse.up(click_count=2)
     assert bob.act(game, "chat", "rude") is None
     before = page.locator("#board").bounding_box()
     page.get_by_text("Block or report").click()
     button(page, "Report this chat").click()
     expect(page.get_by_text("The organisers can now read")).to_be_attached()
     await_scripts(page)
-    assert page.locator("#board").bounding_box() == before
+    assert (page.locator("#board").bounding_box(), site.sql("SELECT * FROM open_offers")) == (before, [])
