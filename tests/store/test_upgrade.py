@@ -54,7 +54,7 @@ def test_a_killed_servers_folder_opens_unchanged_and_play_goes_on(launch, start,
     for path in ("serverdata", "annotated.pgn"):
         assert run(released, old, "import", FIXTURES / path).returncode == 0
     old.add_accounts("one", "two")
-    assert run(released, old, "tournament", "create", "cup", "one", "two").returncode == 0
+    assert run(released, old, "tournament", "create", "cup", "one", "two", "--movetime", 600000).returncode == 0
     play(arena_game(old, ("one", "two")), games.FOOLS_MATE.moves, "0-1")
     assert [client.parsed()[0] for client in (old.arena("one"), old.arena("two"))] == ["START"] * 2
     promoting = correspondence_game(old, game_id="promoting")
